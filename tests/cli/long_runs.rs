@@ -1,9 +1,8 @@
 //! Stopping, checkpoints, shards and `merge`.
 
-use crate::{Desk, PROGRAM, SEARCHES, project, text};
+use crate::{Desk, PROGRAM, SEARCHES, text};
 use itertools::Itertools;
 use rand::prelude::*;
-use std::fs;
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
@@ -99,24 +98,5 @@ fn an_unfit_checkpoint_is_refused_and_left_untouched() {
         desk.write("c", &bytes);
         desk.refuses(&format!("{search} --checkpoint c"), cause);
         assert_eq!(desk.read("c"), bytes);
-    }
-}
-
-/// These files must open in every later release. Never write them again.
-#[test]
-fn version_1_checkpoints_resume_and_merge() {
-    let desk = Desk::new();
-    for (name, flags) in [
-        ("best", "--choose 3 --where 'electors >= 100' --minimize population --top 2"),
-        ("unfinished-count", "--choose 9 --where 'electors >= 200' --count"),
-        ("unfinished-all", "--choose 9 --where 'electors == 234' --all"),
-        ("unfinished-ratio", "--choose 7 --maximize 'electors / sqrt(population)' --top 3"),
-    ] {
-        fs::copy(project(&format!("tests/fixtures/v1-{name}.checkpoint")), desk.path(name))
-            .unwrap();
-        let search = format!("search examples/us-states.csv {flags} --format csv");
-        let resumed = desk.ok(&format!("{search} --checkpoint {name}"));
-        assert_eq!(resumed, desk.ok(&search), "{name}");
-        assert_eq!(resumed, desk.ok(&format!("merge {name} --format csv")), "{name}");
     }
 }

@@ -6,6 +6,7 @@ mod long_runs;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod objects;
+mod release;
 mod search;
 
 use std::fs;

@@ -1,0 +1,71 @@
+//! What release 0.1.0 printed and saved. Never write these fixtures again.
+
+use crate::{Desk, project};
+use std::fs;
+
+const STATES: &str = "search examples/us-states.csv";
+
+/// A desk with a copy of every fixture.
+fn fixtures() -> Desk {
+    let desk = Desk::new();
+    for file in fs::read_dir(project("tests/fixtures")).unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), desk.path(file.file_name().to_str().unwrap())).unwrap();
+    }
+    desk
+}
+
+#[test]
+fn piped_output_is_the_releases() {
+    let (desk, transcript) = (Desk::new(), include_str!("../fixtures/release-outputs.txt"));
+    for example in transcript.replace('\r', "").split("$ enumerant ").skip(1) {
+        let (line, expected) = example.split_once('\n').unwrap();
+        assert_eq!(desk.ok(line), expected, "{line}");
+    }
+}
+
+/// `v1-spilled` has its first 20 matches moved to its `.matches` file, so that it can be small.
+#[test]
+fn version_1_checkpoints_resume_and_merge() {
+    let desk = fixtures();
+    for (name, flags) in [
+        ("best", "--choose 3 --where 'electors >= 100' --minimize population --top 2"),
+        ("spilled", "--choose 3 --where 'electors >= 100' --all"),
+        ("unfinished-count", "--choose 9 --where 'electors >= 200' --count"),
+        ("unfinished-all", "--choose 9 --where 'electors == 234' --all"),
+        ("unfinished-ratio", "--choose 7 --maximize 'electors / sqrt(population)' --top 3"),
+    ] {
+        let (search, file) =
+            (format!("{STATES} {flags} --format csv"), format!("v1-{name}.checkpoint"));
+        let resumed = desk.ok(&format!("{search} --checkpoint {file}"));
+        assert_eq!(resumed, desk.ok(&search), "{name}");
+        assert_eq!(resumed, desk.ok(&format!("merge {file} --format csv")), "{name}");
+    }
+}
+
+/// In each pair, shard 0 is finished and shard 1 is not.
+const SHARDED: [(&str, &str); 4] = [
+    ("best", "--where 'electors >= 270' --minimize population --top 5"),
+    ("count", "--where 'population <= 9000000' --count"),
+    ("all", "--choose 8 --where 'electors == 221' --all"),
+    ("quotient", "--choose 7 --maximize 'electors / population' --top 4"),
+];
+
+#[test]
+fn version_1_shards_resume_and_merge() {
+    let desk = fixtures();
+    for (name, flags) in SHARDED {
+        let [first, second] = [0, 1].map(|shard| format!("v1-shard-{name}-{shard}.checkpoint"));
+        let merge = format!("merge {first} {second}");
+        desk.refuses(&merge, "shard 1/2 is unfinished");
+        desk.ok(&format!("{STATES} {flags} --shard 1/2 --checkpoint {second}"));
+        assert_eq!(desk.ok(&merge), desk.ok(&format!("{STATES} {flags}")), "{name}");
+    }
+}
+
+#[test]
+fn a_version_1_checkpoint_opens_with_spaces_in_a_name() {
+    let desk = fixtures();
+    desk.write("t.csv", "id,unit price,n\nx,1.5,1\ny,2,1\nz,4,1\n");
+    let search = "search t.csv --maximize '`unit price`' --where '`unit price` <= 4'";
+    assert_eq!(desk.ok(&format!("{search} --checkpoint v1-spaced.checkpoint")), desk.ok(search));
+}
