@@ -1,44 +1,76 @@
 //! What a new thread needs of the system: a core to be pinned to, and room to start.
+//!
+//! Pinning helps only while no two workers share a core, and processes cannot see each other's
+//! workers: containers on one host do not even share a folder. So by default a team is pinned only
+//! if it has one worker for every core that it may use, when there is no better place for any.
 
 use core_affinity::CoreId;
-use std::fs::{self, File, TryLockError};
+use std::collections::BTreeSet;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::num::NonZero;
+use std::sync::{Mutex, PoisonError};
 
-/// The right to pin a worker to a core. Two processes that each pinned worker 0 to core 0 would
-/// halve each other's speed, so a core is claimed by locking an empty file named after it. The
-/// system drops the lock when the process ends, however it ends.
-pub(crate) struct Claim {
-    pub core: CoreId,
-    _lock: File,
+/// The cores that this process may keep busy. `num_cpus` misses a parent cgroup's quota, and
+/// Windows' affinity mask; the standard library misses other limits.
+pub(crate) fn available() -> usize {
+    num_cpus::get().min(std::thread::available_parallelism().map_or(usize::MAX, NonZero::get))
 }
 
-/// Claims cores for this many workers, from those that the calling thread may use.
-pub(crate) fn claim(workers: usize) -> Vec<Claim> {
-    claim_cores(&core_affinity::get_core_ids().unwrap_or_default(), workers, &claims_folder())
+/// The cores of this process's teams that were pinned on request and leave others free.
+static HELD: Mutex<BTreeSet<usize>> = Mutex::new(BTreeSet::new());
+
+/// Where a team of threads runs: a core for each of its first members.
+#[derive(Debug, Default)]
+pub(crate) struct Placement {
+    cores: Vec<CoreId>,
+    held: bool,
 }
 
-/// One folder for the whole machine: schedulers give each job its own `TMPDIR`.
-fn claims_folder() -> PathBuf {
-    if cfg!(unix) { "/tmp".into() } else { std::env::temp_dir() }
+impl Placement {
+    /// `pin` is the user's wish, if they have one.
+    pub fn new(threads: usize, pin: Option<bool>) -> Self {
+        let allowed = core_affinity::get_core_ids().unwrap_or_default();
+        match pin {
+            None | Some(true) if threads == allowed.len() => Self { cores: allowed, held: false },
+            Some(true) if threads < allowed.len() => {
+                let mut held = HELD.lock().unwrap_or_else(PoisonError::into_inner);
+                Self { cores: take_free(allowed, threads, current_core(), &mut held), held: true }
+            }
+            _ => Self::default(),
+        }
+    }
+
+    /// Pins the calling thread as this member. A refusal leaves it unpinned, which is only slower.
+    pub fn pin(&self, member: usize) {
+        self.cores.get(member).map(|&core| core_affinity::set_for_current(core));
+    }
 }
 
-/// Claims a free core for as many workers as it can. With more workers than cores it claims none,
-/// since the system balances them better.
-fn claim_cores(allowed: &[CoreId], workers: usize, folder: &Path) -> Vec<Claim> {
-    let claim = |&core: &CoreId| -> Result<Claim, TryLockError> {
-        let path = folder.join(format!(".enumerant-core-{}", core.id));
-        // The folder is shared: never write to, follow or wait on what someone else put there.
-        let lock = File::create_new(&path)
-            .or_else(|refusal| match fs::symlink_metadata(&path) {
-                Ok(found) if found.is_file() => File::open(&path),
-                _ => Err(refusal),
-            })
-            .map_err(TryLockError::Error)?;
-        lock.try_lock().map(|()| Claim { core, _lock: lock })
-    };
-    let wanted = if workers <= allowed.len() { workers } else { 0 };
-    allowed.iter().filter_map(|core| claim(core).ok()).take(wanted).collect()
+impl Drop for Placement {
+    fn drop(&mut self) {
+        let mut held = HELD.lock().unwrap_or_else(PoisonError::into_inner);
+        self.cores.iter().filter(|_| self.held).for_each(|core| _ = held.remove(&core.id));
+    }
+}
+
+/// Takes up to `wanted` cores that are not `held`, from core `first` on and round again.
+fn take_free(
+    mut allowed: Vec<CoreId>,
+    wanted: usize,
+    first: usize,
+    held: &mut BTreeSet<usize>,
+) -> Vec<CoreId> {
+    allowed.sort_by_key(|core| (core.id < first, core.id));
+    allowed.into_iter().filter(|core| held.insert(core.id)).take(wanted).collect()
+}
+
+/// The core that the system has given this thread, which it does with every other process in view.
+/// Where that cannot be read, the process id at least spreads processes out.
+fn current_core() -> usize {
+    // The core is field 39, and the name, which may hold spaces, ends field 2.
+    let field = |stat: String| stat.rsplit_once(") ")?.1.split(' ').nth(39 - 3)?.parse().ok();
+    let core = std::fs::read_to_string("/proc/thread-self/stat").ok().and_then(field);
+    core.unwrap_or(std::process::id() as usize % num_cpus::get())
 }
 
 /// Checks that there is address space to spare before thread number `index` of many is started. A
@@ -57,16 +89,30 @@ mod tests {
     use super::*;
 
     #[test]
-    fn two_engines_never_claim_one_core() {
-        let folder = tempfile::tempdir().unwrap();
-        let allowed = [2, 3, 7].map(|id| CoreId { id });
-        let claim = |workers| claim_cores(&allowed, workers, folder.path());
-        let ids = |claims: &[Claim]| claims.iter().map(|claim| claim.core.id).collect::<Vec<_>>();
-        assert!(claim(4).is_empty());
-        let (first, second, third) = (claim(1), claim(3), claim(1));
-        assert_eq!((ids(&first), ids(&second), ids(&third)), (vec![2], vec![3, 7], vec![]));
-        drop(first);
-        assert_eq!(ids(&claim(2)), [2]);
-        assert!(claim_cores(&allowed, 1, &folder.path().join("missing")).is_empty());
+    fn by_default_only_a_team_that_fills_the_cores_is_pinned() {
+        let allowed = core_affinity::get_core_ids().unwrap_or_default().len();
+        let pinned = |threads, pin| Placement::new(threads, pin).cores.len();
+        assert_eq!(
+            [None, Some(true), Some(false)].map(|pin| pinned(allowed, pin)),
+            [allowed, allowed, 0]
+        );
+        assert_eq!(
+            [pinned(allowed.saturating_sub(1), None), pinned(allowed + 1, Some(true))],
+            [0, 0]
+        );
+    }
+
+    #[test]
+    fn teams_start_where_they_stand_and_never_share_a_core() {
+        let mut held = BTreeSet::new();
+        let mut take = |wanted, first| {
+            let cores =
+                take_free([2, 3, 7, 8].map(|id| CoreId { id }).into(), wanted, first, &mut held);
+            cores.iter().map(|core| core.id).collect::<Vec<_>>()
+        };
+        assert_eq!(
+            [take(1, 7), take(2, 7), take(2, 0), take(1, 3)],
+            [&[7][..], &[8, 2], &[3], &[]]
+        );
     }
 }

@@ -273,3 +273,14 @@ fn a_version_1_fold_resumes() {
     assert_eq!(sum, space.iter().map(|object| u64::from(score(&object))).sum());
     assert!((1..230_230).contains(&visited.into_inner()));
 }
+
+#[test]
+fn an_engine_can_be_called_from_a_rayon_task_that_holds_a_lock() {
+    use rayon::prelude::*;
+    let (engine, space, total) = (engine(2), Combinations::new(22, 8).unwrap(), Mutex::new(0));
+    (0..64).into_par_iter().with_max_len(1).for_each(|_| {
+        let mut total = total.lock().unwrap();
+        *total += engine.count(&space, |_| true).unwrap();
+    });
+    assert_eq!(total.into_inner().unwrap(), 64 * 319_770);
+}

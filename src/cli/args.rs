@@ -2,7 +2,7 @@
 
 use super::{objects, pram, scaling, search};
 use crate::search::shard::Shard;
-use crate::{BigUint, Engine, Result};
+use crate::{BigUint, Engine, EngineBuilder, Result};
 use clap::{Args, Parser, Subcommand};
 use std::time::Duration;
 
@@ -48,15 +48,26 @@ pub(super) struct Workers {
     /// The number of worker threads [default: one per allowed core]
     #[arg(long, value_name = "T")]
     pub threads: Option<usize>,
+    /// Pin workers to cores [default: only if there is a worker for every allowed core]
+    #[arg(long, conflicts_with = "no_pin")]
+    pin: bool,
     /// Do not pin workers to cores
     #[arg(long)]
     pub no_pin: bool,
 }
 
 impl Workers {
+    pub fn pin(&self) -> Option<bool> {
+        (self.pin || self.no_pin).then_some(self.pin)
+    }
+
+    pub fn builder(&self) -> EngineBuilder {
+        let builder = self.pin().into_iter().fold(Engine::builder(), EngineBuilder::pin);
+        self.threads.into_iter().fold(builder, EngineBuilder::threads)
+    }
+
     pub fn engine(&self) -> Result<Engine> {
-        let builder = Engine::builder().pin(!self.no_pin);
-        self.threads.into_iter().fold(builder, |builder, threads| builder.threads(threads)).build()
+        self.builder().build()
     }
 }
 

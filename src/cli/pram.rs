@@ -64,7 +64,7 @@ pub(super) fn run(args: &PramArgs) -> Result<()> {
         output.write(json.as_bytes())?;
     } else if limit > 0 {
         let (mut lines, mut written) = (Lines::new(Style::TEXT), Ok(()));
-        program.run_on_threads(!args.workers.no_pin, |tree| {
+        program.run_on_threads(args.workers.pin(), |tree| {
             lines.object(tree);
             written = output.write(lines.drain());
             if written.is_ok() { more() } else { Break(()) }

@@ -50,14 +50,14 @@ pub struct Engine {
 type Report = dyn Fn(&Progress) + Send + Sync;
 
 impl Engine {
-    /// An engine with one pinned worker for each core that the process may use.
+    /// An engine with one worker for each core that the process may use.
     pub fn new() -> Result<Self> {
         Self::builder().build()
     }
 
     /// Chooses the number of workers, and whether to pin them.
     pub fn builder() -> EngineBuilder {
-        EngineBuilder { threads: None, pin: true }
+        EngineBuilder { threads: None, pin: None }
     }
 
     /// The number of workers.
@@ -105,7 +105,7 @@ impl fmt::Debug for Engine {
 #[must_use]
 pub struct EngineBuilder {
     threads: Option<usize>,
-    pin: bool,
+    pin: Option<bool>,
 }
 
 impl EngineBuilder {
@@ -114,15 +114,17 @@ impl EngineBuilder {
         Self { threads: Some(threads), ..self }
     }
 
-    /// Whether to pin each worker to a core, which is the default. A worker stays unpinned if
-    /// another engine on the machine holds every allowed core, or if the system refuses.
+    /// Whether to pin each worker to a core. By default they are pinned if there is one for every
+    /// core that the process may use. Fewer, if pinned on request, take the cores from the calling
+    /// thread's on that no other engine of this process holds. More are never pinned.
     pub fn pin(self, pin: bool) -> Self {
-        Self { pin, ..self }
+        Self { pin: Some(pin), ..self }
     }
 
     /// Starts the workers.
     pub fn build(self) -> Result<Engine> {
-        let threads = self.threads.unwrap_or_else(|| num_cpus::get().min(pool::MAX_THREADS));
+        let threads =
+            self.threads.unwrap_or_else(|| crate::cores::available().min(pool::MAX_THREADS));
         let pool = Arc::new(Pool::new(threads, self.pin)?);
         Ok(Engine { pool, chunk_size: None, cancel: CancelToken::new(), progress: None })
     }

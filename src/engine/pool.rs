@@ -1,11 +1,10 @@
 //! The worker threads.
 
-use crate::cores::{self, Claim};
+use crate::cores::{self, Placement};
 use crate::error::{Result, ensure, error};
-use core_affinity::CoreId;
 use crossbeam::utils::CachePadded;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 pub(crate) const MAX_THREADS: usize = 4096;
@@ -15,24 +14,23 @@ pub(crate) struct Pool {
     /// Held while an operation has the workers.
     in_use: Mutex<()>,
     busy_nanos: Vec<CachePadded<AtomicU64>>,
-    _claims: Vec<Claim>,
+    _placement: Arc<Placement>,
 }
 
 impl Pool {
-    pub fn new(threads: usize, pin: bool) -> Result<Self> {
+    pub fn new(threads: usize, pin: Option<bool>) -> Result<Self> {
         ensure!(threads > 0, Invalid, "at least one thread is needed");
         ensure!(
             threads <= MAX_THREADS,
             TooLarge,
             "{threads} threads is past the limit of {MAX_THREADS}"
         );
-        let claims = if pin { cores::claim(threads) } else { Vec::new() };
-        let cores: Vec<CoreId> = claims.iter().map(|claim| claim.core).collect();
+        let placement = Arc::new(Placement::new(threads, pin));
+        let places = Arc::downgrade(&placement);
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .start_handler(move |index| {
-                // A refusal leaves the worker unpinned, which is only slower.
-                cores.get(index).map(|&core| core_affinity::set_for_current(core));
+                places.upgrade().iter().for_each(|places| places.pin(index))
             })
             .spawn_handler(|worker| {
                 cores::check_room(worker.index())?;
@@ -42,7 +40,7 @@ impl Pool {
             .build()
             .map_err(|cause| error!(Io, "cannot start {threads} threads: {cause}"))?;
         let busy_nanos = (0..threads).map(|_| CachePadded::default()).collect();
-        Ok(Self { threads: pool, in_use: Mutex::new(()), busy_nanos, _claims: claims })
+        Ok(Self { threads: pool, in_use: Mutex::new(()), busy_nanos, _placement: placement })
     }
 
     pub fn threads(&self) -> usize {
@@ -56,10 +54,26 @@ impl Pool {
     }
 
     /// Runs `work` once on every worker while `lead` runs on this thread.
-    pub fn run<R>(&self, work: impl Fn(usize) + Sync, lead: impl FnOnce() -> R) -> R {
-        self.threads.in_place_scope(|scope| {
-            scope.spawn_broadcast(|_, context| work(context.index()));
-            lead()
+    pub fn run<R>(
+        &self,
+        work: impl Fn(usize) + Sync,
+        lead: impl FnOnce() -> Result<R>,
+    ) -> Result<R> {
+        if rayon::current_thread_index().is_none() {
+            return self.threads.in_place_scope(|scope| {
+                scope.spawn_broadcast(|_, context| work(context.index()));
+                lead()
+            });
+        }
+        // A rayon worker that waits for a scope runs other tasks of its own pool meanwhile, under
+        // whatever locks it holds. So a plain thread does the waiting.
+        std::thread::scope(|scope| {
+            let broadcast = || self.threads.broadcast(|context| work(context.index()));
+            let waiter = std::thread::Builder::new().spawn_scoped(scope, broadcast);
+            let waiter = waiter.map_err(|cause| error!(Io, "cannot start a thread: {cause}"))?;
+            let outcome = lead();
+            waiter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            outcome
         })
     }
 

@@ -70,7 +70,7 @@ mod tests {
                 trees.push(tree.to_vec());
                 if trees.len() < 60 { Continue(()) } else { Break(()) }
             };
-            program.run_on_threads(false, keep).unwrap();
+            program.run_on_threads(None, keep).unwrap();
             assert_eq!(trees, expected[..expected.len().min(60)], "{program:?}");
         }
     }
@@ -120,7 +120,7 @@ mod tests {
     fn a_panic_releases_the_other_processors() {
         let program = Program::new(2, 8, 5, Model::Erew).unwrap();
         assert!(
-            std::panic::catch_unwind(|| program.run_on_threads(false, |_| panic!("boom"))).is_err()
+            std::panic::catch_unwind(|| program.run_on_threads(None, |_| panic!("boom"))).is_err()
         );
     }
 }

@@ -23,13 +23,17 @@ impl Drop for SmashOnDrop<'_> {
 }
 
 /// Runs `body` on this many threads, once all of them have started.
-fn run_team(threads: usize, pin: bool, body: impl Fn(usize, &Barrier) + Sync) -> Result<()> {
+fn run_team(
+    threads: usize,
+    pin: Option<bool>,
+    body: impl Fn(usize, &Barrier) + Sync,
+) -> Result<()> {
     // With more threads than cores, spinning would only keep a late thread from its turn.
-    let barrier = Barrier::new(threads, if threads <= num_cpus::get() { 2000 } else { 0 });
-    let claims = if pin { cores::claim(threads) } else { Vec::new() };
+    let barrier = Barrier::new(threads, if threads <= cores::available() { 2000 } else { 0 });
+    let placement = cores::Placement::new(threads, pin);
     let member = |id: usize| {
         let _on_exit = SmashOnDrop(&barrier);
-        claims.get(id).map(|claim| core_affinity::set_for_current(claim.core));
+        placement.pin(id);
         if barrier.wait() {
             body(id, &barrier);
         }
@@ -80,7 +84,7 @@ impl Program {
     /// Runs to the end or until `sink` breaks.
     pub fn run_on_threads(
         &self,
-        pin: bool,
+        pin: Option<bool>,
         sink: impl FnMut(&[u32]) -> ControlFlow<()> + Send,
     ) -> Result<()> {
         let (cells, sink): (Vec<_>, _) =
@@ -100,7 +104,7 @@ impl Program {
 }
 
 /// The mean time of one barrier among this many threads that do nothing else.
-pub(crate) fn barrier_time(threads: usize, pin: bool) -> Result<Duration> {
+pub(crate) fn barrier_time(threads: usize, pin: Option<bool>) -> Result<Duration> {
     const BARRIERS: u32 = 100_000;
     let start = Instant::now();
     run_team(threads, pin, |_, barrier| _ = (0..BARRIERS).all(|_| barrier.wait()))?;

@@ -73,7 +73,7 @@ pub(super) fn run(args: &PramArgs) -> Result<()> {
         Invalid,
         "--nodes needs numbers of 2 or more"
     );
-    let (folder, pin, mut rows) = (Folder::create(&args.out)?, !args.workers.no_pin, Vec::new());
+    let (folder, pin, mut rows) = (Folder::create(&args.out)?, args.workers.pin(), Vec::new());
     for &n in &sizes {
         let mut counts: Vec<usize> =
             joined(&args.processors).into_iter().map(|d| d as usize).collect();
@@ -116,11 +116,9 @@ pub(super) fn run(args: &PramArgs) -> Result<()> {
     folder.write("pram.csv", &csv(&rows))?;
     plot(&folder, &sizes, &rows)?;
     let n = sizes.iter().copied().max().unwrap_or(2);
-    let barrier = barrier_time(engine_threads.min(num_cpus::get()), pin)?.as_nanos();
-    let clock = format!(
-        "One barrier among {} threads takes {barrier} ns.\n",
-        engine_threads.min(num_cpus::get())
-    );
+    let threads = engine_threads.min(std::thread::available_parallelism().map_or(1, usize::from));
+    let barrier = barrier_time(threads, pin)?.as_nanos();
+    let clock = format!("One barrier among {threads} threads takes {barrier} ns.\n");
     folder.summarise("pram.md", &(summary(n, &rows) + "\n" + &clock + &by_rank(args, n)?))
 }
 
@@ -222,7 +220,7 @@ fn by_rank(args: &PramArgs, n: u32) -> Result<String> {
         nanos_per_tree(trees, || engine.for_each(&first, visit))
             .map(|nanos| (engine.threads(), nanos))
     };
-    let (_, one) = time(Engine::builder().threads(1).pin(!args.workers.no_pin).build()?)?;
+    let (_, one) = time(args.workers.builder().threads(1).build()?)?;
     let (threads, all) = time(args.workers.engine()?)?;
     Ok(format!(
         "The sequential generator takes {stepping:.1} ns per step. Split by rank, the engine takes {one:.2} ns per tree on one \
