@@ -284,3 +284,42 @@ fn an_engine_can_be_called_from_a_rayon_task_that_holds_a_lock() {
     });
     assert_eq!(total.into_inner().unwrap(), 64 * 319_770);
 }
+
+/// It forgets `from` at one depth.
+struct Forgetful(usize);
+
+impl Tree for Forgetful {
+    fn next_child(&self, prefix: &[u32], from: u32) -> Option<u32> {
+        (prefix.len() < 3 && from < 2).then_some(if prefix.len() == self.0 { 0 } else { from })
+    }
+
+    fn is_object(&self, prefix: &[u32]) -> bool {
+        prefix.len() == 3
+    }
+}
+
+#[test]
+fn a_child_below_from_is_an_error() {
+    let count = |depth| {
+        engine(2).fold_tree(&Forgetful(depth), |_| true, || 0, |n, _| *n += 1, |a, b| a + b)
+    };
+    assert!((0..3).all(|depth| count(depth).unwrap_err().to_string().contains("below `from`")));
+    assert_eq!(count(3), Ok(8));
+}
+
+#[test]
+fn a_state_that_could_never_be_loaded_is_refused_at_once() {
+    #[derive(Debug, serde::Serialize, serde::Deserialize)]
+    #[serde(untagged)]
+    enum Untagged {
+        Number(u32),
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let file = Checkpoint::new(folder.path().join("fold"), "");
+    let keep_last =
+        |last: &mut Option<Untagged>, object: &[u32]| *last = Some(Untagged::Number(object[0]));
+    for init in [|| None, || Some(Untagged::Number(0))] {
+        let refusal = engine(2).fold_resumable(&endless(), &file, init, keep_last, |_, b| b);
+        assert!(refusal.unwrap_err().to_string().contains("never loaded"));
+    }
+}

@@ -12,6 +12,27 @@ enum Target {
 }
 
 impl Target {
+    /// Follows symbolic links, to a file that need not exist yet.
+    fn at(path: &Path) -> io::Result<Self> {
+        let is_file = match fs::metadata(path) {
+            Err(refusal) if refusal.kind() != io::ErrorKind::NotFound => return Err(refusal),
+            found => found.map_or(true, |found| found.is_file()),
+        };
+        let mut path = std::path::absolute(path)?;
+        while !is_descriptor(&path)
+            && let Ok(target) = fs::read_link(&path)
+        {
+            path = path.with_file_name("").join(target);
+        }
+        match path.file_name().filter(|_| is_descriptor(&path)).and_then(|name| name.to_str()) {
+            Some("1") => duplicate(io::stdout()),
+            Some("2") => duplicate(io::stderr()),
+            None if is_file => AtomicWriteFile::open(path).map(Self::Replacement),
+            // A device, a pipe or a file that the shell has opened cannot be replaced.
+            _ => Ok(Self::Stream(Box::new(File::options().append(true).open(path)?))),
+        }
+    }
+
     fn writer(&mut self) -> &mut dyn Write {
         match self {
             Self::Stream(stream) => stream,
@@ -41,15 +62,7 @@ impl Output {
     pub fn open(path: Option<&Path>) -> Result<Self> {
         let path = path.filter(|&path| path != Path::new("-"));
         let name = path.map_or("to standard output".to_owned(), |path| path.display().to_string());
-        let target = match path {
-            None => standard_output().map(Target::Stream),
-            // A device or a pipe cannot be replaced.
-            Some(path) if fs::metadata(path).is_ok_and(|found| !found.is_file()) => {
-                File::create(path).map(|file| Target::Stream(Box::new(file)))
-            }
-            Some(path) => AtomicWriteFile::open(path.canonicalize().unwrap_or(path.into()))
-                .map(Target::Replacement),
-        };
+        let target = path.map_or_else(|| duplicate(io::stdout()), Target::at);
         let target = target.map_err(|cause| failure(&name, cause))?;
         Ok(Self { target: BufWriter::with_capacity(1 << 15, target), name })
     }
@@ -76,12 +89,21 @@ impl Output {
     }
 }
 
-/// Where it can, goes round the line buffer, which searches all that is written for a line end.
-fn standard_output() -> io::Result<Box<dyn Write + Send>> {
-    #[cfg(unix)]
-    return Ok(Box::new(File::from(std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?)));
-    #[cfg(not(unix))]
-    Ok(Box::new(io::stdout()))
+/// Whether this names one of a process's open files, as `/dev/fd/1` does.
+fn is_descriptor(path: &Path) -> bool {
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();
+    folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+}
+
+/// Goes round the line buffer, which searches all that is written for a line end.
+#[cfg(unix)]
+fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<Target> {
+    Ok(Target::Stream(Box::new(File::from(stream.as_fd().try_clone_to_owned()?))))
+}
+
+#[cfg(not(unix))]
+fn duplicate(stream: impl Write + Send + 'static) -> io::Result<Target> {
+    Ok(Target::Stream(Box::new(stream)))
 }
 
 /// A reader that has gone wants nothing more, not even a message.

@@ -1,12 +1,12 @@
 //! The checkpoint file: its envelope, its lock and its atomic replacement. docs/long-runs.md has
 //! the format.
 
+use super::files::{Lock, follow_links, sibling};
 use crate::error::{Error, Result, ensure, error};
 use atomic_write_file::AtomicWriteFile;
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
-use std::ffi::OsString;
-use std::fs::{self, File, TryLockError};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -84,7 +84,7 @@ pub(crate) struct Store {
     checksum: Option<Hash>,
     interval: Duration,
     last_save: Instant,
-    _lock: File,
+    _lock: Lock,
 }
 
 impl Store {
@@ -95,12 +95,12 @@ impl Store {
         interval: Duration,
     ) -> Result<(Self, Option<T>)> {
         let name = path.display();
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let lock = File::options().create(true).append(true).open(sibling(&path, ".", ".lock"));
-        let lock = lock.map_err(|cause| Error::io(format_args!("write beside {name}"), cause))?;
-        // Some network file systems have no locks. There, `save` notices the other run.
-        let taken = matches!(lock.try_lock(), Err(TryLockError::WouldBlock));
-        ensure!(!taken, Checkpoint, "{name}: another run is using this checkpoint");
+        let unwritable = |cause| Error::io(format_args!("write beside {name}"), cause);
+        let path = follow_links(path).map_err(unwritable)?;
+        // Where there are no locks, `save` notices the other run.
+        let lock = Lock::take(sibling(&path, ".", ".lock"))
+            .map_err(unwritable)?
+            .ok_or_else(|| error!(Checkpoint, "{name}: another run is using this checkpoint"))?;
         let saved = path.exists().then(|| Saved::read(&path)).transpose()?;
         ensure!(
             saved.as_ref().is_none_or(|saved| saved.fingerprint == fingerprint),
@@ -148,11 +148,4 @@ impl Store {
         file.seek(SeekFrom::End(-(checksum.len() as i64)))?;
         file.read_exact(&mut checksum).map(|()| checksum)
     }
-}
-
-/// The file beside `path` whose name has this prefix and suffix.
-pub(crate) fn sibling(path: &Path, prefix: &str, suffix: &str) -> PathBuf {
-    let mut name = OsString::from(prefix);
-    name.extend([path.file_name().unwrap_or_default(), suffix.as_ref()]);
-    path.with_file_name(name)
 }

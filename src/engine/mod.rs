@@ -7,6 +7,7 @@ pub(crate) mod checkpoint;
 pub(crate) mod chunks;
 #[cfg(feature = "mpi")]
 pub(crate) mod cluster;
+pub(crate) mod files;
 pub(crate) mod pool;
 mod reduce;
 mod resume;

@@ -41,6 +41,10 @@ impl Engine {
     /// the file exists the fold resumes from it, on any number of threads, and gives the same bits
     /// as an unbroken run. To spread a fold over machines, give each a [`shard`](Family::shard)
     /// and a file of its own.
+    ///
+    /// The state is saved by position, without field names, so untagged enums, flattened fields and
+    /// fields that are sometimes skipped cannot be read back. Every save checks that, and fails
+    /// rather than replace a good file.
     pub fn fold_resumable<F: Family, A: Send + Serialize + DeserializeOwned>(
         &self,
         space: &F,
@@ -57,6 +61,7 @@ impl Engine {
         ensure!(size > 0, Checkpoint, "the checkpoint is damaged: its chunks are empty");
         plan.size = size;
 
+        check_loads(&init())?;
         let mut saver = Saver { engine: self, plan: &plan, store, next, merged, merge };
         saver.save()?;
         let work = |(): &mut (), chunk: &mut Chunk<'_, _>| chunk.fold(init(), &step);
@@ -79,8 +84,20 @@ struct Saver<'a, A, M> {
     merge: M,
 }
 
-impl<A: Serialize, M> Saver<'_, A, M> {
+fn check_loads<A: Serialize + DeserializeOwned>(state: &A) -> Result<()> {
+    ensure!(
+        checkpoint::decode::<A>(&checkpoint::encode(state)?).is_ok(),
+        Checkpoint,
+        "the fold's state, a {}, could be saved but never loaded: a checkpoint has no field names, \
+         so it cannot hold untagged enums, or flattened or skipped fields",
+        std::any::type_name::<A>()
+    );
+    Ok(())
+}
+
+impl<A: Serialize + DeserializeOwned, M> Saver<'_, A, M> {
     fn save(&mut self) -> Result<()> {
+        self.merged.iter().try_for_each(check_loads)?;
         self.store.save(&(self.plan.size, self.next, &self.merged))
     }
 }
@@ -88,10 +105,14 @@ impl<A: Serialize, M> Saver<'_, A, M> {
 impl<J, A, M> Collector<J> for Saver<'_, A, M>
 where
     J: Job<Place = u64, Output = (A, bool)>,
-    A: Serialize,
+    A: Serialize + DeserializeOwned,
     M: FnMut(A, A) -> A,
 {
     fn accept(&mut self, span: Span<u64>, (part, _): J::Output) -> Result<ControlFlow<()>> {
+        if self.merged.is_none() {
+            // An empty state may load where a filled one does not.
+            check_loads(&part)?;
+        }
         absorb(&mut self.merged, part, &mut self.merge);
         self.next = span.to;
         Ok(Continue(()))

@@ -8,7 +8,8 @@
 use super::Engine;
 use super::reduce::absorb;
 use super::schedule::{Accept, Job, Signals, Span, Spans, finished};
-use crate::{Result, Tree};
+use crate::Tree;
+use crate::error::{Error, Result, error};
 use std::ops::ControlFlow::Continue;
 
 pub(crate) type Path = Vec<u64>;
@@ -204,9 +205,10 @@ where
     }
 
     fn run(&self, (): &mut (), span: &Span<Path>, signals: &Signals) -> Result<(A, Spans<Self>)> {
-        let mut walker = PrefixWalker { job: self, prefix: Vec::new(), state: (self.init)() };
+        let mut walker =
+            PrefixWalker { job: self, prefix: Vec::new(), state: (self.init)(), fault: None };
         let rest = walk(&mut walker, span, signals);
-        Ok((walker.state, rest))
+        walker.fault.map_or(Ok((walker.state, rest)), Err)
     }
 }
 
@@ -214,6 +216,7 @@ struct PrefixWalker<'a, J, A> {
     job: &'a J,
     prefix: Vec<u32>,
     state: A,
+    fault: Option<Error>,
 }
 
 impl<T: Tree, K, I, S, A> Walker for PrefixWalker<'_, Prefixes<'_, T, K, I, S>, A>
@@ -229,6 +232,11 @@ where
         }
         let least = u32::try_from(from.saturating_sub(1)).ok();
         let child = least.and_then(|least| tree.next_child(&self.prefix, least));
+        if let Some((value, least)) = child.zip(least).filter(|(value, least)| value < least) {
+            let call = format!("Tree::next_child({:?}, {least})", self.prefix);
+            self.fault = Some(error!(Invalid, "{call} returned {value}, which is below `from`"));
+            return Step::Reached(to);
+        }
         let Some(value) = child.filter(|&value| u64::from(value) + 1 < to) else {
             return Step::Reached(to);
         };
@@ -243,5 +251,10 @@ where
     #[inline]
     fn leave(&mut self) {
         self.prefix.pop();
+    }
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.fault.is_some()
     }
 }

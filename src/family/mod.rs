@@ -154,7 +154,11 @@ pub trait Cursor {
 /// arguments alone, since a worker that takes over part of the tree asks again on its way down.
 /// They are only called with prefixes that `next_child` has built, and the tree must be finite.
 pub trait Tree: Sync {
-    /// The least value, not below `from`, that may follow `prefix`.
+    /// The least value, not below `from`, that may follow `prefix`. A lesser one ends the run with
+    /// an error.
+    ///
+    /// `from` may be any `u32`, far past the last child, since work is cut without knowing where the
+    /// children end. Compare it before you shift or index by it.
     fn next_child(&self, prefix: &[u32], from: u32) -> Option<u32>;
 
     /// Whether `prefix` is a whole object. An object may have children too.

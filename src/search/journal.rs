@@ -7,7 +7,8 @@
 //! second file, of which the checkpoint holds the length and the hash.
 
 use super::problem::Pick;
-use crate::engine::checkpoint::{Hash, sibling};
+use crate::engine::checkpoint::Hash;
+use crate::engine::files::sibling;
 use crate::error::{Error, Result, ensure, error};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};

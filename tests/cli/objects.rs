@@ -222,3 +222,37 @@ fn adjacent_combinations_are_listed_as_their_numbers_grow_longer() {
         assert!(cells.eq(desk.read("part.npy").into_iter().skip(128)), "{family}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_the_shell_has_opened_is_added_to() {
+    let desk = Desk::new();
+    for (path, fd) in
+        [("/dev/stdout", 1), ("/dev/stderr", 2), ("/dev/fd/3", 3), ("/proc/self/fd/1", 1)]
+    {
+        desk.write("log", "keep\n");
+        let line = format!("\"$0\" list combinations --from 3 --choose 2 -o {path} {fd}>> log");
+        assert!(desk.start("sh", &format!("-c '{line}' '{PROGRAM}'")).status().unwrap().success());
+        assert_eq!(text(&desk.read("log")), "keep\n0 1\n0 2\n1 2\n", "{path}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_dangling_link_is_followed_and_no_other_file_is_left() {
+    for line in [
+        "list combinations --from 3 --choose 2 -o",
+        "search examples/funds.csv --count --checkpoint",
+    ] {
+        let desk = Desk::new();
+        std::fs::create_dir(desk.path("d")).unwrap();
+        for (link, target) in [("link", "d/next"), ("d/next", "real"), ("ring", "ring")] {
+            std::os::unix::fs::symlink(target, desk.path(link)).unwrap();
+        }
+        desk.ok(&format!("{line} link"));
+        assert_eq!(desk.run(&format!("{line} ring")).status.code(), Some(1));
+        assert!(["link", "d/next", "ring"].iter().all(|link| desk.path(link).is_symlink()));
+        assert_eq!(desk.read("link"), desk.read("d/real"));
+        assert_eq!(std::fs::read_dir(desk.path("d")).unwrap().count(), 2);
+    }
+}
