@@ -3,12 +3,15 @@
 //! The chunks depend on the size of the space alone, and their outputs are merged in order. That
 //! is why a floating-point fold gives the same bits on any number of threads.
 
-use super::schedule::{Collector, Job, Signals, Span, Spans, finished};
+use super::job::{Collector, Job, Policy};
+use super::pool::MAX_THREADS;
+use super::signals::Signals;
+use super::span::{Span, finished};
 use super::{Engine, Progress};
 use crate::{Cursor, Family, Result};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
-use std::ops::ControlFlow::{self, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -18,7 +21,8 @@ pub(crate) struct Plan {
     start: BigUint,
     total: BigUint,
     pub size: u64,
-    /// The number of finished chunks that may wait, per worker.
+    /// The load that may wait, per worker. A worker hands in its chunks by the time that they weigh
+    /// a quarter of it, and what it hands in weighs a sixteenth at least.
     pub backlog: usize,
 }
 
@@ -29,7 +33,7 @@ impl Plan {
         let objects = total.to_u64().unwrap_or(u64::MAX);
         let small = (objects / 24).min((objects / 64).clamp(64, 4096));
         let size = engine.chunk_size.unwrap_or((objects / 512).max(small).min(most).max(1));
-        Self { start: ranks.start, total, size, backlog: 16 }
+        Self { start: ranks.start, total, size, backlog: 1 << 17 }
     }
 
     /// The whole of a space.
@@ -41,14 +45,14 @@ impl Plan {
         self.total.to_u128().unwrap_or(u128::MAX)
     }
 
-    pub fn spans_from(&self, chunk: u64) -> Vec<Span<u64>> {
+    pub fn spans_from(&self, chunk: u64) -> Vec<Span> {
         let chunks = self.objects().div_ceil(self.size.into());
-        vec![Span { from: chunk, to: chunks.to_u64().unwrap_or(u64::MAX) }]
+        vec![Span { from: vec![chunk], to: vec![chunks.to_u64().unwrap_or(u64::MAX)] }]
     }
 
-    pub fn report(&self, engine: &Engine, remaining: &[Span<u64>]) {
+    pub fn report(&self, engine: &Engine, remaining: &[Span]) {
         if let Some(report) = &engine.progress {
-            let done = remaining.first().map(|span| BigUint::from(span.from) * self.size);
+            let done = remaining.first().map(|span| BigUint::from(span.from[0]) * self.size);
             report(&Progress {
                 done: done.unwrap_or(self.total.clone()),
                 total: self.total.clone(),
@@ -64,6 +68,8 @@ pub(crate) struct Chunk<'a, C> {
     pub offset: u128,
     len: u64,
     visited: u64,
+    /// Whether the work has found its answer, and so cut `len` short.
+    broke: bool,
     batch: &'a mut u64,
     signals: &'a Signals,
 }
@@ -95,7 +101,7 @@ impl<C: Cursor> Chunk<'_, C> {
                 _ => {}
             }
             if flow.is_break() {
-                self.len = self.visited;
+                (self.len, self.broke) = (self.visited, true);
             }
         }
     }
@@ -125,92 +131,125 @@ impl<C: Cursor> Chunk<'_, C> {
     }
 }
 
+/// A worker's cursor, which is kept from one chunk to the next.
+struct Position<'a, F: Family + 'a> {
+    /// The cursor, and the offset of its object.
+    cursor: Option<(F::Cursor<'a>, u128)>,
+    /// What the last jump cost. Some unrankings are dear, and walking to the next chunk is cheaper.
+    seek_time: Duration,
+}
+
+impl<'a, F: Family> Position<'a, F> {
+    fn move_to(
+        &mut self,
+        space: &'a F,
+        plan: &Plan,
+        offset: u128,
+    ) -> Result<&mut (F::Cursor<'a>, u128)> {
+        let walkable = (self.seek_time.as_nanos() / 8).max(1);
+        let gap = self.cursor.as_ref().and_then(|(_, at)| offset.checked_sub(*at));
+        let cursor = match (self.cursor.take(), gap.filter(|&gap| gap <= walkable)) {
+            (Some((mut cursor, _)), Some(gap)) => {
+                (0..gap).for_each(|_| _ = cursor.advance());
+                cursor
+            }
+            (cursor, _) => {
+                let (rank, start) = (&plan.start + offset, Instant::now());
+                let cursor = match cursor {
+                    Some((mut cursor, _)) => space.seek(&mut cursor, &rank).map(|()| cursor),
+                    None => space.cursor_at(&rank),
+                };
+                self.seek_time = start.elapsed();
+                cursor?
+            }
+        };
+        Ok(self.cursor.insert((cursor, offset)))
+    }
+}
+
 /// The job that runs `work` on every chunk, with a `scratch` for each worker.
-pub(crate) struct Chunks<'a, F, S, W> {
+pub(crate) struct Chunks<'a, F, S, W, T> {
     pub space: &'a F,
     pub plan: &'a Plan,
     pub scratch: S,
     pub work: W,
+    /// What a chunk's output adds to the backlog, if it is large enough to matter.
+    pub weigh: fn(&T) -> usize,
 }
 
-pub(crate) struct Worker<C, S> {
-    /// The cursor, and the offset of its object.
-    cursor: Option<(C, u128)>,
-    /// What the last jump cost. Some unrankings are dear, and walking to the next chunk is cheaper.
-    seek_time: Duration,
+/// The outputs of consecutive chunks, and their load.
+pub(crate) type Outputs<T> = (Vec<T>, usize);
+
+pub(crate) struct Worker<'a, F: Family + 'a, S> {
+    position: Position<'a, F>,
     batch: u64,
     scratch: S,
 }
 
-impl<'a, F, S, W, Scratch, Output> Job for Chunks<'a, F, S, W>
+impl<'a, F, S, W, Scratch, T> Job for Chunks<'a, F, S, W, T>
 where
     F: Family,
     S: Fn() -> Scratch + Sync,
-    W: Fn(&mut Scratch, &mut Chunk<'_, F::Cursor<'a>>) -> Output + Sync,
-    Output: Send,
+    W: Fn(&mut Scratch, &mut Chunk<'_, F::Cursor<'a>>) -> T + Sync,
+    T: Send,
 {
-    type Place = u64;
-    /// And whether the work broke off early, which makes the output urgent.
-    type Output = (Output, bool);
-    type Worker = Worker<F::Cursor<'a>, Scratch>;
+    type Output = Outputs<T>;
+    type Worker = Worker<'a, F, Scratch>;
+
+    fn policy(&self) -> Policy {
+        // Waking the workers costs tens of microseconds, more than many small jobs. A space of very
+        // few objects is only worth an engine if they are slow, so it is shared at once.
+        let is_small = (24..1 << 16).contains(&self.plan.objects());
+        let solo_time = Duration::from_micros(if is_small { 50 } else { 0 });
+        Policy { ordered: true, chunked: true, backlog: self.plan.backlog, solo_time }
+    }
 
     fn worker(&self) -> Self::Worker {
-        Worker { cursor: None, seek_time: Duration::ZERO, batch: 1, scratch: (self.scratch)() }
+        let position = Position { cursor: None, seek_time: Duration::ZERO };
+        Worker { position, batch: 1, scratch: (self.scratch)() }
     }
 
-    fn ordered(&self) -> bool {
-        true
-    }
-
-    fn backlog(&self) -> usize {
-        self.plan.backlog
-    }
-
-    fn load(&self, &(_, urgent): &Self::Output) -> usize {
-        if urgent { self.plan.backlog * super::pool::MAX_THREADS } else { 1 }
-    }
-
-    /// Waking the workers costs tens of microseconds, more than many small jobs. A space of very
-    /// few objects is only worth an engine if they are slow, so it is shared at once.
-    fn solo_time(&self) -> Duration {
-        Duration::from_micros(if (24..1 << 16).contains(&self.plan.objects()) { 50 } else { 0 })
-    }
-
-    fn first_cut(&self, span: &Span<u64>) -> Option<u64> {
-        Some(span.from + 1).filter(|&cut| cut < span.to)
+    fn load(&self, &(_, load): &Self::Output) -> usize {
+        load.max(self.plan.backlog / 16)
     }
 
     fn run(
         &self,
         worker: &mut Self::Worker,
-        span: &Span<u64>,
+        span: &Span,
         signals: &Signals,
-    ) -> Result<(Self::Output, Spans<Self>)> {
-        let offset = u128::from(span.from) * u128::from(self.plan.size);
-        let len = (self.plan.objects() - offset).min(self.plan.size.into()) as u64;
-        let walkable = (worker.seek_time.as_nanos() / 8).max(1);
-        let (cursor, at) = match &mut worker.cursor {
-            Some((cursor, at)) if offset.checked_sub(*at).is_some_and(|gap| gap <= walkable) => {
-                cursor.visit((offset - *at) as u64 + 1, |_| {});
-                (cursor, at)
+    ) -> Result<(Outputs<T>, Vec<Span>)> {
+        let (plan, listener, mut next, end) =
+            (self.plan, signals.listen(), span.from[0], span.to[0]);
+        let (mut outputs, mut load) = (Vec::new(), 0);
+        while next < end {
+            let offset = u128::from(next) * u128::from(plan.size);
+            let len = (plan.objects() - offset).min(plan.size.into()) as u64;
+            let (cursor, at) = worker.position.move_to(self.space, plan, offset)?;
+            let mut chunk = Chunk {
+                cursor,
+                offset,
+                len,
+                visited: 0,
+                broke: false,
+                batch: &mut worker.batch,
+                signals,
+            };
+            let output = (self.work)(&mut worker.scratch, &mut chunk);
+            *at += u128::from(chunk.visited.saturating_sub(1));
+            if chunk.visited < chunk.len {
+                break;
             }
-            slot => {
-                let (rank, start) = (&self.plan.start + offset, Instant::now());
-                let cursor = match slot.take() {
-                    Some((mut cursor, _)) => self.space.seek(&mut cursor, &rank).map(|()| cursor),
-                    None => self.space.cursor_at(&rank),
-                };
-                worker.seek_time = start.elapsed();
-                let (cursor, at) = slot.insert((cursor?, offset));
-                (cursor, at)
+            // Work that broke off has found an answer, which is delivered at once.
+            load += if chunk.broke { plan.backlog * MAX_THREADS } else { (self.weigh)(&output) };
+            outputs.push(output);
+            next += 1;
+            if load >= plan.backlog / 4 || (next < end && listener.is_called()) {
+                break;
             }
-        };
-        let mut chunk =
-            Chunk { cursor, offset, len, visited: 0, batch: &mut worker.batch, signals };
-        let output = (self.work)(&mut worker.scratch, &mut chunk);
-        *at = offset + u128::from(chunk.visited.saturating_sub(1));
-        let rest = if chunk.visited < chunk.len { vec![span.clone()] } else { Vec::new() };
-        Ok(((output, chunk.len < len), rest))
+        }
+        let rest = (next < end).then(|| Span { from: vec![next], to: vec![end] });
+        Ok(((outputs, load), Vec::from_iter(rest)))
     }
 }
 
@@ -220,16 +259,17 @@ struct InOrder<'a, A> {
     accept: A,
 }
 
-impl<J, A, T> Collector<J> for InOrder<'_, A>
-where
-    J: Job<Place = u64, Output = (T, bool)>,
-    A: FnMut(T) -> Result<ControlFlow<()>>,
-{
-    fn accept(&mut self, _: Span<u64>, (output, _): J::Output) -> Result<ControlFlow<()>> {
-        (self.accept)(output)
+impl<A: FnMut(T) -> Result<ControlFlow<()>>, T> Collector<Outputs<T>> for InOrder<'_, A> {
+    fn accept(&mut self, _: Span, (outputs, _): Outputs<T>) -> Result<ControlFlow<()>> {
+        for output in outputs {
+            if (self.accept)(output)?.is_break() {
+                return Ok(Break(()));
+            }
+        }
+        Ok(Continue(()))
     }
 
-    fn tick(&mut self, remaining: &[Span<u64>]) -> Result<()> {
+    fn tick(&mut self, remaining: &[Span]) -> Result<()> {
         self.plan.report(self.engine, remaining);
         Ok(())
     }
@@ -239,13 +279,13 @@ impl Engine {
     /// Runs `work` on every chunk of `plan`, and gives `accept` the outputs in order.
     pub(crate) fn run_chunks<'a, F: Family, S, T: Send>(
         &self,
-        space: &'a F,
-        plan: &'a Plan,
+        (space, plan): (&'a F, &'a Plan),
         scratch: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &mut Chunk<'_, F::Cursor<'a>>) -> T + Sync,
+        weigh: fn(&T) -> usize,
         accept: impl FnMut(T) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let job = Chunks { space, plan, scratch, work };
+        let job = Chunks { space, plan, scratch, work, weigh };
         let remaining =
             self.run(&job, plan.spans_from(0), &mut InOrder { engine: self, plan, accept })?;
         plan.report(self, &remaining);

@@ -5,14 +5,18 @@
 //! rest. A lent span counts as running, so a checkpoint on rank 0 covers the whole cluster.
 
 use super::Engine;
+use super::board::Receipt;
 use super::checkpoint::{decode, encode};
-use super::schedule::{Collector, Desk, Job, Span, Spans};
-use crate::error::{Result, error};
+use super::job::{Collector, Job, Scheduler};
+use super::schedule::Pace;
+use super::span::Span;
+use crate::error::{Result, ensure, error};
 use mpi::environment::Universe;
 use mpi::point_to_point::MatchedReceiveVec;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Source};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};
 use std::ops::ControlFlow::{self, Continue};
 use std::time::{Duration, Instant};
@@ -24,12 +28,9 @@ const TURN: Duration = Duration::from_millis(200);
 const GLANCE: Duration = Duration::from_millis(5);
 /// MPI's blocking calls spin, which would take a core from the workers. So ranks poll and sleep.
 const NAP: Duration = Duration::from_millis(1);
-const MOST_SPANS: usize = 64;
 
 /// A job that can run in several processes.
-pub(crate) trait Distributed:
-    Job<Place: Serialize + DeserializeOwned, Output: Serialize + DeserializeOwned>
-{
+pub(crate) trait Distributed: Job<Output: Serialize + DeserializeOwned> {
     /// What one process has learnt that the others should know, such as the best results.
     type News: Serialize + DeserializeOwned;
 
@@ -38,10 +39,10 @@ pub(crate) trait Distributed:
     fn learn(&self, news: Self::News);
 }
 
-type Done<J> = Vec<(Span<<J as Job>::Place>, <J as Job>::Output)>;
+type Done<J> = Vec<(Span, <J as Job>::Output)>;
 /// From a rank: what it did, what it left, and its news; or why it failed.
-type Report<J> = Result<(Done<J>, Spans<J>, <J as Distributed>::News), String>;
-type Message<J> = Order<Spans<J>, <J as Distributed>::News>;
+type Report<J> = Result<(Done<J>, Vec<Span>, <J as Distributed>::News), String>;
+type Message<J> = Order<Vec<Span>, <J as Distributed>::News>;
 
 /// To a rank. A recall or a stop may cross with its report, and is then ignored.
 #[derive(Serialize, Deserialize)]
@@ -56,29 +57,50 @@ enum Order<Spans, News> {
 /// This process's place among the ranks. Dropping it finalises MPI.
 pub(crate) struct Cluster {
     world: SimpleCommunicator,
+    /// The messages that have arrived and are not yet read, with their senders.
+    inbox: RefCell<VecDeque<(i32, Vec<u8>)>>,
     _universe: Universe,
 }
 
 impl Cluster {
     pub fn join() -> Result<Self> {
-        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+        let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| error!(Io, "MPI is already initialised"))?;
-        Ok(Self { world: universe.world(), _universe: universe })
+        ensure!(
+            granted >= mpi::Threading::Funneled,
+            Io,
+            "this MPI library allows no threads; it must grant MPI_THREAD_FUNNELED"
+        );
+        Ok(Self { world: universe.world(), inbox: RefCell::default(), _universe: universe })
     }
 
     pub fn is_leader(&self) -> bool {
         self.world.rank() == 0
     }
 
+    /// A send may wait for its receiver, who may be sending too. So it takes messages in meanwhile.
     fn send(&self, rank: i32, message: &impl Serialize) -> Result<()> {
-        self.world.process_at_rank(rank).send(&encode(message)?[..]);
+        let bytes = encode(message)?;
+        mpi::request::scope(|scope| {
+            let mut sending = self.world.process_at_rank(rank).immediate_send(scope, &bytes[..]);
+            while let Err(unfinished) = sending.test() {
+                sending = unfinished;
+                self.inbox.borrow_mut().extend(self.arrival());
+                std::thread::yield_now();
+            }
+        });
         Ok(())
     }
 
+    fn arrival(&self) -> Option<(i32, Vec<u8>)> {
+        let (bytes, status) =
+            self.world.any_process().immediate_matched_probe()?.matched_receive_vec();
+        Some((status.source_rank(), bytes))
+    }
+
     fn poll<T: DeserializeOwned>(&self) -> Option<(i32, Result<T>)> {
-        let probed = self.world.any_process().immediate_matched_probe()?;
-        let (bytes, status) = probed.matched_receive_vec::<u8>();
-        Some((status.source_rank(), decode(&bytes)))
+        let (rank, bytes) = self.inbox.borrow_mut().pop_front().or_else(|| self.arrival())?;
+        Some((rank, decode(&bytes)))
     }
 
     fn receive<T: DeserializeOwned>(&self) -> (i32, Result<T>) {
@@ -104,14 +126,15 @@ impl Cluster {
         &self,
         engine: &Engine,
         job: &J,
-        spans: Spans<J>,
-        inner: &mut impl Collector<J>,
-    ) -> Result<Spans<J>> {
+        spans: Vec<Span>,
+        inner: &mut impl Collector<J::Output>,
+    ) -> Result<Vec<Span>> {
         let mut lender = Lender {
             cluster: self,
             job,
             inner,
             loans: HashMap::new(),
+            pace: Pace::new(TURN / 2),
             undisturbed: VecDeque::new(),
             idle: VecDeque::new(),
             stopped: false,
@@ -164,7 +187,9 @@ struct Lender<'a, J: Job, C> {
     cluster: &'a Cluster,
     job: &'a J,
     inner: &'a mut C,
-    loans: HashMap<i32, Spans<J>>,
+    /// By rank: what it has borrowed, and when.
+    loans: HashMap<i32, (Vec<Span>, Instant)>,
+    pace: Pace,
     /// The ranks that wait for a loan.
     idle: VecDeque<i32>,
     /// The ranks that have a loan and have not been recalled, oldest first.
@@ -181,36 +206,48 @@ impl<J: Distributed, C> Lender<'_, J, C> {
     }
 }
 
-impl<J: Distributed, C: Collector<J>> Collector<J> for Lender<'_, J, C> {
-    fn accept(&mut self, span: Span<J::Place>, output: J::Output) -> Result<ControlFlow<()>> {
+impl<J: Distributed, C: Collector<J::Output>> Collector<J::Output> for Lender<'_, J, C> {
+    fn accept(&mut self, span: Span, output: J::Output) -> Result<ControlFlow<()>> {
         self.inner.accept(span, output)
     }
 
-    fn tick(&mut self, remaining: &[Span<J::Place>]) -> Result<()> {
+    fn tick(&mut self, remaining: &[Span]) -> Result<()> {
         self.inner.tick(remaining)
     }
 
-    fn serve(&mut self, desk: &Desk<'_, J>) -> Result<Duration> {
+    fn serve(
+        &mut self,
+        scheduler: &Scheduler,
+        keep: &dyn Fn(J::Output) -> Receipt,
+    ) -> Result<Duration> {
         while let Some((rank, report)) = self.cluster.poll::<Report<J>>() {
             self.idle.push_back(rank);
             self.undisturbed.retain(|&other| other != rank);
             let (done, rest, news) = report?.map_err(|cause| error!(Io, "rank {rank}: {cause}"))?;
             self.job.learn(news);
-            desk.settle(&self.loans.remove(&rank).unwrap_or_default(), done, rest);
+            let (lent, since) = self.loans.remove(&rank).unwrap_or((Vec::new(), Instant::now()));
+            if let ([first, ..], Some((last, _)), true) =
+                (&lent[..], done.last(), self.job.policy().chunked)
+            {
+                self.pace
+                    .note(&Span { from: first.from.clone(), to: last.to.clone() }, since.elapsed());
+            }
+            let done = done.into_iter().map(|(span, output)| (span, keep(output))).collect();
+            scheduler.take_back(&lent, done, rest);
         }
         while let Some(&rank) = self.idle.front() {
-            let spans = desk.lend(MOST_SPANS);
+            let spans = scheduler.lend(self.pace);
             if spans.is_empty() {
                 break;
             }
             self.cluster.send(rank, &Order::Work(&spans, self.job.news(false)))?;
-            self.loans.insert(rank, spans);
+            self.loans.insert(rank, (spans, Instant::now()));
             self.undisturbed.push_back(rank);
             self.idle.pop_front();
         }
-        if desk.is_stopped() {
+        if scheduler.is_stopped() {
             self.stop()?;
-        } else if (desk.is_hungry() || !self.idle.is_empty())
+        } else if (scheduler.is_hungry() || !self.idle.is_empty())
             && let Some(rank) = self.undisturbed.pop_front()
         {
             self.cluster.send(rank, &Message::<J>::Recall)?;
@@ -228,22 +265,26 @@ struct Turn<'a, J: Job> {
     start: Instant,
 }
 
-impl<J: Distributed> Collector<J> for Turn<'_, J> {
-    fn accept(&mut self, span: Span<J::Place>, output: J::Output) -> Result<ControlFlow<()>> {
+impl<J: Distributed> Collector<J::Output> for Turn<'_, J> {
+    fn accept(&mut self, span: Span, output: J::Output) -> Result<ControlFlow<()>> {
         self.load += self.job.load(&output);
         self.done.push((span, output));
         Ok(Continue(()))
     }
 
-    fn serve(&mut self, desk: &Desk<'_, J>) -> Result<Duration> {
+    fn serve(
+        &mut self,
+        scheduler: &Scheduler,
+        _: &dyn Fn(J::Output) -> Receipt,
+    ) -> Result<Duration> {
         // A turn always does some work, so that idle ranks cannot pass one span round for ever.
-        let (time, full) =
-            (self.start.elapsed(), self.job.ordered() && self.load >= self.job.backlog());
+        let (time, policy) = (self.start.elapsed(), self.job.policy());
+        let full = policy.ordered && !policy.chunked && self.load >= policy.backlog;
         let order = if time < GLANCE { None } else { self.cluster.poll::<Message<J>>() };
         match order.map(|(_, order)| order).transpose()? {
-            Some(Order::Stop) => desk.stop(),
+            Some(Order::Stop) => scheduler.stop(),
             None if time < TURN && !full => {}
-            _ => desk.pause(),
+            _ => scheduler.pause(),
         }
         Ok(GLANCE)
     }

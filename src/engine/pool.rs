@@ -56,7 +56,7 @@ impl Pool {
     /// Runs `work` once on every worker while `lead` runs on this thread.
     pub fn run<R>(
         &self,
-        work: impl Fn(usize) + Sync,
+        work: &(dyn Fn(usize) + Sync),
         lead: impl FnOnce() -> Result<R>,
     ) -> Result<R> {
         if rayon::current_thread_index().is_none() {
@@ -81,7 +81,6 @@ impl Pool {
         self.busy_nanos[worker].fetch_add(time.as_nanos() as u64, Ordering::Relaxed);
     }
 
-    #[cfg(feature = "cli")]
     pub fn busy_times(&self) -> Vec<Duration> {
         self.busy_nanos.iter().map(|n| Duration::from_nanos(n.load(Ordering::Relaxed))).collect()
     }

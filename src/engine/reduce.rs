@@ -71,10 +71,10 @@ impl Engine {
     ) -> Result<A> {
         let mut merged = None;
         self.run_chunks(
-            space,
-            &Plan::of(self, space),
+            (space, &Plan::of(self, space)),
             || (),
             |(), chunk| chunk.fold(init(), &step),
+            |_| 0,
             |part| {
                 absorb(&mut merged, part, &mut merge);
                 Ok(Continue(()))
@@ -113,11 +113,12 @@ impl Engine {
         }
         let mut best = Best { k, kept: Vec::new(), bar: None };
         self.run_chunks(
-            space,
-            &Plan::of(self, space),
-            // A worker's chunks come in order, so its bar holds from one to the next.
-            || (scratch(), Best { k, kept: Vec::new(), bar: None }),
-            |(scratch, best), chunk| {
+            (space, &Plan::of(self, space)),
+            || (scratch(), Best { k, kept: Vec::new(), bar: None }, 0),
+            |(scratch, best, last), chunk| {
+                // A tie with the bar loses only while the worker's chunks come in order.
+                best.bar.take_if(|_| chunk.offset < *last);
+                *last = chunk.offset;
                 let state = (chunk.offset, scratch, best);
                 let (.., best) = chunk.fold(state, |(rank, scratch, best), object| {
                     let score = score(scratch, object);
@@ -128,6 +129,7 @@ impl Engine {
                 });
                 best.take()
             },
+            Vec::len,
             |part| {
                 part.into_iter().for_each(|scored| best.push(scored));
                 Ok(Continue(()))
@@ -144,8 +146,7 @@ impl Engine {
     ) -> Result<Option<Found>> {
         let mut first = None;
         self.run_chunks(
-            space,
-            &Plan::of(self, space),
+            (space, &Plan::of(self, space)),
             || (),
             |(), chunk| {
                 let (mut found, mut rank) = (None, chunk.offset);
@@ -160,6 +161,7 @@ impl Engine {
                 });
                 found
             },
+            |_| 0,
             |found| {
                 first = found;
                 Ok(if first.is_some() { Break(()) } else { Continue(()) })
@@ -178,8 +180,7 @@ impl Engine {
     ) -> Result<Option<E::Output>> {
         let mut merged = None;
         self.run_chunks(
-            space,
-            &Plan::of(self, space),
+            (space, &Plan::of(self, space)),
             evaluator,
             |evaluator, chunk| {
                 let mut seeded = false;
@@ -192,6 +193,7 @@ impl Engine {
                 });
                 seeded.then(|| evaluator.finish())
             },
+            |_| 0,
             |part| {
                 part.into_iter().for_each(|part| absorb(&mut merged, part, &mut merge));
                 Ok(Continue(()))
@@ -209,10 +211,10 @@ impl Engine {
         mut sink: impl FnMut(T) -> ControlFlow<()>,
     ) -> Result<()> {
         self.run_chunks(
-            space,
-            &Plan::new(self, BigUint::ZERO..space.count(), 1 << 13),
+            (space, &Plan::new(self, BigUint::ZERO..space.count(), 1 << 13)),
             || (),
             |(), chunk| chunk.fold(Vec::new(), |values, object| values.extend(map(object))),
+            Vec::len,
             |values| Ok(values.into_iter().try_for_each(&mut sink)),
         )
     }

@@ -2,9 +2,10 @@
 
 use super::Engine;
 use super::checkpoint::{self, Store};
-use super::chunks::{Chunk, Chunks, Plan};
+use super::chunks::{Chunk, Chunks, Outputs, Plan};
+use super::job::Collector;
 use super::reduce::absorb;
-use super::schedule::{Collector, Job, Span, finished};
+use super::span::{Span, finished};
 use crate::Family;
 use crate::error::{Result, ensure};
 use num_bigint::BigUint;
@@ -65,7 +66,7 @@ impl Engine {
         let mut saver = Saver { engine: self, plan: &plan, store, next, merged, merge };
         saver.save()?;
         let work = |(): &mut (), chunk: &mut Chunk<'_, _>| chunk.fold(init(), &step);
-        let job = Chunks { space, plan: &plan, scratch: || (), work };
+        let job = Chunks { space, plan: &plan, scratch: || (), work, weigh: |_| 0 };
         let remaining = self.run(&job, plan.spans_from(next), &mut saver)?;
         saver.save()?;
         plan.report(self, &remaining);
@@ -102,23 +103,22 @@ impl<A: Serialize + DeserializeOwned, M> Saver<'_, A, M> {
     }
 }
 
-impl<J, A, M> Collector<J> for Saver<'_, A, M>
-where
-    J: Job<Place = u64, Output = (A, bool)>,
-    A: Serialize + DeserializeOwned,
-    M: FnMut(A, A) -> A,
+impl<A: Serialize + DeserializeOwned, M: FnMut(A, A) -> A> Collector<Outputs<A>>
+    for Saver<'_, A, M>
 {
-    fn accept(&mut self, span: Span<u64>, (part, _): J::Output) -> Result<ControlFlow<()>> {
-        if self.merged.is_none() {
-            // An empty state may load where a filled one does not.
-            check_loads(&part)?;
+    fn accept(&mut self, span: Span, (parts, _): Outputs<A>) -> Result<ControlFlow<()>> {
+        for part in parts {
+            if self.merged.is_none() {
+                // An empty state may load where a filled one does not.
+                check_loads(&part)?;
+            }
+            absorb(&mut self.merged, part, &mut self.merge);
         }
-        absorb(&mut self.merged, part, &mut self.merge);
-        self.next = span.to;
+        self.next = span.to[0];
         Ok(Continue(()))
     }
 
-    fn tick(&mut self, remaining: &[Span<u64>]) -> Result<()> {
+    fn tick(&mut self, remaining: &[Span]) -> Result<()> {
         self.plan.report(self.engine, remaining);
         if self.store.is_due() { self.save() } else { Ok(()) }
     }

@@ -6,20 +6,13 @@
 //! where the work has turned out to be.
 
 use super::Engine;
+use super::job::{Accept, Job, Policy};
 use super::reduce::absorb;
-use super::schedule::{Accept, Job, Signals, Span, Spans, finished};
+use super::signals::Signals;
+use super::span::{END, Path, Span, finished};
 use crate::Tree;
 use crate::error::{Error, Result, error};
 use std::ops::ControlFlow::Continue;
-
-pub(crate) type Path = Vec<u64>;
-
-/// One past every key.
-pub(crate) const END: u64 = u64::MAX;
-
-pub(crate) fn whole_tree() -> Vec<Span<Path>> {
-    vec![Span { from: Vec::new(), to: vec![END] }]
-}
 
 /// What a walker did with some children of its node.
 pub(crate) enum Step {
@@ -47,12 +40,8 @@ pub(crate) trait Walker {
 
 /// Walks `span` from the root and back, and returns the spans that it left for later.
 #[inline]
-pub(crate) fn walk(
-    walker: &mut impl Walker,
-    span: &Span<Path>,
-    signals: &Signals,
-) -> Vec<Span<Path>> {
-    let called = signals.listen();
+pub(crate) fn walk(walker: &mut impl Walker, span: &Span, signals: &Signals) -> Vec<Span> {
+    let listener = signals.listen();
     let (mut path, mut next) = (Path::new(), 0);
     // Go down to the start of the span. A node on the way may be ruled out by now.
     for (depth, &key) in span.from.iter().enumerate() {
@@ -91,7 +80,7 @@ pub(crate) fn walk(
             }
             Step::Reached(key) => next = key,
         }
-        if next != END && (called() || walker.is_full()) {
+        if next != END && (listener.is_called() || walker.is_full()) {
             rest = split(span, [&path[..], &[next]].concat());
             break;
         }
@@ -101,7 +90,7 @@ pub(crate) fn walk(
 }
 
 /// Cuts the part of `span` from `here` on.
-fn split(span: &Span<Path>, here: Path) -> Vec<Span<Path>> {
+fn split(span: &Span, here: Path) -> Vec<Span> {
     const MOST_LEVELS: usize = 32;
     let sibling = |depth: usize, stride: u64| {
         [&here[..depth], &[here[depth].saturating_add(stride)]].concat()
@@ -170,7 +159,7 @@ impl Engine {
             absorb(&mut merged, part, &mut merge);
             Ok(Continue(()))
         };
-        finished(&self.run(&job, whole_tree(), &mut Accept(accept))?)?;
+        finished(&self.run(&job, Span::whole_tree(), &mut Accept(accept))?)?;
         Ok(merged.unwrap_or_else(job.init))
     }
 }
@@ -190,21 +179,16 @@ where
     I: Fn() -> A + Sync,
     S: Fn(&mut A, &[u32]) + Sync,
 {
-    type Place = Path;
     type Output = A;
     type Worker = ();
 
     fn worker(&self) {}
 
-    fn ordered(&self) -> bool {
-        false
+    fn policy(&self) -> Policy {
+        Policy { backlog: 64, ..Policy::default() }
     }
 
-    fn backlog(&self) -> usize {
-        64
-    }
-
-    fn run(&self, (): &mut (), span: &Span<Path>, signals: &Signals) -> Result<(A, Spans<Self>)> {
+    fn run(&self, (): &mut (), span: &Span, signals: &Signals) -> Result<(A, Vec<Span>)> {
         let mut walker =
             PrefixWalker { job: self, prefix: Vec::new(), state: (self.init)(), fault: None };
         let rest = walk(&mut walker, span, signals);

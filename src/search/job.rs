@@ -13,8 +13,10 @@ use super::shard::Shard;
 use super::sides::Sides;
 use super::walker::Searcher;
 use crate::Result;
-use crate::engine::schedule::{Job, Signals, Span, Spans};
-use crate::engine::subtrees::{Path, walk};
+use crate::engine::job::{Job, Policy};
+use crate::engine::signals::Signals;
+use crate::engine::span::Span;
+use crate::engine::subtrees::walk;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
@@ -145,7 +147,6 @@ impl<'a> Plan<'a> {
 pub(super) const FULL: usize = 1 << 18;
 
 impl<'a> Job for &'a Plan<'a> {
-    type Place = Path;
     type Output = Harvest;
     type Worker = Searcher<'a>;
 
@@ -153,12 +154,9 @@ impl<'a> Job for &'a Plan<'a> {
         Searcher::new(self)
     }
 
-    fn ordered(&self) -> bool {
-        matches!(self.problem.legend.goal, Goal::All { .. })
-    }
-
-    fn backlog(&self) -> usize {
-        8 * FULL
+    fn policy(&self) -> Policy {
+        let ordered = matches!(self.problem.legend.goal, Goal::All { .. });
+        Policy { ordered, backlog: 8 * FULL, ..Policy::default() }
     }
 
     fn load(&self, harvest: &Harvest) -> usize {
@@ -168,9 +166,9 @@ impl<'a> Job for &'a Plan<'a> {
     fn run(
         &self,
         searcher: &mut Searcher<'a>,
-        span: &Span<Path>,
+        span: &Span,
         signals: &Signals,
-    ) -> Result<(Harvest, Spans<Self>)> {
+    ) -> Result<(Harvest, Vec<Span>)> {
         let window =
             || self.window(&self.sides.needs(self.best.bar().as_ref().map(|bar| &bar.gain), false));
         searcher.lookup = self.lookups.get((&self.shape, &self.sides), window, signals);

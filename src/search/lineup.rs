@@ -5,7 +5,7 @@
 //! node itself as a selection. A *flipped* item counts the units that are left out.
 
 use super::problem::{Pick, Problem};
-use crate::engine::subtrees::END;
+use crate::engine::span::END;
 use crate::family::{sum, ways};
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};

@@ -10,8 +10,8 @@ use super::shard::Shard;
 use super::state::{Presenter, State};
 use crate::Engine;
 use crate::engine::checkpoint::Store;
-use crate::engine::schedule::{Collector, Span};
-use crate::engine::subtrees::{Path, whole_tree};
+use crate::engine::job::Collector;
+use crate::engine::span::Span;
 use crate::error::{Result, ensure};
 use num_bigint::BigUint;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -56,7 +56,7 @@ impl<'a> Run<'a> {
             legend,
             shard,
             lineup: relaxation.lineup(),
-            remaining: if nothing { Vec::new() } else { whole_tree() },
+            remaining: if nothing { Vec::new() } else { Span::whole_tree() },
             evaluated: 0,
             matches: BigUint::ZERO,
             best: Vec::new(),
@@ -111,11 +111,7 @@ impl<'a> Run<'a> {
         mut self,
         tuning: Tuning,
         observer: &mut dyn Observer,
-        drive: impl for<'p> FnOnce(
-            &'p Plan<'p>,
-            Vec<Span<Path>>,
-            &mut Gatherer<'_, 'p>,
-        ) -> Result<Vec<Span<Path>>>,
+        drive: impl for<'p> FnOnce(&'p Plan<'p>, Vec<Span>, &mut Gatherer<'_, 'p>) -> Result<Vec<Span>>,
     ) -> Result<(State, f64)> {
         let lineup = self.state.lineup.clone();
         let presenter = Presenter::new(&self.problem.legend, &lineup);
@@ -177,7 +173,7 @@ impl Run<'_> {
     }
 }
 
-fn settled(plan: &Plan, remaining: &[Span<Path>]) -> f64 {
+fn settled(plan: &Plan, remaining: &[Span]) -> f64 {
     let from = |path| plan.shape.share_from(&plan.problem.legend.space, path);
     (1.0 - remaining.iter().map(|span| from(&span.from) - from(&span.to)).sum::<f64>())
         .clamp(0.0, 1.0)
@@ -193,15 +189,15 @@ struct Gatherer<'a, 'p> {
 }
 
 impl Gatherer<'_, '_> {
-    fn save(&mut self, remaining: &[Span<Path>]) -> Result<()> {
+    fn save(&mut self, remaining: &[Span]) -> Result<()> {
         (self.state.remaining, self.state.best) = (remaining.to_vec(), self.plan.best.entries());
         let Some((store, spill)) = self.files else { return Ok(()) };
         spill.sync().and_then(|()| store.save(self.state))
     }
 }
 
-impl<'p> Collector<&'p Plan<'p>> for Gatherer<'_, 'p> {
-    fn accept(&mut self, _: Span<Path>, harvest: Harvest) -> Result<ControlFlow<()>> {
+impl Collector<Harvest> for Gatherer<'_, '_> {
+    fn accept(&mut self, _: Span, harvest: Harvest) -> Result<ControlFlow<()>> {
         self.state.evaluated += u128::from(harvest.evaluated);
         self.state.matches += harvest.matches;
         let Goal::All { limit } = self.state.legend.goal else { return Ok(Continue(())) };
@@ -224,7 +220,7 @@ impl<'p> Collector<&'p Plan<'p>> for Gatherer<'_, 'p> {
         Ok(flow)
     }
 
-    fn tick(&mut self, remaining: &[Span<Path>]) -> Result<()> {
+    fn tick(&mut self, remaining: &[Span]) -> Result<()> {
         if self.files.as_ref().is_some_and(|(store, _)| store.is_due()) {
             self.save(remaining)?;
         }

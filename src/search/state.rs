@@ -8,8 +8,7 @@ use super::lineup::Lineup;
 use super::number::{Number, Value};
 use super::problem::{Goal, Legend, Pick};
 use super::shard::Shard;
-use crate::engine::schedule::Span;
-use crate::engine::subtrees::{END, Path};
+use crate::engine::span::Span;
 use crate::error::{Result, ensure};
 use num_bigint::{BigInt, BigUint};
 use serde::{Deserialize, Serialize};
@@ -20,7 +19,7 @@ pub(crate) struct State {
     pub shard: Shard,
     pub(super) lineup: Lineup,
     /// Empty when the search is finished.
-    pub(super) remaining: Vec<Span<Path>>,
+    pub(super) remaining: Vec<Span>,
     pub evaluated: u128,
     pub matches: BigUint,
     pub(super) best: Vec<Entry>,
@@ -41,7 +40,6 @@ impl State {
     pub(super) fn check(&self) -> Result<()> {
         let Legend { caps, minimums, totals, .. } = &self.legend;
         let positive = |value: &Value| !matches!(value, Value::Exact(_, denominator) if *denominator <= BigInt::ZERO);
-        let path = |path: &Path| path.iter().rev().skip(1).all(|&key| key < END);
         let sound = minimums.len() == caps.len()
             && minimums.iter().zip(caps).all(|(least, more)| least.checked_add(*more).is_some())
             && totals.iter().all(|(_, sum)| {
@@ -49,10 +47,7 @@ impl State {
             })
             && self.shard.index < self.shard.of
             && self.lineup.covers(caps)
-            && self
-                .remaining
-                .iter()
-                .all(|span| path(&span.from) && path(&span.to) && span.from < span.to)
+            && self.remaining.iter().all(Span::is_sound)
             && self.best.iter().all(|entry| {
                 positive(&entry.gain) && fits(&entry.picks, |row| caps.get(row).copied())
             });

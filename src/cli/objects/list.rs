@@ -28,7 +28,7 @@ impl Listing<'_> {
         let line =
             Writer::line_bytes(self.view) * if self.format == Format::Changes { 3 } else { 1 };
         let mut plan = Plan::new(&self.engine, ranks, (bytes / line) as u64);
-        plan.backlog = 3;
+        plan.backlog = 3 * bytes;
         plan
     }
 
@@ -40,8 +40,7 @@ impl Listing<'_> {
         self.output.write(&header(view, format, &(&ranks.end - &ranks.start))?)?;
         let (plan, spare) = (self.plan(ranks.clone()), SegQueue::<Buffer>::new());
         self.engine.run_chunks(
-            space,
-            &plan,
+            (space, &plan),
             || Writer::new(view, format),
             |writer, chunk| {
                 if format == Format::Changes {
@@ -55,6 +54,7 @@ impl Listing<'_> {
                 });
                 Ok(std::mem::replace(writer.buffer(), spare.pop().unwrap_or_default()))
             },
+            |buffer| buffer.as_ref().map_or(0, |buffer: &Buffer| buffer.as_bytes().len()),
             |buffer: Result<Buffer>| {
                 let mut buffer = buffer?;
                 self.output.write(buffer.as_bytes())?;
@@ -83,8 +83,7 @@ impl Listing<'_> {
         let (numbers, plan) =
             (Combinations::new(draws, 1)?, self.plan(BigUint::ZERO..draws.into()));
         self.engine.run_chunks(
-            &numbers,
-            &plan,
+            (&numbers, &plan),
             || Writer::new(view, format),
             |writer, chunk| {
                 let samples = space.samples(seed).skip(chunk.offset as usize);
@@ -93,6 +92,7 @@ impl Listing<'_> {
                 });
                 std::mem::take(writer.buffer())
             },
+            |buffer| buffer.as_bytes().len(),
             |buffer| self.output.write(buffer.as_bytes()).map(Continue),
         )?;
         self.output.finish()

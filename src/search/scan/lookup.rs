@@ -5,7 +5,7 @@
 //! time it has run for as long as the building would take. No table changes a result or an order.
 
 use super::layout::Layout;
-use crate::engine::schedule::Signals;
+use crate::engine::signals::Signals;
 use crate::search::lineup::Shape;
 use crate::search::sides::{FAR, Sides};
 use std::ops::Range;

@@ -1,0 +1,121 @@
+//! How workers are told to stop, or to hand in what they have.
+
+use crossbeam::utils::CachePadded;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+/// How often the collector is ticked, and long-running workers hand in what they have.
+pub(super) const TICK: Duration = Duration::from_millis(50);
+
+/// Stops an engine's operations, from any thread. Clones share the flag.
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(pub(crate) Arc<AtomicBool>);
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Cancels, for good.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The user's two ways to end a run early.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stop {
+    pub token: CancelToken,
+    pub deadline: Option<Instant>,
+}
+
+impl Stop {
+    pub fn is_due(&self) -> bool {
+        self.token.is_cancelled() || self.deadline.is_some_and(|at| Instant::now() >= at)
+    }
+}
+
+/// What a running worker is told.
+pub(crate) struct Signals {
+    user: Stop,
+    stop: AtomicBool,
+    /// No more spans are started, but the job goes on in a later run.
+    pause: AtomicBool,
+    /// Raised whenever workers should hand in their output and share what is left.
+    calls: CachePadded<AtomicU64>,
+    /// The worker is the calling thread, so nobody else watches the clock or raises `calls`.
+    solo: AtomicBool,
+}
+
+impl Signals {
+    pub(super) fn new(user: Stop) -> Self {
+        let (stop, pause, solo) = (user.is_due().into(), false.into(), true.into());
+        Self { user, stop, pause, calls: Default::default(), solo }
+    }
+
+    #[inline]
+    pub fn stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed) || self.user.token.is_cancelled()
+    }
+
+    /// Whether no more spans are to be started.
+    #[inline]
+    pub(super) fn closed(&self) -> bool {
+        self.stopped() || self.pause.load(Ordering::Relaxed)
+    }
+
+    /// As [`stopped`](Self::stopped), with a look at the clock.
+    pub(super) fn stop_is_due(&self) -> bool {
+        self.stopped() || self.user.is_due()
+    }
+
+    pub(super) fn stop(&self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+
+    #[cfg(feature = "mpi")]
+    pub(super) fn pause(&self) {
+        self.pause.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn call(&self) {
+        self.calls.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_solo(&self) -> bool {
+        self.solo.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn end_solo(&self) {
+        self.solo.store(false, Ordering::Relaxed);
+    }
+
+    /// Listens, from now on, for a call to hand in.
+    pub fn listen(&self) -> Listener<'_> {
+        let until = self.is_solo().then(|| Instant::now() + TICK);
+        Listener { signals: self, calls: self.calls.load(Ordering::Relaxed), until }
+    }
+}
+
+pub(crate) struct Listener<'a> {
+    signals: &'a Signals,
+    calls: u64,
+    until: Option<Instant>,
+}
+
+impl Listener<'_> {
+    /// It reads a few words that are rarely written.
+    #[inline]
+    pub fn is_called(&self) -> bool {
+        self.signals.calls.load(Ordering::Relaxed) != self.calls
+            || self.signals.closed()
+            || self.until.is_some_and(|at| Instant::now() > at)
+    }
+}
