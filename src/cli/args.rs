@@ -1,7 +1,7 @@
 //! The commands, and the arguments that several of them share.
 
 use super::{objects, pram, scaling, search};
-use crate::search::shard::Shard;
+use crate::search::walk::dealer::Shard;
 use crate::{BigUint, Engine, EngineBuilder, Result};
 use clap::{Args, Parser, Subcommand};
 use std::time::Duration;

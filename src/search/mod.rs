@@ -26,37 +26,30 @@
 //! Linear expressions are exact. Others are computed in `f64` from exact sums, so a selection's
 //! value never depends on how it was reached.
 
-mod best;
 mod bounds;
+pub(crate) mod expression;
+mod goals;
 pub(crate) mod items;
-pub(crate) mod job;
-mod journal;
-pub(crate) mod lineup;
-#[cfg(any(feature = "cli", test))]
-pub(crate) mod merge;
+pub(crate) mod model;
 mod number;
-pub(crate) mod problem;
-mod relax;
 pub(crate) mod run;
 mod scan;
-pub(crate) mod shard;
-mod sides;
-pub(crate) mod state;
+pub(crate) mod store;
 #[cfg(test)]
 mod tests;
-mod walker;
+pub(crate) mod walk;
 
 pub use items::Items;
 pub use number::{Decimal, Number};
 
 use crate::error::{Result, ensure};
 use crate::{BigUint, Checkpoint, Engine, ErrorKind};
-use job::Tuning;
-use problem::{Bound, Goal, Problem, Request};
+use model::{Bound, Goal, Model, Question};
 use run::{Observer, Run};
-use shard::Shard;
-use state::State;
 use std::ops::{self, ControlFlow, RangeBounds};
+use store::state::State;
+use walk::dealer::Shard;
+use walk::job::Settings;
 
 /// A selection that a search found.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,15 +68,20 @@ pub struct Selection {
 #[must_use]
 pub struct Search<'a> {
     items: &'a Items,
-    request: Request,
-    tuning: Tuning,
+    question: Question,
+    settings: Settings,
     checkpoint: Option<Checkpoint>,
 }
 
 impl<'a> Search<'a> {
     /// A search over these items.
     pub fn new(items: &'a Items) -> Self {
-        Self { items, request: Request::default(), tuning: Tuning::default(), checkpoint: None }
+        Self {
+            items,
+            question: Question::default(),
+            settings: Settings::default(),
+            checkpoint: None,
+        }
     }
 
     /// The number of units in a selection, such as `12..=12` or `..5`.
@@ -93,7 +91,7 @@ impl<'a> Search<'a> {
             ops::Bound::Excluded(&below) => below.saturating_add(1),
             ops::Bound::Unbounded => 0,
         };
-        self.request.sizes = match sizes.end_bound() {
+        self.question.sizes = match sizes.end_bound() {
             ops::Bound::Included(&most) => (least, most),
             ops::Bound::Excluded(&end) => end.checked_sub(1).map_or((1, 0), |most| (least, most)),
             ops::Bound::Unbounded => (least, u64::MAX),
@@ -103,49 +101,49 @@ impl<'a> Search<'a> {
 
     /// The least units of every item.
     pub fn min_each(mut self, units: u32) -> Self {
-        self.request.min_each = Bound::Each(units);
+        self.question.min_each = Bound::Each(units);
         self
     }
 
     /// The most units of every item.
     pub fn max_each(mut self, units: u32) -> Self {
-        self.request.max_each = Bound::Each(units);
+        self.question.max_each = Bound::Each(units);
         self
     }
 
     /// Takes the least units of each item from a column.
     pub fn min_from(mut self, column: &str) -> Self {
-        self.request.min_each = Bound::Column(column.to_owned());
+        self.question.min_each = Bound::Column(column.to_owned());
         self
     }
 
     /// Takes the most units of each item from a column.
     pub fn max_from(mut self, column: &str) -> Self {
-        self.request.max_each = Bound::Column(column.to_owned());
+        self.question.max_each = Bound::Column(column.to_owned());
         self
     }
 
     /// Adds a test, such as `"1900 <= weight <= 2000"`. It compares with `<= < >= > == !=`.
     pub fn test(mut self, test: &str) -> Self {
-        self.request.tests.push(test.to_owned());
+        self.question.tests.push(test.to_owned());
         self
     }
 
     /// Whether to skip what cannot matter, which is the default. It never changes a result.
     pub fn prune(mut self, prune: bool) -> Self {
-        self.tuning.prune = prune;
+        self.settings.prune = prune;
         self
     }
 
     /// Whether to use vector instructions, which is the default. It never changes a result.
     pub fn simd(mut self, simd: bool) -> Self {
-        self.tuning.simd = simd;
+        self.settings.simd = simd;
         self
     }
 
     /// The most bytes for the sorted tables of a meet in the middle; 1 GiB by default.
     pub fn memory(mut self, bytes: u64) -> Self {
-        self.tuning.memory = bytes;
+        self.settings.memory = bytes;
         self
     }
 
@@ -158,7 +156,7 @@ impl<'a> Search<'a> {
 
     /// The number of selections before any test.
     pub fn space(&self) -> Result<BigUint> {
-        Ok(Problem::new(self.items, &self.request, Goal::Count, None)?.legend.space)
+        Ok(Model::new(self.items, &self.question, Goal::Count, None)?.outline.space)
     }
 
     /// The `top` matches with the greatest objective, best first. Of two that are equal, the first
@@ -210,12 +208,12 @@ impl<'a> Search<'a> {
         objective: Option<&str>,
         observer: &mut dyn Observer,
     ) -> Result<State> {
-        let problem = Problem::new(self.items, &self.request, goal, objective)?;
+        let problem = Model::new(self.items, &self.question, goal, objective)?;
         let mut run = Run::new(&problem, Shard::WHOLE);
         if let Some(checkpoint) = &self.checkpoint {
             run = run.with_checkpoint(&checkpoint.path, checkpoint.interval)?;
         }
-        let (state, _) = run.go(engine, self.tuning, observer)?;
+        let (state, _) = run.go(engine, self.settings, observer)?;
         ensure!(state.is_complete(), Cancelled, "the search was cancelled");
         Ok(state)
     }

@@ -1,18 +1,18 @@
 //! Runs a search from its start or its checkpoint to its end or a stop.
 
-use super::Selection;
-use super::job::{Harvest, Plan, Tuning};
-use super::journal::{self, Journal, Spill};
-use super::lineup::Lineup;
-use super::problem::{Goal, Problem};
-use super::relax::Relaxation;
-use super::shard::Shard;
-use super::state::{Presenter, State};
 use crate::Engine;
 use crate::engine::checkpoint::Store;
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
 use crate::error::{Result, ensure};
+use crate::search::Selection;
+use crate::search::bounds::prices::Relaxation;
+use crate::search::model::order::Order;
+use crate::search::model::{Goal, Model};
+use crate::search::store::journal::{self, Journal, Spill};
+use crate::search::store::state::{Presenter, State};
+use crate::search::walk::dealer::Shard;
+use crate::search::walk::job::{Findings, Plan, Settings};
 use num_bigint::BigUint;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
@@ -41,21 +41,21 @@ impl<F: FnMut(Selection) -> ControlFlow<()>> Observer for F {
 
 /// A search that is ready to go on.
 pub(crate) struct Run<'a> {
-    problem: &'a Problem,
+    problem: &'a Model,
     relaxation: Relaxation<'a>,
     state: State,
     files: Option<(Store, Spill)>,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(problem: &'a Problem, shard: Shard) -> Self {
-        let (relaxation, legend) = (Relaxation::new(problem), problem.legend.clone());
-        let nothing = legend.space == BigUint::ZERO
-            || matches!(legend.goal, Goal::Best { top: 0, .. } | Goal::All { limit: 0 });
+    pub fn new(problem: &'a Model, shard: Shard) -> Self {
+        let (relaxation, outline) = (Relaxation::new(problem), problem.outline.clone());
+        let nothing = outline.space == BigUint::ZERO
+            || matches!(outline.goal, Goal::Best { top: 0, .. } | Goal::All { limit: 0 });
         let state = State {
-            legend,
+            outline,
             shard,
-            lineup: relaxation.lineup(),
+            order: relaxation.order(),
             remaining: if nothing { Vec::new() } else { Span::whole_tree() },
             evaluated: 0,
             matches: BigUint::ZERO,
@@ -78,7 +78,7 @@ impl<'a> Run<'a> {
                 "{name}: the checkpoint is of shard {theirs}, not {ours}"
             );
             ensure!(
-                saved.legend.caps == self.state.legend.caps,
+                saved.outline.caps == self.state.outline.caps,
                 Checkpoint,
                 "{name}: the checkpoint is damaged"
             );
@@ -92,8 +92,8 @@ impl<'a> Run<'a> {
         Ok(Self { files: Some((store, spill)), ..self })
     }
 
-    fn plan(&self, lineup: Lineup, tuning: Tuning) -> Plan<'a> {
-        Plan::new(self.problem, &self.relaxation, lineup, self.state.shard, tuning)
+    fn plan(&self, order: Order, settings: Settings) -> Plan<'a> {
+        Plan::new(self.problem, &self.relaxation, order, self.state.shard, settings)
     }
 
     /// Searches until the end, or until the engine is cancelled. Returns the state then, and the
@@ -101,20 +101,22 @@ impl<'a> Run<'a> {
     pub fn go(
         self,
         engine: &Engine,
-        tuning: Tuning,
+        settings: Settings,
         observer: &mut dyn Observer,
     ) -> Result<(State, f64)> {
-        self.go_with(tuning, observer, |plan, spans, collector| engine.run(&plan, spans, collector))
+        self.go_with(settings, observer, |plan, spans, collector| {
+            engine.run(&plan, spans, collector)
+        })
     }
 
     fn go_with(
         mut self,
-        tuning: Tuning,
+        settings: Settings,
         observer: &mut dyn Observer,
         drive: impl for<'p> FnOnce(&'p Plan<'p>, Vec<Span>, &mut Gatherer<'_, 'p>) -> Result<Vec<Span>>,
     ) -> Result<(State, f64)> {
-        let lineup = self.state.lineup.clone();
-        let presenter = Presenter::new(&self.problem.legend, &lineup);
+        let order = self.state.order.clone();
+        let presenter = Presenter::new(&self.problem.outline, &order);
         if let Some((_, spill)) = &self.files {
             let mut records = self.state.journal.records(spill)?;
             while let Some(picks) = journal::decode(&mut records)? {
@@ -126,7 +128,7 @@ impl<'a> Run<'a> {
         if self.state.is_complete() {
             return Ok((self.state, 1.0));
         }
-        let plan = self.plan(lineup.clone(), tuning);
+        let plan = self.plan(order.clone(), settings);
         self.state.best.iter().for_each(|entry| plan.best.offer(entry.clone()));
         let spans = self.state.remaining.clone();
         let mut gatherer = Gatherer {
@@ -149,12 +151,12 @@ impl Run<'_> {
     pub fn lead(
         self,
         (cluster, engine): (&crate::engine::cluster::Cluster, &Engine),
-        tuning: Tuning,
+        settings: Settings,
         observer: &mut dyn Observer,
-        start: impl FnOnce(&Lineup) -> Result<()>,
+        start: impl FnOnce(&Order) -> Result<()>,
     ) -> Result<(State, f64)> {
-        self.go_with(tuning, observer, |plan, spans, collector| {
-            start(&plan.lineup)?;
+        self.go_with(settings, observer, |plan, spans, collector| {
+            start(&plan.order)?;
             cluster.lead(engine, &plan, spans, collector)
         })
     }
@@ -163,18 +165,18 @@ impl Run<'_> {
     pub fn follow(
         cluster: &crate::engine::cluster::Cluster,
         prepared: Result<(Run<'_>, &Engine)>,
-        lineup: Lineup,
-        tuning: Tuning,
+        order: Order,
+        settings: Settings,
     ) -> Result<()> {
         match prepared {
-            Ok((run, engine)) => cluster.follow(Ok((engine, &&run.plan(lineup, tuning)))),
+            Ok((run, engine)) => cluster.follow(Ok((engine, &&run.plan(order, settings)))),
             Err(error) => cluster.follow::<&Plan>(Err(error)),
         }
     }
 }
 
 fn settled(plan: &Plan, remaining: &[Span]) -> f64 {
-    let from = |path| plan.shape.share_from(&plan.problem.legend.space, path);
+    let from = |path| plan.tree.share_from(&plan.problem.outline.space, path);
     (1.0 - remaining.iter().map(|span| from(&span.from) - from(&span.to)).sum::<f64>())
         .clamp(0.0, 1.0)
 }
@@ -196,13 +198,13 @@ impl Gatherer<'_, '_> {
     }
 }
 
-impl Collector<Harvest> for Gatherer<'_, '_> {
-    fn accept(&mut self, _: Span, harvest: Harvest) -> Result<ControlFlow<()>> {
-        self.state.evaluated += u128::from(harvest.evaluated);
-        self.state.matches += harvest.matches;
-        let Goal::All { limit } = self.state.legend.goal else { return Ok(Continue(())) };
+impl Collector<Findings> for Gatherer<'_, '_> {
+    fn accept(&mut self, _: Span, findings: Findings) -> Result<ControlFlow<()>> {
+        self.state.evaluated += u128::from(findings.evaluated);
+        self.state.matches += findings.matches;
+        let Goal::All { limit } = self.state.outline.goal else { return Ok(Continue(())) };
         let (mut unread, mut flow, limit) =
-            (&harvest.records[..], Continue(()), BigUint::from(limit));
+            (&findings.records[..], Continue(()), BigUint::from(limit));
         while flow.is_continue()
             && let Some(picks) = journal::decode(&mut unread)?
         {
@@ -215,7 +217,7 @@ impl Collector<Harvest> for Gatherer<'_, '_> {
         if let Some((_, spill)) = self.files {
             self.state
                 .journal
-                .append(&harvest.records[..harvest.records.len() - unread.len()], spill)?;
+                .append(&findings.records[..findings.records.len() - unread.len()], spill)?;
         }
         Ok(flow)
     }

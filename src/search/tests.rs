@@ -1,18 +1,18 @@
 //! Random problems against a brute-force oracle, with every fast path on and off. In these builds
 //! look-up tables are made at once and matches spill early, so small problems reach that code.
 
-use super::job::{Harvest, Plan, Tuning};
-use super::lineup::key;
-use super::merge::Shards;
-use super::problem::{Bound, Goal, Problem, Request};
-use super::relax::Relaxation;
-use super::run::Run;
-use super::shard::Shard;
-use super::state::State;
-use super::{Decimal, Items, Search, Selection};
 use crate::engine::checkpoint::{Saved, decode};
 use crate::engine::job::Accept;
 use crate::engine::span::{END, Span};
+use crate::search::bounds::prices::Relaxation;
+use crate::search::model::order::key;
+use crate::search::model::{Bound, Goal, Model, Question};
+use crate::search::run::Run;
+use crate::search::store::merge::Shards;
+use crate::search::store::state::State;
+use crate::search::walk::dealer::Shard;
+use crate::search::walk::job::{Findings, Plan, Settings};
+use crate::search::{Decimal, Items, Search, Selection};
 use crate::{CancelToken, Engine};
 use itertools::Itertools;
 use rand::prelude::*;
@@ -89,7 +89,7 @@ const COMPARISONS: [(&str, [bool; 3]); 7] = [
 
 struct Case {
     items: Items,
-    request: Request,
+    question: Question,
     objective: &'static str,
     maximize: bool,
     /// The matches, best first, and whether each may be a result.
@@ -204,7 +204,7 @@ fn random_case(rng: &mut StdRng, budget: u32) -> Case {
     let sparse = |x: Vec<u32>| x.into_iter().enumerate().filter(|&(_, units)| units > 0).collect();
     let matches =
         all.into_iter().map(|(s, x)| (sparse(x), is_linear || !float(&s).is_nan())).collect();
-    let request = Request {
+    let question = Question {
         sizes,
         min_each: Bound::Column("least".into()),
         max_each: Bound::Column("most".into()),
@@ -212,7 +212,7 @@ fn random_case(rng: &mut StdRng, budget: u32) -> Case {
     };
     Case {
         items,
-        request,
+        question,
         objective: if is_linear { linear } else { curved },
         maximize,
         matches,
@@ -221,9 +221,9 @@ fn random_case(rng: &mut StdRng, budget: u32) -> Case {
 }
 
 impl Case {
-    fn problem(&self, goal: Goal) -> Problem {
+    fn problem(&self, goal: Goal) -> Model {
         let objective = matches!(goal, Goal::Best { .. }).then_some(self.objective);
-        Problem::new(&self.items, &self.request, goal, objective).unwrap()
+        Model::new(&self.items, &self.question, goal, objective).unwrap()
     }
 
     fn goals(&self, rng: &mut StdRng) -> [Goal; 3] {
@@ -233,9 +233,9 @@ impl Case {
 
     fn check(&self, state: &State, found: &[Selection], context: &str) {
         let context =
-            format!("{context}: {:?} {} {:?}", state.legend.goal, self.objective, self.request);
-        assert!(state.is_complete() && state.legend.space == self.space.into(), "{context}");
-        match state.legend.goal {
+            format!("{context}: {:?} {} {:?}", state.outline.goal, self.objective, self.question);
+        assert!(state.is_complete() && state.outline.space == self.space.into(), "{context}");
+        match state.outline.goal {
             Goal::Count => assert_eq!(state.matches, self.matches.len().into(), "{context}"),
             Goal::All { .. } => {
                 let expected = self.matches.iter().map(|(items, _)| items).sorted();
@@ -270,12 +270,12 @@ fn every_path_gives_the_oracles_answer() {
             for (prune, simd, memory) in
                 [(false, false, 0), (false, true, 0), (true, true, 0), (true, true, 1 << 20)]
             {
-                let (mut found, tuning) = (Vec::new(), Tuning { prune, simd, memory });
+                let (mut found, settings) = (Vec::new(), Settings { prune, simd, memory });
                 let run = Run::new(&problem, Shard::WHOLE);
                 let (state, _) = run
-                    .go(engines.choose(&mut rng).unwrap(), tuning, &mut collect(&mut found))
+                    .go(engines.choose(&mut rng).unwrap(), settings, &mut collect(&mut found))
                     .unwrap();
-                case.check(&state, &found, &format!("seed {seed}, {tuning:?}"));
+                case.check(&state, &found, &format!("seed {seed}, {settings:?}"));
                 assert!(prune || state.evaluated == case.space as u128, "seed {seed}");
                 found.extend(state.best());
                 assert!(*first.get_or_insert_with(|| found.clone()) == found, "seed {seed}");
@@ -295,23 +295,23 @@ fn a_tree_may_be_cut_anywhere() {
             continue;
         }
         let problem = case.problem(Goal::Count);
-        let (relaxation, rows) = (Relaxation::new(&problem), problem.legend.caps.len());
-        let tuning = Tuning { prune: rng.random(), ..Tuning::default() };
-        let plan = Plan::new(&problem, &relaxation, relaxation.lineup(), Shard::WHOLE, tuning);
+        let (relaxation, rows) = (Relaxation::new(&problem), problem.outline.caps.len());
+        let settings = Settings { prune: rng.random(), ..Settings::default() };
+        let plan = Plan::new(&problem, &relaxation, relaxation.order(), Shard::WHOLE, settings);
         let mut path = |_| {
             let items = (0..rows).filter(|_| rng.random()).collect_vec();
             items
                 .into_iter()
                 .map(|item| {
-                    key(item, rng.random_range(1..=plan.shape.caps.get(item).map_or(1, |&cap| cap)))
+                    key(item, rng.random_range(1..=plan.tree.caps.get(item).map_or(1, |&cap| cap)))
                 })
                 .collect_vec()
         };
         let cuts = (0..20).map(&mut path).chain([vec![], vec![END]]).sorted();
         let spans = cuts.tuple_windows().map(|(from, to)| Span { from, to }).collect();
         let mut matches = crate::BigUint::ZERO;
-        let add = |harvest: Harvest| {
-            matches += harvest.matches;
+        let add = |findings: Findings| {
+            matches += findings.matches;
             Ok(Continue(()))
         };
         engine.run(&&plan, spans, &mut Accept(add)).unwrap();
@@ -333,16 +333,18 @@ fn merged_shards_equal_a_single_run() {
                 let run = Run::new(&problem, Shard { index, of })
                     .with_checkpoint(path, Duration::MAX)
                     .unwrap();
-                run.go(&engine, Tuning { prune: rng.random(), ..Tuning::default() }, &mut |_| {
-                    Continue(())
-                })
+                run.go(
+                    &engine,
+                    Settings { prune: rng.random(), ..Settings::default() },
+                    &mut |_| Continue(()),
+                )
                 .unwrap();
             }
             let (mut merged, mut single) = (Vec::new(), Vec::new());
             let state = Shards::read(&paths).unwrap().merge(&mut collect(&mut merged)).unwrap();
             case.check(&state, &merged, &format!("seed {seed}"));
             Run::new(&problem, Shard::WHOLE)
-                .go(&engine, Tuning::default(), &mut collect(&mut single))
+                .go(&engine, Settings::default(), &mut collect(&mut single))
                 .unwrap();
             assert!(merged == single, "seed {seed}");
         }
@@ -392,8 +394,8 @@ fn mangled_expressions_numbers_and_states_are_refused_calmly() {
     for _ in 0..30_000 {
         let text = (0..rng.random_range(0..9)).map(|_| *words.choose(&mut rng).unwrap()).join("");
         let _ = text.parse::<Decimal>();
-        let request = Request { tests: vec![format!("{text} < 1")], ..Request::default() };
-        match Problem::new(&items, &request, Goal::Count, None) {
+        let question = Question { tests: vec![format!("{text} < 1")], ..Question::default() };
+        match Model::new(&items, &question, Goal::Count, None) {
             Ok(_) => accepted += 1,
             Err(error) => assert!(!error.to_string().contains('\u{1b}')),
         }

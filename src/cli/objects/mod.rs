@@ -19,7 +19,7 @@ use super::stop;
 use crate::error::{Result, ensure, error};
 use crate::family::runs::Drive;
 use crate::family::{check_rank, slice};
-use crate::search::shard::Shard;
+use crate::search::walk::dealer::Shard;
 use crate::{BigUint, Family};
 use list::Listing;
 use std::io::{BufRead, BufReader, Read};

@@ -3,9 +3,10 @@
 use super::report::Format;
 use crate::cli::args::{Workers, seconds, shard};
 use crate::cli::sheet;
-use crate::search::job::Tuning;
-use crate::search::problem::{Bound, Goal, Request, parse};
-use crate::search::shard::Shard;
+use crate::search::expression::parse;
+use crate::search::model::{Bound, Goal, Question};
+use crate::search::walk::dealer::Shard;
+use crate::search::walk::job::Settings;
 use clap::ArgGroup;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -115,11 +116,11 @@ pub(in crate::cli) struct MergeArgs {
 }
 
 impl SearchArgs {
-    pub fn request(&self) -> Request {
+    pub fn question(&self) -> Question {
         let (min_each, max_each, tests) =
             (self.min_each.clone(), self.max_each.clone(), self.tests.clone());
-        Request {
-            sizes: self.choose.unwrap_or(Request::default().sizes),
+        Question {
+            sizes: self.choose.unwrap_or(Question::default().sizes),
             min_each,
             max_each,
             tests,
@@ -138,11 +139,11 @@ impl SearchArgs {
         }
     }
 
-    pub fn tuning(&self) -> Tuning {
-        Tuning {
+    pub fn settings(&self) -> Settings {
+        Settings {
             prune: !self.no_prune,
             simd: !self.no_simd,
-            memory: self.memory.unwrap_or(Tuning::default().memory),
+            memory: self.memory.unwrap_or(Settings::default().memory),
         }
     }
 

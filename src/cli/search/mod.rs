@@ -11,11 +11,11 @@ pub(super) use args::{MergeArgs, SearchArgs};
 use super::sheet::{File, Table};
 use super::{note, stop};
 use crate::engine::checkpoint::DEFAULT_INTERVAL;
-use crate::search::merge::Shards;
-use crate::search::problem::Problem;
+use crate::search::model::Model;
 use crate::search::run::{Observer, Run};
-use crate::search::shard::Shard;
-use crate::search::state::State;
+use crate::search::store::merge::Shards;
+use crate::search::store::state::State;
+use crate::search::walk::dealer::Shard;
 use crate::{Engine, Result};
 use report::Report;
 use std::time::Instant;
@@ -34,7 +34,7 @@ pub(super) fn search(args: &SearchArgs) -> Result<u8> {
             "this build has no MPI. Install Open MPI and libclang (on Debian: libopenmpi-dev, \
              openmpi-bin, libclang-dev), then run: cargo install --locked --features mpi --path ."
         )),
-        false => lead(args, |_, run, engine, observer| run.go(engine, args.tuning(), observer)),
+        false => lead(args, |_, run, engine, observer| run.go(engine, args.settings(), observer)),
     }
 }
 
@@ -61,8 +61,8 @@ fn lead(
         run = run.with_checkpoint(path, args.checkpoint_every.unwrap_or(DEFAULT_INTERVAL))?;
     }
     let mut watch = Watch::new(
-        Report::new(&problem.legend, args.format)?,
-        &problem.legend.space,
+        Report::new(&problem.outline, args.format)?,
+        &problem.outline.space,
         args.quiet,
         &token,
     );
@@ -84,23 +84,23 @@ fn lead(
 }
 
 /// `files` are the items and then each matrix.
-fn compile(args: &SearchArgs, files: &[File], warn: impl Fn(String)) -> Result<Problem> {
+fn compile(args: &SearchArgs, files: &[File], warn: impl Fn(String)) -> Result<Model> {
     let mut table = Table::new(&files[0], &args.columns(), &args.sheet)?;
     let matrices = args
         .matrix
         .iter()
         .zip(&files[1..])
         .try_for_each(|((name, _), file)| table.add_matrix(name, file));
-    let problem = matrices
-        .and_then(|()| Problem::new(&table, &args.request(), args.goal(), args.objective()));
+    let problem =
+        matrices.and_then(|()| Model::new(&table, &args.question(), args.goal(), args.objective()));
     table.take_warnings().into_iter().for_each(warn);
     problem
 }
 
 pub(super) fn merge(args: &MergeArgs) -> Result<()> {
     let shards = Shards::read(&args.checkpoints)?;
-    let legend = shards.legend().clone();
-    let mut report = Report::new(&legend, args.format)?;
+    let outline = shards.outline().clone();
+    let mut report = Report::new(&outline, args.format)?;
     let state = shards.merge(&mut report)?;
     report.finish(&state, true)
 }

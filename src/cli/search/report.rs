@@ -2,9 +2,9 @@
 
 use crate::Result;
 use crate::cli::output::Output;
-use crate::search::problem::{Goal, Legend};
+use crate::search::model::{Goal, Outline};
 use crate::search::run::Observer;
-use crate::search::state::State;
+use crate::search::store::state::State;
 use crate::search::{Number, Selection, printable};
 use std::io::IsTerminal;
 use std::ops::ControlFlow;
@@ -18,7 +18,7 @@ pub(in crate::cli) enum Format {
 }
 
 pub(super) struct Report<'a> {
-    legend: &'a Legend,
+    outline: &'a Outline,
     format: Option<Format>,
     output: Output,
     on_terminal: bool,
@@ -59,10 +59,10 @@ fn csv_text(text: &str) -> String {
 }
 
 impl<'a> Report<'a> {
-    pub fn new(legend: &'a Legend, format: Option<Format>) -> Result<Self> {
+    pub fn new(outline: &'a Outline, format: Option<Format>) -> Result<Self> {
         let on_terminal = std::io::stdout().is_terminal();
         Ok(Self {
-            legend,
+            outline,
             format,
             output: Output::open(None)?,
             on_terminal,
@@ -80,17 +80,17 @@ impl<'a> Report<'a> {
     }
 
     fn ranks(&self) -> bool {
-        matches!(self.legend.goal, Goal::Best { .. })
+        matches!(self.outline.goal, Goal::Best { .. })
     }
 
     fn name(&self, row: usize) -> &str {
-        self.legend.names.get(row).map_or("", String::as_str)
+        self.outline.names.get(row).map_or("", String::as_str)
     }
 
     /// The headers of the columns of numbers.
     fn headers(&self) -> impl Iterator<Item = &str> {
         let first = ["#", "objective"].into_iter().take(1 + usize::from(self.ranks()));
-        first.chain(self.legend.totals.iter().map(|(name, _)| name.as_str()))
+        first.chain(self.outline.totals.iter().map(|(name, _)| name.as_str()))
     }
 
     fn numbers(number: u64, selection: &Selection) -> impl Iterator<Item = String> + '_ {
@@ -136,7 +136,7 @@ impl<'a> Report<'a> {
                     if self.ranks() { ",complete" } else { "" }
                 )
             }
-            Format::Json => format!("{{\"space\": \"{}\", \"results\": [", self.legend.space),
+            Format::Json => format!("{{\"space\": \"{}\", \"results\": [", self.outline.space),
         }
     }
 
@@ -192,10 +192,10 @@ impl<'a> Report<'a> {
             widths.for_each(|(width, text)| *width = text.len().max(*width));
         }
         state.best().try_for_each(|selection| self.write(&selection, complete))?;
-        let (space, matches) = (&self.legend.space, &state.matches);
+        let (space, matches) = (&self.outline.space, &state.matches);
         let mark = if complete { "" } else { "incomplete: the search was stopped\n" };
         let opening = if self.written == 0 { self.opening() } else { String::new() };
-        let ending = match (self.legend.goal, self.format) {
+        let ending = match (self.outline.goal, self.format) {
             (Goal::Count, None) => format!("{matches}\n{mark}"),
             (Goal::Count, Some(Format::Table)) => {
                 format!("space    {space}\nmatches  {matches}\n{mark}")

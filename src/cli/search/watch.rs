@@ -2,10 +2,10 @@
 
 use super::report::Report;
 use crate::search::Selection;
-use crate::search::problem::Goal;
+use crate::search::model::Goal;
 use crate::search::run::Observer;
-use crate::search::shard::Shard;
-use crate::search::state::State;
+use crate::search::store::state::State;
+use crate::search::walk::dealer::Shard;
 use crate::{BigUint, CancelToken, Engine, Result};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use num_traits::ToPrimitive;
@@ -106,13 +106,13 @@ impl Observer for Watch<'_> {
 
 /// How much was evaluated, and how much was settled without being looked at.
 pub(super) fn summary(state: &State, settled: f64, time: Duration, engine: &Engine) -> String {
-    let (space, evaluated) = (&state.legend.space, BigUint::from(state.evaluated));
+    let (space, evaluated) = (&state.outline.space, BigUint::from(state.evaluated));
     let at_limit =
-        matches!(state.legend.goal, Goal::All { limit } if state.matches == limit.into());
+        matches!(state.outline.goal, Goal::All { limit } if state.matches == limit.into());
     let rest = match state.shard {
         _ if at_limit => "then the limit was reached".to_owned(),
         Shard::WHOLE if state.is_complete() => {
-            let how = if state.legend.goal == Goal::Count {
+            let how = if state.outline.goal == Goal::Count {
                 "ruled out or counted whole"
             } else {
                 "ruled out"

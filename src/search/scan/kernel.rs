@@ -17,12 +17,12 @@ use fearless_simd::{Level, i16x32, prelude::*, u8x64};
 /// One side of 64 tails.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub(super) struct Lanes(pub [i16; LANES]);
+pub(crate) struct Lanes(pub [i16; LANES]);
 
 /// The same, with fewer bits.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub(super) struct Bytes(pub [u8; LANES]);
+pub(crate) struct Bytes(pub [u8; LANES]);
 
 /// A group of 64 tails, and a bit for each one that is singled out.
 pub(crate) type Hits = Vec<(u32, u64)>;
@@ -37,13 +37,13 @@ fn within(group: usize, len: usize) -> u64 {
 }
 
 /// The most tails in one scan, so that a 16-bit counter holds two per group.
-pub(super) const MAX_TAILS: usize = LANES * (i16::MAX as usize / 2);
+pub(crate) const MAX_TAILS: usize = LANES * (i16::MAX as usize / 2);
 
 /// Scans the first `len` tails of `table`, which has a [`Lanes`] for each of the `bars` in turn.
 ///
 /// If `COUNT`, returns the number of positive margins and adds the zero ones to `hits`. If not,
 /// adds all that are not negative.
-pub(super) fn scalar<const COUNT: bool>(
+pub(crate) fn scalar<const COUNT: bool>(
     table: &[Lanes],
     bars: &[i16],
     len: usize,
@@ -85,7 +85,7 @@ fn at_least<S: Simd>([low, high]: [i16x32<S>; 2], least: i16) -> u64 {
 
 /// As [`scalar`].
 #[inline(always)]
-pub(super) fn vector<S: Simd, const COUNT: bool>(
+pub(crate) fn vector<S: Simd, const COUNT: bool>(
     simd: S,
     table: &[Lanes],
     bars: &[i16],
@@ -126,7 +126,7 @@ pub(super) fn vector<S: Simd, const COUNT: bool>(
 
 /// Whether any tail in the groups that hold the first `len` reaches every bar.
 #[inline(always)]
-pub(super) fn sieve<S: Simd>(simd: S, table: &[Bytes], bars: &[u8], len: usize) -> bool {
+pub(crate) fn sieve<S: Simd>(simd: S, table: &[Bytes], bars: &[u8], len: usize) -> bool {
     let mut least = u8x64::splat(simd, u8::MAX);
     for sides in table[..len.div_ceil(LANES) * bars.len()].chunks_exact(bars.len()) {
         let mut shortfall = u8x64::splat(simd, 0);

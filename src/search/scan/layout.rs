@@ -5,8 +5,8 @@
 //! it, and one list serves every node on that level. A list is a row of *blocks*: the tails that
 //! start with one pick, which are that pick followed by a prefix of a lower level's list.
 
-use crate::search::lineup::Shape;
-use crate::search::problem::Pick;
+use crate::search::model::Pick;
+use crate::search::model::order::Tree;
 use std::ops::{Add, Range};
 
 /// Each list starts at a multiple of this.
@@ -45,20 +45,20 @@ pub(crate) struct Layout {
 impl Layout {
     /// Grows the lists an item at a time, to at most `longest` tails each and `budget` in all. If
     /// `together`, all stop at the same item.
-    pub fn new(shape: &Shape, longest: usize, budget: usize, together: bool) -> Self {
+    pub fn new(tree: &Tree, longest: usize, budget: usize, together: bool) -> Self {
         let empty_tail =
-            |level| List { lens: vec![(shape.sizes(level).0 == 0).into()], ..List::default() };
-        let mut lists: Vec<List> = (0..=shape.top.min(MAX_LEVELS)).map(empty_tail).collect();
+            |level| List { lens: vec![(tree.sizes(level).0 == 0).into()], ..List::default() };
+        let mut lists: Vec<List> = (0..=tree.top.min(MAX_LEVELS)).map(empty_tail).collect();
         let (mut growing, mut spent): (Vec<usize>, _) = ((0..lists.len()).collect(), 0);
-        for (j, item) in (0..shape.items()).rev().enumerate() {
+        for (j, item) in (0..tree.items()).rev().enumerate() {
             let mut cut_short = false;
             growing.retain(|&level| {
-                let (least, most) = shape.units(item, level as u64);
-                if shape.capacity[0] - shape.capacity[item] < shape.top - level as u64 {
+                let (least, most) = tree.units(item, level as u64);
+                if tree.capacity[0] - tree.capacity[item] < tree.top - level as u64 {
                     return false; // No node gets to this level so early.
                 }
                 // The lists of single items are never cut short: they are no longer than the input.
-                let free = shape.sizes(level as u64).1 <= 1;
+                let free = tree.sizes(level as u64).1 <= 1;
                 let (mut at, kept) = (lists[level].lens[j], lists[level].blocks.len());
                 for units in least..=most {
                     let source = level.saturating_sub(units as usize);
@@ -99,7 +99,7 @@ impl Layout {
             list.start = entries;
             entries += (list.lens[list.lens.len() - 1] as usize + SPARE).next_multiple_of(LANES);
         }
-        Self { items: shape.items(), lists, entries }
+        Self { items: tree.items(), lists, entries }
     }
 
     /// The entries of the tails from `item` on, if this level's list goes that far.

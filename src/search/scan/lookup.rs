@@ -6,8 +6,8 @@
 
 use super::layout::Layout;
 use crate::engine::signals::Signals;
-use crate::search::lineup::Shape;
-use crate::search::sides::{FAR, Sides};
+use crate::search::model::inequalities::{FAR, Inequalities};
+use crate::search::model::order::Tree;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
@@ -55,18 +55,18 @@ fn sort(entries: &mut [i64], signals: &Signals) -> Option<()> {
 
 impl Lookup {
     fn new(
-        shape: &Shape,
-        sides: &Sides,
+        tree: &Tree,
+        sides: &Inequalities,
         window: (usize, Option<usize>),
         size: usize,
         signals: &Signals,
     ) -> Option<Self> {
         // If most levels are in play, one split for all is best. If few items are chosen from
         // many, the low levels should reach much further than the high ones.
-        let together = shape.most_units() >= shape.items() as u64 / 4;
+        let together = tree.most_units() >= tree.items() as u64 / 4;
         let layout = Layout::new(
-            shape,
-            if together { size } else { size / (shape.top as usize).max(1) },
+            tree,
+            if together { size } else { size / (tree.top as usize).max(1) },
             size,
             together,
         );
@@ -159,7 +159,7 @@ impl Lookups {
     /// The table to use now, after building a new one if that is due. `window` picks its sides.
     pub fn get(
         &self,
-        (shape, sides): (&Shape, &Sides),
+        (tree, sides): (&Tree, &Inequalities),
         window: impl FnOnce() -> Option<(usize, Option<usize>)>,
         signals: &Signals,
     ) -> Option<Arc<Lookup>> {
@@ -176,7 +176,7 @@ impl Lookups {
                 .filter(|&size| size > *tried && size >= SMALLEST);
             if let Some((size, window)) = size.and_then(|size| Some((size, window()?))) {
                 // If memory runs out, the search goes on with what it has.
-                let built = Lookup::new(shape, sides, window, size, signals);
+                let built = Lookup::new(tree, sides, window, size, signals);
                 *tried = if signals.stopped() { *tried } else { size };
                 built.into_iter().for_each(|built| *current() = Some(Arc::new(built)));
             }

@@ -1,21 +1,21 @@
 //! Tail tables: each tail's sums are computed once, and then scanned against every head.
 
-pub(super) mod curves;
-pub(super) mod kernel;
-pub(super) mod layout;
-pub(super) mod lookup;
+pub(crate) mod formulas;
+pub(crate) mod kernel;
+pub(crate) mod layout;
+pub(crate) mod lookup;
 mod screen;
-pub(super) mod sweep;
+pub(crate) mod sweep;
 
-use super::lineup::Shape;
-use super::sides::Sides;
+use crate::search::model::inequalities::Inequalities;
+use crate::search::model::order::Tree;
 use fearless_simd::{Simd, dispatch};
 use kernel::{Bytes, Hits, Isa, Lanes, MAX_TAILS};
 use layout::{LANES, Layout};
 use std::ops::Range;
 
 /// The tables of the linear sides.
-pub(super) struct Tails {
+pub(crate) struct Tails {
     pub layout: Layout,
     /// By side and entry: the word sum.
     pub words: Vec<Vec<i64>>,
@@ -75,12 +75,12 @@ impl Squeeze {
 impl Tails {
     /// A table costs a few nanoseconds per tail to build and a head some tens, so lists of about
     /// √`space` tails balance the two; but they should stay in the second-level cache.
-    pub fn new(shape: &Shape, sides: &Sides, space: f64, bytes_per_tail: usize) -> Self {
+    pub fn new(tree: &Tree, sides: &Inequalities, space: f64, bytes_per_tail: usize) -> Self {
         let width = sides.tests.end;
         let longest = (space.sqrt() as usize).clamp(LANES, 1 << 15);
         let budget = (24 << 20) / (10 * width + bytes_per_tail + 8);
         let worthwhile = ((space / 16.0) as usize).saturating_add(4 * LANES);
-        let layout = Layout::new(shape, longest, budget.min(worthwhile), false);
+        let layout = Layout::new(tree, longest, budget.min(worthwhile), false);
         let column =
             |words: &[i64]| layout.column(|item, units| words[item] * i64::from(units), || true);
         let words: Vec<Vec<i64>> = sides.all[..width]
@@ -125,23 +125,23 @@ impl Tails {
         &self,
         isa: Isa,
         (level, tails): (u64, &Range<usize>),
-        lacking: &[i64],
+        residuals: &[i64],
         room: &mut Room,
     ) -> u64 {
         room.hits.clear();
-        if lacking.is_empty() {
+        if residuals.is_empty() {
             kernel::all(if COUNT { 0 } else { tails.len() }, &mut room.hits);
             return if COUNT { tails.len() as u64 } else { 0 };
         }
         let Some(isa) = isa else {
-            let squeezes = self.squeezes[level as usize * lacking.len()..].iter();
+            let squeezes = self.squeezes[level as usize * residuals.len()..].iter();
             room.bars.clear();
-            room.bars.extend(squeezes.zip(lacking).map(|(squeeze, &lack)| squeeze.bar(lack)));
-            let table = &self.lanes[tails.start / LANES * lacking.len()..];
+            room.bars.extend(squeezes.zip(residuals).map(|(squeeze, &lack)| squeeze.bar(lack)));
+            let table = &self.lanes[tails.start / LANES * residuals.len()..];
             return kernel::scalar::<COUNT>(table, &room.bars, tails.len(), &mut room.hits);
         };
-        dispatch!(isa, simd => with_width!(lacking.len(), N => {
-            self.scan_with::<_, COUNT, N>(simd, level, tails, |side| lacking[side], room)
+        dispatch!(isa, simd => with_width!(residuals.len(), N => {
+            self.scan_with::<_, COUNT, N>(simd, level, tails, |side| residuals[side], room)
         }))
     }
 
@@ -152,7 +152,7 @@ impl Tails {
         simd: S,
         level: u64,
         tails: &Range<usize>,
-        lacking: impl Fn(usize) -> i64,
+        residuals: impl Fn(usize) -> i64,
         room: &mut Room,
     ) -> u64 {
         let width = if N > 0 { N } else { self.words.len() };
@@ -160,19 +160,19 @@ impl Tails {
         let (first, mut fixed) = (tails.start / LANES * width, ([0; N], [0; N]));
         if !COUNT {
             let bars =
-                filled(&mut fixed.0, &mut room.bytes, width, |i| squeezes[i].byte(lacking(i)));
+                filled(&mut fixed.0, &mut room.bytes, width, |i| squeezes[i].byte(residuals(i)));
             if !kernel::sieve(simd, &self.bytes[first..], bars, tails.len()) {
                 return 0;
             }
         }
-        let bars = filled(&mut fixed.1, &mut room.bars, width, |i| squeezes[i].bar(lacking(i)));
+        let bars = filled(&mut fixed.1, &mut room.bars, width, |i| squeezes[i].bar(residuals(i)));
         kernel::vector::<_, COUNT>(simd, &self.lanes[first..], bars, tails.len(), &mut room.hits)
     }
 }
 
 /// A worker's space for scanning.
 #[derive(Default)]
-pub(super) struct Room {
+pub(crate) struct Room {
     pub hits: Hits,
     bars: Vec<i16>,
     bytes: Vec<u8>,

@@ -4,9 +4,9 @@
 //! with a threshold by a few multiplications. The screen does that with a margin for its rounding,
 //! so it lets through every selection that passes and hardly any other.
 
-use crate::search::problem::formula::{Atom, Formula, Op};
-use crate::search::problem::parse::{Binary, Unary};
-use crate::search::problem::poly::Poly;
+use crate::search::expression::parse::{Binary, Unary};
+use crate::search::model::formula::{Atom, Formula, Op};
+use crate::search::model::poly::Poly;
 
 /// An affine function of the atoms.
 #[derive(Clone)]
@@ -126,7 +126,7 @@ impl Form {
 
 /// "The formula is at least t" as: g(a) ≥ `scale` × g(t) × b, or b is not surely positive. Here g(x)
 /// is x, or x·|x| where there was a square root. Both polynomials are scaled to within ±1.
-pub(super) struct Screen {
+pub(crate) struct Screen {
     pub a: Poly,
     pub b: Option<Poly>,
     pub square_a: bool,

@@ -4,8 +4,8 @@
 //! that for as long as no tail needs a closer look, and then leaves that head to the walker.
 
 use super::{Room, Tails, with_width};
-use crate::search::lineup::{Shape, first_pick, key};
-use crate::search::sides::Sides;
+use crate::search::model::inequalities::Inequalities;
+use crate::search::model::order::{Tree, first_pick, key};
 use fearless_simd::{Level, Simd, dispatch};
 use std::ops::Range;
 
@@ -16,11 +16,11 @@ const MOST_HEADS: usize = if cfg!(test) { 5 } else { 512 };
 
 /// Some children of a node, whose selections must add `lacking` to the sides.
 pub(crate) struct Siblings<'a> {
-    pub shape: &'a Shape,
-    pub sides: &'a Sides,
+    pub tree: &'a Tree,
+    pub sides: &'a Inequalities,
     pub level: u64,
     pub keys: Range<u64>,
-    pub lacking: &'a [i64],
+    pub residuals: &'a [i64],
 }
 
 /// What a sweep has settled.
@@ -40,7 +40,7 @@ impl Tails {
         room: &mut Room,
     ) -> Swept {
         room.hits.clear();
-        dispatch!(isa, simd => with_width!(siblings.lacking.len(), N => {
+        dispatch!(isa, simd => with_width!(siblings.residuals.len(), N => {
             self.sweep_with::<_, COUNT, N>(simd, siblings, room)
         }))
     }
@@ -49,23 +49,23 @@ impl Tails {
     fn sweep_with<S: Simd, const COUNT: bool, const N: usize>(
         &self,
         simd: S,
-        &Siblings { shape, sides, level, ref keys, lacking }: &Siblings,
+        &Siblings { tree, sides, level, ref keys, residuals }: &Siblings,
         room: &mut Room,
     ) -> Swept {
         let mut swept = Swept { reached: keys.start, evaluated: 0, matches: 0 };
         let (mut item, mut units) = first_pick(keys.start);
         for _ in 0..MOST_HEADS {
-            if item >= shape.items() {
+            if item >= tree.items() {
                 break;
             }
-            let (fewest, greatest) = shape.units(item, level);
+            let (fewest, greatest) = tree.units(item, level);
             units = greatest.min(units.into()) as u32;
             let below = level.saturating_sub(units.into());
             let tails = self.layout.tails(below, item + 1).filter(|tails| tails.len() <= SHORT);
             let exists = u64::from(units) >= fewest && key(item, units) < keys.end;
             let Some(tails) = tails.filter(|_| exists) else { break };
             let words = sides.of_item(item);
-            let lack = |side: usize| lacking[side] - words[side] * i64::from(units);
+            let lack = |side: usize| residuals[side] - words[side] * i64::from(units);
             let matches = self.scan_with::<_, COUNT, N>(simd, below, &tails, lack, room);
             if !room.hits.is_empty() {
                 break;

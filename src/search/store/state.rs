@@ -1,29 +1,29 @@
 //! Where a search stands. This is what a checkpoint holds, in format version 1: its fields, and
 //! those of every type in it, must keep their order and meaning. docs/long-runs.md lists them.
 
-use super::Selection;
-use super::best::Entry;
-use super::journal::Journal;
-use super::lineup::Lineup;
-use super::number::{Number, Value};
-use super::problem::{Goal, Legend, Pick};
-use super::shard::Shard;
 use crate::engine::span::Span;
 use crate::error::{Result, ensure};
+use crate::search::Selection;
+use crate::search::goals::best::Entry;
+use crate::search::model::order::Order;
+use crate::search::model::{Goal, Outline, Pick};
+use crate::search::number::{Number, Value};
+use crate::search::store::journal::Journal;
+use crate::search::walk::dealer::Shard;
 use num_bigint::{BigInt, BigUint};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct State {
-    pub legend: Legend,
+    pub outline: Outline,
     pub shard: Shard,
-    pub(super) lineup: Lineup,
+    pub(crate) order: Order,
     /// Empty when the search is finished.
-    pub(super) remaining: Vec<Span>,
+    pub(crate) remaining: Vec<Span>,
     pub evaluated: u128,
     pub matches: BigUint,
-    pub(super) best: Vec<Entry>,
-    pub(super) journal: Journal,
+    pub(crate) best: Vec<Entry>,
+    pub(crate) journal: Journal,
 }
 
 fn fits(picks: &[Pick], cap: impl Fn(usize) -> Option<u32>) -> bool {
@@ -37,8 +37,8 @@ impl State {
     }
 
     /// Checks what the rest of the code relies on, since a checksum only catches accidents.
-    pub(super) fn check(&self) -> Result<()> {
-        let Legend { caps, minimums, totals, .. } = &self.legend;
+    pub(crate) fn check(&self) -> Result<()> {
+        let Outline { caps, minimums, totals, .. } = &self.outline;
         let positive = |value: &Value| !matches!(value, Value::Exact(_, denominator) if *denominator <= BigInt::ZERO);
         let sound = minimums.len() == caps.len()
             && minimums.iter().zip(caps).all(|(least, more)| least.checked_add(*more).is_some())
@@ -46,7 +46,7 @@ impl State {
                 sum.coefficients.len() == caps.len() && sum.denominator > BigInt::ZERO
             })
             && self.shard.index < self.shard.of
-            && self.lineup.covers(caps)
+            && self.order.covers(caps)
             && self.remaining.iter().all(Span::is_sound)
             && self.best.iter().all(|entry| {
                 positive(&entry.gain) && fits(&entry.picks, |row| caps.get(row).copied())
@@ -57,8 +57,8 @@ impl State {
 
     /// The best selections, best first.
     pub fn best(&self) -> impl Iterator<Item = Selection> + '_ {
-        let maximize = matches!(self.legend.goal, Goal::Best { maximize: true, .. });
-        let presenter = Presenter::new(&self.legend, &self.lineup);
+        let maximize = matches!(self.outline.goal, Goal::Best { maximize: true, .. });
+        let presenter = Presenter::new(&self.outline, &self.order);
         self.best.iter().map(move |Entry { gain, picks }| Selection {
             objective: Some(Number(if maximize { gain.clone() } else { gain.clone().negated() })),
             ..presenter.of_rows(picks)
@@ -67,29 +67,29 @@ impl State {
 }
 
 /// Turns picks into what the user sees.
-pub(super) struct Presenter<'a> {
-    legend: &'a Legend,
-    lineup: &'a Lineup,
+pub(crate) struct Presenter<'a> {
+    outline: &'a Outline,
+    order: &'a Order,
     origin: Vec<Pick>,
     minimums: Vec<(usize, u32)>,
 }
 
 impl<'a> Presenter<'a> {
-    pub fn new(legend: &'a Legend, lineup: &'a Lineup) -> Self {
+    pub fn new(outline: &'a Outline, order: &'a Order) -> Self {
         let minimums =
-            legend.minimums.iter().copied().enumerate().filter(|&(_, units)| units > 0).collect();
-        Self { legend, lineup, origin: lineup.origin(&legend.caps), minimums }
+            outline.minimums.iter().copied().enumerate().filter(|&(_, units)| units > 0).collect();
+        Self { outline, order, origin: order.origin(&outline.caps), minimums }
     }
 
     pub fn of_items(&self, picks: &[Pick]) -> Result<Selection> {
         let cap =
-            |item: usize| self.lineup.0.get(item).map(|&(row, _)| self.legend.caps[row as usize]);
+            |item: usize| self.order.0.get(item).map(|&(row, _)| self.outline.caps[row as usize]);
         ensure!(
             fits(picks, cap),
             Checkpoint,
             "the checkpoint is damaged: a match is not a selection"
         );
-        Ok(self.of_rows(&self.lineup.rows(&self.legend.caps, &self.origin, picks)))
+        Ok(self.of_rows(&self.order.rows(&self.outline.caps, &self.origin, picks)))
     }
 
     fn of_rows(&self, picks: &[Pick]) -> Selection {
@@ -101,7 +101,7 @@ impl<'a> Presenter<'a> {
             next.0 == kept.0
         });
         let totals = self
-            .legend
+            .outline
             .totals
             .iter()
             .map(|(name, sum)| (name.clone(), Number(sum.value(picks))))

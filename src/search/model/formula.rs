@@ -5,11 +5,11 @@
 //! with integer coefficients so short that every partial sum is exact in an `f64`. Rounding starts
 //! only when the limbs are put together, which always happens in the same way.
 
-use super::parse::{Binary, Unary};
 use super::poly::Poly;
 use super::{Linear, Pick};
 use crate::error::{Result, ensure};
 use crate::search::Decimal;
+use crate::search::expression::parse::{Binary, Unary};
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
@@ -59,7 +59,7 @@ impl Digits {
 // A search may count an item's units down from its cap, when that at most doubles the units in
 // play. Then a sum has at most 4 times as many terms, and a quadratic one 32 times.
 impl Atom {
-    pub(super) fn linear(linear: &Linear, units: u64) -> Self {
+    pub(crate) fn linear(linear: &Linear, units: u64) -> Self {
         let bits = linear.coefficients.iter().chain([&linear.constant]).map(BigInt::bits).max();
         let digits = Digits::new(4 * units + 1, bits.unwrap_or(0), &linear.denominator);
         digits.atom(&linear.denominator, |index| Poly {
@@ -69,7 +69,7 @@ impl Atom {
         })
     }
 
-    pub(super) fn quadratic(matrix: &[Decimal], minimums: &[u32], units: u64) -> Result<Self> {
+    pub(crate) fn quadratic(matrix: &[Decimal], minimums: &[u32], units: u64) -> Result<Self> {
         ensure!(
             units <= MAX_QUADRATIC_UNITS,
             TooLarge,
@@ -110,7 +110,7 @@ pub(crate) struct Formula(pub Vec<Op>);
 
 impl Formula {
     /// Appends an operation, and folds it if its operands are constants.
-    pub(super) fn then(mut self, op: Op) -> Self {
+    pub(crate) fn then(mut self, op: Op) -> Self {
         self.0.push(op);
         if self.0.len() <= 3 && !self.0.iter().any(|op| matches!(op, Op::Atom(_))) {
             return Self(vec![Op::Constant(self.evaluate(&[], 1, &mut Vec::new())[0])]);
@@ -118,7 +118,7 @@ impl Formula {
         self
     }
 
-    pub(super) fn join(mut self, op: Binary, right: Self) -> Self {
+    pub(crate) fn join(mut self, op: Binary, right: Self) -> Self {
         self.0.extend(right.0);
         self.then(Op::Binary(op))
     }

@@ -7,10 +7,10 @@
 use super::kernel::{Hits, Isa};
 use super::layout::{LANES, Layout, SPARE};
 use super::screen::Screen;
-use crate::search::lineup::{Lineup, Shape};
-use crate::search::problem::formula::{Atom, Formula};
-use crate::search::problem::poly::Poly;
-use crate::search::problem::{Condition, Gain, Pick, Problem};
+use crate::search::model::formula::{Atom, Formula};
+use crate::search::model::order::{Order, Tree};
+use crate::search::model::poly::Poly;
+use crate::search::model::{Condition, Gain, Model, Pick};
 use fearless_simd::{dispatch, f32x8, prelude::*};
 use num_traits::{AsPrimitive, Float};
 use std::ops::Range;
@@ -116,7 +116,7 @@ where
     }
 }
 
-pub(crate) struct Curves<'a> {
+pub(crate) struct Formulas<'a> {
     conditions: &'a [Condition],
     gain: Option<&'a Formula>,
     /// Over the items.
@@ -139,27 +139,27 @@ pub(crate) struct Scratch {
     stacks: [Vec<f64>; 2],
 }
 
-impl<'a> Curves<'a> {
-    pub fn is_needed(problem: &Problem) -> bool {
+impl<'a> Formulas<'a> {
+    pub fn is_needed(problem: &Model) -> bool {
         !problem.conditions.is_empty() || matches!(problem.gain, Gain::Formula(_))
     }
 
-    pub fn bytes_per_tail(problem: &Problem) -> usize {
+    pub fn bytes_per_tail(problem: &Model) -> usize {
         problem.atoms.iter().map(|atom| 24 * atom.limbs.len() + 24).sum()
     }
 
-    pub fn new(problem: &'a Problem, lineup: &Lineup, shape: &Shape, layout: &Layout) -> Self {
-        let (origin, units) = (lineup.origin(&problem.legend.caps), shape.most_units());
+    pub fn new(problem: &'a Model, order: &Order, tree: &Tree, layout: &Layout) -> Self {
+        let (origin, units) = (order.origin(&problem.outline.caps), tree.most_units());
         let moved = |atom: &Atom| Atom {
             limbs: atom
                 .limbs
                 .iter()
-                .map(|(weight, limb)| (*weight, limb.moved(&origin, &lineup.0)))
+                .map(|(weight, limb)| (*weight, limb.moved(&origin, &order.0)))
                 .collect(),
             divisor: atom.divisor,
         };
         let atoms: Vec<Atom> = problem.atoms.iter().map(moved).collect();
-        let most = shape.caps.iter().copied().max().unwrap_or(1);
+        let most = tree.caps.iter().copied().max().unwrap_or(1);
         let limbs = atoms
             .iter()
             .flat_map(|atom| &atom.limbs)
@@ -181,7 +181,7 @@ impl<'a> Curves<'a> {
             (screen, Column::new(layout, most, a), b.map(|b| Column::new(layout, most, b)))
         };
         let (screens, margin) =
-            (screens.into_iter().map(columns).collect(), units.min(shape.items() as u64) as f32);
+            (screens.into_iter().map(columns).collect(), units.min(tree.items() as u64) as f32);
         Self {
             conditions: &problem.conditions,
             gain,

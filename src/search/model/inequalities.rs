@@ -4,30 +4,30 @@
 //! sums do not fit in a word, its coefficients are divided down and rounded up. Then the word can
 //! still say "surely not" and "surely", and the few selections between are judged exactly.
 
-use super::lineup::{Lineup, Shape};
-use super::number::Value;
-use super::problem::{Gain, Problem, common_factor, dot};
-use super::relax::Surrogate;
+use crate::search::bounds::prices::Surrogate;
+use crate::search::model::order::{Order, Tree};
+use crate::search::model::{Gain, Model, common_factor, dot};
+use crate::search::number::Value;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 /// Sums stay within ±2^60 and thresholds within ±`FAR`, so no difference of them overflows.
-pub(super) const FAR: i64 = 1 << 61;
+pub(crate) const FAR: i64 = 1 << 61;
 
-pub(super) struct Side {
+pub(crate) struct Inequality {
     /// By item.
     pub words: Vec<i64>,
     /// The exact sum is at most `origin` + `unit` × (the word sum), and less by under `doubt` units.
     origin: BigInt,
     unit: BigInt,
-    pub doubt: i64,
+    pub rounding: i64,
     /// The threshold is `gain_factor` × (the gain's sum to reach) + `offset`.
     gain_factor: BigInt,
     offset: Option<BigInt>,
 }
 
-impl Side {
+impl Inequality {
     /// The least word sum of a selection whose exact sum reaches `threshold`.
     fn need(&self, threshold: BigInt) -> i64 {
         let need = (threshold - &self.origin).div_ceil(&self.unit);
@@ -35,13 +35,13 @@ impl Side {
     }
 }
 
-pub(super) struct Sides {
+pub(crate) struct Inequalities {
     /// The gain if it is linear, then the tests, then the surrogates.
-    pub all: Vec<Side>,
+    pub all: Vec<Inequality>,
     /// The first of the tests, and the first of the surrogates.
     pub tests: std::ops::Range<usize>,
     /// The word sums at which a `!=` may fail: its side, and their range.
-    pub holes: Vec<(usize, std::ops::RangeInclusive<i64>)>,
+    pub excluded: Vec<(usize, std::ops::RangeInclusive<i64>)>,
     /// Pairs of sides that are one sum with opposite signs, and so make a window.
     pub opposites: Vec<(usize, usize)>,
     /// Item by item, each side's word.
@@ -50,14 +50,9 @@ pub(super) struct Sides {
     gain_constant: BigInt,
 }
 
-impl Sides {
-    pub fn new(
-        problem: &Problem,
-        lineup: &Lineup,
-        shape: &Shape,
-        surrogates: Vec<Surrogate>,
-    ) -> Self {
-        let (origin, units) = (lineup.origin(&problem.legend.caps), shape.most_units());
+impl Inequalities {
+    pub fn new(problem: &Model, order: &Order, tree: &Tree, surrogates: Vec<Surrogate>) -> Self {
+        let (origin, units) = (order.origin(&problem.outline.caps), tree.most_units());
         let side =
             |coefficients: &[BigInt], sign: i32, gain_factor: BigInt, offset: Option<BigInt>| {
                 let factor = common_factor(coefficients);
@@ -70,18 +65,18 @@ impl Sides {
                     exact.div_ceil(&unit).to_i64().unwrap_or(0)
                 };
                 let (words, origin) =
-                    (lineup.0.iter().map(word).collect(), dot(coefficients, &origin) * sign);
-                Side {
+                    (order.0.iter().map(word).collect(), dot(coefficients, &origin) * sign);
+                Inequality {
                     words,
                     origin,
                     unit,
-                    doubt: if shift > 0 { units as i64 } else { 0 },
+                    rounding: if shift > 0 { units as i64 } else { 0 },
                     gain_factor,
                     offset,
                 }
             };
 
-        let (mut all, mut holes, mut gain_constant) = (Vec::new(), Vec::new(), BigInt::ZERO);
+        let (mut all, mut excluded, mut gain_constant) = (Vec::new(), Vec::new(), BigInt::ZERO);
         // What each side is a multiple of: a limit, and a sign.
         let mut kinds = Vec::new();
         if let Gain::Linear(gain) = &problem.gain {
@@ -90,11 +85,11 @@ impl Sides {
             kinds.push(problem.limit_like(&gain.coefficients));
         }
         let first_test = all.len();
-        for (index, limit) in problem.limits.iter().enumerate() {
-            if limit.least.is_some() || !limit.holes.is_empty() {
+        for (index, limit) in problem.constraints.iter().enumerate() {
+            if limit.least.is_some() || !limit.excluded.is_empty() {
                 let lower = side(&limit.coefficients, 1, BigInt::ZERO, limit.least.clone());
-                let needs = limit.holes.iter().map(|hole| lower.need(hole.clone()));
-                holes.extend(needs.map(|need| (all.len(), need..=need + lower.doubt)));
+                let needs = limit.excluded.iter().map(|hole| lower.need(hole.clone()));
+                excluded.extend(needs.map(|need| (all.len(), need..=need + lower.rounding)));
                 all.push(lower);
                 kinds.push(Some((index, true)));
             }
@@ -112,10 +107,10 @@ impl Sides {
         all.extend(
             surrogates.into_iter().map(|s| side(&s.coefficients, 1, s.gain_factor, Some(s.offset))),
         );
-        let words = (0..shape.items())
+        let words = (0..tree.items())
             .flat_map(|item| all.iter().map(move |side| side.words[item]))
             .collect();
-        Self { all, tests, holes, opposites, words, gain_constant }
+        Self { all, tests, excluded, opposites, words, gain_constant }
     }
 
     #[inline]
@@ -131,7 +126,7 @@ impl Sides {
             }
             _ => None,
         };
-        let need = |(index, side): (usize, &Side)| {
+        let need = |(index, side): (usize, &Inequality)| {
             let threshold = match &gain {
                 _ if self.tests.contains(&index) => side.offset.clone()?,
                 // Gains lie on a grid, so reaching one means reaching the next point of the grid.
@@ -145,6 +140,6 @@ impl Sides {
 
     fn on_grid(&self, gain: &BigInt) -> BigInt {
         let side = &self.all[0];
-        if side.doubt == 0 { gain.div_ceil(&side.unit) * &side.unit } else { gain.clone() }
+        if side.rounding == 0 { gain.div_ceil(&side.unit) * &side.unit } else { gain.clone() }
     }
 }

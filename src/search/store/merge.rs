@@ -1,12 +1,12 @@
 //! Joins the finished checkpoints of a search's shards.
 
-use super::journal::{self, Spill};
-use super::problem::{Goal, Pick, pick_order};
-use super::run::Observer;
-use super::shard::Shard;
-use super::state::{Presenter, State};
 use crate::engine::checkpoint::{Saved, decode};
 use crate::error::{Result, ensure};
+use crate::search::model::{Goal, Pick, pick_order};
+use crate::search::run::Observer;
+use crate::search::store::journal::{self, Spill};
+use crate::search::store::state::{Presenter, State};
+use crate::search::walk::dealer::Shard;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::path::{Path, PathBuf};
@@ -24,15 +24,15 @@ impl Shards {
             let (saved, name) = (Saved::read(path)?, path.display());
             let state: State = decode(&saved.state).map_err(|error| error.at(&name))?;
             state.check().map_err(|error| error.at(&name))?;
-            let (model, fingerprint, of, lineup) = first.get_or_insert_with(|| {
-                (path.display(), saved.fingerprint, state.shard.of, state.lineup.clone())
+            let (model, fingerprint, of, order) = first.get_or_insert_with(|| {
+                (path.display(), saved.fingerprint, state.shard.of, state.order.clone())
             });
             let shard = state.shard;
             if saved.fingerprint != *fingerprint {
                 problems.push(format!("{name} is from another problem than {model}"));
             } else if shard.of != *of {
                 problems.push(format!("{name} is shard {shard}, but {model} is one of {of}"));
-            } else if state.lineup != *lineup {
+            } else if state.order != *order {
                 problems.push(format!(
                     "{name} and {model} were cut by releases that shard differently"
                 ));
@@ -57,13 +57,13 @@ impl Shards {
         Ok(Self(shards.into_values().map(|(_, state, spill)| (state, spill)).collect()))
     }
 
-    pub fn legend(&self) -> &super::problem::Legend {
-        &self.0[0].0.legend
+    pub fn outline(&self) -> &crate::search::model::Outline {
+        &self.0[0].0.outline
     }
 
     /// Gives `observer` the matches in the order of a single run, and returns that run's state.
     pub fn merge(mut self, observer: &mut dyn Observer) -> Result<State> {
-        if let Goal::All { limit } = self.legend().goal {
+        if let Goal::All { limit } = self.outline().goal {
             self.interleave(limit, observer)?;
         }
         let (mut merged, _) = self.0.swap_remove(0);
@@ -73,14 +73,14 @@ impl Shards {
             merged.best.extend(state.best);
         }
         merged.best.sort();
-        if let Goal::Best { top, .. } = merged.legend.goal {
+        if let Goal::Best { top, .. } = merged.outline.goal {
             merged.best.truncate(top as usize);
         }
         Ok(State { shard: Shard::WHOLE, ..merged })
     }
 
     fn interleave(&self, limit: u64, observer: &mut dyn Observer) -> Result<()> {
-        let presenter = Presenter::new(self.legend(), &self.0[0].0.lineup);
+        let presenter = Presenter::new(self.outline(), &self.0[0].0.order);
         let mut readers = self
             .0
             .iter()

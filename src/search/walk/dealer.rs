@@ -5,9 +5,9 @@
 //! parcels empty and a few heavy, and dealing many small ones at random evens that out. All of it
 //! depends on the problem and the number of shards alone.
 
-use super::lineup::{Shape, key};
-use super::problem::Pick;
 use crate::family::counting::bisect;
+use crate::search::model::Pick;
+use crate::search::model::order::{Tree, key};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -28,7 +28,7 @@ impl std::fmt::Display for Shard {
     }
 }
 
-pub(super) struct Dealer {
+pub(crate) struct Dealer {
     shard: Shard,
     /// The most selections in a parcel.
     largest: BigUint,
@@ -44,18 +44,18 @@ impl Dealer {
     }
 
     /// Whether the children of this node from `item` on are ours; `None` if they are not one parcel.
-    pub fn owns(&mut self, shape: &Shape, node: &[Pick], level: u64, item: usize) -> Option<bool> {
+    pub fn owns(&mut self, tree: &Tree, node: &[Pick], level: u64, item: usize) -> Option<bool> {
         if self.cuts.len() > 1 << 16 {
             self.cuts.clear();
         }
         let small = |item: u64| {
-            let selections = shape.selections(level, key(item as usize, u32::MAX));
+            let selections = tree.selections(level, key(item as usize, u32::MAX));
             selections.is_some_and(|selections| selections <= self.largest)
         };
         let cut = *self
             .cuts
             .entry(level)
-            .or_insert_with(|| bisect(0..shape.items() as u64, small) as usize);
+            .or_insert_with(|| bisect(0..tree.items() as u64, small) as usize);
         let hash =
             || node.iter().fold(0, |hash, &(item, units)| mix(hash ^ key(item as usize, units)));
         (item >= cut).then(|| hash() % self.shard.of == self.shard.index)

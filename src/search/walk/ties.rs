@@ -5,12 +5,12 @@ use super::Searcher;
 impl Searcher<'_> {
     /// Whether every selection under the children from `item` on comes after the bar by the tie
     /// rule, or is the bar. It follows the one that takes as much as it can of each row in turn.
-    pub(super) fn loses_ties(&self, level: u64, item: usize) -> bool {
+    pub(crate) fn loses_ties(&self, level: u64, item: usize) -> bool {
         let (Some(bar), plan) = (&self.bar, self.plan) else { return false };
-        let (mut needed, mut room) = plan.shape.sizes(level);
-        let (mut undecided, mut bar) = (plan.shape.capacity[item], bar.picks.iter().peekable());
-        for (row, (&place, &cap)) in plan.items.iter().zip(&plan.problem.legend.caps).enumerate() {
-            let Some(&(_, flipped)) = plan.lineup.0.get(place as usize) else { continue };
+        let (mut needed, mut room) = plan.tree.sizes(level);
+        let (mut undecided, mut bar) = (plan.tree.capacity[item], bar.picks.iter().peekable());
+        for (row, (&place, &cap)) in plan.items.iter().zip(&plan.problem.outline.caps).enumerate() {
+            let Some(&(_, flipped)) = plan.order.0.get(place as usize) else { continue };
             let units = if (place as usize) < item {
                 self.picks
                     .binary_search_by_key(&place, |pick| pick.0)

@@ -2,7 +2,7 @@
 
 use super::Searcher;
 use crate::family::counting::bisect;
-use crate::search::lineup::{first_pick, key};
+use crate::search::model::order::{first_pick, key};
 use crate::search::scan::sweep::{SHORT, Siblings, Swept};
 use fearless_simd::dispatch;
 use std::ops::Range;
@@ -14,12 +14,12 @@ impl Searcher<'_> {
     /// Settles the first children with these keys, and returns the key reached if there were any.
     /// The first key must be a child's.
     #[inline]
-    pub(super) fn sweep(&mut self, level: u64, keys: Range<u64>) -> Option<u64> {
+    pub(crate) fn sweep(&mut self, level: u64, keys: Range<u64>) -> Option<u64> {
         let (plan, (item, units)) = (self.plan, first_pick(keys.start));
         let isa = plan.isa.filter(|_| plan.sides.tests.end > 0)?;
         let tails = plan.tails.tails(level.saturating_sub(units.into()), item + 1);
-        let (least, most) = plan.shape.sizes(level);
-        let is_pair = least == most && item + 2 == plan.shape.items();
+        let (least, most) = plan.tree.sizes(level);
+        let is_pair = least == most && item + 2 == plan.tree.items();
         if !is_pair && (tails.is_none_or(|tails| tails.len() > SHORT) || self.lookup.is_some()) {
             return None;
         }
@@ -30,13 +30,13 @@ impl Searcher<'_> {
             return None;
         }
         self.find_lacking(false);
-        let counts = plan.counts_by_sides() && plan.sides.all.iter().all(|side| side.doubt == 0);
+        let counts = plan.counts_by_sides() && plan.sides.all.iter().all(|side| side.rounding == 0);
         let Swept { reached, evaluated, matches } = if is_pair {
             dispatch!(isa, _ => self.sweep_pair(level, &keys, counts))
         } else {
             let keys = keys.start..keys.end.min(self.first_hopeless(level, item));
-            let (shape, sides, lacking) = (&plan.shape, &plan.sides, &self.lacking[..]);
-            let siblings = Siblings { shape, sides, level, keys, lacking };
+            let (tree, sides, residuals) = (&plan.tree, &plan.sides, &self.residuals[..]);
+            let siblings = Siblings { tree, sides, level, keys, residuals };
             if counts {
                 plan.tails.sweep::<true>(isa, &siblings, &mut self.room)
             } else {
@@ -53,10 +53,10 @@ impl Searcher<'_> {
 
     /// The key, after `item`, from which the bounds rule out every child.
     fn first_hopeless(&self, level: u64, item: usize) -> u64 {
-        let (shape, Some(bounds)) = (&self.plan.shape, &self.plan.bounds) else { return u64::MAX };
+        let (tree, Some(bounds)) = (&self.plan.tree, &self.plan.bounds) else { return u64::MAX };
         let hopeless =
-            |item: u64| !bounds.reach(shape, item as usize, level, self.sums(), &self.needs);
-        key(bisect(item as u64 + 1..shape.items() as u64, hopeless) as usize, u32::MAX)
+            |item: u64| !bounds.reach(tree, item as usize, level, self.sums(), &self.needs);
+        key(bisect(item as u64 + 1..tree.items() as u64, hopeless) as usize, u32::MAX)
     }
 
     /// Takes the ways to split `level` units between the last two items. A large budget has too many
@@ -64,13 +64,13 @@ impl Searcher<'_> {
     #[inline(always)]
     fn sweep_pair(&self, level: u64, keys: &Range<u64>, counts: bool) -> Swept {
         let (plan, (item, units)) = (self.plan, first_pick(keys.start));
-        let splits = (u64::from(units) + 1 - plan.shape.units(item, level).0)
+        let splits = (u64::from(units) + 1 - plan.tree.units(item, level).0)
             .min(keys.end - keys.start)
             .min(MOST_SPLITS.into());
         let mut margins = [0; MOST_SPLITS as usize];
         let margins = &mut margins[..splits as usize];
         let words = plan.sides.of_item(item).iter().zip(plan.sides.of_item(item + 1));
-        for ((first, second), lack) in words.zip(&self.lacking) {
+        for ((first, second), lack) in words.zip(&self.residuals) {
             let mut margin =
                 first * i64::from(units) + second * (level as i64 - i64::from(units)) - lack;
             // Only the signs matter, and one negative margin makes the union negative.

@@ -1,14 +1,14 @@
 //! Settles all the tails of a node at once, and decides on those that come through.
 
 use super::Searcher;
-use crate::search::best::Entry;
-use crate::search::journal;
+use crate::search::goals::best::Entry;
+use crate::search::model::inequalities::FAR;
+use crate::search::model::{Gain, Goal};
 use crate::search::number::Value;
-use crate::search::problem::{Gain, Goal};
-use crate::search::scan::curves::Batch;
+use crate::search::scan::formulas::Batch;
 use crate::search::scan::kernel::places;
 use crate::search::scan::layout::Layout;
-use crate::search::sides::FAR;
+use crate::search::store::journal;
 use std::collections::BinaryHeap;
 
 /// What the word sums say of a selection's linear tests.
@@ -23,39 +23,39 @@ impl Searcher<'_> {
     #[inline]
     fn verdict(&self, sum: impl Fn(usize) -> i64) -> Verdict {
         let sides = &self.plan.sides;
-        let mut sure = sides.holes.iter().all(|(side, hole)| !hole.contains(&sum(*side)));
+        let mut sure = sides.excluded.iter().all(|(side, hole)| !hole.contains(&sum(*side)));
         for side in 0..sides.tests.end {
             let margin = sum(side) - self.needs[side];
             if margin < 0 {
                 return Verdict::Fails;
             }
-            sure &= margin >= sides.all[side].doubt || side < sides.tests.start;
+            sure &= margin >= sides.all[side].rounding || side < sides.tests.start;
         }
         if sure { Verdict::Passes } else { Verdict::Unsure }
     }
 
     /// Takes the current node as a selection.
-    pub(super) fn visit_node(&mut self) {
+    pub(crate) fn visit_node(&mut self) {
         self.decide(self.verdict(|side| self.sums()[side]));
     }
 
     /// Takes the selection in `picks`: this is where every match is made.
     fn decide(&mut self, verdict: Verdict) {
         let plan = self.plan;
-        let holds = |picks| plan.problem.limits.iter().all(|limit| limit.holds(picks));
+        let holds = |picks| plan.problem.constraints.iter().all(|limit| limit.holds(picks));
         if verdict == Verdict::Fails
             || (verdict == Verdict::Unsure && !holds(&plan.rows(&self.picks)))
         {
             return;
         }
         let Some(float) = plan
-            .curves
+            .formulas
             .as_ref()
-            .map_or(Some(0.0), |curves| curves.judge(&mut self.curves, &self.picks))
+            .map_or(Some(0.0), |formulas| formulas.judge(&mut self.formulas, &self.picks))
         else {
             return;
         };
-        match plan.problem.legend.goal {
+        match plan.problem.outline.goal {
             Goal::Count => self.matches += 1,
             Goal::All { .. } => journal::encode(&self.picks, &mut self.records),
             Goal::Best { .. } => {
@@ -92,16 +92,16 @@ impl Searcher<'_> {
 
     /// Notes what each scanned side lacks at this node, to reach the bar or to beat it.
     #[inline]
-    pub(super) fn find_lacking(&mut self, must_beat: bool) {
+    pub(crate) fn find_lacking(&mut self, must_beat: bool) {
         let needs = if must_beat { &self.needs_to_beat } else { &self.needs };
         let sums = &self.sums[self.sums.len() - needs.len()..][..self.plan.sides.tests.end];
-        self.lacking.clear();
-        self.lacking.extend(needs.iter().zip(sums).map(|(need, sum)| need - sum));
+        self.residuals.clear();
+        self.residuals.extend(needs.iter().zip(sums).map(|(need, sum)| need - sum));
     }
 
     /// Scans the tails from `item` on, if they are in the table.
     #[inline]
-    pub(super) fn scan(&mut self, level: u64, item: usize) -> bool {
+    pub(crate) fn scan(&mut self, level: u64, item: usize) -> bool {
         let (plan, tables) = (self.plan, &self.plan.tails);
         let Some(tails) = tables.tails(level, item) else { return false };
         self.evaluated += tails.len() as u64;
@@ -109,14 +109,14 @@ impl Searcher<'_> {
         self.find_lacking(must_beat);
         // The kernel may count on its own if passing the bars is all there is to it.
         let plain = plan.counts_by_sides()
-            && self.lacking.iter().zip(&plan.sides.all).enumerate().all(
-                |(index, (&lack, side))| tables.same_bar(level, index, lack, lack + side.doubt),
+            && self.residuals.iter().zip(&plan.sides.all).enumerate().all(
+                |(index, (&lack, side))| tables.same_bar(level, index, lack, lack + side.rounding),
             );
         let (list, room) = ((level, &tails), &mut self.room);
         if plain {
-            self.matches += u128::from(tables.scan::<true>(plan.isa, list, &self.lacking, room));
+            self.matches += u128::from(tables.scan::<true>(plan.isa, list, &self.residuals, room));
         } else {
-            tables.scan::<false>(plan.isa, list, &self.lacking, room);
+            tables.scan::<false>(plan.isa, list, &self.residuals, room);
         }
         if !self.room.hits.is_empty() {
             self.tying = must_beat;
@@ -130,14 +130,14 @@ impl Searcher<'_> {
     fn follow_up(&mut self, batch: Batch, must_beat: bool) {
         let (plan, tables) = (self.plan, &self.plan.tails);
         let mut hits = std::mem::take(&mut self.room.hits);
-        let curves_settled = plan.curves.as_ref().is_none_or(|curves| {
+        let curves_settled = plan.formulas.as_ref().is_none_or(|formulas| {
             let least = match &self.bar {
                 Some(Entry { gain: Value::Float(gain), .. }) if must_beat => gain.next_up(),
                 Some(Entry { gain: Value::Float(gain), .. }) => *gain,
                 _ => f64::NEG_INFINITY,
             };
             let batch = Batch { head: &self.picks, ..batch.clone() };
-            curves.filter(plan.isa, &tables.layout, &mut self.curves, &batch, least, &mut hits)
+            formulas.filter(plan.isa, &tables.layout, &mut self.formulas, &batch, least, &mut hits)
         });
         let sum = |this: &Self, side: usize, place: usize| {
             this.sums()[side] + tables.words[side][batch.tails.start + place]
@@ -145,7 +145,7 @@ impl Searcher<'_> {
         let take =
             |this: &mut Self, place: usize| match this.verdict(|side| sum(this, side, place)) {
                 Verdict::Fails => {}
-                Verdict::Passes if curves_settled && plan.problem.legend.goal == Goal::Count => {
+                Verdict::Passes if curves_settled && plan.problem.outline.goal == Goal::Count => {
                     this.matches += 1
                 }
                 verdict => this
@@ -173,20 +173,20 @@ impl Searcher<'_> {
     /// Finds the matches among the tails from `item` on in the sorted table, unless they are not
     /// there or are so many that scanning is faster.
     #[inline]
-    pub(super) fn look_up(&mut self, level: u64, item: usize) -> bool {
+    pub(crate) fn look_up(&mut self, level: u64, item: usize) -> bool {
         let (plan, Some(lookup)) = (self.plan, &self.lookup) else { return false };
         let Some(len) = lookup.layout.tails(level, item).map(|tails| tails.len()) else {
             return false;
         };
         let (side, opposite) = lookup.window;
-        let (sums, doubt) = (self.sums(), plan.sides.all[side].doubt);
+        let (sums, rounding) = (self.sums(), plan.sides.all[side].rounding);
         let most =
-            opposite.map_or(FAR, |opposite| sums[opposite] - self.needs[opposite] + 2 * doubt);
+            opposite.map_or(FAR, |opposite| sums[opposite] - self.needs[opposite] + 2 * rounding);
         let (entries, exact) = lookup.find(level, self.needs[side] - sums[side], most);
         let (all, mask) = lookup.places(level);
         let ours = entries.iter().map(|entry| (entry & mask) as usize).filter(|&place| place < len);
         if exact
-            && doubt == 0
+            && rounding == 0
             && plan.counts_by_lookup()
             && (len == all || entries.len() <= len / 32)
         {

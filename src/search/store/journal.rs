@@ -6,10 +6,10 @@
 //! The newest records are in the checkpoint itself. When they outgrow it they are appended to a
 //! second file, of which the checkpoint holds the length and the hash.
 
-use super::problem::Pick;
 use crate::engine::checkpoint::Hash;
 use crate::engine::files::sibling;
 use crate::error::{Error, Result, ensure, error};
+use crate::search::model::Pick;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::fs::File;
@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 const MAX_RECENT: usize = if cfg!(test) { 100 } else { 4 << 20 };
 
 /// Appends one record: the number of picks, then each item and its units, all in LEB128.
-pub(super) fn encode(picks: &[Pick], records: &mut Vec<u8>) {
+pub(crate) fn encode(picks: &[Pick], records: &mut Vec<u8>) {
     let numbers = picks.iter().flat_map(|&(item, units)| [item, units]);
     for mut number in [picks.len() as u32].into_iter().chain(numbers) {
         while number >= 0x80 {
@@ -31,7 +31,7 @@ pub(super) fn encode(picks: &[Pick], records: &mut Vec<u8>) {
 }
 
 /// Reads one record, or `None` at the end.
-pub(super) fn decode(records: &mut impl BufRead) -> Result<Option<Vec<Pick>>> {
+pub(crate) fn decode(records: &mut impl BufRead) -> Result<Option<Vec<Pick>>> {
     fn number(records: &mut impl BufRead) -> io::Result<u32> {
         let (mut number, mut byte) = (0, [0x80]);
         for shift in (0..32).step_by(7) {
@@ -56,14 +56,14 @@ pub(super) fn decode(records: &mut impl BufRead) -> Result<Option<Vec<Pick>>> {
 
 /// The part that goes into the checkpoint.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Journal {
+pub(crate) struct Journal {
     spilled_len: u64,
     spilled_hash: Hash,
     recent: Vec<u8>,
 }
 
 /// The second file.
-pub(super) struct Spill {
+pub(crate) struct Spill {
     path: PathBuf,
     hasher: Sha256,
     file: Option<File>,

@@ -1,36 +1,36 @@
 //! A search as a job for the engine: everything that its workers share.
 
-use super::best::Best;
-use super::bounds::Bounds;
-use super::lineup::{Lineup, Shape};
-use super::problem::{Goal, Pick, Problem};
-use super::relax::Relaxation;
-use super::scan::Tails;
-use super::scan::curves::Curves;
-use super::scan::kernel::Isa;
-use super::scan::lookup::Lookups;
-use super::shard::Shard;
-use super::sides::Sides;
-use super::walker::Searcher;
 use crate::Result;
 use crate::engine::job::{Job, Policy};
 use crate::engine::signals::Signals;
 use crate::engine::span::Span;
 use crate::engine::subtrees::walk;
+use crate::search::bounds::extremes::Bounds;
+use crate::search::bounds::prices::Relaxation;
+use crate::search::goals::best::Best;
+use crate::search::model::inequalities::Inequalities;
+use crate::search::model::order::{Order, Tree};
+use crate::search::model::{Goal, Model, Pick};
+use crate::search::scan::Tails;
+use crate::search::scan::formulas::Formulas;
+use crate::search::scan::kernel::Isa;
+use crate::search::scan::lookup::Lookups;
+use crate::search::walk::Searcher;
+use crate::search::walk::dealer::Shard;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 /// The choices that change a search's speed and never its result.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tuning {
+pub(crate) struct Settings {
     pub prune: bool,
     pub simd: bool,
     /// The most bytes in look-up tables.
     pub memory: u64,
 }
 
-impl Default for Tuning {
+impl Default for Settings {
     fn default() -> Self {
         Self { prune: true, simd: true, memory: 1 << 30 }
     }
@@ -38,24 +38,24 @@ impl Default for Tuning {
 
 /// What one span gave. The best selections go straight to the shared list instead.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Harvest {
+pub(crate) struct Findings {
     /// The selections that were looked at one by one.
     pub evaluated: u64,
     pub matches: BigUint,
-    /// Under [`Goal::All`]: the matches in order, as [`journal`](super::journal) records.
+    /// Under [`Goal::All`]: the matches in order, as [`journal`](crate::search::journal) records.
     pub records: Vec<u8>,
 }
 
-pub(super) struct Plan<'a> {
-    pub problem: &'a Problem,
-    pub lineup: Lineup,
+pub(crate) struct Plan<'a> {
+    pub problem: &'a Model,
+    pub order: Order,
     /// The picks of rows at the root.
     pub origin: Vec<Pick>,
-    pub shape: Shape,
+    pub tree: Tree,
     pub shard: Shard,
-    pub sides: Sides,
+    pub sides: Inequalities,
     pub tails: Tails,
-    pub curves: Option<Curves<'a>>,
+    pub formulas: Option<Formulas<'a>>,
     pub isa: Isa,
     /// Present if the search prunes.
     pub bounds: Option<Bounds>,
@@ -70,61 +70,61 @@ pub(super) struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// The space must not be empty.
     pub fn new(
-        problem: &'a Problem,
+        problem: &'a Model,
         relaxation: &Relaxation,
-        lineup: Lineup,
+        order: Order,
         shard: Shard,
-        tuning: Tuning,
+        settings: Settings,
     ) -> Self {
-        let (legend, shape) = (&problem.legend, Shape::new(problem, &lineup));
-        let space = legend.space.to_f64().unwrap_or(f64::INFINITY);
-        let surrogates = if tuning.prune { relaxation.surrogates() } else { Vec::new() };
-        let sides = Sides::new(problem, &lineup, &shape, surrogates);
-        let tails = Tails::new(&shape, &sides, space, Curves::bytes_per_tail(problem));
-        let curves = Curves::is_needed(problem)
-            .then(|| Curves::new(problem, &lineup, &shape, &tails.layout));
+        let (outline, tree) = (&problem.outline, Tree::new(problem, &order));
+        let space = outline.space.to_f64().unwrap_or(f64::INFINITY);
+        let surrogates = if settings.prune { relaxation.surrogates() } else { Vec::new() };
+        let sides = Inequalities::new(problem, &order, &tree, surrogates);
+        let tails = Tails::new(&tree, &sides, space, Formulas::bytes_per_tail(problem));
+        let formulas = Formulas::is_needed(problem)
+            .then(|| Formulas::new(problem, &order, &tree, &tails.layout));
         let bounds = |sign: i64| {
             let signed =
                 sides.all.iter().map(|side| side.words.iter().map(|word| sign * word).collect());
-            Bounds::new(&shape, &signed.collect::<Vec<_>>())
+            Bounds::new(&tree, &signed.collect::<Vec<_>>())
         };
-        let counts_whole = tuning.prune && legend.goal == Goal::Count && curves.is_none();
-        let mut items = vec![u32::MAX; legend.caps.len()];
-        lineup.0.iter().zip(0..).for_each(|(&(row, _), item)| items[row as usize] = item);
+        let counts_whole = settings.prune && outline.goal == Goal::Count && formulas.is_none();
+        let mut items = vec![u32::MAX; outline.caps.len()];
+        order.0.iter().zip(0..).for_each(|(&(row, _), item)| items[row as usize] = item);
         Self {
-            bounds: tuning.prune.then(|| bounds(1)),
+            bounds: settings.prune.then(|| bounds(1)),
             floors: counts_whole.then(|| bounds(-1)),
-            lookups: Lookups::new(space, if tuning.prune { tuning.memory } else { 0 }),
-            best: Best::new(if let Goal::Best { top, .. } = legend.goal { top } else { 0 }),
-            isa: tuning.simd.then(fearless_simd::Level::new),
-            origin: lineup.origin(&legend.caps),
+            lookups: Lookups::new(space, if settings.prune { settings.memory } else { 0 }),
+            best: Best::new(if let Goal::Best { top, .. } = outline.goal { top } else { 0 }),
+            isa: settings.simd.then(fearless_simd::Level::new),
+            origin: order.origin(&outline.caps),
             problem,
-            lineup,
-            shape,
+            order,
+            tree,
             shard,
             sides,
             tails,
-            curves,
+            formulas,
             items,
         }
     }
 
     /// Turns picks of items into picks of rows.
     pub fn rows(&self, picks: &[Pick]) -> Vec<Pick> {
-        self.lineup.rows(&self.problem.legend.caps, &self.origin, picks)
+        self.order.rows(&self.problem.outline.caps, &self.origin, picks)
     }
 
     /// Whether the sides alone settle how many tails match.
     #[inline]
     pub fn counts_by_sides(&self) -> bool {
-        self.problem.legend.goal == Goal::Count
-            && self.curves.is_none()
-            && self.sides.holes.is_empty()
+        self.problem.outline.goal == Goal::Count
+            && self.formulas.is_none()
+            && self.sides.excluded.is_empty()
     }
 
     /// Whether a look-up alone settles how many tails match.
     pub fn counts_by_lookup(&self) -> bool {
-        self.floors.is_some() && self.problem.limits.len() == 1 && self.counts_by_sides()
+        self.floors.is_some() && self.problem.constraints.len() == 1 && self.counts_by_sides()
     }
 
     /// The sides to sort tails by, given what each now needs, if a look-up would beat a scan.
@@ -144,10 +144,10 @@ impl<'a> Plan<'a> {
 }
 
 /// The bytes of matches after which a worker hands in.
-pub(super) const FULL: usize = 1 << 18;
+pub(crate) const FULL: usize = 1 << 18;
 
 impl<'a> Job for &'a Plan<'a> {
-    type Output = Harvest;
+    type Output = Findings;
     type Worker = Searcher<'a>;
 
     fn worker(&self) -> Searcher<'a> {
@@ -155,12 +155,12 @@ impl<'a> Job for &'a Plan<'a> {
     }
 
     fn policy(&self) -> Policy {
-        let ordered = matches!(self.problem.legend.goal, Goal::All { .. });
+        let ordered = matches!(self.problem.outline.goal, Goal::All { .. });
         Policy { ordered, backlog: 8 * FULL, ..Policy::default() }
     }
 
-    fn load(&self, harvest: &Harvest) -> usize {
-        harvest.records.len() + 256
+    fn load(&self, findings: &Findings) -> usize {
+        findings.records.len() + 256
     }
 
     fn run(
@@ -168,20 +168,20 @@ impl<'a> Job for &'a Plan<'a> {
         searcher: &mut Searcher<'a>,
         span: &Span,
         signals: &Signals,
-    ) -> Result<(Harvest, Vec<Span>)> {
+    ) -> Result<(Findings, Vec<Span>)> {
         let window =
             || self.window(&self.sides.needs(self.best.bar().as_ref().map(|bar| &bar.gain), false));
-        searcher.lookup = self.lookups.get((&self.shape, &self.sides), window, signals);
+        searcher.lookup = self.lookups.get((&self.tree, &self.sides), window, signals);
         let rest = walk(searcher, span, signals);
         searcher.lookup = None;
-        Ok((searcher.harvest(), rest))
+        Ok((searcher.findings(), rest))
     }
 }
 
 #[cfg(feature = "mpi")]
 impl<'a> crate::engine::cluster::Distributed for &'a Plan<'a> {
     /// The best so far, to the leader; and the bar, from it.
-    type News = (Vec<super::best::Entry>, Option<super::best::Entry>);
+    type News = (Vec<crate::search::goals::best::Entry>, Option<crate::search::goals::best::Entry>);
 
     fn news(&self, for_leader: bool) -> Self::News {
         if for_leader { (self.best.entries(), None) } else { (Vec::new(), self.best.bar()) }

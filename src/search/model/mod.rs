@@ -3,17 +3,18 @@
 //! Here a selection is its *picks*: the units that it takes of each row beyond that row's minimum.
 
 mod compile;
-pub(super) mod formula;
-pub(crate) mod parse;
-pub(super) mod poly;
+pub(crate) mod formula;
+pub(crate) mod inequalities;
+pub(crate) mod order;
+pub(crate) mod poly;
 
-pub(crate) use compile::{Bound, Request};
+pub(crate) use compile::{Bound, Question};
 
-use super::number::Value;
 use crate::engine::checkpoint::Hash;
+use crate::search::expression::parse::Comparison;
+use crate::search::number::Value;
 use formula::{Atom, Formula};
 use num_bigint::{BigInt, BigUint};
-use parse::Comparison;
 use serde::{Deserialize, Serialize};
 use std::cmp::{Ordering, Reverse};
 
@@ -43,7 +44,7 @@ pub(crate) struct Linear {
     pub denominator: BigInt,
 }
 
-pub(super) fn dot(coefficients: &[BigInt], picks: &[Pick]) -> BigInt {
+pub(crate) fn dot(coefficients: &[BigInt], picks: &[Pick]) -> BigInt {
     picks.iter().map(|&(row, units)| &coefficients[row as usize] * units).sum()
 }
 
@@ -56,26 +57,26 @@ impl Linear {
 /// All the linear tests on one sum over picks. Its coefficients have no common factor, and the
 /// first that is not 0 is positive.
 #[derive(Debug)]
-pub(super) struct Limit {
+pub(crate) struct Constraint {
     pub coefficients: Vec<BigInt>,
     pub least: Option<BigInt>,
     pub most: Option<BigInt>,
     /// The values that `!=` forbids.
-    pub holes: Vec<BigInt>,
+    pub excluded: Vec<BigInt>,
 }
 
-impl Limit {
+impl Constraint {
     pub fn holds(&self, picks: &[Pick]) -> bool {
         let sum = dot(&self.coefficients, picks);
         self.least.as_ref().is_none_or(|least| sum >= *least)
             && self.most.as_ref().is_none_or(|most| sum <= *most)
-            && !self.holes.contains(&sum)
+            && !self.excluded.contains(&sum)
     }
 }
 
 /// A test that is not linear. It fails if either side is NaN.
 #[derive(Debug)]
-pub(super) struct Condition {
+pub(crate) struct Condition {
     pub left: Formula,
     pub comparison: Comparison,
     pub right: Formula,
@@ -83,7 +84,7 @@ pub(super) struct Condition {
 
 /// The objective, negated if it is to be minimised, so that more is always better.
 #[derive(Debug)]
-pub(super) enum Gain {
+pub(crate) enum Gain {
     None,
     Linear(Linear),
     Formula(Formula),
@@ -91,7 +92,7 @@ pub(super) enum Gain {
 
 /// What it takes to show a result. A checkpoint holds it, so that merging needs no other file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Legend {
+pub(crate) struct Outline {
     pub goal: Goal,
     /// The number of selections before any test.
     pub space: BigUint,
@@ -104,20 +105,20 @@ pub(crate) struct Legend {
 }
 
 #[derive(Debug)]
-pub(crate) struct Problem {
-    pub legend: Legend,
+pub(crate) struct Model {
+    pub outline: Outline,
     pub fingerprint: Hash,
     /// The least and the most picked units. The first is the greater only if the space is empty.
-    pub(super) sizes: (u64, u64),
-    pub(super) limits: Vec<Limit>,
-    pub(super) conditions: Vec<Condition>,
-    pub(super) gain: Gain,
+    pub(crate) sizes: (u64, u64),
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) gain: Gain,
     /// The sums that the formulas are built from.
-    pub(super) atoms: Vec<Atom>,
+    pub(crate) atoms: Vec<Atom>,
 }
 
 /// The greatest common factor, or 1 if all are 0.
-pub(super) fn common_factor(numbers: &[BigInt]) -> BigInt {
+pub(crate) fn common_factor(numbers: &[BigInt]) -> BigInt {
     let (mut factor, one) = (BigInt::ZERO, BigInt::from(1));
     for number in numbers {
         if factor == one {
@@ -128,14 +129,14 @@ pub(super) fn common_factor(numbers: &[BigInt]) -> BigInt {
     factor.max(one)
 }
 
-impl Problem {
+impl Model {
     /// The limit whose sum `coefficients` is a multiple of, and whether it is a positive multiple.
-    pub(super) fn limit_like(&self, coefficients: &[BigInt]) -> Option<(usize, bool)> {
+    pub(crate) fn limit_like(&self, coefficients: &[BigInt]) -> Option<(usize, bool)> {
         let positive = *coefficients.iter().find(|&c| *c != BigInt::ZERO)? > BigInt::ZERO;
         let factor = common_factor(coefficients) * if positive { 1 } else { -1 };
-        let like = |limit: &Limit| {
+        let like = |limit: &Constraint| {
             coefficients.iter().zip(&limit.coefficients).all(|(a, b)| *a == b * &factor)
         };
-        Some((self.limits.iter().position(like)?, positive))
+        Some((self.constraints.iter().position(like)?, positive))
     }
 }

@@ -4,11 +4,11 @@
 //! atom of its formula.
 
 use super::formula::{Atom, Formula, Op};
-use super::parse::{self, Binary, Comparison, Postfix, Token, Unary, point_at};
-use super::{Condition, Gain, Goal, Legend, Limit, Linear, Problem};
+use super::{Condition, Constraint, Gain, Goal, Linear, Model, Outline};
 use crate::engine::checkpoint::encode;
 use crate::error::{Result, ensure, error};
 use crate::family::{sum, ways};
+use crate::search::expression::parse::{self, Binary, Comparison, Postfix, Token, Unary, point_at};
 use crate::search::items::{MAX_ROWS, Source};
 use crate::search::{Decimal, quoted};
 use num_bigint::BigInt;
@@ -34,14 +34,14 @@ pub(crate) enum Bound {
 
 /// A search as the user states it.
 #[derive(Clone, Debug)]
-pub(crate) struct Request {
+pub(crate) struct Question {
     pub sizes: (u64, u64),
     pub min_each: Bound,
     pub max_each: Bound,
     pub tests: Vec<String>,
 }
 
-impl Default for Request {
+impl Default for Question {
     fn default() -> Self {
         Self {
             sizes: (0, u64::MAX),
@@ -111,11 +111,11 @@ struct Compiler<'a> {
     hasher: Sha256,
 }
 
-impl Problem {
+impl Model {
     /// `objective` is given if and only if the goal is the best.
     pub fn new(
         source: &dyn Source,
-        request: &Request,
+        question: &Question,
         goal: Goal,
         objective: Option<&str>,
     ) -> Result<Self> {
@@ -128,10 +128,10 @@ impl Problem {
                 "keeping the best {top} is past the limit of {MAX_TOP}"
             );
         }
-        let (minimums, caps) = unit_bounds(source, request)?;
+        let (minimums, caps) = unit_bounds(source, question)?;
         let (base, capacity) = (sum(&minimums), sum(&caps));
-        let sizes = match request.sizes.1.checked_sub(base) {
-            Some(most) => (request.sizes.0.saturating_sub(base), most.min(capacity)),
+        let sizes = match question.sizes.1.checked_sub(base) {
+            Some(most) => (question.sizes.0.saturating_sub(base), most.min(capacity)),
             None => (1, 0),
         };
         let units = base + sizes.1;
@@ -158,14 +158,14 @@ impl Problem {
             None => Gain::None,
         };
         let (mut limits, mut conditions) = (Vec::new(), Vec::new());
-        for text in &request.tests {
+        for text in &question.tests {
             compiler.test(text, &mut limits, &mut conditions)?;
         }
 
         let Compiler { minimums, sums, atoms, hasher, .. } = compiler;
         let column =
             |(token, sum)| if let Token::Column(name) = token { Some((name, sum)) } else { None };
-        let legend = Legend {
+        let outline = Outline {
             goal,
             space,
             names,
@@ -175,10 +175,10 @@ impl Problem {
         };
         let atoms = atoms.into_iter().map(|(_, atom)| atom).collect();
         Ok(Self {
-            legend,
+            outline,
             fingerprint: hasher.finalize().into(),
             sizes,
-            limits,
+            constraints: limits,
             conditions,
             gain,
             atoms,
@@ -187,7 +187,7 @@ impl Problem {
 }
 
 /// By row: the least units, and how many more are allowed.
-fn unit_bounds(source: &dyn Source, request: &Request) -> Result<(Vec<u32>, Vec<u32>)> {
+fn unit_bounds(source: &dyn Source, question: &Question) -> Result<(Vec<u32>, Vec<u32>)> {
     let read = |bound: &Bound| match bound {
         Bound::Each(units) => Ok(vec![*units; source.rows()]),
         Bound::Column(name) => {
@@ -208,7 +208,7 @@ fn unit_bounds(source: &dyn Source, request: &Request) -> Result<(Vec<u32>, Vec<
         }
     };
     let (minimums, maximums): (Vec<u32>, Vec<u32>) =
-        (read(&request.min_each)?, read(&request.max_each)?);
+        (read(&question.min_each)?, read(&question.max_each)?);
     let cap = |((least, most), row): ((&u32, u32), usize)| {
         let problem =
             || error!(Invalid, "row {row}: min-each is {least}, but max-each is only {most}");
@@ -258,7 +258,7 @@ impl Compiler<'_> {
     fn test(
         &mut self,
         text: &str,
-        limits: &mut Vec<Limit>,
+        limits: &mut Vec<Constraint>,
         conditions: &mut Vec<Condition>,
     ) -> Result<()> {
         self.note_text(text)?;
@@ -437,7 +437,7 @@ fn exactly(op: Binary, a: &Affine, b: &Affine) -> Result<Option<Affine>> {
 }
 
 /// Records that `difference` compares so with 0.
-fn add_limit(limits: &mut Vec<Limit>, difference: Linear, mut comparison: Comparison) {
+fn add_limit(limits: &mut Vec<Constraint>, difference: Linear, mut comparison: Comparison) {
     let Linear { mut coefficients, constant, .. } = difference;
     let mut factor = super::common_factor(&coefficients);
     if coefficients.iter().find(|c| !c.is_zero()).is_some_and(Signed::is_negative) {
@@ -446,7 +446,7 @@ fn add_limit(limits: &mut Vec<Limit>, difference: Linear, mut comparison: Compar
     coefficients.iter_mut().for_each(|coefficient| *coefficient /= &factor);
     let index =
         limits.iter().position(|limit| limit.coefficients == coefficients).unwrap_or_else(|| {
-            limits.push(Limit { coefficients, least: None, most: None, holes: Vec::new() });
+            limits.push(Constraint { coefficients, least: None, most: None, excluded: Vec::new() });
             limits.len() - 1
         });
     let (limit, target) = (&mut limits[index], BigRational::new(-constant, factor));
@@ -460,6 +460,6 @@ fn add_limit(limits: &mut Vec<Limit>, difference: Linear, mut comparison: Compar
         limit.most = limit.most.take().into_iter().chain([most]).min();
     }
     if comparison.less && comparison.greater && floor == ceiling {
-        limit.holes.push(floor);
+        limit.excluded.push(floor);
     }
 }

@@ -6,9 +6,9 @@
 //! prices only prune less. It does have to be the same on every machine, so that shards agree, and
 //! so it uses only operations that IEEE 754 rounds correctly.
 
-use super::lineup::Lineup;
-use super::problem::{Gain, Linear, Problem};
 use crate::family::sum;
+use crate::search::model::order::Order;
+use crate::search::model::{Gain, Linear, Model};
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
 use std::collections::HashSet;
@@ -38,14 +38,14 @@ impl Scaled {
 }
 
 /// `gain_factor` × (the gain's sum) + `offset` ≤ Σ units × coefficient, for every match.
-pub(super) struct Surrogate {
+pub(crate) struct Surrogate {
     pub coefficients: Vec<BigInt>,
     pub gain_factor: BigInt,
     pub offset: BigInt,
 }
 
-pub(super) struct Relaxation<'a> {
-    problem: &'a Problem,
+pub(crate) struct Relaxation<'a> {
+    problem: &'a Model,
     /// By limit.
     sums: Vec<Scaled>,
     /// If the gain is linear: itself, and a price for each limit. A positive price is for the
@@ -54,8 +54,9 @@ pub(super) struct Relaxation<'a> {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
-        let sums = problem.limits.iter().map(|limit| Scaled::new(&limit.coefficients)).collect();
+    pub fn new(problem: &'a Model) -> Self {
+        let sums =
+            problem.constraints.iter().map(|limit| Scaled::new(&limit.coefficients)).collect();
         let mut relaxation = Self { problem, sums, priced: None };
         if let Gain::Linear(gain) = &problem.gain {
             let scaled = Scaled::new(&gain.coefficients);
@@ -78,7 +79,7 @@ impl<'a> Relaxation<'a> {
     /// direction to move away from.
     fn dual(&self, gain: &Scaled, prices: &[f64]) -> (Option<f64>, Vec<f64>) {
         let (mut bound, mut slope) = (0.0, vec![0.0; prices.len()]);
-        for (j, limit) in self.problem.limits.iter().enumerate() {
+        for (j, limit) in self.problem.constraints.iter().enumerate() {
             let end = if prices[j] > 0.0 { &limit.least } else { &limit.most };
             let Some(end) = end.as_ref().or(limit.least.as_ref().filter(|_| prices[j] == 0.0))
             else {
@@ -98,7 +99,7 @@ impl<'a> Relaxation<'a> {
         let ((least, most), mut taken) = (self.problem.sizes, 0);
         for row in rows {
             let wanted = if net[row] > 0.0 { most } else { least }.saturating_sub(taken);
-            let units = wanted.min(self.problem.legend.caps[row].into());
+            let units = wanted.min(self.problem.outline.caps[row].into());
             taken += units;
             bound += net[row] * units as f64;
             slope
@@ -115,13 +116,13 @@ impl<'a> Relaxation<'a> {
         let m = self.sums.len();
         let cost = ((gain.values.len() + m) * (2 * m + 30) + 200) as u64;
         let budget =
-            (self.problem.legend.space.to_u64().unwrap_or(u64::MAX) / 2000).min(300_000_000);
+            (self.problem.outline.space.to_u64().unwrap_or(u64::MAX) / 2000).min(300_000_000);
         let rounds = (budget / cost).min(40 * (m * m + m) as u64);
         let (mut prices, mut best) = (vec![0.0; m], (f64::INFINITY, vec![0.0; m]));
         if rounds == 0 || m > 200 {
             return best.1;
         }
-        let mut shape: Vec<f64> =
+        let mut tree: Vec<f64> =
             (0..m * m).map(|k| if k / m == k % m { RADIUS * RADIUS } else { 0.0 }).collect();
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let d = m.max(2) as f64;
@@ -130,7 +131,7 @@ impl<'a> Relaxation<'a> {
             if let Some(bound) = bound.filter(|&bound| bound < best.0) {
                 best = (bound, prices.clone());
             }
-            let axis: Vec<f64> = shape.chunks(m).map(|row| dot(row, &slope)).collect();
+            let axis: Vec<f64> = tree.chunks(m).map(|row| dot(row, &slope)).collect();
             let length = dot(&axis, &slope);
             if !length.is_normal() || length < 0.0 {
                 break;
@@ -139,7 +140,7 @@ impl<'a> Relaxation<'a> {
                 .iter_mut()
                 .zip(&axis)
                 .for_each(|(price, axis)| *price -= axis / length.sqrt() / (d + 1.0));
-            for (k, entry) in shape.iter_mut().enumerate() {
+            for (k, entry) in tree.iter_mut().enumerate() {
                 *entry = d * d / (d * d - 1.0)
                     * (*entry - 2.0 / (d + 1.0) * axis[k / m] * axis[k % m] / length);
             }
@@ -162,7 +163,8 @@ impl<'a> Relaxation<'a> {
             let (gain_factor, mut offset) = (whole(1.0, scaled), BigInt::ZERO);
             let mut coefficients: Vec<BigInt> =
                 gain.coefficients.iter().map(|c| c * &gain_factor).collect();
-            for ((limit, sum), price) in self.problem.limits.iter().zip(&self.sums).zip(prices) {
+            for ((limit, sum), price) in self.problem.constraints.iter().zip(&self.sums).zip(prices)
+            {
                 let price = whole(stretch * price, sum);
                 if let Some(end) = if price.is_positive() { &limit.least } else { &limit.most } {
                     offset += &price * end;
@@ -178,8 +180,8 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Puts first the rows that decide the most, so that the doubtful ones are left for the tails.
-    pub fn lineup(&self) -> Lineup {
-        let (caps, (least, most)) = (&self.problem.legend.caps, self.problem.sizes);
+    pub fn order(&self) -> Order {
+        let (caps, (least, most)) = (&self.problem.outline.caps, self.problem.sizes);
         let any_size = (least, most) == (0, sum(caps));
         // Taking most of the units is a deep tree, and leaving out few is a shallow one.
         let flip_all = least > sum(caps).saturating_sub(most) && !any_size;
@@ -201,13 +203,13 @@ impl<'a> Relaxation<'a> {
         }
         let mut rows: Vec<usize> = (0..caps.len()).filter(|&row| caps[row] > 0).collect();
         rows.sort_by(|&a, &b| (keys[b].0 + 0.0).total_cmp(&(keys[a].0 + 0.0)));
-        Lineup(rows.into_iter().map(|row| (row as u32, keys[row].1)).collect())
+        Order(rows.into_iter().map(|row| (row as u32, keys[row].1)).collect())
     }
 
     /// Whether the gain is a mere count, or is itself held down by a test.
     fn invites_ties(&self, gain: &Linear) -> bool {
         let capped = |(limit, positive): (usize, bool)| {
-            let limit = &self.problem.limits[limit];
+            let limit = &self.problem.constraints[limit];
             if positive { limit.most.is_some() } else { limit.least.is_some() }
         };
         gain.coefficients.iter().collect::<HashSet<_>>().len() <= 2

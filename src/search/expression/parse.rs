@@ -42,7 +42,7 @@ impl Comparison {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Token {
+pub(crate) enum Token {
     Number(Decimal),
     Column(String),
     Count,
@@ -58,10 +58,10 @@ pub(super) enum Token {
 }
 
 /// Tokens in postfix order, each with its byte offset in the text.
-pub(super) type Postfix = Vec<(Token, usize)>;
+pub(crate) type Postfix = Vec<(Token, usize)>;
 
 /// Adds the text to an error's message, with a caret under the place.
-pub(super) fn point_at(text: &str, offset: usize, error: Error) -> Error {
+pub(crate) fn point_at(text: &str, offset: usize, error: Error) -> Error {
     const CONTEXT: usize = 60;
     let skipped = text[..offset].chars().count().saturating_sub(CONTEXT);
     let before = printable(&text[..offset].chars().skip(skipped).collect::<String>());
@@ -70,14 +70,14 @@ pub(super) fn point_at(text: &str, offset: usize, error: Error) -> Error {
     Error::new(error.kind(), format!("{error}\n  {before}{after}\n  {indent}^"))
 }
 
-pub(super) fn expression(text: &str) -> Result<Postfix> {
+pub(crate) fn expression(text: &str) -> Result<Postfix> {
     let mut parser = Parser::new(text)?;
     let postfix = parser.side()?;
     parser.finish("an operator").map(|()| postfix)
 }
 
 /// A chain of comparisons: its sides, and the comparisons between them.
-pub(super) fn test(text: &str) -> Result<(Vec<Postfix>, Vec<Comparison>)> {
+pub(crate) fn test(text: &str) -> Result<(Vec<Postfix>, Vec<Comparison>)> {
     let mut parser = Parser::new(text)?;
     let (mut sides, mut comparisons) = (vec![parser.side()?], Vec::new());
     while let Some(comparison) = parser.comparison() {

@@ -4,19 +4,21 @@
 //! these that applies: rule them out by a bound; count them, if all must pass; find their matches by
 //! look-up; scan them; sweep the first few; or enter the first.
 
+pub(crate) mod dealer;
+pub(crate) mod job;
 mod settle;
 mod siblings;
 mod ties;
 
-use super::best::Entry;
-use super::job::{FULL, Harvest, Plan};
-use super::lineup::{LEAF, first_pick, key};
-use super::problem::Pick;
-use super::scan::lookup::Lookup;
-use super::scan::{Room, curves};
-use super::shard::{Dealer, Shard};
 use crate::engine::span::END;
 use crate::engine::subtrees::{Step, Walker};
+use crate::search::goals::best::Entry;
+use crate::search::model::Pick;
+use crate::search::model::order::{LEAF, first_pick, key};
+use crate::search::scan::lookup::Lookup;
+use crate::search::scan::{Room, formulas};
+use crate::search::walk::dealer::{Dealer, Shard};
+use crate::search::walk::job::{FULL, Findings, Plan};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -28,7 +30,7 @@ struct Node {
     owned: bool,
 }
 
-pub(super) struct Searcher<'a> {
+pub(crate) struct Searcher<'a> {
     plan: &'a Plan<'a>,
     pub lookup: Option<Arc<Lookup>>,
     dealer: Dealer,
@@ -54,10 +56,10 @@ pub(super) struct Searcher<'a> {
     wholes: FxHashMap<(u64, usize), (Option<BigUint>, u64)>,
     records: Vec<u8>,
 
-    lacking: Vec<i64>,
+    residuals: Vec<i64>,
     room: Room,
     candidates: Vec<(i64, usize)>,
-    curves: curves::Scratch,
+    formulas: formulas::Scratch,
 }
 
 impl<'a> Searcher<'a> {
@@ -66,9 +68,9 @@ impl<'a> Searcher<'a> {
         Self {
             plan,
             lookup: None,
-            dealer: Dealer::new(plan.shard, &plan.problem.legend.space),
+            dealer: Dealer::new(plan.shard, &plan.problem.outline.space),
             picks: Vec::new(),
-            nodes: vec![Node { level: plan.shape.top, owned: plan.shard == Shard::WHOLE }],
+            nodes: vec![Node { level: plan.tree.top, owned: plan.shard == Shard::WHOLE }],
             sums: vec![0; needs.len()],
             bar: None,
             version: 0,
@@ -80,15 +82,15 @@ impl<'a> Searcher<'a> {
             matches: 0,
             wholes: FxHashMap::default(),
             records: Vec::new(),
-            lacking: Vec::new(),
+            residuals: Vec::new(),
             room: Room::default(),
             candidates: Vec::new(),
-            curves: curves::Scratch::default(),
+            formulas: formulas::Scratch::default(),
         }
     }
 
     /// Takes what has been found since the last call.
-    pub fn harvest(&mut self) -> Harvest {
+    pub fn findings(&mut self) -> Findings {
         let mut matches = BigUint::from(std::mem::take(&mut self.matches));
         for (size, times) in self.wholes.values_mut().filter(|(_, times)| *times > 0) {
             size.iter().for_each(|size| matches += size * *times);
@@ -97,7 +99,7 @@ impl<'a> Searcher<'a> {
         if self.wholes.len() > 1 << 16 {
             self.wholes.clear();
         }
-        Harvest {
+        Findings {
             evaluated: std::mem::take(&mut self.evaluated),
             matches,
             records: std::mem::take(&mut self.records),
@@ -129,7 +131,7 @@ impl<'a> Searcher<'a> {
     fn is_hopeless(&self, level: u64, item: usize) -> bool {
         self.plan.bounds.as_ref().is_some_and(|bounds| {
             let reach =
-                |needs: &[i64]| bounds.reach(&self.plan.shape, item, level, self.sums(), needs);
+                |needs: &[i64]| bounds.reach(&self.plan.tree, item, level, self.sums(), needs);
             !reach(&self.needs_to_beat) && (!reach(&self.needs) || self.loses_ties(level, item))
         })
     }
@@ -137,17 +139,17 @@ impl<'a> Searcher<'a> {
     /// Counts the children from `item` on, if a bound shows that all their selections match.
     #[inline]
     fn count_whole(&mut self, level: u64, item: usize) -> bool {
-        let Plan { floors: Some(floors), shape, sides, .. } = self.plan else { return false };
+        let Plan { floors: Some(floors), tree, sides, .. } = self.plan else { return false };
         let (sums, needs) = (self.sums(), &self.needs);
         let sure = |side: usize, fall: i64| {
             let least = sums[side] - fall;
-            least >= needs[side] + sides.all[side].doubt
-                && sides.holes.iter().all(|(holed, hole)| *holed != side || least > *hole.end())
+            least >= needs[side] + sides.all[side].rounding
+                && sides.excluded.iter().all(|(holed, hole)| *holed != side || least > *hole.end())
         };
-        if !floors.all(shape, item, level, sure) {
+        if !floors.all(tree, item, level, sure) {
             return false;
         }
-        let size = || (shape.selections(level, key(item, u32::MAX)), 0);
+        let size = || (tree.selections(level, key(item, u32::MAX)), 0);
         let (size, times) = self.wholes.entry((level, item)).or_insert_with(size);
         *times += 1;
         size.is_some()
@@ -168,29 +170,29 @@ impl<'a> Searcher<'a> {
 impl Walker for Searcher<'_> {
     #[inline]
     fn step(&mut self, from: u64, to: u64) -> Step {
-        let (shape, Node { level, mut owned }) = (&self.plan.shape, self.nodes[self.picks.len()]);
-        let (least, most) = shape.sizes(level);
+        let (tree, Node { level, mut owned }) = (&self.plan.tree, self.nodes[self.picks.len()]);
+        let (least, most) = tree.sizes(level);
         let next = self.picks.last().map_or(0, |&(last, _)| last as usize + 1);
         let (item, allowed) = first_pick(from.max(key(next, u32::MAX)));
-        let item = if most == 0 { shape.items() } else { item.min(shape.items()) };
+        let item = if most == 0 { tree.items() } else { item.min(tree.items()) };
         self.refresh_bar();
-        if shape.capacity[item] < least || self.is_hopeless(level, item) {
+        if tree.capacity[item] < least || self.is_hopeless(level, item) {
             return Step::Reached(to);
         }
         if !owned {
-            match self.dealer.owns(shape, &self.picks, level, item) {
+            match self.dealer.owns(tree, &self.picks, level, item) {
                 Some(false) => return Step::Reached(to),
                 verdict => owned = verdict.is_some(),
             }
         }
-        if item == shape.items() {
+        if item == tree.items() {
             if to > LEAF {
                 self.evaluated += 1;
                 self.visit_node();
             }
             return Step::Reached(to);
         }
-        let (fewest, greatest) = shape.units(item, level);
+        let (fewest, greatest) = tree.units(item, level);
         let all_children = owned && to == END && u64::from(allowed) >= greatest;
         if all_children
             && (self.count_whole(level, item)

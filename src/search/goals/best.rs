@@ -1,7 +1,7 @@
 //! The best selections so far, which all workers share.
 
-use super::number::Value;
-use super::problem::{Pick, pick_order};
+use crate::search::model::{Pick, pick_order};
+use crate::search::number::Value;
 use crossbeam::utils::CachePadded;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
@@ -32,7 +32,7 @@ impl PartialOrd for Entry {
 }
 
 /// Offering a match twice is harmless, so work may be redone after a resumption.
-pub(super) struct Best {
+pub(crate) struct Best {
     top: usize,
     state: Mutex<State>,
     /// Changes whenever the bar does.

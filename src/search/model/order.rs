@@ -4,23 +4,23 @@
 //! add one pick of a later item, earlier items and more units first. Its last child is a leaf: the
 //! node itself as a selection. A *flipped* item counts the units that are left out.
 
-use super::problem::{Pick, Problem};
 use crate::engine::span::END;
 use crate::family::{sum, ways};
+use crate::search::model::{Model, Pick};
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
 /// The key of a node's last child.
-pub(super) const LEAF: u64 = END - 1;
+pub(crate) const LEAF: u64 = END - 1;
 
 #[inline]
-pub(super) fn key(item: usize, units: u32) -> u64 {
+pub(crate) fn key(item: usize, units: u32) -> u64 {
     (item as u64) << 32 | u64::from(!units)
 }
 
 /// The first item with a child at or after `key`, and the most units that it may have there.
 #[inline]
-pub(super) fn first_pick(key: u64) -> (usize, u32) {
+pub(crate) fn first_pick(key: u64) -> (usize, u32) {
     match ((key >> 32) as usize, !(key as u32)) {
         (item, 0) => (item.saturating_add(1), u32::MAX),
         pick => pick,
@@ -29,9 +29,9 @@ pub(super) fn first_pick(key: u64) -> (usize, u32) {
 
 /// By item: its row, and whether it is flipped. Rows with cap 0 have no item.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Lineup(pub Vec<(u32, bool)>);
+pub(crate) struct Order(pub Vec<(u32, bool)>);
 
-impl Lineup {
+impl Order {
     /// The picks of rows in the selection that has no picks of items.
     pub fn origin(&self, caps: &[u32]) -> Vec<Pick> {
         let flipped = self.0.iter().filter(|(_, flipped)| *flipped);
@@ -70,7 +70,7 @@ impl Lineup {
 /// What may follow a node depends only on the next item and on the node's *level*: the units that
 /// it may still take or, if there is no limit to those, the units that it still needs.
 #[derive(Debug)]
-pub(super) struct Shape {
+pub(crate) struct Tree {
     /// By item.
     pub caps: Vec<u32>,
     /// By item: the sum of its cap and all later ones; then 0.
@@ -81,13 +81,13 @@ pub(super) struct Shape {
     spread: Option<u64>,
 }
 
-impl Shape {
-    pub fn new(problem: &Problem, lineup: &Lineup) -> Self {
+impl Tree {
+    pub fn new(problem: &Model, order: &Order) -> Self {
         let caps: Vec<u32> =
-            lineup.0.iter().map(|&(row, _)| problem.legend.caps[row as usize]).collect();
+            order.0.iter().map(|&(row, _)| problem.outline.caps[row as usize]).collect();
         let (total, (mut least, mut most)) = (sum(&caps), problem.sizes);
         // With a limit on the size, either all items are flipped or none is.
-        if lineup.0.first().is_some_and(|&(_, flipped)| flipped) {
+        if order.0.first().is_some_and(|&(_, flipped)| flipped) {
             (least, most) = (total - most, total - least);
         }
         let mut capacity = vec![0; caps.len() + 1];

@@ -1,0 +1,3 @@
+//! Text to a tree.
+
+pub(crate) mod parse;

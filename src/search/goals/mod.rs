@@ -1,0 +1,3 @@
+//! What a search keeps.
+
+pub(crate) mod best;
