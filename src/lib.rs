@@ -27,9 +27,11 @@ mod cores;
 mod engine;
 mod error;
 pub mod family;
+mod number;
 #[cfg(feature = "cli")]
 mod pram;
 pub mod search;
+mod text;
 
 pub use engine::{
     CancelToken, Checkpoint, Engine, EngineBuilder, Evaluator, Found, Progress, Scored,

@@ -85,7 +85,7 @@ pub(super) fn list(text: &str) -> Result<List, String> {
     }
     let number = |word: &str| {
         word.parse().map_err(|_| {
-            format!("{} is not a whole number from 0 to {}", crate::search::quoted(word), u32::MAX)
+            format!("{} is not a whole number from 0 to {}", crate::text::quoted(word), u32::MAX)
         })
     };
     words.map(number).collect::<Result<_, _>>().map(List)

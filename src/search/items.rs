@@ -1,7 +1,8 @@
 //! The table that a search reads.
 
-use super::{Decimal, quoted};
+use super::Decimal;
 use crate::error::{Result, ensure, error};
+use crate::text::{loose, quoted};
 use std::fmt::Display;
 
 pub(crate) const MAX_ROWS: usize = 1_000_000;
@@ -23,11 +24,6 @@ pub(crate) trait Source {
 
     /// A square matrix, row by row.
     fn matrix(&self, name: &str) -> Result<&[Decimal]>;
-}
-
-/// `text` without regard to case and spacing.
-pub(crate) fn loose(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// The indices of the headers that `name` means: those spelt so, or else those that differ from it

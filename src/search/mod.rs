@@ -23,15 +23,13 @@
 //! | `quad(cov)` | Σ_i Σ_j x_i · x_j · cov_ij |
 //! | `+ - * / ^ ( )`, `sqrt abs ln exp min max` | as usual |
 //!
-//! Linear expressions are exact. Others are computed in `f64` from exact sums, so a selection's
-//! value never depends on how it was reached.
+//! Every value is exact, unless `sqrt`, `ln`, `exp` or a power that is not whole makes it an `f64`.
 
 mod bounds;
 pub(crate) mod expression;
 mod goals;
 pub(crate) mod items;
 pub(crate) mod model;
-mod number;
 pub(crate) mod run;
 mod scan;
 pub(crate) mod store;
@@ -39,8 +37,8 @@ pub(crate) mod store;
 mod tests;
 pub(crate) mod walk;
 
+pub use crate::number::{Decimal, Number};
 pub use items::Items;
-pub use number::{Decimal, Number};
 
 use crate::error::{Result, ensure};
 use crate::{BigUint, Checkpoint, Engine, ErrorKind};
@@ -217,27 +215,4 @@ impl<'a> Search<'a> {
         ensure!(state.is_complete(), Cancelled, "the search was cancelled");
         Ok(state)
     }
-}
-
-/// Control characters, and those that break lines or reorder text.
-pub(crate) fn steers_terminals(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// `text` with every character that could steer a terminal written as an escape.
-pub(crate) fn printable(text: &str) -> String {
-    text.chars().fold(String::new(), |mut shown, c| {
-        if steers_terminals(c) {
-            shown.extend(c.escape_default())
-        } else {
-            shown.push(c)
-        }
-        shown
-    })
-}
-
-/// The user's text for a message: printable, in quotes, and cut short if it is long.
-pub(crate) fn quoted(text: &str) -> String {
-    let short: String = text.chars().take(60).collect();
-    format!("\"{}{}\"", printable(&short), if short.len() < text.len() { "…" } else { "" })
 }

@@ -8,6 +8,7 @@ use crate::error::{Result, ensure};
 use crate::search::Selection;
 use crate::search::bounds::prices::Relaxation;
 use crate::search::model::order::Order;
+
 use crate::search::model::{Goal, Model};
 use crate::search::store::journal::{self, Journal, Spill};
 use crate::search::store::state::{Presenter, State};
@@ -67,7 +68,8 @@ impl<'a> Run<'a> {
 
     /// Resumes from this checkpoint if it exists, and saves to it from now on.
     pub fn with_checkpoint(mut self, path: &std::path::Path, interval: Duration) -> Result<Self> {
-        let (mut store, saved) = Store::open::<State>(path, self.problem.fingerprint, interval)?;
+        let (mut store, saved) =
+            Store::open::<State>(path, self.problem.fingerprint.loose, interval)?;
         let is_new = saved.is_none();
         if let Some(saved) = saved {
             saved.check().map_err(|error| error.at(path.display()))?;

@@ -99,3 +99,23 @@ fn the_summary_goes_to_standard_error() {
     assert_eq!(text(&output.stdout), "1275\n");
     assert!(text(&output.stderr).starts_with("1,275 selections: 1,275 evaluated, 0 ruled out"));
 }
+
+#[test]
+fn formulas_of_sums_are_exact() {
+    let desk = Desk::new();
+    desk.write("groups.csv", "v\n2\n10\n1\n16\n15\n3\n4\n5\n11\n16\n18\n4\n16\n8\n");
+    desk.write("noise.csv", "a\n590.31\n0.012345678901234567\n");
+    desk.write("huge.csv", "a\n1\n2\n1e400\n");
+    for (flags, matches) in [
+        ("groups.csv --choose 7 --where 'abs(v/count() - (129-v)/count()) >= 27/7'", "884\n"),
+        ("noise.csv --choose 1 --where 'abs(a) <= 590.31'", "2\n"),
+        ("huge.csv --where 'abs(a) <= 5'", "4\n"),
+        ("huge.csv --where '1 / (1 / a - 1e-400) < -1e399'", "3\n"),
+        ("huge.csv --where 'sqrt(a / 100) == 0.1'", "1\n"),
+    ] {
+        assert_eq!(desk.ok(&format!("search {flags} --count")), matches, "{flags}");
+    }
+    let best = desk.ok("search huge.csv --choose 1 --minimize 'a * -2^4097' --format csv");
+    assert!(best.ends_with("row 3,3,true\n"));
+    desk.refuses("search huge.csv --maximize 'a * 2^2000000'", "limit");
+}

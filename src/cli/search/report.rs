@@ -5,7 +5,8 @@ use crate::cli::output::Output;
 use crate::search::model::{Goal, Outline};
 use crate::search::run::Observer;
 use crate::search::store::state::State;
-use crate::search::{Number, Selection, printable};
+use crate::search::{Number, Selection};
+use crate::text::printable;
 use std::io::IsTerminal;
 use std::ops::ControlFlow;
 use unicode_width::UnicodeWidthStr;
@@ -30,7 +31,7 @@ pub(super) struct Report<'a> {
 fn json_text(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
-        _ if crate::search::steers_terminals(c) => format!("\\u{:04x}", c as u32),
+        _ if crate::text::steers_terminals(c) => format!("\\u{:04x}", c as u32),
         _ => c.to_string(),
     };
     let plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte));

@@ -4,8 +4,10 @@ use super::grid::Grid;
 use super::numbers::{Cells, is_number};
 use super::{File, Options};
 use crate::error::{Result, ensure, error};
-use crate::search::items::{MAX_MATRIX_ROWS, loose};
-use crate::search::{Decimal, quoted};
+use crate::search::Decimal;
+use crate::search::items::MAX_MATRIX_ROWS;
+use crate::text::loose;
+use crate::text::quoted;
 use std::collections::HashMap;
 
 /// Reads the matrix of `n` items, in their order. `columns` are those of the items file, the one

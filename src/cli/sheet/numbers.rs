@@ -2,7 +2,8 @@
 
 use super::{Mark, Options};
 use crate::error::{Error, Result, error};
-use crate::search::{Decimal, quoted};
+use crate::search::Decimal;
+use crate::text::quoted;
 
 const CURRENCIES: [&str; 38] = [
     "US$", "CA$", "AU$", "HK$", "NZ$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₩", "₽",

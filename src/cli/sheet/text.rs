@@ -1,7 +1,7 @@
 //! From a path to text.
 
 use crate::error::{Result, ensure, error};
-use crate::search::printable;
+use crate::text::printable;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;

@@ -1,6 +1,6 @@
 //! The most that the remaining items can add to each side.
 
-use crate::search::model::order::Tree;
+use crate::search::model::tree::Tree;
 
 /// The most cells in a table of exact bounds: 16 MiB.
 const MAX_CELLS: u64 = 1 << 21;

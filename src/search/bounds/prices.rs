@@ -8,6 +8,7 @@
 
 use crate::family::sum;
 use crate::search::model::order::Order;
+
 use crate::search::model::{Gain, Linear, Model};
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
@@ -213,6 +214,6 @@ impl<'a> Relaxation<'a> {
             if positive { limit.most.is_some() } else { limit.least.is_some() }
         };
         gain.coefficients.iter().collect::<HashSet<_>>().len() <= 2
-            || self.problem.limit_like(&gain.coefficients).is_some_and(capped)
+            || self.problem.constraint_like(&gain.coefficients).is_some_and(capped)
     }
 }

@@ -1,45 +1,13 @@
 //! Reads an expression or a test into postfix form.
 
+use super::functions::Function;
+use super::operators::{Binary, Comparison};
 use crate::error::{Error, ErrorKind, Result, ensure, error};
-use crate::search::{Decimal, printable, quoted};
+use crate::search::Decimal;
+use crate::text::{printable, quoted};
 
 const MAX_LENGTH: usize = 20_000;
 const MAX_NESTING: usize = 100;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unary {
-    Negate,
-    Square,
-    Sqrt,
-    Abs,
-    Ln,
-    Exp,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Binary {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    Min,
-    Max,
-}
-
-/// The orderings of its two sides that a comparison accepts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Comparison {
-    pub less: bool,
-    pub equal: bool,
-    pub greater: bool,
-}
-
-impl Comparison {
-    pub fn mirrored(self) -> Self {
-        Self { less: self.greater, greater: self.less, ..self }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token {
@@ -53,7 +21,8 @@ pub(crate) enum Token {
         equal: bool,
     },
     Quad(String),
-    Unary(Unary),
+    Negate,
+    Call(Function),
     Binary(Binary),
 }
 
@@ -203,7 +172,7 @@ impl<'a> Parser<'a> {
         self.depth += 1;
         if self.eat("-") {
             self.signed()?;
-            self.output.push((Token::Unary(Unary::Negate), at));
+            self.output.push((Token::Negate, at));
         } else if self.eat("+") {
             self.signed()?;
         } else {
@@ -276,18 +245,26 @@ impl<'a> Parser<'a> {
             "count" if self.rest().starts_with(')') => Token::Count,
             "count" => self.group()?,
             "quad" => Token::Quad(self.name("the name of a matrix")?),
-            "sqrt" => self.sum().map(|()| Token::Unary(Unary::Sqrt))?,
-            "abs" => self.sum().map(|()| Token::Unary(Unary::Abs))?,
-            "ln" => self.sum().map(|()| Token::Unary(Unary::Ln))?,
-            "exp" => self.sum().map(|()| Token::Unary(Unary::Exp))?,
             "min" => self.arguments(Binary::Min, at)?,
             "max" => self.arguments(Binary::Max, at)?,
-            _ => {
-                let known =
-                    "count, quad, sqrt, abs, ln, exp, min and max (a bare column is already a sum)";
-                let error =
-                    error!(Invalid, "no function is named {}; there are {known}", quoted(function));
-                return Err(point_at(self.text, at, error));
+            name => {
+                let unknown = || {
+                    let known = Function::names().collect::<Vec<_>>().join(", ");
+                    let known = format!(
+                        "count, quad, {known}, min and max (a bare column is already a sum)"
+                    );
+                    point_at(
+                        self.text,
+                        at,
+                        error!(
+                            Invalid,
+                            "no function is named {}; there are {known}",
+                            quoted(function)
+                        ),
+                    )
+                };
+                let function = Function::named(name).ok_or_else(unknown)?;
+                self.sum().map(|()| Token::Call(function))?
             }
         };
         self.expect(")").map(|()| token)

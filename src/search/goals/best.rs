@@ -1,7 +1,7 @@
 //! The best selections so far, which all workers share.
 
+use crate::number::Value;
 use crate::search::model::{Pick, pick_order};
-use crate::search::number::Value;
 use crossbeam::utils::CachePadded;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
@@ -21,7 +21,7 @@ impl Eq for Entry {}
 
 impl Ord for Entry {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.gain.compare(&self.gain).then_with(|| pick_order(&self.picks, &other.picks))
+        other.gain.cmp(&self.gain).then_with(|| pick_order(&self.picks, &other.picks))
     }
 }
 

@@ -4,10 +4,11 @@
 //! sums do not fit in a word, its coefficients are divided down and rounded up. Then the word can
 //! still say "surely not" and "surely", and the few selections between are judged exactly.
 
+use crate::number::Value;
 use crate::search::bounds::prices::Surrogate;
-use crate::search::model::order::{Order, Tree};
+use crate::search::model::order::Order;
+use crate::search::model::tree::Tree;
 use crate::search::model::{Gain, Model, common_factor, dot};
-use crate::search::number::Value;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
@@ -82,7 +83,7 @@ impl Inequalities {
         if let Gain::Linear(gain) = &problem.gain {
             all.push(side(&gain.coefficients, 1, 1.into(), Some(BigInt::ZERO)));
             gain_constant = gain.constant.clone();
-            kinds.push(problem.limit_like(&gain.coefficients));
+            kinds.push(problem.constraint_like(&gain.coefficients));
         }
         let first_test = all.len();
         for (index, limit) in problem.constraints.iter().enumerate() {
@@ -121,7 +122,7 @@ impl Inequalities {
     /// Each side's least word sum for a match whose gain reaches `bar`, or beats it.
     pub fn needs(&self, bar: Option<&Value>, beat: bool) -> Vec<i64> {
         let gain = match bar {
-            Some(Value::Exact(numerator, _)) => {
+            Some(Value::Exact(numerator, _)) if self.tests.start > 0 => {
                 Some(numerator - &self.gain_constant + u8::from(beat))
             }
             _ => None,

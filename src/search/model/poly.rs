@@ -1,9 +1,10 @@
 //! Polynomials of degree one or two in the units of each item.
 
-use super::Pick;
+use super::pick::Pick;
+use serde::{Deserialize, Serialize};
 
 /// `constant` + Σ linear_i·y_i + ½ Σ Σ pairs_ij·y_i·y_j.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Poly {
     pub constant: f64,
     pub linear: Vec<f64>,

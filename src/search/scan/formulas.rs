@@ -1,376 +1,234 @@
-//! The non-linear part of a problem, for one selection or for a whole list of tails.
+//! The non-linear part of a model, for one selection or for a whole list of tails.
 //!
-//! A quadratic of head + tail is the head's value, plus the tail's own value, plus a cross term
-//! that is *linear* in the tail. The first is one number and the second a table. The third is built
-//! for each head as any linear column is, a block at a time, at one addition per tail.
+//! The simple algorithm computes every formula exactly. Three sieves stand in for it, each slower and
+//! surer than the last: a [`Screen`] in `f32`, intervals in `f64`, and the [`Judge`].
 
+use super::judge::Judge;
 use super::kernel::{Hits, Isa};
-use super::layout::{LANES, Layout, SPARE};
+use super::layout::{LANES, Layout};
+use super::polynomials::{Batch, Column, Cross};
 use super::screen::Screen;
-use crate::search::model::formula::{Atom, Formula};
-use crate::search::model::order::{Order, Tree};
-use crate::search::model::poly::Poly;
-use crate::search::model::{Condition, Gain, Model, Pick};
-use fearless_simd::{dispatch, f32x8, prelude::*};
-use num_traits::{AsPrimitive, Float};
-use std::ops::Range;
-
-/// A block is copied in whole steps of this many entries. The next block mends any overrun.
-const STEP: usize = SPARE;
-
-/// A head and its tails.
-#[derive(Clone)]
-pub(crate) struct Batch<'a> {
-    pub head: &'a [Pick],
-    pub level: u64,
-    pub item: usize,
-    pub tails: Range<usize>,
-}
-
-/// A polynomial, and its value on each tail alone.
-struct Column<T> {
-    poly: Poly,
-    own: Vec<T>,
-}
-
-/// The cross terms of one head with its tails. They stay 0 for a polynomial of degree one.
-struct Cross<T> {
-    /// By item: what one unit adds.
-    slopes: Vec<f64>,
-    sums: Vec<T>,
-    /// The head's own value.
-    head: T,
-}
-
-impl<T: Float + Default + 'static> Cross<T>
-where
-    f64: AsPrimitive<T>,
-{
-    fn new(layout: &Layout) -> Self {
-        Self { slopes: Vec::new(), sums: vec![T::zero(); layout.entries], head: T::zero() }
-    }
-
-    #[inline(always)]
-    fn spread(&mut self, layout: &Layout, most: u32, poly: &Poly, batch: &Batch) {
-        self.head = poly.value(batch.head).as_();
-        if poly.pairs.is_empty() {
-            return;
-        }
-        self.slopes.resize(poly.linear.len(), 0.0);
-        self.slopes[batch.item..].fill(0.0);
-        for &(item, units) in batch.head {
-            let row = poly.row(item)[batch.item..].iter();
-            self.slopes[batch.item..]
-                .iter_mut()
-                .zip(row)
-                .for_each(|(slope, pair)| *slope += pair * f64::from(units));
-        }
-        layout.for_blocks(
-            batch.level,
-            batch.item,
-            most,
-            #[inline(always)]
-            |block, from, to| {
-                let value: T = (self.slopes[block.item as usize] * f64::from(block.units)).as_();
-                let len = (block.len as usize).next_multiple_of(STEP);
-                let (sources, targets) = self.sums.split_at_mut(to);
-                if let Some(sources) = sources.get(from..from + len) {
-                    for (target, source) in targets[..len]
-                        .as_chunks_mut::<STEP>()
-                        .0
-                        .iter_mut()
-                        .zip(sources.as_chunks::<STEP>().0)
-                    {
-                        *target = source.map(|sum| sum + value);
-                    }
-                } else {
-                    targets
-                        .iter_mut()
-                        .zip(&sources[from..][..block.len as usize])
-                        .for_each(|(t, &s)| *t = s + value);
-                }
-            },
-        );
-    }
-}
-
-impl<T: Float + Default + 'static> Column<T>
-where
-    f64: AsPrimitive<T>,
-{
-    fn new(layout: &Layout, most: u32, poly: Poly) -> Self {
-        let (mut own, mut cross) = (vec![0.0; layout.entries], Cross::<f64>::new(layout));
-        for (block, from, to) in layout.blocks() {
-            let (head, item) = ([(block.item, block.units)], block.item as usize + 1);
-            cross.spread(
-                layout,
-                most,
-                &poly,
-                &Batch { head: &head, level: block.source.into(), item, tails: 0..0 },
-            );
-            for i in 0..block.len as usize {
-                own[to + i] = own[from + i] + cross.sums[from + i] + (cross.head - poly.constant);
-            }
-        }
-        Self { poly, own: own.into_iter().map(AsPrimitive::as_).collect() }
-    }
-}
+use crate::number::Value;
+use crate::search::expression::formula::Stacks;
+use crate::search::expression::interval::{Intervals, Truth};
+use crate::search::model::atom::Atom;
+use crate::search::model::form::Form;
+use crate::search::model::order::Order;
+use crate::search::model::tree::Tree;
+use crate::search::model::{Gain, Model, Pick};
+use fearless_simd::dispatch;
 
 pub(crate) struct Formulas<'a> {
-    conditions: &'a [Condition],
-    gain: Option<&'a Formula>,
-    /// Over the items.
-    atoms: Vec<Atom>,
-    /// The limbs of all atoms in turn.
+    model: &'a Model,
+    /// The limbs of all atoms in turn, over the items.
     limbs: Vec<Column<f64>>,
-    screens: Vec<(Screen, Column<f32>, Option<Column<f32>>)>,
-    /// Bounds a screen's rounding error: half a unit in the last place per addition, and plenty over.
-    margin: f32,
-    /// The most units in one pick.
-    most: u32,
+    /// Each with its threshold, which for the gain is the incumbent's.
+    screens: Vec<(Screen, Option<f64>)>,
+}
+
+/// The gain that a selection must reach.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    /// A little less than it.
+    pub floor: f64,
+    /// Itself, if a tie with it is known to lose.
+    pub to_beat: Option<&'a Value>,
+}
+
+/// What it takes to enclose the formulas of `N` selections.
+#[derive(Default)]
+struct Enclosure<const N: usize> {
+    atoms: Vec<Intervals<N>>,
+    stacks: Stacks<N>,
+}
+
+impl<const N: usize> Enclosure<N> {
+    /// Whether each passes the conditions, with a gain that is defined and above `floor`. A gain
+    /// that is a formula is left on the stack.
+    #[inline(always)]
+    fn passes(&mut self, model: &Model, floor: f64, limb: impl Fn(usize) -> [f64; N]) -> Truth {
+        self.atoms.resize(model.atoms.len(), Intervals::UNKNOWN);
+        let mut first = 0;
+        for (atom, intervals) in model.atoms.iter().zip(&mut self.atoms) {
+            atom.enclose(
+                intervals,
+                #[inline(always)]
+                |index| limb(first + index),
+            );
+            first += atom.limbs.len();
+        }
+        let mut all = Truth { surely: u64::MAX, possibly: u64::MAX };
+        let gain = if let Gain::Formula(gain) = &model.gain { Some(gain) } else { None };
+        for formula in model.conditions.iter().chain(gain) {
+            formula.enclose(&self.atoms, &mut self.stacks);
+            let Truth { surely, possibly } = match self.stacks.numbers.first() {
+                Some(gain) => Truth {
+                    surely: !gain.undefined
+                        & gain.mask(
+                            #[inline(always)]
+                            |_, gain| gain.low > floor,
+                        ),
+                    possibly: !gain.undefined
+                        & !gain.mask(
+                            #[inline(always)]
+                            |_, gain| gain.high < floor,
+                        ),
+                },
+                None => self.stacks.truths[0],
+            };
+            all = Truth { surely: all.surely & surely, possibly: all.possibly & possibly };
+        }
+        all
+    }
 }
 
 /// A worker's scratch space.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    limbs: Vec<Cross<f64>>,
     screens: Vec<[Cross<f32>; 2]>,
-    atoms: Vec<f64>,
-    stacks: [Vec<f64>; 2],
+    crosses: Vec<Cross<f64>>,
+    group: Enclosure<LANES>,
+    limbs: Vec<f64>,
+    single: Enclosure<1>,
+    judge: Judge,
+    /// After [`Formulas::filter`], by place: an upper bound on the gain of each hit, or NaN.
+    pub ceilings: Vec<f64>,
 }
 
 impl<'a> Formulas<'a> {
-    pub fn is_needed(problem: &Model) -> bool {
-        !problem.conditions.is_empty() || matches!(problem.gain, Gain::Formula(_))
+    pub fn bytes_per_tail(model: &Model) -> usize {
+        model.atoms.iter().map(|atom| 24 * atom.limbs.len() + 24).sum()
     }
 
-    pub fn bytes_per_tail(problem: &Model) -> usize {
-        problem.atoms.iter().map(|atom| 24 * atom.limbs.len() + 24).sum()
-    }
-
-    pub fn new(problem: &'a Model, order: &Order, tree: &Tree, layout: &Layout) -> Self {
-        let (origin, units) = (order.origin(&problem.outline.caps), tree.most_units());
-        let moved = |atom: &Atom| Atom {
-            limbs: atom
-                .limbs
-                .iter()
-                .map(|(weight, limb)| (*weight, limb.moved(&origin, &order.0)))
-                .collect(),
-            divisor: atom.divisor,
+    pub fn new(model: &'a Model, order: &Order, tree: &Tree, layout: &Layout) -> Self {
+        let (origin, units) = (order.origin(&model.outline.caps), tree.most_units());
+        let atoms: Vec<Atom> =
+            model.atoms.iter().map(|atom| atom.moved(&origin, &order.0)).collect();
+        let gain = if let Gain::Formula(gain) = &model.gain {
+            Form::of(gain, &atoms, units)
+        } else {
+            None
         };
-        let atoms: Vec<Atom> = problem.atoms.iter().map(moved).collect();
-        let most = tree.caps.iter().copied().max().unwrap_or(1);
-        let limbs = atoms
-            .iter()
-            .flat_map(|atom| &atom.limbs)
-            .map(|(_, limb)| Column::new(layout, most, limb.clone()))
+        let demands =
+            model.conditions.iter().flat_map(|test| Form::demanded_by(test, &atoms, units));
+        let forms = gain
+            .map(|form| (form, None))
+            .into_iter()
+            .chain(demands.map(|(form, least)| (form, Some(least))));
+        let picks = units.min(tree.items() as u64);
+        let screens = forms
+            .filter_map(|(form, least)| Some((Screen::new(form, &atoms, layout, picks)?, least)))
             .collect();
-
-        let gain = if let Gain::Formula(formula) = &problem.gain { Some(formula) } else { None };
-        let mut screens =
-            Vec::from_iter(gain.and_then(|gain| Screen::for_gain(gain, &atoms, units as f64)));
-        for Condition { left, comparison, right } in &problem.conditions {
-            let ways = [(comparison.less, left, right), (comparison.greater, right, left)];
-            let demanded = ways.into_iter().filter(|(may_be_less, ..)| !may_be_less);
-            screens.extend(
-                demanded.filter_map(|(_, a, b)| Screen::for_test(a, b, &atoms, units as f64)),
-            );
-        }
-        let columns = |mut screen: Screen| {
-            let (a, b) = (std::mem::take(&mut screen.a), screen.b.take());
-            (screen, Column::new(layout, most, a), b.map(|b| Column::new(layout, most, b)))
-        };
-        let (screens, margin) =
-            (screens.into_iter().map(columns).collect(), units.min(tree.items() as u64) as f32);
-        Self {
-            conditions: &problem.conditions,
-            gain,
-            atoms,
-            limbs,
-            screens,
-            margin: (margin + 12.0) * f32::EPSILON,
-            most,
-        }
+        let limbs = atoms
+            .into_iter()
+            .flat_map(|atom| atom.limbs)
+            .map(|(_, limb)| Column::new(layout, limb));
+        Self { model, limbs: limbs.collect(), screens }
     }
 
-    /// Evaluates up to 64 selections, given each limb's values. Returns a bit for each that passes
-    /// the tests with a gain that is not NaN and that `admits` accepts, and leaves their gains in the
-    /// first stack.
-    #[inline(always)]
-    fn evaluate(
+    /// Whether this selection passes the conditions with a gain that may reach `floor`; and if so,
+    /// its gain if that is a formula.
+    pub fn judge(
         &self,
-        (values, stacks): (&mut Vec<f64>, &mut [Vec<f64>; 2]),
-        lanes: usize,
-        add_limb: impl Fn(usize, f64, &mut [f64]),
-        admits: impl Fn(f64) -> bool,
-    ) -> u64 {
-        values.clear();
-        values.resize(self.atoms.len() * lanes, 0.0);
-        let mut limb = 0;
-        for (atom, values) in self.atoms.iter().zip(values.chunks_exact_mut(lanes)) {
-            for (weight, _) in &atom.limbs {
-                add_limb(limb, *weight, values);
-                limb += 1;
-            }
-            values.iter_mut().for_each(|value| *value /= atom.divisor);
+        scratch: &mut Scratch,
+        picks: &[Pick],
+        floor: f64,
+    ) -> Option<Option<Value>> {
+        let Scratch { limbs, single, judge, .. } = scratch;
+        limbs.clear();
+        limbs.extend(self.limbs.iter().map(|limb| limb.poly.value(picks)));
+        let Truth { surely, possibly } = single.passes(self.model, floor, |limb| [limbs[limb]]);
+        let has_gain = matches!(self.model.gain, Gain::Formula(_));
+        match (possibly & 1, surely & 1) {
+            (0, _) => None,
+            (_, 1) if !has_gain => Some(None),
+            _ => judge
+                .gain(self.model, limbs.iter().copied())
+                .map(|gain| has_gain.then(|| gain.clone())),
         }
-        let ([first, second], mut mask) = (stacks, u64::MAX);
-        for Condition { left, comparison: c, right } in self.conditions {
-            let sides = left
-                .evaluate(values, lanes, first)
-                .iter()
-                .zip(right.evaluate(values, lanes, second));
-            let holds = sides
-                .map(|(a, b)| (c.less & (a < b)) | (c.equal & (a == b)) | (c.greater & (a > b)));
-            mask &=
-                holds.enumerate().fold(0, |mask, (lane, holds)| mask | u64::from(holds) << lane);
-        }
-        if let Some(gain) = self.gain {
-            let gains = gain.evaluate(values, lanes, first).iter().enumerate();
-            mask &= gains.fold(0, |mask, (lane, &gain)| mask | u64::from(admits(gain)) << lane);
-        }
-        mask
     }
 
-    /// If the selection passes the tests: its gain, or 0 if that is not a formula.
-    pub fn judge(&self, scratch: &mut Scratch, picks: &[Pick]) -> Option<f64> {
-        let add_limb = |limb: usize, weight: f64, values: &mut [f64]| {
-            values[0] += weight * self.limbs[limb].poly.value(picks)
-        };
-        let passes =
-            self.evaluate((&mut scratch.atoms, &mut scratch.stacks), 1, add_limb, |gain| {
-                !gain.is_nan()
-            }) & 1
-                == 1;
-        passes.then(|| self.gain.map_or(0.0, |_| scratch.stacks[0][0] + 0.0))
-    }
-
-    /// Drops hits that fail a test or cannot reach the gain `least`. True if it dropped all such;
-    /// if not, so few are left that judging each is cheaper.
+    /// Drops the hits that fail a condition or miss the target. True if it dropped all that fail a
+    /// condition; if not, so few are left that judging each is cheaper.
     pub fn filter(
         &self,
         isa: Isa,
-        layout: &Layout,
+        tails @ (layout, batch): (&Layout, &Batch),
         scratch: &mut Scratch,
-        batch: &Batch,
-        least: f64,
+        target: Target,
         hits: &mut Hits,
     ) -> bool {
         let few = |hits: &Hits| {
             hits.iter().map(|hit| hit.1.count_ones() as usize).sum::<usize>()
                 <= batch.tails.len() / 256
         };
-        let Some(level) = isa else {
-            self.filter_exactly(layout, scratch, batch, least, hits);
-            return true;
-        };
         scratch
             .screens
             .resize_with(self.screens.len(), || [Cross::new(layout), Cross::new(layout)]);
-        for (screen, crosses) in self.screens.iter().zip(&mut scratch.screens) {
-            let threshold = screen.0.fixed.unwrap_or(least);
-            if threshold.is_finite() && !few(hits) {
-                dispatch!(level, simd => self.screen(simd, layout, screen, crosses, batch, threshold, hits));
+        for ((screen, threshold), crosses) in self.screens.iter().zip(&mut scratch.screens) {
+            let threshold = threshold.unwrap_or(target.floor);
+            if let Some(level) = isa.filter(|_| threshold.is_finite() && !few(hits)) {
+                dispatch!(level, simd => screen.apply(simd, tails, crosses, threshold, hits));
             }
         }
         if few(hits) {
             return false;
         }
-        dispatch!(level, _simd => self.filter_exactly(layout, scratch, batch, least, hits));
+        let level = isa.unwrap_or_else(fearless_simd::Level::baseline);
+        dispatch!(level, _simd => self.settle(tails, scratch, target, hits));
         true
     }
 
     #[inline(always)]
-    fn filter_exactly(
+    fn settle(
         &self,
-        layout: &Layout,
+        (layout, batch): (&Layout, &Batch),
         scratch: &mut Scratch,
-        batch: &Batch,
-        least: f64,
+        target: Target,
         hits: &mut Hits,
     ) {
-        let Scratch { limbs, atoms, stacks, .. } = scratch;
-        limbs.resize_with(self.limbs.len(), || Cross::new(layout));
-        for (cross, column) in limbs.iter_mut().zip(&self.limbs) {
-            cross.spread(layout, self.most, &column.poly, batch);
+        let Scratch { crosses, group: enclosure, judge, ceilings, .. } = scratch;
+        crosses.resize_with(self.limbs.len(), || Cross::new(layout));
+        for (cross, column) in crosses.iter_mut().zip(&self.limbs) {
+            cross.spread(layout, &column.poly, batch);
         }
         for (group, mask) in hits.iter_mut() {
-            let start = batch.tails.start + *group as usize * LANES;
-            *mask &= self.evaluate(
-                (atoms, stacks),
-                LANES,
+            let first = *group as usize * LANES;
+            let start = batch.tails.start + first;
+            let truth = enclosure.passes(
+                self.model,
+                target.floor,
                 #[inline(always)]
-                |limb, weight, values| {
-                    let (cross, own) = (&limbs[limb], &self.limbs[limb].own[start..][..LANES]);
+                |limb| {
+                    let (cross, own) = (&crosses[limb], &self.limbs[limb].own[start..][..LANES]);
+                    let mut values = [cross.head; LANES];
                     for ((value, own), sum) in
                         values.iter_mut().zip(own).zip(&cross.sums[start..][..LANES])
                     {
-                        *value += weight * (own + sum + cross.head);
+                        *value += own + sum;
                     }
+                    values
                 },
-                |gain| gain >= least,
             );
+            *mask &= truth.possibly;
+            let mut unsure = *mask & !truth.surely;
+            while unsure != 0 {
+                let lane = unsure.trailing_zeros() as usize;
+                let limbs = crosses.iter().zip(&self.limbs);
+                let limbs = limbs.map(|(cross, limb)| {
+                    cross.head + (limb.own[start + lane] + cross.sums[start + lane])
+                });
+                let gain = judge.gain(self.model, limbs);
+                let fails = gain
+                    .is_none_or(|gain| target.to_beat.is_some_and(|incumbent| gain <= incumbent));
+                *mask ^= u64::from(fails) << lane;
+                unsure &= unsure - 1;
+            }
+            if let Some(gain) = enclosure.stacks.numbers.first().filter(|_| *mask != 0) {
+                ceilings.resize(ceilings.len().max(first + LANES), 0.0);
+                ceilings[first..][..LANES].copy_from_slice(&gain.high);
+            }
         }
         hits.retain(|hit| hit.1 != 0);
-    }
-
-    #[inline(always)]
-    #[allow(clippy::too_many_arguments, reason = "it is one loop, inlined into the dispatch")]
-    fn screen<S: Simd>(
-        &self,
-        simd: S,
-        layout: &Layout,
-        (screen, a, b): &(Screen, Column<f32>, Option<Column<f32>>),
-        [cross_a, cross_b]: &mut [Cross<f32>; 2],
-        batch: &Batch,
-        threshold: f64,
-        hits: &mut Hits,
-    ) {
-        #[inline(always)]
-        fn sums<S: Simd>(
-            simd: S,
-            column: &Column<f32>,
-            cross: &Cross<f32>,
-            start: usize,
-            head: f32,
-        ) -> [f32x8<S>; 8] {
-            let (own, cross) = (&column.own[start..][..LANES], &cross.sums[start..][..LANES]);
-            let mut sums = [f32x8::splat(simd, head); 8];
-            for (i, sum) in sums.iter_mut().enumerate() {
-                *sum += f32x8::from_slice(simd, &own[8 * i..][..8])
-                    + f32x8::from_slice(simd, &cross[8 * i..][..8]);
-            }
-            sums
-        }
-        cross_a.spread(layout, self.most, &a.poly, batch);
-        if let Some(b) = b {
-            cross_b.spread(layout, self.most, &b.poly, batch);
-        }
-        let factor = screen.factor(threshold);
-        // The high end of a, and the end of b that makes the right side least.
-        let (a_head, b_slack) =
-            (cross_a.head + self.margin, if factor < 0.0 { self.margin } else { -self.margin });
-        let mut kept = 0;
-        for index in 0..hits.len() {
-            let (group, mask) = hits[index];
-            let start = batch.tails.start + group as usize * LANES;
-            let (highs, mut fails) = (sums(simd, a, cross_a, start, a_head), 0);
-            if let Some(b) = b {
-                let ends = sums(simd, b, cross_b, start, cross_b.head + b_slack);
-                for (i, (high, end)) in highs.into_iter().zip(ends).enumerate() {
-                    let left = if screen.square_a { high * high.abs() } else { high };
-                    fails |= (left.simd_lt(end * factor) & end.simd_gt(self.margin + b_slack))
-                        .to_bitmask()
-                        << (8 * i);
-                }
-            } else {
-                for (i, high) in highs.into_iter().enumerate() {
-                    fails |= high.simd_lt(factor).to_bitmask() << (8 * i);
-                }
-            }
-            hits[kept] = (group, mask & !fails);
-            kept += usize::from(mask & !fails != 0);
-        }
-        hits.truncate(kept);
     }
 }

@@ -6,7 +6,7 @@
 //! start with one pick, which are that pick followed by a prefix of a lower level's list.
 
 use crate::search::model::Pick;
-use crate::search::model::order::Tree;
+use crate::search::model::tree::Tree;
 use std::ops::{Add, Range};
 
 /// Each list starts at a multiple of this.
@@ -37,6 +37,8 @@ struct List {
 #[derive(Debug)]
 pub(crate) struct Layout {
     items: usize,
+    /// The most units in one pick.
+    most_units: u32,
     lists: Vec<List>,
     /// The size of a column, with its padding.
     pub entries: usize,
@@ -99,7 +101,8 @@ impl Layout {
             list.start = entries;
             entries += (list.lens[list.lens.len() - 1] as usize + SPARE).next_multiple_of(LANES);
         }
-        Self { items: tree.items(), lists, entries }
+        let most_units = tree.caps.iter().copied().max().unwrap_or(1);
+        Self { items: tree.items(), most_units, lists, entries }
     }
 
     /// The entries of the tails from `item` on, if this level's list goes that far.
@@ -156,17 +159,10 @@ impl Layout {
     }
 
     /// Visits the blocks that make the tails from `item` on, on this level, as `blocks` gives them.
-    /// `most` is the most units in one pick.
     #[inline(always)]
-    pub fn for_blocks(
-        &self,
-        level: u64,
-        item: usize,
-        most: u32,
-        mut visit: impl FnMut(Block, usize, usize),
-    ) {
+    pub fn for_blocks(&self, level: u64, item: usize, mut visit: impl FnMut(Block, usize, usize)) {
         for (lower, list) in self.lists[..=level as usize].iter().enumerate() {
-            let picks = (level as u32 - lower as u32).div_ceil(most) as usize;
+            let picks = (level as u32 - lower as u32).div_ceil(self.most_units) as usize;
             let len = list.lens[(self.items - item).saturating_sub(picks).min(list.lens.len() - 1)];
             for block in list.blocks.iter().take_while(|block| block.at < len) {
                 visit(

@@ -7,7 +7,7 @@
 use super::layout::Layout;
 use crate::engine::signals::Signals;
 use crate::search::model::inequalities::{FAR, Inequalities};
-use crate::search::model::order::Tree;
+use crate::search::model::tree::Tree;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;

@@ -1,14 +1,16 @@
 //! Tail tables: each tail's sums are computed once, and then scanned against every head.
 
 pub(crate) mod formulas;
+mod judge;
 pub(crate) mod kernel;
 pub(crate) mod layout;
 pub(crate) mod lookup;
+pub(crate) mod polynomials;
 mod screen;
 pub(crate) mod sweep;
 
 use crate::search::model::inequalities::Inequalities;
-use crate::search::model::order::Tree;
+use crate::search::model::tree::Tree;
 use fearless_simd::{Simd, dispatch};
 use kernel::{Bytes, Hits, Isa, Lanes, MAX_TAILS};
 use layout::{LANES, Layout};

@@ -5,7 +5,7 @@
 
 use super::{Room, Tails, with_width};
 use crate::search::model::inequalities::Inequalities;
-use crate::search::model::order::{Tree, first_pick, key};
+use crate::search::model::tree::{Tree, first_pick, key};
 use fearless_simd::{Level, Simd, dispatch};
 use std::ops::Range;
 

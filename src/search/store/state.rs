@@ -6,8 +6,9 @@ use crate::error::{Result, ensure};
 use crate::search::Selection;
 use crate::search::goals::best::Entry;
 use crate::search::model::order::Order;
+
+use crate::number::{Number, Value};
 use crate::search::model::{Goal, Outline, Pick};
-use crate::search::number::{Number, Value};
 use crate::search::store::journal::Journal;
 use crate::search::walk::dealer::Shard;
 use num_bigint::{BigInt, BigUint};

@@ -7,7 +7,7 @@
 
 use crate::family::counting::bisect;
 use crate::search::model::Pick;
-use crate::search::model::order::{Tree, key};
+use crate::search::model::tree::{Tree, key};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

@@ -9,7 +9,8 @@ use crate::search::bounds::extremes::Bounds;
 use crate::search::bounds::prices::Relaxation;
 use crate::search::goals::best::Best;
 use crate::search::model::inequalities::Inequalities;
-use crate::search::model::order::{Order, Tree};
+use crate::search::model::order::Order;
+use crate::search::model::tree::Tree;
 use crate::search::model::{Goal, Model, Pick};
 use crate::search::scan::Tails;
 use crate::search::scan::formulas::Formulas;
@@ -81,8 +82,8 @@ impl<'a> Plan<'a> {
         let surrogates = if settings.prune { relaxation.surrogates() } else { Vec::new() };
         let sides = Inequalities::new(problem, &order, &tree, surrogates);
         let tails = Tails::new(&tree, &sides, space, Formulas::bytes_per_tail(problem));
-        let formulas = Formulas::is_needed(problem)
-            .then(|| Formulas::new(problem, &order, &tree, &tails.layout));
+        let formulas =
+            (!problem.is_linear()).then(|| Formulas::new(problem, &order, &tree, &tails.layout));
         let bounds = |sign: i64| {
             let signed =
                 sides.all.iter().map(|side| side.words.iter().map(|word| sign * word).collect());

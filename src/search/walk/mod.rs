@@ -14,7 +14,7 @@ use crate::engine::span::END;
 use crate::engine::subtrees::{Step, Walker};
 use crate::search::goals::best::Entry;
 use crate::search::model::Pick;
-use crate::search::model::order::{LEAF, first_pick, key};
+use crate::search::model::tree::{LEAF, first_pick, key};
 use crate::search::scan::lookup::Lookup;
 use crate::search::scan::{Room, formulas};
 use crate::search::walk::dealer::{Dealer, Shard};
@@ -42,6 +42,7 @@ pub(crate) struct Searcher<'a> {
 
     /// This worker's copy of the bar, and each side's least sum to reach it and to beat it.
     bar: Option<Entry>,
+    floor: f64,
     version: u64,
     needs: Vec<i64>,
     needs_to_beat: Vec<i64>,
@@ -73,6 +74,7 @@ impl<'a> Searcher<'a> {
             nodes: vec![Node { level: plan.tree.top, owned: plan.shard == Shard::WHOLE }],
             sums: vec![0; needs.len()],
             bar: None,
+            floor: f64::NEG_INFINITY,
             version: 0,
             needs_to_beat: needs.clone(),
             needs,
@@ -122,6 +124,7 @@ impl<'a> Searcher<'a> {
     fn load_bar(&mut self) {
         (self.version, self.bar) = (self.plan.best.version(), self.plan.best.bar());
         let gain = self.bar.as_ref().map(|bar| &bar.gain);
+        self.floor = gain.map_or(f64::NEG_INFINITY, |gain| gain.to_f64().next_down().next_down());
         (self.needs, self.needs_to_beat) =
             (self.plan.sides.needs(gain, false), self.plan.sides.needs(gain, true));
     }

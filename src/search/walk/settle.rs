@@ -4,10 +4,10 @@ use super::Searcher;
 use crate::search::goals::best::Entry;
 use crate::search::model::inequalities::FAR;
 use crate::search::model::{Gain, Goal};
-use crate::search::number::Value;
-use crate::search::scan::formulas::Batch;
+use crate::search::scan::formulas::Target;
 use crate::search::scan::kernel::places;
 use crate::search::scan::layout::Layout;
+use crate::search::scan::polynomials::Batch;
 use crate::search::store::journal;
 use std::collections::BinaryHeap;
 
@@ -48,13 +48,12 @@ impl Searcher<'_> {
         {
             return;
         }
-        let Some(float) = plan
+        let floor = self.floor;
+        let judged = plan
             .formulas
             .as_ref()
-            .map_or(Some(0.0), |formulas| formulas.judge(&mut self.formulas, &self.picks))
-        else {
-            return;
-        };
+            .map_or(Some(None), |formulas| formulas.judge(&mut self.formulas, &self.picks, floor));
+        let Some(gain) = judged else { return };
         match plan.problem.outline.goal {
             Goal::Count => self.matches += 1,
             Goal::All { .. } => journal::encode(&self.picks, &mut self.records),
@@ -63,7 +62,7 @@ impl Searcher<'_> {
                 let gain = if let Gain::Linear(gain) = &plan.problem.gain {
                     gain.value(&picks)
                 } else {
-                    Value::Float(float)
+                    gain.expect("a formula has been judged")
                 };
                 let entry = Entry { gain, picks };
                 match &self.bar {
@@ -131,13 +130,17 @@ impl Searcher<'_> {
         let (plan, tables) = (self.plan, &self.plan.tails);
         let mut hits = std::mem::take(&mut self.room.hits);
         let curves_settled = plan.formulas.as_ref().is_none_or(|formulas| {
-            let least = match &self.bar {
-                Some(Entry { gain: Value::Float(gain), .. }) if must_beat => gain.next_up(),
-                Some(Entry { gain: Value::Float(gain), .. }) => *gain,
-                _ => f64::NEG_INFINITY,
-            };
+            let is_formula = matches!(plan.problem.gain, Gain::Formula(_));
+            let to_beat =
+                self.bar.as_ref().filter(|_| must_beat && is_formula).map(|bar| &bar.gain);
             let batch = Batch { head: &self.picks, ..batch.clone() };
-            formulas.filter(plan.isa, &tables.layout, &mut self.formulas, &batch, least, &mut hits)
+            formulas.filter(
+                plan.isa,
+                (&tables.layout, &batch),
+                &mut self.formulas,
+                Target { floor: self.floor, to_beat },
+                &mut hits,
+            )
         });
         let sum = |this: &Self, side: usize, place: usize| {
             this.sums()[side] + tables.words[side][batch.tails.start + place]
@@ -164,6 +167,18 @@ impl Searcher<'_> {
                 take(self, place);
             }
             self.candidates = candidates.into_vec();
+        } else if curves_settled && matches!(plan.problem.gain, Gain::Formula(_)) {
+            let ceiling = |place: usize| {
+                Some(self.formulas.ceilings[place]).filter(|c| !c.is_nan()).unwrap_or(f64::INFINITY)
+            };
+            let mut candidates: Vec<_> =
+                places(&hits).map(|place| (ceiling(place), place)).collect();
+            candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+            for (ceiling, place) in candidates {
+                if ceiling >= self.floor {
+                    take(self, place);
+                }
+            }
         } else {
             places(&hits).for_each(|place| take(self, place));
         }

@@ -2,7 +2,7 @@
 
 use super::Searcher;
 use crate::family::counting::bisect;
-use crate::search::model::order::{first_pick, key};
+use crate::search::model::tree::{first_pick, key};
 use crate::search::scan::sweep::{SHORT, Siblings, Swept};
 use fearless_simd::dispatch;
 use std::ops::Range;

@@ -1,13 +1,8 @@
-//! The numbers that go into a search, and those that come out.
+//! The numbers that go into a search.
 
 use crate::error::{Error, Result, ensure, error};
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
-use serde::{Deserialize, Serialize};
-use std::cmp::Ordering;
-use std::fmt;
 
 const MAX_DIGITS: usize = 38;
 const MAX_EXPONENT: i64 = 400;
@@ -49,7 +44,7 @@ impl std::str::FromStr for Decimal {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let malformed = || error!(Invalid, "{} is not a number", super::quoted(text));
+        let malformed = || error!(Invalid, "{} is not a number", crate::text::quoted(text));
         let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let exponent = i64::from(exponent.parse::<i32>().map_err(|_| malformed())?);
         let unsigned = digits.strip_prefix(['-', '+']).unwrap_or(digits);
@@ -70,7 +65,7 @@ impl std::str::FromStr for Decimal {
             significant <= MAX_DIGITS && exponent.abs() <= MAX_EXPONENT,
             TooLarge,
             "{} is past the limit of {MAX_DIGITS} significant digits and exponents of ±{MAX_EXPONENT}",
-            super::quoted(text)
+            crate::text::quoted(text)
         );
         let size = all()
             .skip(leading)
@@ -111,87 +106,5 @@ impl TryFrom<&str> for Decimal {
 
     fn try_from(text: &str) -> Result<Self> {
         text.parse()
-    }
-}
-
-/// The value of an expression: exact if the expression is linear, and an `f64` if not.
-///
-/// An exact value prints in full when it is a finite decimal. Any other value prints as the
-/// shortest text that reads back as the same `f64`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Number(pub(crate) Value);
-
-impl Number {
-    /// The nearest `f64`.
-    pub fn to_f64(&self) -> f64 {
-        self.0.to_f64()
-    }
-}
-
-/// Never NaN or −0.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) enum Value {
-    /// A numerator and a positive denominator.
-    Exact(BigInt, BigInt),
-    Float(f64),
-}
-
-impl Value {
-    pub fn to_f64(&self) -> f64 {
-        match self {
-            Self::Exact(n, d) => BigRational::new_raw(n.clone(), d.clone()).to_f64().unwrap_or(0.0),
-            Self::Float(value) => *value,
-        }
-    }
-
-    pub fn negated(self) -> Self {
-        match self {
-            Self::Exact(n, d) => Self::Exact(-n, d),
-            Self::Float(value) => Self::Float(0.0 - value),
-        }
-    }
-
-    pub fn compare(&self, other: &Self) -> Ordering {
-        match (self, other) {
-            (Self::Exact(a, d), Self::Exact(b, e)) if d == e => a.cmp(b),
-            (Self::Exact(a, d), Self::Exact(b, e)) => (a * e).cmp(&(b * d)),
-            _ => self.to_f64().total_cmp(&other.to_f64()),
-        }
-    }
-}
-
-impl PartialEq for Value {
-    fn eq(&self, other: &Self) -> bool {
-        self.compare(other).is_eq()
-    }
-}
-
-/// The fraction as a decimal, if it is a finite one.
-fn finite_decimal(numerator: &BigInt, denominator: &BigInt) -> Option<String> {
-    if denominator.is_one() {
-        return Some(numerator.to_string());
-    }
-    // A finite decimal has no more places than its denominator has bits.
-    let places = denominator.bits() as usize;
-    let (units, rest) =
-        (numerator.abs() * BigInt::from(10).pow(places as u32)).div_rem(denominator);
-    let digits = format!("{units:0>width$}", width = places + 1);
-    let (whole, fraction) = digits.split_at(digits.len() - places);
-    let (sign, fraction) =
-        (if numerator.is_negative() { "-" } else { "" }, fraction.trim_end_matches('0'));
-    let point = if fraction.is_empty() { "" } else { "." };
-    rest.is_zero().then(|| format!("{sign}{whole}{point}{fraction}"))
-}
-
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Value::Exact(numerator, denominator) = &self.0
-            && let Some(text) = finite_decimal(numerator, denominator)
-        {
-            return f.pad(&text);
-        }
-        let value = self.to_f64();
-        let plain = value == 0.0 || (1e-7..1e21).contains(&value.abs());
-        f.pad(&if plain { value.to_string() } else { format!("{value:e}") })
     }
 }

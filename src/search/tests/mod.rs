@@ -1,11 +1,13 @@
 //! Random problems against a brute-force oracle, with every fast path on and off. In these builds
 //! look-up tables are made at once and matches spill early, so small problems reach that code.
 
+mod real;
+
 use crate::engine::checkpoint::{Saved, decode};
 use crate::engine::job::Accept;
 use crate::engine::span::{END, Span};
 use crate::search::bounds::prices::Relaxation;
-use crate::search::model::order::key;
+use crate::search::model::tree::key;
 use crate::search::model::{Bound, Goal, Model, Question};
 use crate::search::run::Run;
 use crate::search::store::merge::Shards;
@@ -16,6 +18,7 @@ use crate::search::{Decimal, Items, Search, Selection};
 use crate::{CancelToken, Engine};
 use itertools::Itertools;
 use rand::prelude::*;
+use real::{Real, ratio};
 use std::cmp::Reverse;
 use std::ops::ControlFlow::Continue;
 use std::time::Duration;
@@ -51,8 +54,12 @@ fn hundredths(value: i128) -> String {
     format!("{value}e-2")
 }
 
-fn real(value: i128) -> f64 {
-    value as f64 / 100.0
+fn real(value: i128) -> Real {
+    ratio(value, 100)
+}
+
+fn whole(value: i128) -> Real {
+    ratio(value, 1)
 }
 
 /// Linear expressions, with their values in hundredths.
@@ -66,15 +73,31 @@ const LINEAR: [Expression<i128>; 7] = [
     ("count(side = 'west')", |s| 100 * s[5]),
 ];
 
-const CURVED: [Expression<f64>; 8] = [
+const CURVED: [Expression<Real>; 15] = [
     ("quad(m)", |s| real(s[3])),
-    ("c / sqrt(quad(m))", |s| real(s[2]) / real(s[3]).sqrt()),
-    ("c - 0.5 * quad(m)", |s| real(s[2]) - 0.5 * real(s[3])),
-    ("-2 * sqrt(quad(m))", |s| -2.0 * real(s[3]).sqrt()),
-    ("3 * (c / count())", |s| 3.0 * (real(s[2]) / s[4] as f64)),
+    ("c / sqrt(quad(m))", |s| real(s[2]) / real(s[3]).map(f64::sqrt)),
+    ("c - 0.1 * quad(m)", |s| real(s[2]) - real(s[3]) * ratio(1, 10)),
+    ("-2 * sqrt(quad(m))", |s| whole(-2) * real(s[3]).map(f64::sqrt)),
+    ("3 * (c / count())", |s| real(3 * s[2]) / whole(s[4])),
     ("quad(m) / c", |s| real(s[3]) / real(s[2])),
-    ("abs(c - 1) + max(count(), 2)^2", |s| real(s[2] - 100).abs() + (s[4].max(2) as f64).powi(2)),
-    ("ln(c)", |s| libm::log(real(s[2]))),
+    ("abs(c - 1) + max(count(), 2)^2", |s| real(s[2] - 100).abs() + whole(s[4].max(2).pow(2))),
+    ("ln(c)", |s| real(s[2]).map(libm::log)),
+    ("exp(-count()) * abs(a)^0.5", |s| {
+        whole(-s[4]).map(libm::exp) * real(s[0].abs()).map(|x| libm::pow(x, 0.5))
+    }),
+    ("abs(a)", |s| real(s[0].abs())),
+    ("a / b", |s| real(s[0]) / real(s[1])),
+    ("min(a, b) - c^3", |s| real(s[0].min(s[1])) - ratio(s[2].pow(3), 1_000_000)),
+    ("abs(a / count() - (1 - a) / 7)", |s| {
+        (real(s[0]) / whole(s[4]) - ratio(100 - s[0], 700)).abs()
+    }),
+    ("a * 1e400 * b - 1e-400 * c * c", |s| {
+        let huge = Real::Fraction(num_bigint::BigInt::from(10).pow(400).into());
+        real(s[0]) * huge.clone() * real(s[1]) - real(s[2]) * real(s[2]) / huge
+    }),
+    ("b * 0.9^count(side = 'west')", |s| {
+        (0..s[5]).fold(real(s[1]), |value, _| value * ratio(9, 10))
+    }),
 ];
 
 const COMPARISONS: [(&str, [bool; 3]); 7] = [
@@ -173,9 +196,10 @@ fn random_case(rng: &mut StdRng, budget: u32) -> Case {
         let accepts = |order: std::cmp::Ordering| accepted[(order as i8 + 1) as usize];
         let ((curved, float), (linear, exact)) =
             (CURVED.choose(rng).unwrap(), LINEAR.choose(rng).unwrap());
-        if rng.random_ratio(1, 5) && float(&pivot).is_finite() {
-            tests.push(format!("{curved} {symbol} {:e}", float(&pivot)));
-            all.retain(|(s, _)| float(s).partial_cmp(&float(&pivot)).is_some_and(accepts));
+        if let Some(limit) = rng.random_ratio(1, 4).then(|| float(&pivot).text()).flatten() {
+            tests.push(format!("{curved} {symbol} {limit}"));
+            let limit = float(&pivot);
+            all.retain(|(s, _)| float(s).compare(&limit).is_some_and(accepts));
         } else {
             let target = exact(&pivot) + i128::from(rng.random_ratio(1, 8));
             let floor = target - *[0, 3, 1 << 110].choose(rng).unwrap();
@@ -193,17 +217,20 @@ fn random_case(rng: &mut StdRng, budget: u32) -> Case {
 
     let (maximize, (curved, float), (linear, exact)) =
         (rng.random(), CURVED.choose(rng).unwrap(), LINEAR.choose(rng).unwrap());
-    let (is_linear, sign) = (rng.random_ratio(2, 3), if maximize { -1 } else { 1 });
+    let is_linear = rng.random_ratio(3, 5);
     all.sort_by_key(|(_, x)| Reverse(x.clone()));
-    if is_linear {
-        all.sort_by_key(|(s, _)| sign * exact(s));
-    } else {
-        let key = |s: &Sums| sign as f64 * float(s) + 0.0;
-        all.sort_by(|(s, _), (t, _)| key(s).total_cmp(&key(t)));
-    }
+    let value = |s: &Sums| if is_linear { real(exact(s)) } else { float(s) };
     let sparse = |x: Vec<u32>| x.into_iter().enumerate().filter(|&(_, units)| units > 0).collect();
-    let matches =
-        all.into_iter().map(|(s, x)| (sparse(x), is_linear || !float(&s).is_nan())).collect();
+    let (mut valid, undefined): (Vec<_>, Vec<_>) = all
+        .into_iter()
+        .map(|(s, x)| (sparse(x), value(&s)))
+        .partition(|(_, value)| value.compare(value).is_some());
+    valid.sort_by(|(_, a), (_, b)| if maximize { b.compare(a) } else { a.compare(b) }.unwrap());
+    let matches = valid
+        .into_iter()
+        .map(|(x, _)| (x, true))
+        .chain(undefined.into_iter().map(|(x, _)| (x, false)))
+        .collect();
     let question = Question {
         sizes,
         min_each: Bound::Column("least".into()),
@@ -402,7 +429,7 @@ fn mangled_expressions_numbers_and_states_are_refused_calmly() {
     }
     assert!(accepted > 300);
 
-    let saved = Saved::parse(include_bytes!("../../tests/fixtures/v1-best.checkpoint")).unwrap();
+    let saved = Saved::parse(include_bytes!("../../../tests/fixtures/v1-best.checkpoint")).unwrap();
     for _ in 0..20_000 {
         let mut bytes = saved.state.clone();
         bytes[rng.random_range(0..saved.state.len())] = rng.random();

@@ -1,0 +1,121 @@
+//! An expression or a test over *atoms*: the sums over the rows that it reads.
+
+use super::functions::Function;
+use super::interval::{Interval, Intervals, Truth};
+use super::operators::{Binary, Comparison};
+use crate::number::Value;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Op {
+    Atom(usize),
+    /// With the ends of an interval around it.
+    Constant(Value, f64, f64),
+    Negate,
+    /// A small positive power, which needs no logarithms and allows a negative base.
+    Raise(u32),
+    Call(Function),
+    Binary(Binary),
+    Compare(Comparison),
+}
+
+/// Operations in postfix order. They leave one number or, in a test, one truth.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Formula(pub Vec<Op>);
+
+/// Scratch space for [`Formula::enclose`], which leaves its result at the bottom.
+#[derive(Default)]
+pub(crate) struct Stacks<const N: usize> {
+    pub numbers: Vec<Intervals<N>>,
+    pub truths: Vec<Truth>,
+}
+
+fn pop<T>(stack: &mut Vec<T>) -> T {
+    stack.pop().expect("operands come before their operator")
+}
+
+impl Formula {
+    pub fn constant(value: Value) -> Self {
+        let Interval { low, high } = Interval::around(&value);
+        Self(vec![Op::Constant(value, low, high)])
+    }
+
+    pub fn as_constant(&self) -> Option<&Value> {
+        if let [Op::Constant(value, ..)] = &self.0[..] { Some(value) } else { None }
+    }
+
+    /// Appends an operation on this formula and `others`.
+    pub fn then(mut self, others: impl IntoIterator<Item = Self>, op: Op) -> Self {
+        self.0.extend(others.into_iter().flat_map(|other| other.0).chain([op]));
+        self
+    }
+
+    fn run(&self, atoms: &[Value]) -> (Vec<Value>, Vec<bool>) {
+        let (mut numbers, mut truths) = (Vec::new(), Vec::new());
+        for op in &self.0 {
+            let number = match op {
+                Op::Atom(atom) => atoms[*atom].clone(),
+                Op::Constant(value, ..) => value.clone(),
+                Op::Negate => Value::negated(pop(&mut numbers)),
+                Op::Raise(power) => pop(&mut numbers).power(Value::whole(*power)),
+                Op::Call(function) => (function.definition().value)(pop(&mut numbers)),
+                Op::Binary(operator) => {
+                    let right = pop(&mut numbers);
+                    operator.apply(pop(&mut numbers), right)
+                }
+                Op::Compare(comparison) => {
+                    let right = pop(&mut numbers);
+                    truths.push(comparison.holds(&pop(&mut numbers), &right));
+                    continue;
+                }
+            };
+            numbers.push(number);
+        }
+        (numbers, truths)
+    }
+
+    /// The value of an expression, given those of the atoms.
+    pub fn value(&self, atoms: &[Value]) -> Value {
+        pop(&mut self.run(atoms).0).reduced()
+    }
+
+    /// Whether a test holds, given the values of the atoms.
+    pub fn holds(&self, atoms: &[Value]) -> bool {
+        pop(&mut self.run(atoms).1)
+    }
+
+    /// As [`value`](Self::value) or [`holds`](Self::holds), in intervals.
+    #[inline(always)]
+    pub fn enclose<const N: usize>(&self, atoms: &[Intervals<N>], stacks: &mut Stacks<N>) {
+        let Stacks { numbers, truths } = stacks;
+        numbers.clear();
+        truths.clear();
+        for op in &self.0 {
+            match (op, &mut numbers[..]) {
+                (Op::Atom(atom), _) => numbers.extend_from_slice(&atoms[*atom..][..1]),
+                (&Op::Constant(_, low, high), _) => {
+                    numbers.push(Intervals { low: [low; N], high: [high; N], undefined: 0 })
+                }
+                (Op::Negate, [.., top]) => top.negate(),
+                (Op::Raise(power), [.., top]) => top.raise(*power),
+                (Op::Call(function), [.., top]) => {
+                    let function = function.definition();
+                    top.undefined |= top.mask(
+                        #[inline(always)]
+                        |_, x| x.high < function.least_argument,
+                    );
+                    (function.enclose)(&mut top.low, &mut top.high);
+                }
+                (Op::Binary(operator), [.., left, right]) => {
+                    left.combine(*operator, right);
+                    numbers.truncate(numbers.len() - 1);
+                }
+                (Op::Compare(comparison), [.., left, right]) => {
+                    truths.push(left.compare(*comparison, right));
+                    numbers.truncate(numbers.len() - 2);
+                }
+                _ => unreachable!("operands come before their operator"),
+            }
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! The functions of one argument. To add one, write its file and list it in [`ALL`].
+
+mod abs;
+mod definition;
+mod exp;
+mod ln;
+mod sqrt;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use definition::Definition;
+
+const ALL: [&Definition; 4] = [&abs::ABS, &sqrt::SQRT, &ln::LN, &exp::EXP];
+
+/// An index into [`ALL`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Function(usize);
+
+impl Function {
+    pub const SQRT: Self = Self(1);
+
+    pub fn named(name: &str) -> Option<Self> {
+        ALL.iter().position(|function| function.name == name).map(Self)
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        ALL.iter().map(|function| function.name)
+    }
+
+    pub fn definition(self) -> &'static Definition {
+        ALL[self.0]
+    }
+}

@@ -1,0 +1,54 @@
+//! The operators, and their exact values.
+
+use crate::number::Value;
+use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+}
+
+impl Binary {
+    pub fn apply(self, left: Value, right: Value) -> Value {
+        match self {
+            Self::Add => left.plus(right),
+            Self::Subtract => left.plus(right.negated()),
+            Self::Multiply => left.times(right),
+            Self::Divide => left.over(right),
+            Self::Power => left.power(right),
+            Self::Min => left.extreme(right, Ordering::Less),
+            Self::Max => left.extreme(right, Ordering::Greater),
+        }
+    }
+}
+
+/// The orderings of its two sides that a comparison accepts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Comparison {
+    pub less: bool,
+    pub equal: bool,
+    pub greater: bool,
+}
+
+impl Comparison {
+    /// The same with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        Self { less: self.greater, greater: self.less, ..self }
+    }
+
+    pub fn accepts(self, order: Ordering) -> bool {
+        [self.less, self.equal, self.greater][(order as i8 + 1) as usize]
+    }
+
+    /// False if either side is undefined, even for `!=`.
+    pub fn holds(self, left: &Value, right: &Value) -> bool {
+        left.compare(right).is_some_and(|order| self.accepts(order))
+    }
+}

@@ -1,0 +1,66 @@
+//! What tells one problem's checkpoints from another's.
+//!
+//! Saved files depend on every byte that is hashed here, and on their order: the sizes and the rows,
+//! then the objective and each test, each followed by the numbers that it is the first to read.
+
+use crate::engine::checkpoint::{Hash, encode};
+use crate::error::Result;
+use crate::number::Decimal;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Fingerprint {
+    /// That of format 1, which ignores every space in an expression, even inside a name.
+    pub loose: Hash,
+    pub strict: Hash,
+}
+
+#[derive(Default)]
+pub(super) struct Hasher {
+    loose: Sha256,
+    texts: Vec<String>,
+}
+
+impl Hasher {
+    pub fn note(&mut self, value: &impl Serialize) -> Result<()> {
+        encode(value).map(|bytes| self.loose.update(bytes))
+    }
+
+    pub fn note_text(&mut self, text: &str) -> Result<()> {
+        self.texts.push(without_padding(text));
+        self.note(&text.split_whitespace().collect::<String>())
+    }
+
+    pub fn note_numbers(&mut self, numbers: &[Decimal]) -> Result<()> {
+        self.note(
+            &numbers.iter().map(|number| (number.mantissa, number.exponent)).collect::<Vec<_>>(),
+        )
+    }
+
+    pub fn finish(self) -> Result<Fingerprint> {
+        let loose: Hash = self.loose.finalize().into();
+        Ok(Fingerprint { loose, strict: Sha256::digest(encode(&(loose, self.texts))?).into() })
+    }
+}
+
+/// `text` with only the spaces that mean something: those in quotes, and one between two words.
+fn without_padding(text: &str) -> String {
+    let (mut kept, mut quote, mut spaced) = (String::new(), None, false);
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    for c in text.chars() {
+        if quote.is_none() && c.is_whitespace() {
+            spaced = true;
+            continue;
+        }
+        if std::mem::take(&mut spaced) && is_word(c) && kept.ends_with(is_word) {
+            kept.push(' ');
+        }
+        kept.push(c);
+        quote = match quote {
+            None => Some(c).filter(|c| "`'\"".contains(*c)),
+            open => open.filter(|&open| open != c),
+        };
+    }
+    kept
+}
