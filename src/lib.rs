@@ -2,7 +2,15 @@
 //!
 //! A [`Family`] is a space with a count, ranks and a generator; [`family`] has the built-in ones. An
 //! [`Engine`] cuts one into chunks, runs them on pinned workers and merges the results. [`search`]
-//! finds the best selections from a table of items.
+//! finds the best selections from a table of items, and [`pram`] models a parallel machine.
+//!
+//! | Cargo feature | Adds |
+//! |---|---|
+//! | `table` | The module that reads tables as people save them |
+//! | `listing` | The module that writes objects as text, arrays and pictures |
+//! | `cluster` | `Cluster`, for work on several machines by MPI |
+//! | `cli`, the default | The command, with `table` and `listing` |
+//! | `mpi` | The command, with `cluster` |
 //!
 //! ```
 //! use enumerant::{Engine, Family, family::Multiset};
@@ -19,7 +27,9 @@
 //! # Ok::<(), enumerant::Error>(())
 //! ```
 
-// The command's entry point, for `main.rs` only. It is not part of the library's interface.
+#[cfg(feature = "cli")]
+extern crate self as enumerant;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -27,18 +37,25 @@ mod cores;
 mod engine;
 mod error;
 pub mod family;
+#[cfg(feature = "listing")]
+pub mod listing;
 mod number;
-#[cfg(feature = "cli")]
-mod pram;
+pub mod pram;
 pub mod search;
+#[cfg(feature = "table")]
+pub mod table;
 mod text;
 
+#[cfg(feature = "cluster")]
+pub use engine::Cluster;
 pub use engine::{
     CancelToken, Checkpoint, Engine, EngineBuilder, Evaluator, Found, Progress, Scored,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use family::{Cursor, Family, Tree};
-pub use num_bigint::BigUint;
+pub use num_bigint::{BigInt, BigUint};
+pub use rayon::iter::ParallelIterator;
+pub use text::printable;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -1,5 +1,5 @@
 //! The `enumerant` command.
 
 fn main() -> std::process::ExitCode {
-    enumerant::cli::main()
+    enumerant::cli::main(std::env::args_os()).into()
 }

@@ -1,12 +1,12 @@
 //! The user's text, made safe to show and easy to match.
 
 /// Control characters, and those that break lines or reorder text.
-pub(crate) fn steers_terminals(c: char) -> bool {
+fn steers_terminals(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// `text` with every character that could steer a terminal written as an escape.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars().fold(String::new(), |mut shown, c| {
         if steers_terminals(c) {
             shown.extend(c.escape_default())

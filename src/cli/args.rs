@@ -1,45 +1,19 @@
-//! The commands, and the arguments that several of them share.
+//! The arguments that several commands share.
 
-use super::{objects, pram, scaling, search};
-use crate::search::walk::dealer::Shard;
-use crate::{BigUint, Engine, EngineBuilder, Result};
-use clap::{Args, Parser, Subcommand};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use enumerant::{BigUint, Engine, EngineBuilder, Result, printable};
 use std::time::Duration;
 
-const EXAMPLES: &str = "\
-Examples:
-  enumerant search states.csv --choose 12 --where \"electors >= 270\" --minimize population --top 3
-  enumerant search invoices.csv --where \"amount == 1234.56\" --all
-  enumerant count combinations --from 100 --choose 49
-  enumerant list multiset --caps 1,2,2,1,1 --choose 4
-  enumerant draw tary-trees --arity 2 --nodes 4 -o trees.svg
-
-Exit status: 0 done, 1 an I/O or internal failure, 2 bad arguments or input, 3 stopped by
---time-limit, 130 or 143 stopped by SIGINT or SIGTERM.";
-
-/// Visits every object of a combinatorial space, on every core.
-#[derive(Parser)]
-#[command(name = "enumerant", version, after_help = EXAMPLES)]
-pub(super) struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub(super) enum Command {
-    /// Find the best selections from a table of items, count the matches, or list them
-    Search(Box<search::SearchArgs>),
-    /// Join the finished checkpoints of a search's shards
-    Merge(search::MergeArgs),
-    #[command(flatten)]
-    Objects(Box<objects::Command>),
-    /// List t-ary trees with the CREW or EREW algorithm, or count its steps
-    Pram(pram::PramArgs),
-    /// Run a scaling experiment, and write its table, plots and summary
-    #[command(subcommand)]
-    Scaling(Box<scaling::Experiment>),
-    /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+/// Reads one of these words, each with its meaning and its help.
+pub(super) fn one_of<T: Clone + Send + Sync>(
+    choices: &'static [(&'static str, T, &'static str)],
+) -> impl TypedValueParser<Value = T> {
+    let value =
+        |&(word, _, help): &(&'static str, T, &'static str)| PossibleValue::new(word).help(help);
+    PossibleValuesParser::new(choices.iter().map(value)).map(|chosen| {
+        choices.iter().find(|(word, ..)| *word == chosen).expect("clap has checked it").1.clone()
+    })
 }
 
 #[derive(Args)]
@@ -85,7 +59,7 @@ pub(super) fn list(text: &str) -> Result<List, String> {
     }
     let number = |word: &str| {
         word.parse().map_err(|_| {
-            format!("{} is not a whole number from 0 to {}", crate::text::quoted(word), u32::MAX)
+            format!("\"{}\" is not a whole number from 0 to {}", printable(word), u32::MAX)
         })
     };
     words.map(number).collect::<Result<_, _>>().map(List)
@@ -100,14 +74,14 @@ pub(super) fn big(text: &str) -> Result<BigUint, String> {
     text.trim().parse().map_err(|_| "expected a whole number, 0 or more, in digits".into())
 }
 
-pub(super) fn shard(text: &str) -> Result<Shard, String> {
+pub(super) fn shard(text: &str) -> Result<(u64, u64), String> {
     let parts = text
         .split_once('/')
         .and_then(|(index, of)| Some((index.trim().parse().ok()?, of.trim().parse().ok()?)));
     let (index, of) = parts.ok_or("expected I/N, such as 0/4")?;
-    crate::family::slice::check_shard(index, of)
-        .map(|()| Shard { index, of })
-        .map_err(|error| error.to_string())
+    (index < of)
+        .then_some((index, of))
+        .ok_or_else(|| format!("there is no shard {index} of {of}: shards count from 0"))
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, String> {

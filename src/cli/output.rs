@@ -1,14 +1,40 @@
 //! Where results go: standard output, or a file that is replaced only once it is whole.
 
-use crate::error::{Error, Result};
+use super::failure::cannot;
 use atomic_write_file::AtomicWriteFile;
+use enumerant::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// The one file that is being written, where another thread can discard it.
+static UNFINISHED: Mutex<Option<AtomicWriteFile>> = Mutex::new(None);
+/// When the write to a stream began, while there is one.
+static WRITING: Mutex<Option<Instant>> = Mutex::new(None);
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Discards the unfinished file for good, just before the process ends.
+pub fn abandon(last_words: &str) {
+    let mut unfinished = lock(&UNFINISHED);
+    *unfinished = None;
+    std::mem::forget(unfinished);
+    let _ = io::stdout().write_all(last_words.as_bytes());
+}
+
+/// How long a reader has kept the current write waiting.
+pub fn stalled_for() -> Duration {
+    lock(&WRITING).map_or(Duration::ZERO, |since| since.elapsed())
+}
 
 enum Target {
     Stream(Box<dyn Write + Send>),
-    Replacement(AtomicWriteFile),
+    /// The file is in [`UNFINISHED`].
+    Replacement,
 }
 
 impl Target {
@@ -27,27 +53,37 @@ impl Target {
         match path.file_name().filter(|_| is_descriptor(&path)).and_then(|name| name.to_str()) {
             Some("1") => duplicate(io::stdout()),
             Some("2") => duplicate(io::stderr()),
-            None if is_file => AtomicWriteFile::open(path).map(Self::Replacement),
+            None if is_file => {
+                *lock(&UNFINISHED) = Some(AtomicWriteFile::open(path)?);
+                Ok(Self::Replacement)
+            }
             // A device, a pipe or a file that the shell has opened cannot be replaced.
             _ => Ok(Self::Stream(Box::new(File::options().append(true).open(path)?))),
-        }
-    }
-
-    fn writer(&mut self) -> &mut dyn Write {
-        match self {
-            Self::Stream(stream) => stream,
-            Self::Replacement(file) => file,
         }
     }
 }
 
 impl Write for Target {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer().write(bytes)
+        let Self::Stream(stream) = self else {
+            return lock(&UNFINISHED).as_mut().map_or(Ok(0), |file| file.write(bytes));
+        };
+        *lock(&WRITING) = Some(Instant::now());
+        let written = stream.write(bytes);
+        *lock(&WRITING) = None;
+        written
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
+        if let Self::Stream(stream) = self { stream.flush() } else { Ok(()) }
+    }
+}
+
+impl Drop for Target {
+    fn drop(&mut self) {
+        if let Self::Replacement = self {
+            *lock(&UNFINISHED) = None;
+        }
     }
 }
 
@@ -82,10 +118,9 @@ impl Output {
 
     pub fn finish(mut self) -> Result<()> {
         self.flush()?;
-        match self.target.into_parts().0 {
-            Target::Replacement(file) => file.commit().map_err(|cause| failure(&self.name, cause)),
-            Target::Stream(_) => Ok(()),
-        }
+        let file =
+            lock(&UNFINISHED).take_if(|_| matches!(self.target.get_ref(), Target::Replacement));
+        file.map_or(Ok(()), AtomicWriteFile::commit).map_err(|cause| failure(&self.name, cause))
     }
 }
 
@@ -111,5 +146,5 @@ fn failure(name: &str, cause: io::Error) -> Error {
     if cause.kind() == io::ErrorKind::BrokenPipe {
         std::process::exit(0);
     }
-    Error::io(format_args!("write {name}"), cause)
+    cannot(format_args!("write {name}"), cause)
 }

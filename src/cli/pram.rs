@@ -1,12 +1,10 @@
 //! The `pram` command.
 
-use super::args::Workers;
-use super::objects::{Lines, Style};
+use super::args::{Workers, one_of};
+use super::failure::{require, warn};
 use super::output::Output;
-use crate::error::{Result, ensure};
-use crate::family::runs::Sink;
-use crate::pram::{Model, Program};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use enumerant::Result;
+use enumerant::pram::{Model, Program};
 use std::ops::ControlFlow::{self, Break, Continue};
 
 #[derive(clap::Args)]
@@ -24,8 +22,10 @@ pub(super) struct PramArgs {
     #[arg(long, value_name = "D")]
     processors: usize,
     /// Whether processors may read one cell at once
-    #[arg(long, default_value = "crew", value_parser = PossibleValuesParser::new(["crew", "erew"])
-        .map(|name| if name == "crew" { Model::Crew } else { Model::Erew }))]
+    #[arg(long, default_value = "crew", value_parser = one_of(&[
+        ("crew", Model::Crew, "They may"),
+        ("erew", Model::Erew, "They may not"),
+    ]))]
     model: Model,
     /// Stop after this many trees
     #[arg(long, value_name = "N")]
@@ -49,8 +49,8 @@ pub(super) fn run(args: &PramArgs) -> Result<()> {
     let (d, limit) = (args.processors, args.limit.unwrap_or(u64::MAX));
     let program = Program::new(args.arity, args.nodes, d, args.model)?;
     if let Some(threads) = args.workers.threads.filter(|&threads| threads != d) {
-        ensure!(threads > 0, Invalid, "at least one thread is needed");
-        super::note("warning: --threads has no effect here: each of the --processors is a thread");
+        require(threads > 0, "at least one thread is needed")?;
+        warn("--threads has no effect here: each of the --processors is a thread");
     }
     let (mut output, mut more) = (Output::open(None)?, countdown(limit));
     if args.report {
@@ -63,10 +63,13 @@ pub(super) fn run(args: &PramArgs) -> Result<()> {
         );
         output.write(json.as_bytes())?;
     } else if limit > 0 {
-        let (mut lines, mut written) = (Lines::new(Style::TEXT), Ok(()));
+        let (mut line, mut written) = (Vec::new(), Ok(()));
         program.run_on_threads(args.workers.pin(), |tree| {
-            lines.object(tree);
-            written = output.write(lines.drain());
+            line.clear();
+            line.extend(
+                tree.iter().flat_map(|&bit| [b' ', b'0' + bit as u8]).skip(1).chain([b'\n']),
+            );
+            written = output.write(&line);
             if written.is_ok() { more() } else { Break(()) }
         })?;
         written?;

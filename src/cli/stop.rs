@@ -1,50 +1,84 @@
-//! Turns signals and a time limit into a cancelled token and an exit status.
+//! Stops any command within a second of a signal or a time limit.
+//!
+//! A stop first cancels a token, and most work then winds up by itself. Work that cannot, such as
+//! one huge unranking or a read that blocks, is abandoned: a watchdog removes the unfinished files
+//! and ends the process. Only a [`shield`] holds the watchdog back, for work with something to save.
 
-use crate::CancelToken;
-use crate::error::{Error, Result};
+use super::failure::{cannot, note};
+use super::output;
+use enumerant::{CancelToken, Result};
 use signal_hook::consts::{SIGABRT, SIGINT, SIGTERM};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
 const TIME_IS_UP: usize = 3;
-/// How long a signalled run may take to finish writing. Its reader may have stopped reading.
-const GRACE: Duration = Duration::from_secs(20);
+const GLANCE: Duration = Duration::from_millis(10);
+/// How long work has to wind up by itself.
+pub const GRACE: Duration = Duration::from_millis(500);
+/// How long a shield holds after a signal.
+const LAST_RESORT: Duration = Duration::from_secs(20);
 
 static STATUS: LazyLock<Arc<AtomicUsize>> = LazyLock::new(|| Arc::new(TIME_IS_UP.into()));
+static SHIELDED: AtomicBool = AtomicBool::new(false);
 
 /// The exit status of a run that was stopped.
-pub(super) fn exit_status() -> u8 {
-    STATUS.load(Ordering::SeqCst) as u8
+pub fn exit_status() -> u8 {
+    STATUS.load(SeqCst) as u8
+}
+
+pub fn is_signalled() -> bool {
+    STATUS.load(SeqCst) != TIME_IS_UP
 }
 
 /// When memory runs out, the runtime says so and aborts. Ends with the status of a failure instead,
 /// and with no core dump.
-pub(super) fn fail_instead_of_aborting() {
+pub fn fail_instead_of_aborting() {
     let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT, 1, Arc::new(true.into()));
 }
 
-/// From now on the signals no longer kill the process, but cancel the token. So does the deadline.
-pub(super) fn watch(deadline: Option<Instant>) -> Result<CancelToken> {
+/// From now on the process is left to end by itself, unless it is signalled while its reader has
+/// stopped reading.
+pub fn shield() {
+    SHIELDED.store(true, SeqCst);
+}
+
+/// From now on the signals cancel the token instead of killing the process. `last_words` go to
+/// standard output if the work is abandoned before it is shielded.
+pub fn watch(deadline: Option<Instant>, last_words: &'static str) -> Result<CancelToken> {
     let token = CancelToken::new();
     let start = || {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register_usize(signal, Arc::clone(&STATUS), 128 + signal as usize)?;
-            signal_hook::flag::register(signal, Arc::clone(&token.0))?;
         }
         let token = token.clone();
-        thread::Builder::new().stack_size(64 << 10).spawn(move || {
-            while usize::from(exit_status()) == TIME_IS_UP {
-                if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                    token.cancel();
-                }
-                thread::sleep(Duration::from_millis(50));
-            }
-            thread::sleep(GRACE);
-            std::process::exit(exit_status().into());
-        })
+        thread::Builder::new()
+            .stack_size(64 << 10)
+            .spawn(move || guard(&token, deadline, last_words))
     };
-    start().map_err(|cause| Error::io("watch for signals", cause))?;
+    start().map_err(|cause| cannot("watch for signals", cause))?;
     Ok(token)
+}
+
+fn guard(token: &CancelToken, deadline: Option<Instant>, last_words: &str) {
+    let mut signalled = None;
+    loop {
+        thread::sleep(GLANCE);
+        if is_signalled() {
+            token.cancel();
+            signalled.get_or_insert_with(Instant::now);
+        }
+        let since =
+            |moment: Option<Instant>| moment.map_or(Duration::ZERO, |moment| moment.elapsed());
+        if !SHIELDED.load(SeqCst) && since(signalled).max(since(deadline)) > GRACE {
+            output::abandon(last_words);
+            note("stopped: the result is incomplete");
+            break;
+        }
+        if since(signalled) > LAST_RESORT || since(signalled).min(output::stalled_for()) > GRACE {
+            break;
+        }
+    }
+    std::process::exit(exit_status().into());
 }

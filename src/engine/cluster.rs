@@ -6,17 +6,12 @@
 
 use super::Engine;
 use super::board::Receipt;
-use super::checkpoint::{decode, encode};
 use super::job::{Collector, Job, Scheduler};
+use super::ranks::{Cluster, NAP};
 use super::schedule::Pace;
 use super::span::Span;
-use crate::error::{Result, ensure, error};
-use mpi::environment::Universe;
-use mpi::point_to_point::MatchedReceiveVec;
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Source};
+use crate::error::{Result, error};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
-use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};
 use std::ops::ControlFlow::{self, Continue};
 use std::time::{Duration, Instant};
@@ -26,8 +21,6 @@ use std::time::{Duration, Instant};
 const TURN: Duration = Duration::from_millis(200);
 /// How often a working rank looks for a recall.
 const GLANCE: Duration = Duration::from_millis(5);
-/// MPI's blocking calls spin, which would take a core from the workers. So ranks poll and sleep.
-const NAP: Duration = Duration::from_millis(1);
 
 /// A job that can run in several processes.
 pub(crate) trait Distributed: Job<Output: Serialize + DeserializeOwned> {
@@ -54,75 +47,9 @@ enum Order<Spans, News> {
     Leave,
 }
 
-/// This process's place among the ranks. Dropping it finalises MPI.
-pub(crate) struct Cluster {
-    world: SimpleCommunicator,
-    /// The messages that have arrived and are not yet read, with their senders.
-    inbox: RefCell<VecDeque<(i32, Vec<u8>)>>,
-    _universe: Universe,
-}
-
 impl Cluster {
-    pub fn join() -> Result<Self> {
-        let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
-            .ok_or_else(|| error!(Io, "MPI is already initialised"))?;
-        ensure!(
-            granted >= mpi::Threading::Funneled,
-            Io,
-            "this MPI library allows no threads; it must grant MPI_THREAD_FUNNELED"
-        );
-        Ok(Self { world: universe.world(), inbox: RefCell::default(), _universe: universe })
-    }
-
-    pub fn is_leader(&self) -> bool {
-        self.world.rank() == 0
-    }
-
-    /// A send may wait for its receiver, who may be sending too. So it takes messages in meanwhile.
-    fn send(&self, rank: i32, message: &impl Serialize) -> Result<()> {
-        let bytes = encode(message)?;
-        mpi::request::scope(|scope| {
-            let mut sending = self.world.process_at_rank(rank).immediate_send(scope, &bytes[..]);
-            while let Err(unfinished) = sending.test() {
-                sending = unfinished;
-                self.inbox.borrow_mut().extend(self.arrival());
-                std::thread::yield_now();
-            }
-        });
-        Ok(())
-    }
-
-    fn arrival(&self) -> Option<(i32, Vec<u8>)> {
-        let (bytes, status) =
-            self.world.any_process().immediate_matched_probe()?.matched_receive_vec();
-        Some((status.source_rank(), bytes))
-    }
-
-    fn poll<T: DeserializeOwned>(&self) -> Option<(i32, Result<T>)> {
-        let (rank, bytes) = self.inbox.borrow_mut().pop_front().or_else(|| self.arrival())?;
-        Some((rank, decode(&bytes)))
-    }
-
-    fn receive<T: DeserializeOwned>(&self) -> (i32, Result<T>) {
-        loop {
-            match self.poll() {
-                Some(message) => return message,
-                None => std::thread::sleep(NAP / 10),
-            }
-        }
-    }
-
-    /// Sends `value` from the leader to every other rank, which must [`listen`](Self::listen).
-    pub fn broadcast(&self, value: &impl Serialize) -> Result<()> {
-        (1..self.world.size()).try_for_each(|rank| self.send(rank, value))
-    }
-
-    pub fn listen<T: DeserializeOwned>(&self) -> Result<T> {
-        self.receive().1
-    }
-
     /// The leader's part: as [`Engine::run`], with the other ranks' help. It dismisses them.
-    pub fn lead<J: Distributed>(
+    pub(crate) fn lead<J: Distributed>(
         &self,
         engine: &Engine,
         job: &J,
@@ -141,7 +68,7 @@ impl Cluster {
         };
         let outcome = engine.run(job, spans, &mut lender);
         lender.stop()?;
-        for _ in lender.idle.len() + 1..self.world.size() as usize {
+        for _ in lender.idle.len()..self.followers().len() {
             lender.idle.push_back(self.receive::<Report<J>>().0);
         }
         lender.idle.iter().try_for_each(|&rank| self.send(rank, &Message::<J>::Leave))?;
@@ -149,7 +76,7 @@ impl Cluster {
     }
 
     /// Any other rank's part. If it could not prepare the job, it tells the leader why.
-    pub fn follow<J: Distributed>(&self, prepared: Result<(&Engine, &J)>) -> Result<()> {
+    pub(crate) fn follow<J: Distributed>(&self, prepared: Result<(&Engine, &J)>) -> Result<()> {
         let mut spans = Vec::new();
         loop {
             let report: Report<J> = prepared

@@ -6,17 +6,19 @@
 //! | [`schedule`], [`board`], [`signals`], [`pool`] | Who does it: the one scheduler and its workers |
 //! | [`chunks`], [`subtrees`] | The two kinds of line: ranks, and paths in a tree |
 //! | [`reduce`], [`resume`] | The public operations |
-//! | [`checkpoint`], [`files`], `cluster` | Work that outlives a process, or spans several |
+//! | [`checkpoint`], [`files`], `ranks`, `cluster` | Work that outlives a process, or spans several |
 
 mod board;
 pub(crate) mod checkpoint;
 pub(crate) mod chunks;
-#[cfg(feature = "mpi")]
+#[cfg(feature = "cluster")]
 pub(crate) mod cluster;
 pub(crate) mod files;
 mod handle;
 pub(crate) mod job;
 mod pool;
+#[cfg(feature = "cluster")]
+mod ranks;
 mod reduce;
 mod resume;
 mod schedule;
@@ -25,6 +27,8 @@ pub(crate) mod span;
 pub(crate) mod subtrees;
 
 pub use handle::{Engine, EngineBuilder, Progress};
+#[cfg(feature = "cluster")]
+pub use ranks::Cluster;
 pub use reduce::{Evaluator, Found, Scored};
 pub use resume::Checkpoint;
 pub use signals::CancelToken;

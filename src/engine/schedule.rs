@@ -234,7 +234,7 @@ impl Scheduler {
 }
 
 /// What a cluster needs.
-#[cfg(feature = "mpi")]
+#[cfg(feature = "cluster")]
 impl Scheduler {
     /// Starts spans for workers outside the pool, leaving half for the others.
     pub fn lend(&self, pace: Pace) -> Vec<Span> {

@@ -80,7 +80,7 @@ impl Signals {
         self.stop.store(true, Ordering::Relaxed);
     }
 
-    #[cfg(feature = "mpi")]
+    #[cfg(feature = "cluster")]
     pub(super) fn pause(&self) {
         self.pause.store(true, Ordering::Relaxed);
     }

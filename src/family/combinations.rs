@@ -22,8 +22,8 @@ use std::sync::OnceLock;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Combinations {
-    from: u32,
-    choose: u32,
+    pub(crate) from: u32,
+    pub(crate) choose: u32,
     count: BigUint,
     tails: OnceLock<Tails>,
 }

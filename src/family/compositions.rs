@@ -28,8 +28,8 @@ use num_bigint::BigUint;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Compositions {
-    total: u32,
-    parts: usize,
+    pub(crate) total: u32,
+    pub(crate) parts: usize,
     antilex: bool,
     count: BigUint,
 }

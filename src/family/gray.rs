@@ -28,8 +28,8 @@ const LEVELS: usize = 10;
 /// ```
 #[derive(Clone, Debug)]
 pub struct GrayCombinations {
-    from: u32,
-    choose: u32,
+    pub(crate) from: u32,
+    pub(crate) choose: u32,
     bits: Multiset,
 }
 

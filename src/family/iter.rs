@@ -18,7 +18,7 @@ pub struct Objects<'a, F: Family + ?Sized + 'a> {
 }
 
 impl<'a, F: Family + ?Sized> Objects<'a, F> {
-    pub(super) fn new(space: &'a F, ranks: Range<BigUint>) -> Self {
+    pub(crate) fn new(space: &'a F, ranks: Range<BigUint>) -> Self {
         Self { space, ranks, cursor: None }
     }
 }

@@ -30,8 +30,8 @@ use num_bigint::BigUint;
 /// ```
 #[derive(Clone, Debug)]
 pub struct TaryTrees {
-    arity: usize,
-    nodes: usize,
+    pub(crate) arity: usize,
+    pub(crate) nodes: usize,
     count: BigUint,
 }
 

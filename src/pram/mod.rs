@@ -1,39 +1,33 @@
 //! The parallel t-ary tree algorithm of Ahrabian and Nowzari-Dalini (§4), on a model of the machine
 //! that it was written for.
 //!
-//! [`program`] is their Figure 5 as a sequence of phases, with a barrier after each. The same text
-//! runs on real threads in [`threads`], and on one thread in [`simulator`], which counts its steps
-//! and checks every access against the model.
+//! A [`Program`] is their Figure 5 as a sequence of phases, with a barrier after each. The same text
+//! runs on real threads, and on a simulator that counts its steps and checks every access.
+//!
+//! ```
+//! use enumerant::pram::{Model, Program};
+//! use std::ops::ControlFlow::Continue;
+//!
+//! let report = Program::new(2, 6, 3, Model::Erew)?.simulate(Model::Erew, |_| Continue(()));
+//! assert_eq!((report.trees, report.rounds, report.conflicts), (132, 196, 0));
+//! # Ok::<(), enumerant::Error>(())
+//! ```
 
 mod barrier;
+mod machine;
 mod program;
 mod simulator;
 mod threads;
 
-pub(crate) use program::Program;
-pub(crate) use threads::barrier_time;
+pub use machine::Model;
+pub use program::Program;
+pub use simulator::Report;
+pub use threads::barrier_time;
 
 /// What [`barrier`] is built from. Its model check substitutes loom's versions.
 mod sync {
     pub use std::hint::spin_loop;
     pub use std::sync::{Condvar, Mutex, atomic};
-}
-
-/// Whether several processors may read one cell at once. Only one may ever write it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Model {
-    Crew,
-    Erew,
-}
-
-/// The shared memory, as one processor sees it.
-trait Memory {
-    fn read(&mut self, cell: usize) -> u32;
-
-    fn write(&mut self, cell: usize, value: u32);
-
-    /// The paper's "write X". As there, it is not counted as work.
-    fn output(&mut self, cells: std::ops::Range<usize>);
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@
 //! The paper has Clear and Set as one phase. Then one processor can erase a bit that another has
 //! just set.
 
-use super::{Memory, Model};
+use super::machine::{Memory, Model};
 use crate::error::{Result, ensure};
 use crate::family::TaryTrees;
 use std::ops::Range;
@@ -34,8 +34,9 @@ pub(super) enum Variant {
     AsPrinted,
 }
 
+/// The algorithm, for one size of tree and one machine.
 #[derive(Debug)]
-pub(crate) struct Program {
+pub struct Program {
     t: usize,
     n: usize,
     pub(super) processors: usize,
@@ -107,6 +108,7 @@ impl Program {
 }
 
 impl Program {
+    /// Lists the trees of [`TaryTrees::new`]`(arity, nodes)`, in its order.
     pub fn new(arity: u32, nodes: u32, processors: usize, model: Model) -> Result<Self> {
         TaryTrees::new(arity, nodes)?;
         ensure!(processors > 0, Invalid, "at least one processor is needed");

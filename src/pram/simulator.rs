@@ -4,17 +4,21 @@
 //! cell anywhere in the same phase. A program with no conflicts gives the same result however its
 //! phases are interleaved.
 
-use super::program::Phase;
-use super::{Memory, Model, Program};
+use super::machine::{Memory, Model};
+use super::program::{Phase, Program};
 use std::ops::{ControlFlow, Range};
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Report {
+/// What the simulator counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The trees that were listed.
     pub trees: u64,
     /// Passes of the main loop.
     pub rounds: u64,
     /// Parallel time: for each phase, the accesses of its busiest processor.
     pub steps: u64,
+    /// One for each phase.
     pub barriers: u64,
     /// The accesses that the model forbids.
     pub conflicts: u64,

@@ -1,8 +1,8 @@
 //! Runs each processor on a pinned thread of its own.
 
 use super::barrier::Barrier;
-use super::program::Phase;
-use super::{Memory, Program};
+use super::machine::Memory;
+use super::program::{Phase, Program};
 use crate::cores;
 use crate::error::{Error, Result};
 use std::ops::{ControlFlow, Range};
@@ -81,7 +81,8 @@ impl<F: FnMut(&[u32]) -> ControlFlow<()>> Memory for Shared<'_, F> {
 }
 
 impl Program {
-    /// Runs to the end or until `sink` breaks.
+    /// Runs each processor on a thread of its own, to the end or until `sink` breaks. `pin` is as
+    /// for [`EngineBuilder::pin`](crate::EngineBuilder::pin), and `None` is the default there.
     pub fn run_on_threads(
         &self,
         pin: Option<bool>,
@@ -104,7 +105,7 @@ impl Program {
 }
 
 /// The mean time of one barrier among this many threads that do nothing else.
-pub(crate) fn barrier_time(threads: usize, pin: Option<bool>) -> Result<Duration> {
+pub fn barrier_time(threads: usize, pin: Option<bool>) -> Result<Duration> {
     const BARRIERS: u32 = 100_000;
     let start = Instant::now();
     run_team(threads, pin, |_, barrier| _ = (0..BARRIERS).all(|_| barrier.wait()))?;

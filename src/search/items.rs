@@ -1,70 +1,29 @@
 //! The table that a search reads.
 
-use super::Decimal;
+use super::source::{MAX_MATRIX_ROWS, Source, find};
 use crate::error::{Result, ensure, error};
+use crate::number::Decimal;
 use crate::text::{loose, quoted};
-use std::fmt::Display;
-
-pub(crate) const MAX_ROWS: usize = 1_000_000;
-pub(crate) const MAX_MATRIX_ROWS: usize = 2_000;
-
-/// Gives a search the columns that its expressions name. A file's cells are only read as numbers
-/// when they are asked for.
-pub(crate) trait Source {
-    fn rows(&self) -> usize;
-
-    /// What to call each row.
-    fn names(&self) -> Vec<String>;
-
-    /// A column's own spelling of its name, and its values.
-    fn numbers(&self, name: &str) -> Result<(String, Vec<Decimal>)>;
-
-    /// Which rows have this text in the column.
-    fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>>;
-
-    /// A square matrix, row by row.
-    fn matrix(&self, name: &str) -> Result<&[Decimal]>;
-}
-
-/// The indices of the headers that `name` means: those spelt so, or else those that differ from it
-/// only in case and spacing. It is an error if there is none.
-pub(crate) fn find(what: &str, name: &str, headers: &[&str]) -> Result<Vec<usize>> {
-    let wanted = loose(name);
-    let matching =
-        |same: &dyn Fn(&str) -> bool| (0..headers.len()).filter(|&i| same(headers[i])).collect();
-    let found: [Vec<usize>; 2] =
-        [matching(&|header| header == name), matching(&|header| loose(header) == wanted)];
-    found.into_iter().find(|found| !found.is_empty()).ok_or_else(|| {
-        let known = || headers.iter().filter(|header| !header.is_empty());
-        let short = |text: &str| text.chars().take(100).collect::<String>();
-        let likeness = known()
-            .map(|&header| (strsim::jaro_winkler(&short(&wanted), &short(&loose(header))), header));
-        let hint = match likeness.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((likeness, header)) if likeness > 0.8 => {
-                format!("; did you mean {}?", quoted(header))
-            }
-            Some(_) => {
-                let listed: Vec<String> = known().take(12).map(|header| quoted(header)).collect();
-                format!(
-                    "; there are {}{}",
-                    listed.join(", "),
-                    if known().count() > 12 { ", …" } else { "" }
-                )
-            }
-            None => String::new(),
-        };
-        error!(Invalid, "no {what} is named {}{hint}", quoted(name))
-    })
-}
+use std::fmt::{self, Display};
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 /// A table with a row for each item, and any square matrices over the items.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 #[must_use]
 pub struct Items {
     rows: usize,
     numbers: Vec<(String, Vec<Decimal>)>,
     texts: Vec<(String, Vec<String>)>,
     matrices: Vec<(String, Vec<Decimal>)>,
+    /// Has the columns that are not among those.
+    file: Option<Arc<dyn Source + RefUnwindSafe>>,
+}
+
+impl fmt::Debug for Items {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Items").field("rows", &self.rows).finish_non_exhaustive()
+    }
 }
 
 fn decimals<T: TryInto<Decimal, Error: Display>>(
@@ -102,7 +61,21 @@ impl Items {
         Self { rows, ..Self::default() }
     }
 
-    /// Adds a column of numbers: integers, floats or decimal text.
+    #[cfg(feature = "table")]
+    pub(crate) fn over(file: Arc<dyn Source + RefUnwindSafe>) -> Self {
+        Self { rows: file.rows(), file: Some(file), ..Self::default() }
+    }
+
+    /// The file, if it is where to look for a name that may be in `own`.
+    fn file_for<T>(
+        &self,
+        own: &[(String, T)],
+        name: &str,
+    ) -> Option<&(dyn Source + RefUnwindSafe)> {
+        self.file.as_deref().filter(|_| own.iter().all(|(other, _)| loose(other) != loose(name)))
+    }
+
+    /// Adds a column of numbers: integers, floats or decimal text, or references to them.
     pub fn with_numbers<T: TryInto<Decimal, Error: Display>>(
         mut self,
         name: &str,
@@ -146,18 +119,40 @@ impl Source for Items {
     }
 
     fn names(&self) -> Vec<String> {
-        Vec::new()
+        self.file.as_ref().map_or(Vec::new(), |file| file.names())
+    }
+
+    fn has_column(&self, name: &str) -> bool {
+        self.numbers.iter().any(|(other, _)| other == name)
+            || self.file.iter().any(|file| file.has_column(name))
+    }
+
+    fn take_warnings(&self) -> Vec<String> {
+        self.file.as_ref().map_or(Vec::new(), |file| file.take_warnings())
     }
 
     fn numbers(&self, name: &str) -> Result<(String, Vec<Decimal>)> {
-        get("column of numbers", &self.numbers, name).cloned()
+        match self.file_for(&self.numbers, name) {
+            Some(file) => file.numbers(name),
+            None => get("column of numbers", &self.numbers, name).cloned(),
+        }
     }
 
     fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>> {
-        Ok(get("column of text", &self.texts, name)?.1.iter().map(|cell| cell == text).collect())
+        match self.file_for(&self.texts, name) {
+            Some(file) => file.has_text(name, text),
+            None => Ok(get("column of text", &self.texts, name)?
+                .1
+                .iter()
+                .map(|cell| cell == text)
+                .collect()),
+        }
     }
 
     fn matrix(&self, name: &str) -> Result<&[Decimal]> {
-        Ok(&get("matrix", &self.matrices, name)?.1)
+        match self.file_for(&self.matrices, name) {
+            Some(file) => file.matrix(name),
+            None => Ok(&get("matrix", &self.matrices, name)?.1),
+        }
     }
 }

@@ -32,6 +32,7 @@ pub(crate) mod items;
 pub(crate) mod model;
 pub(crate) mod run;
 mod scan;
+pub(crate) mod source;
 pub(crate) mod store;
 #[cfg(test)]
 mod tests;

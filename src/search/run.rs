@@ -146,13 +146,13 @@ impl<'a> Run<'a> {
     }
 }
 
-#[cfg(feature = "mpi")]
+#[cfg(feature = "cluster")]
 impl Run<'_> {
     /// As `go`, on rank 0. The other ranks must call [`follow`](Self::follow) unless this fails
     /// before it calls `start`, which tells them the order of the rows.
     pub fn lead(
         self,
-        (cluster, engine): (&crate::engine::cluster::Cluster, &Engine),
+        (cluster, engine): (&crate::Cluster, &Engine),
         settings: Settings,
         observer: &mut dyn Observer,
         start: impl FnOnce(&Order) -> Result<()>,
@@ -165,7 +165,7 @@ impl Run<'_> {
 
     /// Works for rank 0, or tells it why this rank cannot.
     pub fn follow(
-        cluster: &crate::engine::cluster::Cluster,
+        cluster: &crate::Cluster,
         prepared: Result<(Run<'_>, &Engine)>,
         order: Order,
         settings: Settings,

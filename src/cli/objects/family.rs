@@ -1,12 +1,11 @@
 //! From a family's name and flags to the family itself.
 
-use super::contained::Contained;
-use super::form::{Form, Trees, View};
 use crate::cli::args::{List, joined, list};
-use crate::error::{Result, ensure, error};
-use crate::family::runs::Drive;
-use crate::family::*;
+use crate::cli::failure::{invalid, require};
 use clap::ValueEnum;
+use enumerant::Result;
+use enumerant::family::*;
+use enumerant::listing::{Form, Listing};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Name {
@@ -87,9 +86,9 @@ pub(in crate::cli) struct FamilyArgs {
 
 /// Something to do with whichever family was named.
 pub(in crate::cli) trait Task {
-    fn run<F: Family + 'static>(self, space: &F, view: View) -> Result<()>
-    where
-        for<'a> F::Cursor<'a>: Drive;
+    type Output;
+
+    fn run(self, space: impl Family + Into<Listing>) -> Result<Self::Output>;
 }
 
 fn spelling(value: &impl ValueEnum) -> String {
@@ -128,16 +127,12 @@ impl FamilyArgs {
             .chain(lists.map(|(flag, value)| (flag, value.is_some())));
         let (name, usage) = (spelling(&self.family), flags.join(" and --"));
         for (flag, given) in given {
-            ensure!(
-                given || !flags.contains(&flag),
-                Invalid,
-                "--{flag} is missing: {name} takes --{usage}"
-            );
-            ensure!(
-                !given || flags.contains(&flag),
-                Invalid,
-                "--{flag} does not apply: {name} takes --{usage}"
-            );
+            let wanted = flags.contains(&flag);
+            require(given || !wanted, format_args!("--{flag} is missing: {name} takes --{usage}"))?;
+            require(
+                wanted || !given,
+                format_args!("--{flag} does not apply: {name} takes --{usage}"),
+            )?;
         }
         fn offered<T: ValueEnum + PartialEq>(
             name: &str,
@@ -151,125 +146,53 @@ impl FamilyArgs {
             } else {
                 all.iter().map(spelling).collect::<Vec<_>>().join(", ")
             };
-            Err(error!(Invalid, "{name} has no --{flag} {}; it has {all}", spelling(&chosen)))
+            Err(invalid(format_args!("{name} has no --{flag} {}; it has {all}", spelling(&chosen))))
         }
         offered(&name, "order", self.order, orders).and(offered(&name, "as", self.form, forms))
     }
 
-    pub fn run(&self, task: impl Task) -> Result<()> {
+    pub fn run<T: Task>(&self, task: T) -> Result<T::Output> {
         self.check()?;
         let number = |flag: Option<u32>| flag.unwrap_or(0);
         let numbers = |flag: &Option<Vec<List>>| joined(flag.as_deref().unwrap_or_default());
-        let view = |title: String, len: usize, largest: u32| View {
-            title,
-            len,
-            largest,
-            form: Form::Plain,
-            trees: None,
-            bits: None,
-        };
-        let shown = |values: &[u32]| {
-            values.iter().take(40).map(u32::to_string).collect::<Vec<_>>().join(", ")
-        };
-        let greatest = |values: &[u32]| values.iter().copied().max().unwrap_or(0);
-        let k = number(self.choose);
-        match self.family {
-            Name::Compositions => {
-                let (n, m) = (number(self.total), number(self.parts));
-                let space = if self.order == Some(Order::Antilex) {
-                    Compositions::antilex(n, m)
-                } else {
-                    Compositions::new(n, m)
-                };
-                task.run(
-                    &space?,
-                    view(format!("Compositions of {n} into {m} parts"), m as usize, n),
-                )
+        let (n, k) = (number(self.from), number(self.choose));
+        let (total, parts) = (number(self.total), number(self.parts));
+        match (self.family, self.order) {
+            (Name::Compositions, Some(Order::Antilex)) => {
+                task.run(Compositions::antilex(total, parts)?)
             }
-            Name::Multiset => {
-                let caps = numbers(&self.caps);
-                let (space, title) = (
-                    Multiset::new(&caps, k)?,
-                    format!("Choosing {k} with caps {}, in Gray order", shown(&caps)),
-                );
-                if self.form == Some(As::Items) {
-                    let last_kind = caps.iter().rposition(|&cap| cap > 0).unwrap_or(0) as u32;
-                    return task.run(
-                        &Contained::new(space, caps.len(), k)?,
-                        view(title, k as usize, last_kind),
-                    );
-                }
-                task.run(&space, view(title, caps.len(), greatest(&caps).min(k)))
+            (Name::Compositions, _) => task.run(Compositions::new(total, parts)?),
+            (Name::Multiset, _) => task.run(Multiset::new(&numbers(&self.caps), k)?),
+            (Name::Combinations, Some(Order::Gray)) => task.run(GrayCombinations::new(n, k)?),
+            (Name::Combinations, Some(Order::Adjacent)) => {
+                task.run(AdjacentCombinations::new(n, k)?)
             }
-            Name::Combinations => {
-                let (n, order) = (number(self.from), self.order.unwrap_or(Order::Lex));
-                let title = format!(
-                    "Choosing {k} of {n}, in {} order",
-                    spelling(&order).replace("gray", "Gray")
-                );
-                let mut view =
-                    View { bits: Some(n as usize), ..view(title, k as usize, n.saturating_sub(1)) };
-                if self.form == Some(As::Bits) {
-                    check_cells("bits", n.into())?;
-                    view = View { form: Form::Bits, len: n as usize, largest: 1, ..view };
-                }
-                match order {
-                    Order::Gray => task.run(&GrayCombinations::new(n, k)?, view),
-                    Order::Adjacent => task.run(&AdjacentCombinations::new(n, k)?, view),
-                    _ => task.run(&Combinations::new(n, k)?, view),
-                }
+            (Name::Combinations, _) => task.run(Combinations::new(n, k)?),
+            (Name::Permutations, _) => task.run(Permutations::new(&numbers(&self.of))?),
+            (Name::TaryTrees, _) => {
+                task.run(TaryTrees::new(number(self.arity), number(self.nodes))?)
             }
-            Name::Permutations => {
-                let items = numbers(&self.of);
-                task.run(
-                    &Permutations::new(&items)?,
-                    view(
-                        format!("Permutations of {}", shown(&items)),
-                        items.len(),
-                        greatest(&items),
-                    ),
-                )
-            }
-            Name::TaryTrees => {
-                let (t, n) = (number(self.arity), number(self.nodes));
-                let (space, bits) = (TaryTrees::new(t, n)?, t as usize * n as usize);
-                let view = view(format!("{t}-ary trees with {n} internal nodes"), bits, 1);
-                let view = match self.form {
-                    Some(As::Positions) => View {
-                        form: Form::Positions(bits),
-                        len: n as usize,
-                        largest: t * n.saturating_sub(1),
-                        ..view
-                    },
-                    _ => self.tree_form(view, bits + 1, t),
-                };
-                task.run(&space, View { trees: Some(Trees::Tary(space.clone())), ..view })
-            }
-            Name::DegreeTrees => {
-                let degrees = numbers(&self.degrees);
-                let (space, m, edges) =
-                    (DegreeTrees::new(&degrees)?, degrees.len(), sum(&degrees) as usize);
-                let longest = edges + 2 - degrees.iter().min().map_or(1, |&least| least as usize);
-                let view = view(
-                    format!("Trees with degrees {}", shown(&degrees)),
-                    longest,
-                    greatest(&degrees).max(m.saturating_sub(1) as u32),
-                );
-                let view = self.tree_form(
-                    View { form: Form::Split(m), ..view },
-                    edges + 1,
-                    greatest(&degrees),
-                );
-                task.run(&space, View { trees: Some(Trees::Degree(space.clone())), ..view })
-            }
+            (Name::DegreeTrees, _) => task.run(DegreeTrees::new(&numbers(&self.degrees))?),
         }
     }
 
-    fn tree_form(&self, view: View, nodes: usize, largest: u32) -> View {
-        match self.form {
-            Some(As::Preorder) => View { form: Form::Preorder, len: nodes, largest, ..view },
-            Some(As::Newick) => View { form: Form::Newick, len: nodes, largest, ..view },
-            _ => view,
+    /// The family, in the form that `--as` asks for.
+    pub fn listing(&self) -> Result<Listing> {
+        struct Erase;
+        impl Task for Erase {
+            type Output = Listing;
+
+            fn run(self, space: impl Family + Into<Listing>) -> Result<Listing> {
+                Ok(space.into())
+            }
         }
+        let form = self.form.map(|form| match form {
+            As::Bits => Form::Bits,
+            As::Items => Form::Items,
+            As::Positions => Form::Positions,
+            As::Preorder => Form::Preorder,
+            As::Newick => Form::Newick,
+        });
+        form.into_iter().try_fold(self.run(Erase)?, Listing::with_form)
     }
 }

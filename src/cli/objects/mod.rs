@@ -1,31 +1,17 @@
 //! The commands that work on a family's objects.
 
-mod buffer;
-mod contained;
-mod draw;
 mod family;
-mod form;
-mod lines;
-mod list;
-mod writer;
 
 pub(super) use family::{FamilyArgs, Task};
-pub(super) use form::View;
-pub(super) use lines::{Lines, Style};
 
-use super::args::{self, Workers};
+use super::args::{self, Workers, one_of};
+use super::failure::{invalid, require};
 use super::output::Output;
 use super::stop;
-use crate::error::{Result, ensure, error};
-use crate::family::runs::Drive;
-use crate::family::{check_rank, slice};
-use crate::search::walk::dealer::Shard;
-use crate::{BigUint, Family};
-use list::Listing;
+use enumerant::listing::{Format, Listing};
+use enumerant::{BigUint, Engine, Result};
 use std::io::{BufRead, BufReader, Read};
-use std::ops::Range;
 use std::path::PathBuf;
-use writer::{Format, Writer};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -44,7 +30,7 @@ pub(super) enum Command {
         ranks: Ranks,
         /// List only part I, from 0, of N equal parts
         #[arg(long, value_name = "I/N", value_parser = args::shard)]
-        shard: Option<Shard>,
+        shard: Option<(u64, u64)>,
         #[command(flatten)]
         destination: Destination,
         #[command(flatten)]
@@ -114,20 +100,28 @@ pub(super) struct Ranks {
 }
 
 impl Ranks {
-    fn within(&self, count: BigUint, default_limit: BigUint) -> Result<Range<BigUint>> {
-        let start = self.start.clone().unwrap_or_default();
-        if start != BigUint::ZERO {
-            check_rank(&start, &count)?;
-        }
-        let end = count.min(&start + self.limit.clone().unwrap_or(default_limit));
-        Ok(start..end)
+    fn of(&self, listing: Listing, default_limit: Option<u32>) -> Result<Listing> {
+        let limit = self
+            .limit
+            .clone()
+            .or(default_limit.map(BigUint::from))
+            .unwrap_or_else(|| listing.count());
+        listing.with_ranks(self.start.clone().unwrap_or_default(), &limit)
     }
 }
+
+const FORMATS: &[(&str, Format, &str)] = &[
+    ("text", Format::Text, "Numbers with one space between them"),
+    ("csv", Format::Csv, "Numbers with commas between them, and no header"),
+    ("jsonl", Format::Jsonl, "One JSON value per line"),
+    ("npy", Format::Npy, "A NumPy array of the smallest unsigned type that fits"),
+    ("changes", Format::Changes, "The first object, then INDEX:VALUE for each number that changed"),
+];
 
 #[derive(clap::Args)]
 pub(super) struct Destination {
     /// How to write the objects
-    #[arg(long, default_value = "text")]
+    #[arg(long, default_value = "text", value_parser = one_of(FORMATS))]
     format: Format,
     /// Write to this file, which is replaced only once the output is whole
     #[arg(short, long, value_name = "FILE")]
@@ -137,74 +131,50 @@ pub(super) struct Destination {
 }
 
 impl Destination {
-    fn open<'a>(&self, view: &'a View) -> Result<Listing<'a>> {
+    fn open(&self) -> Result<(Engine, Output)> {
         let mut engine = self.workers.engine()?;
         if self.output.is_some() {
             // Stopping in good order removes the unfinished file.
-            engine = engine.with_cancel(&stop::watch(None)?);
+            engine = engine.with_cancel(&stop::watch(None, "")?);
         }
-        Ok(Listing {
-            engine,
-            view,
-            format: self.format,
-            output: Output::open(self.output.as_deref())?,
-        })
+        Ok((engine, Output::open(self.output.as_deref())?))
     }
 }
 
 pub(super) fn run(command: &Command) -> Result<()> {
-    use Command::*;
-    let (Count { family }
-    | List { family, .. }
-    | Unrank { family, .. }
-    | Rank { family, .. }
-    | Sample { family, .. }
-    | Draw { family, .. }) = command;
-    family.run(command)
-}
-
-impl Task for &Command {
-    fn run<F: Family + 'static>(self, space: &F, view: View) -> Result<()>
-    where
-        for<'a> F::Cursor<'a>: Drive,
-    {
-        let print = |number: BigUint| Output::write_whole(None, format!("{number}\n").as_bytes());
-        match self {
-            Command::Count { .. } => print(space.count()),
-            Command::List { ranks, shard, destination, .. } => {
-                let Shard { index, of } = shard.unwrap_or(Shard::WHOLE);
-                let ranks = slice::shard(&ranks.within(space.count(), space.count())?, index, of)?;
-                destination.open(&view)?.list(space, ranks)
-            }
-            Command::Unrank { rank, .. } => {
-                let mut writer = Writer::new(&view, Format::Text);
-                writer.write(&space.unrank(rank)?);
-                Output::write_whole(None, writer.buffer().as_bytes())
-            }
-            Command::Rank { object: Some(line), .. } => print(space.rank(&view.parse(line)?)?),
-            Command::Rank { object: None, .. } => rank_lines(&view, &|object| space.rank(object)),
-            Command::Sample { limit, seed, destination, .. } => {
-                let random =
-                    || std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
-                destination.open(&view)?.sample(space, *limit, seed.unwrap_or_else(random))
-            }
-            Command::Draw { ranks, output, .. } => {
-                let shown = ranks.within(space.count(), 120u32.into())?;
-                let picture = draw::svg(
-                    &view,
-                    &shown,
-                    &space.count(),
-                    &mut space.slice(shown.clone()).iter(),
-                )?;
-                Output::write_whole(Some(output), picture.as_bytes())
-            }
+    let print = |text: String| Output::write_whole(None, text.as_bytes());
+    match command {
+        Command::Count { family } => print(format!("{}\n", family.listing()?.count())),
+        Command::List { ranks, shard, destination, family } => {
+            let (index, of) = shard.unwrap_or((0, 1));
+            let listing = ranks.of(family.listing()?, None)?.with_shard(index, of)?;
+            let (engine, mut output) = destination.open()?;
+            listing.write(&engine, destination.format, |bytes| output.write(bytes))?;
+            output.finish()
         }
+        Command::Unrank { rank, family } => print(family.listing()?.line(rank)?),
+        Command::Rank { object: Some(line), family } => {
+            print(format!("{}\n", family.listing()?.rank(line)?))
+        }
+        Command::Rank { object: None, family } => rank_lines(&family.listing()?),
+        Command::Sample { limit, seed, destination, family } => {
+            let random = || std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
+            let (listing, draws) = (family.listing()?, (*limit, seed.unwrap_or_else(random)));
+            let (engine, mut output) = destination.open()?;
+            listing
+                .write_samples(&engine, destination.format, draws, |bytes| output.write(bytes))?;
+            output.finish()
+        }
+        Command::Draw { ranks, output, family } => Output::write_whole(
+            Some(output),
+            ranks.of(family.listing()?, Some(120))?.draw()?.as_bytes(),
+        ),
     }
 }
 
 /// Ranks each line of standard input.
-fn rank_lines(view: &View, rank: &dyn Fn(&[u32]) -> Result<BigUint>) -> Result<()> {
-    let longest = 64 * view.len as u64 + (1 << 16);
+fn rank_lines(listing: &Listing) -> Result<()> {
+    let longest = 64 * listing.width() as u64 + (1 << 16);
     let (mut input, mut output, mut line) =
         (BufReader::new(std::io::stdin()), Output::open(None)?, String::new());
     for number in 1u64.. {
@@ -213,16 +183,20 @@ fn rank_lines(view: &View, rank: &dyn Fn(&[u32]) -> Result<BigUint>) -> Result<(
             output.flush()?;
         }
         let read = (&mut input).take(longest).read_line(&mut line);
-        let read = read.map_err(|cause| error!(Invalid, "cannot read line {number}: {cause}"))?;
-        ensure!((read as u64) < longest, NotAMember, "line {number} is far longer than any object");
+        let read =
+            read.map_err(|cause| invalid(format_args!("cannot read line {number}: {cause}")))?;
+        require(
+            (read as u64) < longest,
+            format_args!("line {number} is far longer than any object"),
+        )?;
         if read == 0 {
             break;
         }
         let text = line.trim_start_matches('\u{feff}').trim();
-        match view.parse(text).and_then(|object| rank(&object)) {
+        match listing.rank(text) {
             Ok(rank) => output.write(format!("{rank}\n").as_bytes())?,
             Err(_) if text.is_empty() => {}
-            Err(error) => return Err(error.at(format_args!("line {number}"))),
+            Err(error) => return Err(invalid(format_args!("line {number}: {error}"))),
         }
     }
     output.finish()

@@ -1,11 +1,14 @@
 //! `scaling engine`: strong and weak scaling, by threads, chunk size and pinning.
 
+use super::folder::Folder;
+use super::measure::{doublings, seconds, spread};
 use super::plot::{Chart, Line};
-use super::{Folder, doublings, seconds, spread};
 use crate::cli::args::{List, Workers, joined, list};
-use crate::cli::objects::{FamilyArgs, Task, View};
-use crate::error::{Result, ensure};
-use crate::{BigUint, Engine, Family};
+use crate::cli::failure::require;
+use crate::cli::objects::{FamilyArgs, Task};
+use enumerant::Result;
+use enumerant::listing::Listing;
+use enumerant::{BigUint, Engine, Family};
 use std::hint::black_box;
 use std::path::PathBuf;
 
@@ -70,15 +73,16 @@ impl Trial {
 }
 
 impl Task for &EngineArgs {
-    fn run<F: Family + 'static>(self, space: &F, view: View) -> Result<()> {
+    type Output = ();
+
+    fn run(self, space: impl Family + Into<Listing>) -> Result<()> {
         let (most, chunks) = (self.workers.engine()?.threads(), joined(&self.chunk_sizes));
         let objects =
             u64::try_from(space.count()).map_or(self.limit, |count| count.min(self.limit));
-        ensure!(
+        require(
             objects > 0 && !chunks.is_empty(),
-            Invalid,
-            "there is nothing to measure: the space or --chunk-sizes is empty"
-        );
+            "there is nothing to measure: the space or --chunk-sizes is empty",
+        )?;
         let (folder, mut trials) = (Folder::create(&self.out)?, Vec::new());
         for (weak, pin) in [(false, true), (false, false), (true, true), (true, false)] {
             for (&chunk, threads) in
@@ -100,9 +104,9 @@ impl Task for &EngineArgs {
             }
         }
         for _ in 0..self.repeats {
-            trials.iter_mut().try_for_each(|trial| trial.repeat(space))?;
+            trials.iter_mut().try_for_each(|trial| trial.repeat(&space))?;
         }
-        report(&folder, &view.title, &trials)
+        report(&folder, space.into().title(), &trials)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Line charts with a doubling x axis.
 
-use crate::error::{Result, error};
+use crate::cli::failure::cannot;
+use enumerant::Result;
 use plotters::prelude::*;
 
 /// Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -33,7 +34,7 @@ pub(super) struct Chart<'a> {
 impl Chart<'_> {
     pub fn svg(&self) -> Result<String> {
         let mut svg = String::new();
-        self.draw(&mut svg).map_err(|cause| error!(Io, "cannot draw a chart: {cause}"))?;
+        self.draw(&mut svg).map_err(|cause| cannot("draw a chart", cause))?;
         Ok(svg)
     }
 

@@ -1,13 +1,15 @@
 //! `scaling pram`: the experiment that the t-ary paper mentions and does not show.
 
+use super::folder::Folder;
+use super::measure::{doublings, seconds, spread};
 use super::plot::{Chart, Line};
-use super::{Folder, doublings, seconds, spread};
 use crate::cli::args::{List, Workers, joined, list};
+use crate::cli::failure::require;
 use crate::cli::pram::countdown;
-use crate::error::{Result, ensure};
-use crate::family::TaryTrees;
-use crate::pram::{Model, Program, barrier_time};
-use crate::{BigUint, Cursor, Engine, Family};
+use enumerant::Result;
+use enumerant::family::TaryTrees;
+use enumerant::pram::{Model, Program, barrier_time};
+use enumerant::{BigUint, Cursor, Engine, Family};
 use std::hint::black_box;
 use std::path::PathBuf;
 
@@ -68,11 +70,10 @@ fn nanos_per_tree(trees: u64, mut run: impl FnMut() -> Result<()>) -> Result<f64
 
 pub(super) fn run(args: &PramArgs) -> Result<()> {
     let (sizes, engine_threads) = (joined(&args.nodes), args.workers.engine()?.threads());
-    ensure!(
+    require(
         !sizes.is_empty() && sizes.iter().all(|&n| n >= 2),
-        Invalid,
-        "--nodes needs numbers of 2 or more"
-    );
+        "--nodes needs numbers of 2 or more",
+    )?;
     let (folder, pin, mut rows) = (Folder::create(&args.out)?, args.workers.pin(), Vec::new());
     for &n in &sizes {
         let mut counts: Vec<usize> =

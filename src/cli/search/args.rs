@@ -1,11 +1,10 @@
 //! The arguments of `search` and `merge`.
 
+use super::files::Reading;
 use super::report::Format;
 use crate::cli::args::{Workers, seconds, shard};
-use crate::cli::sheet;
 use crate::search::expression::parse;
 use crate::search::model::{Bound, Goal, Question};
-use crate::search::walk::dealer::Shard;
 use crate::search::walk::job::Settings;
 use clap::ArgGroup;
 use std::path::PathBuf;
@@ -93,7 +92,7 @@ pub(in crate::cli) struct SearchArgs {
     pub checkpoint_every: Option<Duration>,
     /// Search only part I, from 0, of N; merge joins the parts' checkpoints
     #[arg(long, value_name = "I/N", value_parser = shard, help_heading = "Long runs")]
-    pub shard: Option<Shard>,
+    pub shard: Option<(u64, u64)>,
     /// Share the search among the ranks that mpirun or srun starts
     #[arg(long, help_heading = "Long runs")]
     pub mpi: bool,
@@ -101,7 +100,7 @@ pub(in crate::cli) struct SearchArgs {
     #[command(flatten)]
     pub workers: Workers,
     #[command(flatten)]
-    pub sheet: sheet::Options,
+    pub reading: Reading,
 }
 
 #[derive(clap::Args)]

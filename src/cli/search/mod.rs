@@ -1,6 +1,7 @@
 //! The `search` and `merge` commands.
 
 mod args;
+mod files;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod report;
@@ -8,11 +9,12 @@ mod watch;
 
 pub(super) use args::{MergeArgs, SearchArgs};
 
-use super::sheet::{File, Table};
-use super::{note, stop};
+use super::failure::{note, warn};
+use super::stop;
 use crate::engine::checkpoint::DEFAULT_INTERVAL;
 use crate::search::model::Model;
 use crate::search::run::{Observer, Run};
+use crate::search::source::Source;
 use crate::search::store::merge::Shards;
 use crate::search::store::state::State;
 use crate::search::walk::dealer::Shard;
@@ -48,15 +50,20 @@ pub(super) fn is_mpi_follower() -> bool {
 /// Reads the files, lets `go` run the search, and reports.
 fn lead(
     args: &SearchArgs,
-    go: impl FnOnce(&[File], Run, &Engine, &mut dyn Observer) -> Result<(State, f64)>,
+    go: impl FnOnce(&Model, Run, &Engine, &mut dyn Observer) -> Result<(State, f64)>,
 ) -> Result<u8> {
     let start = Instant::now();
-    let paths = [&args.items].into_iter().chain(args.matrix.iter().map(|(_, path)| path));
-    let files = paths.map(|path| File::read(path)).collect::<Result<Vec<_>>>()?;
-    let problem = compile(args, &files, |warning| note(format_args!("warning: {warning}")))?;
-    let token = stop::watch(args.time_limit.and_then(|limit| start.checked_add(limit)))?;
+    let deadline = args.time_limit.and_then(|limit| start.checked_add(limit));
+    let token = stop::watch(deadline, "")?;
+    let items = args.reading.read(&args.items, &args.matrix, args.columns())?;
+    let problem = Model::new(&items, &args.question(), args.goal(), args.objective());
+    items.take_warnings().into_iter().for_each(warn);
+    let problem = problem?;
+    stop::shield();
     let engine = args.workers.engine()?.with_cancel(&token);
-    let mut run = Run::new(&problem, args.shard.unwrap_or(Shard::WHOLE));
+    let engine = deadline.map_or(engine.clone(), |deadline| engine.with_deadline(deadline));
+    let mut run =
+        Run::new(&problem, args.shard.map_or(Shard::WHOLE, |(index, of)| Shard { index, of }));
     if let Some(path) = &args.checkpoint {
         run = run.with_checkpoint(path, args.checkpoint_every.unwrap_or(DEFAULT_INTERVAL))?;
     }
@@ -66,7 +73,7 @@ fn lead(
         args.quiet,
         &token,
     );
-    let (state, settled) = go(&files, run, &engine, &mut watch)?;
+    let (state, settled) = go(&problem, run, &engine, &mut watch)?;
     let complete = state.is_complete() && !watch.was_cut_short();
     watch.finish().finish(&state, complete)?;
     if !args.quiet {
@@ -81,20 +88,6 @@ fn lead(
         note(format_args!("stopped: the result is incomplete; {next}"));
     }
     Ok(if complete { 0 } else { stop::exit_status() })
-}
-
-/// `files` are the items and then each matrix.
-fn compile(args: &SearchArgs, files: &[File], warn: impl Fn(String)) -> Result<Model> {
-    let mut table = Table::new(&files[0], &args.columns(), &args.sheet)?;
-    let matrices = args
-        .matrix
-        .iter()
-        .zip(&files[1..])
-        .try_for_each(|((name, _), file)| table.add_matrix(name, file));
-    let problem =
-        matrices.and_then(|()| Model::new(&table, &args.question(), args.goal(), args.objective()));
-    table.take_warnings().into_iter().for_each(warn);
-    problem
 }
 
 pub(super) fn merge(args: &MergeArgs) -> Result<()> {

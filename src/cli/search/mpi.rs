@@ -1,10 +1,10 @@
 //! `search --mpi`. Only rank 0 reads files, saves checkpoints and prints.
 
-use super::{SearchArgs, compile, lead};
+use super::{SearchArgs, lead};
+use crate::Cluster;
 use crate::Result;
-use crate::cli::sheet::File;
 use crate::cli::stop;
-use crate::engine::cluster::Cluster;
+use crate::search::model::Model;
 use crate::search::model::order::Order;
 use crate::search::run::Run;
 use crate::search::walk::dealer::Shard;
@@ -15,10 +15,10 @@ pub(super) fn search(args: &SearchArgs) -> Result<u8> {
         return follow(&cluster, args).map(|()| 0);
     }
     let mut started = false;
-    let status = lead(args, |files, run, engine, observer| {
+    let status = lead(args, |model, run, engine, observer| {
         run.lead((&cluster, engine), args.settings(), observer, |order| {
             started = true;
-            cluster.broadcast(&Some((files, order)))
+            cluster.broadcast(&Some((model, order)))
         })
     });
     if !started {
@@ -29,13 +29,13 @@ pub(super) fn search(args: &SearchArgs) -> Result<u8> {
 
 fn follow(cluster: &Cluster, args: &SearchArgs) -> Result<()> {
     // Rank 0 decides when to stop, and needs the others to hand in their work.
-    stop::watch(None)?;
-    let Some((files, order)): Option<(Vec<File>, Order)> = cluster.listen()? else {
+    stop::watch(None, "")?;
+    stop::shield();
+    let Some((model, order)): Option<(Model, Order)> = cluster.receive().1? else {
         return Ok(());
     };
-    let prepared =
-        compile(args, &files, drop).and_then(|problem| Ok((problem, args.workers.engine()?)));
-    let shard = args.shard.unwrap_or(Shard::WHOLE);
-    let run = prepared.as_ref().map(|(problem, engine)| (Run::new(problem, shard), engine));
+    let engine = args.workers.engine();
+    let shard = args.shard.map_or(Shard::WHOLE, |(index, of)| Shard { index, of });
+    let run = engine.as_ref().map(|engine| (Run::new(&model, shard), engine));
     Run::follow(cluster, run.map_err(Clone::clone), order, args.settings())
 }

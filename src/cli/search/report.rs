@@ -31,7 +31,9 @@ pub(super) struct Report<'a> {
 fn json_text(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
-        _ if crate::text::steers_terminals(c) => format!("\\u{:04x}", c as u32),
+        _ if printable(c.encode_utf8(&mut [0; 4])).len() > c.len_utf8() => {
+            format!("\\u{:04x}", c as u32)
+        }
         _ => c.to_string(),
     };
     let plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte));

@@ -39,7 +39,7 @@ fn readable(count: &BigUint) -> String {
 impl<'a> Watch<'a> {
     pub fn new(report: Report<'a>, space: &BigUint, quiet: bool, token: &'a CancelToken) -> Self {
         let bar = (!quiet && stderr().is_terminal()).then(|| {
-            crate::cli::note(format_args!("searching {} selections", readable(space)));
+            crate::cli::failure::note(format_args!("searching {} selections", readable(space)));
             let style = ProgressStyle::with_template("{wide_bar} {msg}")
                 .unwrap_or(ProgressStyle::default_bar());
             ProgressBar::new(STEPS).with_style(style)

@@ -35,8 +35,8 @@ use num_bigint::BigUint;
 /// ```
 #[derive(Clone, Debug)]
 pub struct AdjacentCombinations {
-    from: u32,
-    choose: u32,
+    pub(crate) from: u32,
+    pub(crate) choose: u32,
     count: BigUint,
 }
 

@@ -69,8 +69,13 @@ impl DegreeTrees {
         Ok(Self { sequences, count })
     }
 
+    /// In increasing order.
+    pub(crate) fn degrees(&self) -> &[u32] {
+        self.sequences.sorted()
+    }
+
     fn internal(&self) -> usize {
-        self.sequences.sorted().len()
+        self.degrees().len()
     }
 
     /// Checks `object`, and returns its d and its c without the final 0.

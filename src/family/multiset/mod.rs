@@ -32,8 +32,8 @@ use walk::{WINDOW, Walk};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Multiset {
-    caps: Vec<u32>,
-    choose: u32,
+    pub(crate) caps: Vec<u32>,
+    pub(crate) choose: u32,
     /// By level: the kind that it stands for.
     kinds: Vec<u32>,
     ranks: Ranks,

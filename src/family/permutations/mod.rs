@@ -74,7 +74,7 @@ impl Permutations {
         Ok(space)
     }
 
-    pub(super) fn sorted(&self) -> &[u32] {
+    pub(crate) fn sorted(&self) -> &[u32] {
         &self.sorted
     }
 

@@ -11,7 +11,7 @@ use crate::error::{Result, ensure};
 use crate::family::{sum, ways};
 use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::parse;
-use crate::search::items::{MAX_ROWS, Source};
+use crate::search::source::{MAX_ROWS, Source};
 
 const MAX_TOP: u64 = 1_000_000;
 const MAX_UNITS: u64 = 1 << 40;

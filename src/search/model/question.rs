@@ -2,7 +2,7 @@
 
 use crate::error::{Result, error};
 use crate::number::Decimal;
-use crate::search::items::Source;
+use crate::search::source::Source;
 use crate::text::quoted;
 use num_traits::ToPrimitive;
 

@@ -6,7 +6,7 @@ use super::linear::Linear;
 use crate::error::{Result, ensure};
 use crate::number::Decimal;
 use crate::search::expression::parse::Token;
-use crate::search::items::Source;
+use crate::search::source::Source;
 use num_bigint::BigInt;
 use num_integer::Integer;
 

@@ -179,7 +179,7 @@ impl<'a> Job for &'a Plan<'a> {
     }
 }
 
-#[cfg(feature = "mpi")]
+#[cfg(feature = "cluster")]
 impl<'a> crate::engine::cluster::Distributed for &'a Plan<'a> {
     /// The best so far, to the leader; and the bar, from it.
     type News = (Vec<crate::search::goals::best::Entry>, Option<crate::search::goals::best::Entry>);

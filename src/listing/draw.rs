@@ -1,6 +1,6 @@
 //! Pictures of objects. They hold only numbers and our own words, so nothing needs escaping.
 
-use super::form::{View, to_bits};
+use super::view::{View, to_bits};
 use crate::error::{Result, ensure};
 use crate::family::OrderedTree;
 use num_bigint::BigUint;
@@ -30,7 +30,7 @@ pub(super) fn svg(
     count: &BigUint,
     objects: &mut dyn Iterator<Item = Vec<u32>>,
 ) -> Result<String> {
-    let (shown, len) = (&ranks.end - &ranks.start, view.bits.unwrap_or(view.len));
+    let (shown, len) = (&ranks.end - &ranks.start, view.bits().unwrap_or(view.len));
     let fits = shown <= MAX_OBJECTS.into() && &shown * len <= MAX_MARKS.into();
     ensure!(
         fits,
@@ -39,7 +39,7 @@ pub(super) fn svg(
     );
     let objects: Vec<Vec<u32>> = objects.collect();
     let labels: Vec<String> = (0..objects.len()).map(|i| short(&(&ranks.start + i))).collect();
-    let drawing = match view.trees {
+    let drawing = match view.kind.tree_size() {
         Some(_) => {
             forest(&objects.iter().map(|object| view.tree(object)).collect::<Vec<_>>(), &labels)
         }
@@ -92,7 +92,7 @@ fn columns(tiles: usize, width: f64, height: f64) -> usize {
 
 /// A row per object, in columns that are read downward.
 fn grid(view: &View, objects: &[Vec<u32>], labels: &[String]) -> Drawing {
-    let (len, largest) = view.bits.map_or((view.len, view.largest), |bits| (bits, 1));
+    let (len, largest) = view.bits().map_or((view.len, view.largest), |bits| (bits, 1));
     let (cell, gutter) =
         (CELL.max(DIGIT * largest.to_string().len() as f64 + 6.0), label_width(labels));
     let panel = gutter + cell * len as f64 + CELL;
@@ -101,7 +101,7 @@ fn grid(view: &View, objects: &[Vec<u32>], labels: &[String]) -> Drawing {
         (objects.len().div_ceil(panels), String::new(), Vec::new());
     for (index, (object, label)) in objects.iter().zip(labels).enumerate() {
         let mut values = object.clone();
-        view.bits.into_iter().for_each(|bits| to_bits(object, bits, &mut values));
+        view.bits().into_iter().for_each(|bits| to_bits(object, bits, &mut values));
         let (left, top) = (gutter + (index / rows) as f64 * panel, (index % rows) as f64 * CELL);
         body += &format!(
             "<text x=\"{}\" y=\"{}\" text-anchor=\"end\" fill=\"#666\">{label}</text>\n",
@@ -131,7 +131,7 @@ fn grid(view: &View, objects: &[Vec<u32>], labels: &[String]) -> Drawing {
                 "<rect x=\"{x}\" y=\"{}\" width=\"{width}\" height=\"{height}\" rx=\"3\" fill=\"{fill}\"{stroke}/>\n",
                 top + 1.0
             );
-            if view.bits.is_none() {
+            if view.bits().is_none() {
                 let (x, y, ink) =
                     (x + width / 2.0, top + 15.0, if depth > 0.55 { "white" } else { "#111" });
                 body += &format!(

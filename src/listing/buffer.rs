@@ -1,7 +1,7 @@
 //! Numbers as bytes, in a buffer that allows copies of fixed size.
 
 #[derive(Clone, Copy)]
-pub(in crate::cli) enum Numbers {
+pub(super) enum Numbers {
     Decimal { separator: u8 },
     LittleEndian { bytes: usize },
 }
@@ -40,7 +40,7 @@ pub(super) const REACH: usize = 128;
 
 /// Bytes, with room after them so that a fixed copy may overrun.
 #[derive(Default)]
-pub(in crate::cli) struct Buffer {
+pub(super) struct Buffer {
     pub(super) bytes: Vec<u8>,
     pub(super) len: usize,
 }

@@ -5,12 +5,13 @@ use super::numbers::{Cells, is_number, mark_shown};
 use super::{File, LastRow, Mark, Options, Which, matrix};
 use crate::error::{Result, ensure, error};
 use crate::search::Decimal;
-use crate::search::items::{Source, find};
+use crate::search::Items;
+use crate::search::source::{Source, find};
 use crate::text::loose;
 use crate::text::quoted;
 use num_bigint::BigInt;
-use std::cell::RefCell;
 use std::cmp::Reverse;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// What people write for a missing number, in lower case.
 const MISSING: [&str; 11] =
@@ -18,15 +19,22 @@ const MISSING: [&str; 11] =
 const TOTALS: [&str; 8] =
     ["total", "totals", "sum", "subtotal", "summe", "gesamt", "totaal", "totale"];
 
-pub(in crate::cli) struct Table<'a> {
-    file: &'a str,
-    options: &'a Options,
+/// A table of items, and any matrices over them. [`Items::from`] makes it searchable.
+pub struct Table {
+    file: String,
+    options: Options,
     grid: Grid,
     header: usize,
     rows: usize,
     name_column: Option<usize>,
-    matrices: Vec<(&'a str, Vec<Decimal>)>,
-    warnings: RefCell<Vec<String>>,
+    matrices: Vec<(String, Vec<Decimal>)>,
+    warnings: Mutex<Vec<String>>,
+}
+
+impl From<Table> for Items {
+    fn from(table: Table) -> Self {
+        Self::over(Arc::new(table))
+    }
 }
 
 /// The row that holds the headers, and how many of the `wanted` columns it names. Failing any, it is
@@ -41,14 +49,14 @@ fn find_header(grid: &Grid, wanted: &[String]) -> Option<(usize, usize)> {
     rows.map(|row| (row, named(row))).max_by_key(|&(row, named)| (named, full(row), Reverse(row)))
 }
 
-impl<'a> Table<'a> {
-    /// `wanted` are the columns that the search names, which help to find the header.
-    pub fn new(file: &'a File, wanted: &[String], options: &'a Options) -> Result<Self> {
-        Self::read(file, wanted, options).map_err(|error| error.at(&file.name))
+impl Table {
+    /// Finds the header and the rows. A column is read as numbers only when a search uses it.
+    pub fn new(file: &File, options: &Options) -> Result<Self> {
+        Self::read(file, options).map_err(|error| error.at(&file.name))
     }
 
-    fn read(file: &'a File, wanted: &[String], options: &'a Options) -> Result<Self> {
-        let wanted: Vec<String> = wanted.iter().map(|name| loose(name)).collect();
+    fn read(file: &File, options: &Options) -> Result<Self> {
+        let wanted: Vec<String> = options.columns.iter().map(|name| loose(name)).collect();
         let score = |grid: &Grid| {
             let (header, named) = find_header(grid, &wanted)?;
             let regular =
@@ -68,14 +76,14 @@ impl<'a> Table<'a> {
         let rows = (grid.height() - header - 1)
             .saturating_sub((options.last_row == Some(LastRow::Total)).into());
         let mut table = Self {
-            file: &file.name,
-            options,
+            file: file.name.clone(),
+            options: options.clone(),
             grid,
             header,
             rows,
             name_column: None,
             matrices: vec![],
-            warnings: RefCell::default(),
+            warnings: Mutex::default(),
         };
         table.check_shape()?;
         table.name_column = match &options.name {
@@ -88,7 +96,8 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
-    pub fn add_matrix(&mut self, name: &'a str, file: &File) -> Result<()> {
+    /// Adds a matrix for `quad(name)`: bare numbers in the items' order, or with their names.
+    pub fn add_matrix(&mut self, name: &str, file: &File) -> Result<()> {
         ensure!(
             self.matrices.iter().all(|(other, _)| *other != name),
             Invalid,
@@ -97,21 +106,27 @@ impl<'a> Table<'a> {
         );
         let columns = self.name_column.into_iter().chain(0..self.grid.width(self.header));
         let labels = columns.map(|column| self.cells(column).collect());
-        let warn = |warning| self.warnings.borrow_mut().push(format!("{}: {warning}", file.name));
-        let matrix = matrix::read(file, self.rows, labels, self.options, &warn)
+        let warn = |warning| self.warnings().push(format!("{}: {warning}", file.name));
+        let matrix = matrix::read(file, self.rows, labels, &self.options, &warn)
             .map_err(|error| error.at(&file.name))?;
-        self.matrices.push((name, matrix));
+        self.matrices.push((name.to_owned(), matrix));
         Ok(())
     }
 
+    /// What the reading has had to guess since the last call. A search takes what is left, and
+    /// gives it to its [`Observer`](crate::search::Observer).
     pub fn take_warnings(&self) -> Vec<String> {
-        let mut warnings = self.warnings.take();
+        let mut warnings = std::mem::take(&mut *self.warnings());
         warnings.dedup();
         warnings
     }
 
+    fn warnings(&self) -> MutexGuard<'_, Vec<String>> {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn warn(&self, warning: String) {
-        self.warnings.borrow_mut().push(format!("{}: {warning}", self.file));
+        self.warnings().push(format!("{}: {warning}", self.file));
     }
 
     fn cell(&self, row: usize, column: usize) -> &str {
@@ -233,11 +248,11 @@ impl<'a> Table<'a> {
             mark_elsewhere: &|| self.mark_shown(),
             delimiter: self.grid.delimiter,
         };
-        cells.read(self.options, warn)
+        cells.read(&self.options, warn)
     }
 }
 
-impl Source for Table<'_> {
+impl Source for Table {
     fn rows(&self) -> usize {
         self.rows
     }
@@ -249,6 +264,14 @@ impl Source for Table<'_> {
         }
     }
 
+    fn has_column(&self, name: &str) -> bool {
+        self.grid.cells(self.header).any(|header| header == name)
+    }
+
+    fn take_warnings(&self) -> Vec<String> {
+        Self::take_warnings(self)
+    }
+
     fn numbers(&self, name: &str) -> Result<(String, Vec<Decimal>)> {
         let read = |column| {
             Ok((
@@ -256,11 +279,11 @@ impl Source for Table<'_> {
                 self.read_column(column, &|w| self.warn(w))?,
             ))
         };
-        self.column(name).and_then(read).map_err(|error| error.at(self.file))
+        self.column(name).and_then(read).map_err(|error| error.at(&self.file))
     }
 
     fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>> {
-        let column = self.column(name).map_err(|error| error.at(self.file))?;
+        let column = self.column(name).map_err(|error| error.at(&self.file))?;
         let (members, wanted): (Vec<bool>, _) =
             (self.cells(column).map(|cell| cell == text.trim()).collect(), loose(text));
         if let Some(row) =
@@ -285,7 +308,7 @@ impl Source for Table<'_> {
             "no matrix is named {}; give one with --matrix NAME=FILE",
             quoted(name)
         );
-        let names: Vec<&str> = self.matrices.iter().map(|&(name, _)| name).collect();
+        let names: Vec<&str> = self.matrices.iter().map(|(name, _)| name.as_str()).collect();
         Ok(&self.matrices[find("matrix", name, &names)?[0]].1)
     }
 }

@@ -3,9 +3,8 @@
 use crate::error::{Result, ensure, error};
 use crate::text::printable;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 const MAX_BYTES: u64 = 256 << 20;
@@ -19,33 +18,36 @@ const SIGNATURES: [(&[u8], &str); 5] = [
     (b"%PDF-", "a PDF document"),
 ];
 
-#[derive(Serialize, Deserialize)]
-pub(in crate::cli) struct File {
-    /// For messages.
-    pub name: String,
-    pub bytes: Vec<u8>,
+/// The bytes of a file, and its name for messages.
+#[derive(Clone)]
+pub struct File {
+    pub(super) name: String,
+    bytes: Vec<u8>,
+}
+
+fn check_size(name: &str, bytes: u64) -> Result<()> {
+    ensure!(bytes <= MAX_BYTES, TooLarge, "{name} is past the limit of {} MiB", MAX_BYTES >> 20);
+    Ok(())
 }
 
 impl File {
-    /// `-` is standard input.
-    pub fn read(path: &Path) -> Result<Self> {
-        let is_stdin = path == Path::new("-");
-        let name =
-            if is_stdin { "standard input".to_owned() } else { printable(&path.to_string_lossy()) };
-        let too_large = || error!(TooLarge, "{name} is past the limit of {} MiB", MAX_BYTES >> 20);
-        if !is_stdin && path.metadata().is_ok_and(|found| found.len() > MAX_BYTES) {
-            return Err(too_large());
-        }
-        let mut bytes = Vec::new();
-        let mut read = |source: &mut dyn Read| source.take(MAX_BYTES + 1).read_to_end(&mut bytes);
-        let len = if is_stdin {
-            read(&mut io::stdin())
-        } else {
-            std::fs::File::open(path).and_then(|mut file| read(&mut file))
-        };
-        if len.map_err(|cause| error!(Invalid, "cannot read {name}: {cause}"))? as u64 > MAX_BYTES {
-            return Err(too_large());
-        }
+    /// Reads the file at this path.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let name = printable(&path.as_ref().to_string_lossy());
+        let file = std::fs::File::open(path)
+            .map_err(|cause| error!(Invalid, "cannot read {name}: {cause}"))?;
+        check_size(&name, file.metadata().map_or(0, |found| found.len()))?;
+        Self::from_reader(&name, file)
+    }
+
+    /// Reads `reader` to its end.
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
+        let (name, mut bytes) = (printable(name), Vec::new());
+        let read = reader.take(MAX_BYTES + 1).read_to_end(&mut bytes);
+        check_size(
+            &name,
+            read.map_err(|cause| error!(Invalid, "cannot read {name}: {cause}"))? as u64,
+        )?;
         Ok(Self { name, bytes })
     }
 

@@ -1,15 +1,17 @@
 //! The formats of `list` and `sample`.
 
 use super::buffer::{Buffer, Numbers};
-use super::form::{Form, View};
 use super::lines::{Lines, Style};
+use super::view::{Shown, View};
 use crate::error::{Result, ensure, error};
 use crate::family::each::Each;
 use crate::family::runs::{Drive, Sink};
 use num_bigint::BigUint;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(in crate::cli) enum Format {
+/// How objects are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
     /// Numbers with one space between them
     Text,
     /// Numbers with commas between them, and no header
@@ -40,7 +42,7 @@ fn item_bytes(view: &View) -> usize {
 pub(super) fn header(view: &View, format: Format, objects: &BigUint) -> Result<Vec<u8>> {
     let numeric = matches!(format, Format::Npy | Format::Changes);
     ensure!(
-        !numeric || view.form != Form::Newick,
+        !numeric || view.shown != Shown::Newick,
         Invalid,
         "this format needs numbers; use --as preorder"
     );
@@ -58,7 +60,7 @@ pub(super) fn header(view: &View, format: Format, objects: &BigUint) -> Result<V
 
 impl<'a> Writer<'a> {
     pub fn new(view: &'a View, format: Format) -> Self {
-        let split = |text| if let Form::Split(at) = view.form { Some((at, text)) } else { None };
+        let split = |text| if let Shown::Split(at) = view.shown { Some((at, text)) } else { None };
         let commas = Style { numbers: Numbers::Decimal { separator: b',' }, ..Style::TEXT };
         let style = match format {
             Format::Text | Format::Changes => Style { split: split(" | "), ..Style::TEXT },
@@ -94,7 +96,8 @@ impl<'a> Writer<'a> {
     /// Writes objects as [`Cursor::visit`](crate::Cursor::visit) gives them. All calls must use one
     /// cursor, whose runs the lines cache.
     pub fn write_from(&mut self, cursor: &mut impl Drive, objects: u64) {
-        if matches!(self.view.form, Form::Plain | Form::Split(_)) && self.format != Format::Changes
+        if matches!(self.view.shown, Shown::Plain | Shown::Split(_))
+            && self.format != Format::Changes
         {
             cursor.drive(objects, &mut self.lines);
         } else {
@@ -104,7 +107,7 @@ impl<'a> Writer<'a> {
 
     pub fn write(&mut self, object: &[u32]) {
         let buffer = &mut self.lines.buffer;
-        if self.view.form == Form::Newick {
+        if self.view.shown == Shown::Newick {
             let (quote, newick) = (
                 if self.format == Format::Text { "" } else { "\"" },
                 self.view.tree(object).to_newick(),

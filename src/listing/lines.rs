@@ -10,7 +10,7 @@ use crate::family::runs::{Run, Sink, Writes};
 
 /// How a line is written.
 #[derive(Clone, Copy)]
-pub(in crate::cli) struct Style {
+pub(super) struct Style {
     pub open: &'static str,
     pub close: &'static str,
     pub numbers: Numbers,
@@ -34,7 +34,7 @@ impl Style {
 const COPY: usize = 32;
 
 /// The sink that writes a line for each object.
-pub(in crate::cli) struct Lines {
+pub(super) struct Lines {
     style: Style,
     pub buffer: Buffer,
     /// By row of the cursor's table: its bytes, and in the last place their number; 0 if not made.
@@ -57,12 +57,6 @@ impl Lines {
             padded: Vec::new(),
             patched: Patched::default(),
         }
-    }
-
-    /// The bytes so far, which are then forgotten.
-    pub fn drain(&mut self) -> &[u8] {
-        let len = std::mem::take(&mut self.buffer.len);
-        &self.buffer.bytes[..len]
     }
 }
 

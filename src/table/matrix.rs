@@ -5,7 +5,7 @@ use super::numbers::{Cells, is_number};
 use super::{File, Options};
 use crate::error::{Result, ensure, error};
 use crate::search::Decimal;
-use crate::search::items::MAX_MATRIX_ROWS;
+use crate::search::source::MAX_MATRIX_ROWS;
 use crate::text::loose;
 use crate::text::quoted;
 use std::collections::HashMap;

@@ -1,7 +1,7 @@
 //! From text to rows of cells.
 
 use crate::error::{Result, ensure, error};
-use crate::search::items::MAX_ROWS;
+use crate::search::source::MAX_ROWS;
 
 const MAX_COLUMNS: usize = 20_000;
 const MAX_CELLS: usize = 30_000_000;

@@ -1,17 +1,17 @@
 use super::{File, LastRow, Mark, Options, Table, Which};
 use crate::Result;
 use crate::search::Decimal;
-use crate::search::items::Source;
+use crate::search::source::Source;
 use rand::prelude::*;
 
 fn file(bytes: impl AsRef<[u8]>) -> File {
-    File { name: "f".into(), bytes: bytes.as_ref().to_vec() }
+    File::from_reader("f", bytes.as_ref()).unwrap()
 }
 
 /// The names, the column `price` and the warnings.
 fn read(bytes: impl AsRef<[u8]>, options: &Options) -> Result<(Vec<String>, Vec<Decimal>, String)> {
     let file = file(bytes);
-    let table = Table::new(&file, &["price".into()], options)?;
+    let table = Table::new(&file, &Options { columns: vec!["price".into()], ..options.clone() })?;
     Ok((table.names(), table.numbers("price")?.1, table.take_warnings().concat()))
 }
 
@@ -137,7 +137,7 @@ fn a_bad_file_is_refused_with_its_cause() {
 
 fn matrix(bytes: impl AsRef<[u8]>) -> Result<Vec<Decimal>> {
     let (items, options) = (file("id,n\n7,a\n9,b\n"), Options::default());
-    let mut table = Table::new(&items, &[], &options)?;
+    let mut table = Table::new(&items, &options)?;
     table.add_matrix("m", &file(bytes))?;
     Ok(table.matrix("m")?.to_vec())
 }

@@ -17,8 +17,8 @@ pub(super) struct Contained {
 }
 
 impl Contained {
-    pub fn new(space: Multiset, kinds: usize, items: u32) -> Result<Self> {
-        check_cells("items", items.into()).map(|()| Self { space, kinds })
+    pub fn new(space: Multiset) -> Result<Self> {
+        check_cells("items", space.choose.into()).map(|()| Self { kinds: space.caps.len(), space })
     }
 }
 

@@ -1,0 +1,84 @@
+//! The files of a search, and the flags that say how to read them.
+
+use crate::cli::args::one_of;
+use crate::cli::failure::warn;
+use enumerant::Result;
+use enumerant::search::{Decimal, Items};
+use enumerant::table::{File, LastRow, Mark, Options, Table, Which};
+use std::path::{Path, PathBuf};
+
+const MARKS: &[(&str, Mark, &str)] =
+    &[("point", Mark::Point, "1,234.5"), ("comma", Mark::Comma, "1.234,5")];
+const WHICH: &[(&str, Which, &str)] =
+    &[("first", Which::First, "The leftmost"), ("last", Which::Last, "The rightmost")];
+const LAST_ROWS: &[(&str, LastRow, &str)] = &[
+    ("item", LastRow::Item, "An item like the others"),
+    ("total", LastRow::Total, "A total, to be left out"),
+];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct Reading {
+    /// What separates the cells: one character, or "tab" [default: found from the file]
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    delimiter: Option<u8>,
+    /// The decimal mark [default: found from the file]
+    #[arg(long, value_name = "MARK", value_parser = one_of(MARKS))]
+    decimal: Option<Mark>,
+    /// The line of the items file, from 1, that holds the headers [default: found from the file]
+    #[arg(long, value_name = "LINE")]
+    header_line: Option<usize>,
+    /// The number that an empty cell stands for [default: it is an error]
+    #[arg(long, value_name = "NUMBER", allow_negative_numbers = true)]
+    empty_as: Option<Decimal>,
+    /// Which of two columns with one name to use [default: it is an error]
+    #[arg(long, value_name = "WHICH", value_parser = one_of(WHICH))]
+    duplicate_columns: Option<Which>,
+    /// What the last row is [default: an item, unless it looks like a total]
+    #[arg(long, value_name = "WHAT", value_parser = one_of(LAST_ROWS))]
+    last_row: Option<LastRow>,
+    /// The column that names the items [default: the first column of text]
+    #[arg(long, value_name = "COLUMN")]
+    name: Option<String>,
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
+        _ => Err("expected one character, or \"tab\""),
+    }
+}
+
+fn open(path: &Path) -> Result<File> {
+    if path == Path::new("-") {
+        File::from_reader("standard input", std::io::stdin())
+    } else {
+        File::open(path)
+    }
+}
+
+impl Reading {
+    /// `columns` are those that the search names.
+    pub fn read(
+        &self,
+        items: &Path,
+        matrices: &[(String, PathBuf)],
+        columns: Vec<String>,
+    ) -> Result<Items> {
+        let mut options = Options::default();
+        options.columns = columns;
+        options.delimiter = self.delimiter;
+        options.decimal = self.decimal;
+        options.header_line = self.header_line;
+        options.empty_as = self.empty_as;
+        options.duplicate_columns = self.duplicate_columns;
+        options.last_row = self.last_row;
+        options.name.clone_from(&self.name);
+        let mut table = Table::new(&open(items)?, &options)?;
+        let added =
+            matrices.iter().try_for_each(|(name, path)| table.add_matrix(name, &open(path)?));
+        table.take_warnings().into_iter().for_each(warn);
+        added.map(|()| table.into())
+    }
+}

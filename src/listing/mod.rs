@@ -1,0 +1,28 @@
+//! A built-in family's objects as lines of text, arrays and pictures.
+//!
+//! ```
+//! use enumerant::listing::{Form, Format, Listing};
+//! use enumerant::{Engine, family::Combinations};
+//!
+//! let listing = Listing::from(Combinations::new(3, 2)?).with_form(Form::Bits)?;
+//! let mut csv = Vec::new();
+//! listing.write(&Engine::new()?, Format::Csv, |bytes| Ok(csv.extend(bytes)))?;
+//! assert_eq!(csv, b"1,1,0\n1,0,1\n0,1,1\n");
+//! # Ok::<(), enumerant::Error>(())
+//! ```
+
+// `families` gives each family a `view`, which says how its objects are shown. `space` hides its
+// type and runs it on the engine. A `writer` puts objects in a format, by `lines` into a `buffer`.
+mod buffer;
+mod contained;
+mod draw;
+mod families;
+mod lines;
+mod space;
+mod view;
+mod whole;
+mod writer;
+
+pub use view::Form;
+pub use whole::Listing;
+pub use writer::Format;

@@ -1,0 +1,137 @@
+//! A family, the form of its objects, and the ranks to show.
+
+use super::contained::Contained;
+use super::draw;
+use super::space::Space;
+use super::view::{Form, Kind, Shown, View};
+use super::writer::{Format, Writer};
+use crate::error::{Result, error};
+use crate::family::{check_cells, check_rank, slice};
+use crate::{BigUint, Engine};
+use std::fmt;
+use std::ops::Range;
+
+/// Any built-in family, ready to be shown. Make one with `Listing::from(family)`.
+pub struct Listing {
+    space: Box<dyn Space>,
+    view: View,
+    /// What [`write`](Self::write) and [`draw`](Self::draw) show.
+    ranks: Range<BigUint>,
+}
+
+impl fmt::Debug for Listing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Listing").field("title", &self.title()).finish_non_exhaustive()
+    }
+}
+
+impl Listing {
+    pub(super) fn new(space: impl Space + 'static, view: View) -> Self {
+        Self { ranks: BigUint::ZERO..space.count(), space: Box::new(space), view }
+    }
+
+    /// The same objects in another form, if the family has it.
+    pub fn with_form(mut self, form: Form) -> Result<Self> {
+        let view = &self.view;
+        let (shown, len, largest) = match (form, &view.kind) {
+            (Form::Bits, &Kind::Subsets(n)) => {
+                check_cells("bits", n.into()).map(|()| (Shown::Bits, n as usize, 1))?
+            }
+            (Form::Items, Kind::Multiset(space)) => {
+                self.space = Box::new(Contained::new(space.clone())?);
+                let last_kind = space.caps.iter().rposition(|&cap| cap > 0).unwrap_or(0);
+                (Shown::Plain, space.choose as usize, last_kind as u32)
+            }
+            (Form::Positions, Kind::Tary(space)) => {
+                let (t, n) = (space.arity, space.nodes);
+                (Shown::Positions(t * n), n, (t * n.saturating_sub(1)) as u32)
+            }
+            (Form::Preorder | Form::Newick, kind) if kind.tree_size().is_some() => {
+                let (nodes, degree) = kind.tree_size().unwrap_or_default();
+                (if form == Form::Newick { Shown::Newick } else { Shown::Preorder }, nodes, degree)
+            }
+            _ => return Err(error!(Invalid, "{}: there is no form {form:?}", view.title)),
+        };
+        self.view = View { shown, len, largest, ..self.view };
+        Ok(self)
+    }
+
+    /// Shows at most `limit` objects, from the rank `start`.
+    pub fn with_ranks(self, start: BigUint, limit: &BigUint) -> Result<Self> {
+        if start != BigUint::ZERO {
+            check_rank(&start, &self.count())?;
+        }
+        let end = self.count().min(&start + limit);
+        Ok(Self { ranks: start..end, ..self })
+    }
+
+    /// Shows only part `index`, from 0, of `shards` consecutive parts of those.
+    pub fn with_shard(self, index: u64, shards: u64) -> Result<Self> {
+        Ok(Self { ranks: slice::shard(&self.ranks, index, shards)?, ..self })
+    }
+
+    /// The family in words.
+    pub fn title(&self) -> &str {
+        &self.view.title
+    }
+
+    /// The number of objects in the whole family.
+    pub fn count(&self) -> BigUint {
+        self.space.count()
+    }
+
+    /// The most numbers in an object.
+    pub fn width(&self) -> usize {
+        self.view.len
+    }
+
+    /// The object of this rank as a line of text, with its line end.
+    pub fn line(&self, rank: &BigUint) -> Result<String> {
+        let mut writer = Writer::new(&self.view, Format::Text);
+        writer.write(&self.space.unrank(rank)?);
+        Ok(String::from_utf8_lossy(writer.buffer().as_bytes()).into_owned())
+    }
+
+    /// The rank of the object that a line of text shows.
+    pub fn rank(&self, line: &str) -> Result<BigUint> {
+        self.space.rank(&self.view.parse(line)?)
+    }
+
+    /// Formats the objects on all workers, and gives `sink` the bytes in order.
+    pub fn write(
+        &self,
+        engine: &Engine,
+        format: Format,
+        mut sink: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        self.space.write(engine, (&self.view, format), &self.ranks, &mut sink)
+    }
+
+    /// The same for uniform draws from the whole family, as [`Family::samples`](crate::Family::samples)
+    /// makes them.
+    pub fn write_samples(
+        &self,
+        engine: &Engine,
+        format: Format,
+        (draws, seed): (u32, u64),
+        mut sink: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        super::space::write_samples(
+            &*self.space,
+            engine,
+            (&self.view, format),
+            (draws, seed),
+            &mut sink,
+        )
+    }
+
+    /// The objects as an SVG picture.
+    pub fn draw(&self) -> Result<String> {
+        draw::svg(
+            &self.view,
+            &self.ranks,
+            &self.count(),
+            &mut self.space.objects(self.ranks.clone()),
+        )
+    }
+}

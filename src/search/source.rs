@@ -1,0 +1,63 @@
+//! Where a search gets its columns.
+
+use crate::error::{Result, error};
+use crate::number::Decimal;
+use crate::text::{loose, quoted};
+
+pub(crate) const MAX_ROWS: usize = 1_000_000;
+pub(crate) const MAX_MATRIX_ROWS: usize = 2_000;
+
+/// Gives a search the columns that its expressions name. A file's cells are only read as numbers
+/// when they are asked for.
+pub(crate) trait Source: Send + Sync {
+    fn rows(&self) -> usize;
+
+    /// What to call each row.
+    fn names(&self) -> Vec<String>;
+
+    /// Whether a column is spelt exactly so.
+    fn has_column(&self, name: &str) -> bool;
+
+    /// What the reading has had to guess since the last call.
+    fn take_warnings(&self) -> Vec<String>;
+
+    /// A column's own spelling of its name, and its values.
+    fn numbers(&self, name: &str) -> Result<(String, Vec<Decimal>)>;
+
+    /// Which rows have this text in the column.
+    fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>>;
+
+    /// A square matrix, row by row.
+    fn matrix(&self, name: &str) -> Result<&[Decimal]>;
+}
+
+/// The indices of the headers that `name` means: those spelt so, or else those that differ from it
+/// only in case and spacing. It is an error if there is none.
+pub(crate) fn find(what: &str, name: &str, headers: &[&str]) -> Result<Vec<usize>> {
+    let wanted = loose(name);
+    let matching =
+        |same: &dyn Fn(&str) -> bool| (0..headers.len()).filter(|&i| same(headers[i])).collect();
+    let found: [Vec<usize>; 2] =
+        [matching(&|header| header == name), matching(&|header| loose(header) == wanted)];
+    found.into_iter().find(|found| !found.is_empty()).ok_or_else(|| {
+        let known = || headers.iter().filter(|header| !header.is_empty());
+        let short = |text: &str| text.chars().take(100).collect::<String>();
+        let likeness = known()
+            .map(|&header| (strsim::jaro_winkler(&short(&wanted), &short(&loose(header))), header));
+        let hint = match likeness.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((likeness, header)) if likeness > 0.8 => {
+                format!("; did you mean {}?", quoted(header))
+            }
+            Some(_) => {
+                let listed: Vec<String> = known().take(12).map(|header| quoted(header)).collect();
+                format!(
+                    "; there are {}{}",
+                    listed.join(", "),
+                    if known().count() > 12 { ", …" } else { "" }
+                )
+            }
+            None => String::new(),
+        };
+        error!(Invalid, "no {what} is named {}{hint}", quoted(name))
+    })
+}

@@ -1,0 +1,56 @@
+//! What the user may say about a file.
+
+use crate::number::Decimal;
+
+/// How to read a table. What is left as `None` is found from the file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The columns that will be used, which help to tell the header from a title above it.
+    /// [`search::columns_in`](crate::search::columns_in) finds those of an expression.
+    pub columns: Vec<String>,
+    /// What separates the cells.
+    pub delimiter: Option<u8>,
+    /// The decimal mark.
+    pub decimal: Option<Mark>,
+    /// The line of the items file, from 1, that holds the headers.
+    pub header_line: Option<usize>,
+    /// The number that an empty cell stands for. Without it, one is an error.
+    pub empty_as: Option<Decimal>,
+    /// Which of two columns with one name to use. Without it, using the name is an error.
+    pub duplicate_columns: Option<Which>,
+    /// What the last row is.
+    pub last_row: Option<LastRow>,
+    /// The column that names the items.
+    pub name: Option<String>,
+}
+
+/// A decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mark {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+/// One of several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Which {
+    /// The leftmost.
+    First,
+    /// The rightmost.
+    Last,
+}
+
+/// What a table's last row is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LastRow {
+    /// An item like the others.
+    Item,
+    /// A total, to be left out.
+    Total,
+}
