@@ -27,12 +27,6 @@
 //! # Ok::<(), enumerant::Error>(())
 //! ```
 
-#[cfg(feature = "cli")]
-extern crate self as enumerant;
-
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
 mod cores;
 mod engine;
 mod error;

@@ -1,5 +1,7 @@
-//! The `enumerant` command.
+//! The `enumerant` command. It is a client of the library, and sees only its public interface.
+
+mod cli;
 
 fn main() -> std::process::ExitCode {
-    enumerant::cli::main(std::env::args_os()).into()
+    cli::main(std::env::args_os()).into()
 }

@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 const TIME_IS_UP: usize = 3;
 const GLANCE: Duration = Duration::from_millis(10);
 /// How long work has to wind up by itself.
-pub const GRACE: Duration = Duration::from_millis(500);
+const GRACE: Duration = Duration::from_millis(500);
 /// How long a shield holds after a signal.
 const LAST_RESORT: Duration = Duration::from_secs(20);
 
@@ -28,7 +28,7 @@ pub fn exit_status() -> u8 {
     STATUS.load(SeqCst) as u8
 }
 
-pub fn is_signalled() -> bool {
+fn is_signalled() -> bool {
     STATUS.load(SeqCst) != TIME_IS_UP
 }
 
@@ -72,13 +72,30 @@ fn guard(token: &CancelToken, deadline: Option<Instant>, last_words: &str) {
         let since =
             |moment: Option<Instant>| moment.map_or(Duration::ZERO, |moment| moment.elapsed());
         if !SHIELDED.load(SeqCst) && since(signalled).max(since(deadline)) > GRACE {
-            output::abandon(last_words);
-            note("stopped: the result is incomplete");
-            break;
+            abandon(last_words);
         }
         if since(signalled) > LAST_RESORT || since(signalled).min(output::stalled_for()) > GRACE {
-            break;
+            std::process::exit(exit_status().into());
         }
     }
-    std::process::exit(exit_status().into());
+}
+
+/// Ends the process, which was stopped before it had a result.
+pub fn abandon(last_words: &str) -> ! {
+    output::abandon(last_words);
+    note("stopped: the result is incomplete");
+    std::process::exit(exit_status().into())
+}
+
+/// A test of whether it is too late to write more: some time after a signal or the deadline, and
+/// long enough after now for a short answer.
+pub fn after_grace(deadline: Option<Instant>) -> impl FnMut() -> bool {
+    let (start, mut signalled) = (Instant::now(), None);
+    move || {
+        if is_signalled() {
+            signalled.get_or_insert_with(Instant::now);
+        }
+        let stopped = signalled.or(deadline).map(|moment| moment.max(start));
+        stopped.is_some_and(|moment| moment.elapsed() > GRACE / 4)
+    }
 }

@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 const MAGIC: &[u8] = b"enumerant checkpoint\n";
-const VERSION: u32 = 1;
+/// The newest format. A fold still writes version 1.
+pub(crate) const VERSION: u32 = 2;
 
 pub(crate) const DEFAULT_INTERVAL: Duration = Duration::from_secs(30);
 
@@ -37,6 +38,7 @@ pub(crate) fn fingerprint(problem: &impl Serialize) -> Result<Hash> {
 
 /// The contents of a checkpoint whose envelope is sound.
 pub(crate) struct Saved {
+    pub version: u32,
     pub fingerprint: Hash,
     pub state: Vec<u8>,
     checksum: Hash,
@@ -63,7 +65,7 @@ impl Saved {
             bytes.strip_prefix(MAGIC).ok_or_else(foreign)?.split_first_chunk().ok_or_else(short)?;
         let version = u32::from_le_bytes(*version);
         ensure!(
-            version <= VERSION,
+            (1..=VERSION).contains(&version),
             Checkpoint,
             "the checkpoint has format version {version}, so it is damaged or from a newer release; \
              this one reads up to version {VERSION}"
@@ -72,14 +74,22 @@ impl Saved {
         let (state, &checksum) = rest.split_last_chunk().ok_or_else(short)?;
         let found: Hash = Sha256::digest(&bytes[..bytes.len() - checksum.len()]).into();
         ensure!(found == checksum, Checkpoint, "the checkpoint is damaged: its checksum is wrong");
-        Ok(Self { fingerprint, state: state.to_vec(), checksum })
+        Ok(Self { version, fingerprint, state: state.to_vec(), checksum })
+    }
+
+    pub fn check_problem(&self, fingerprint: &Hash) -> Result<()> {
+        ensure!(
+            self.fingerprint == *fingerprint,
+            Checkpoint,
+            "the checkpoint is from another problem; give another file, or remove this one"
+        );
+        Ok(())
     }
 }
 
 /// A checkpoint file that this run has to itself.
 pub(crate) struct Store {
     path: PathBuf,
-    fingerprint: Hash,
     /// The checksum of the file as this run last saw it.
     checksum: Option<Hash>,
     interval: Duration,
@@ -88,12 +98,8 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Locks the checkpoint, and returns the state that it holds for this problem, if it exists.
-    pub fn open<T: DeserializeOwned>(
-        path: &Path,
-        fingerprint: Hash,
-        interval: Duration,
-    ) -> Result<(Self, Option<T>)> {
+    /// Locks the checkpoint, and reads it if it exists.
+    pub fn open(path: &Path, interval: Duration) -> Result<(Self, Option<Saved>)> {
         let name = path.display();
         let unwritable = |cause| Error::io(format_args!("write beside {name}"), cause);
         let path = follow_links(path).map_err(unwritable)?;
@@ -102,17 +108,8 @@ impl Store {
             .map_err(unwritable)?
             .ok_or_else(|| error!(Checkpoint, "{name}: another run is using this checkpoint"))?;
         let saved = path.exists().then(|| Saved::read(&path)).transpose()?;
-        ensure!(
-            saved.as_ref().is_none_or(|saved| saved.fingerprint == fingerprint),
-            Checkpoint,
-            "{name}: the checkpoint is from another problem; give another file, or remove this one"
-        );
         let checksum = saved.as_ref().map(|saved| saved.checksum);
-        let state = saved.map(|saved| decode(&saved.state).map_err(|e| e.at(name))).transpose()?;
-        Ok((
-            Self { path, fingerprint, checksum, interval, last_save: Instant::now(), _lock: lock },
-            state,
-        ))
+        Ok((Self { path, checksum, interval, last_save: Instant::now(), _lock: lock }, saved))
     }
 
     pub fn path(&self) -> &Path {
@@ -124,7 +121,7 @@ impl Store {
     }
 
     /// Replaces the file, atomically and durably. On any failure the old one stays.
-    pub fn save(&mut self, state: &impl Serialize) -> Result<()> {
+    pub fn save(&mut self, version: u32, fingerprint: &Hash, state: &impl Serialize) -> Result<()> {
         let name = self.path.display();
         let on_disk = self.checksum_on_disk().ok();
         ensure!(
@@ -132,8 +129,7 @@ impl Store {
             Checkpoint,
             "{name}: another run has written to this checkpoint"
         );
-        let mut bytes =
-            [MAGIC, &VERSION.to_le_bytes(), &self.fingerprint, &encode(state)?].concat();
+        let mut bytes = [MAGIC, &version.to_le_bytes(), fingerprint, &encode(state)?].concat();
         let checksum: Hash = Sha256::digest(&bytes).into();
         bytes.extend(checksum);
         AtomicWriteFile::open(&self.path)

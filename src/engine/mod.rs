@@ -5,7 +5,7 @@
 //! | [`span`], [`job`] | What the work is: stretches of a line of places, and what to do with one |
 //! | [`schedule`], [`board`], [`signals`], [`pool`] | Who does it: the one scheduler and its workers |
 //! | [`chunks`], [`subtrees`] | The two kinds of line: ranks, and paths in a tree |
-//! | [`reduce`], [`resume`] | The public operations |
+//! | [`reduce`], [`resume`], [`top`] | The public operations |
 //! | [`checkpoint`], [`files`], `ranks`, `cluster` | Work that outlives a process, or spans several |
 
 mod board;
@@ -25,6 +25,7 @@ mod schedule;
 pub(crate) mod signals;
 pub(crate) mod span;
 pub(crate) mod subtrees;
+pub(crate) mod top;
 
 pub use handle::{Engine, EngineBuilder, Progress};
 #[cfg(feature = "cluster")]

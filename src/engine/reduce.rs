@@ -2,9 +2,9 @@
 
 use super::Engine;
 use super::chunks::Plan;
+use super::top::{Ranked, Top};
 use crate::{Cursor, Family, Result};
 use num_bigint::BigUint;
-use std::cmp::Ordering;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// An object that [`Engine::find_first`] found.
@@ -111,31 +111,34 @@ impl Engine {
         if k == 0 {
             return Ok(Vec::new());
         }
-        let mut best = Best { k, kept: Vec::new(), bar: None };
+        let mut best = Top::new(k);
         self.run_chunks(
             (space, &Plan::of(self, space)),
-            || (scratch(), Best { k, kept: Vec::new(), bar: None }, 0),
-            |(scratch, best, last), chunk| {
-                // A tie with the bar loses only while the worker's chunks come in order.
-                best.bar.take_if(|_| chunk.offset < *last);
-                *last = chunk.offset;
-                let state = (chunk.offset, scratch, best);
-                let (.., best) = chunk.fold(state, |(rank, scratch, best), object| {
+            || (scratch(), Contenders { best: Top::new(k), to_beat: None, fresh: Vec::new() }),
+            |(scratch, contenders), chunk| {
+                contenders.start_at(chunk.offset);
+                let state = (chunk.offset, scratch, contenders);
+                let (.., contenders) = chunk.fold(state, |(rank, scratch, contenders), object| {
                     let score = score(scratch, object);
-                    if best.admits(&score) {
-                        best.push(Scored { score, rank: (*rank).into(), object: object.to_vec() });
+                    if contenders.admit(&score) {
+                        contenders.add(score, *rank, object);
                     }
                     *rank += 1;
                 });
-                best.take()
+                contenders.take()
             },
             Vec::len,
             |part| {
-                part.into_iter().for_each(|scored| best.push(scored));
+                part.into_iter().for_each(|entry| best.offer(entry));
                 Ok(Continue(()))
             },
         )?;
-        Ok(best.take())
+        let scored = |Ranked { score, place, item }: Entry<S>| Scored {
+            score,
+            rank: place.into(),
+            object: item,
+        };
+        Ok(best.into_entries().into_iter().map(scored).collect())
     }
 
     /// The object of lowest rank that passes `test`. The search stops soon after it is known.
@@ -220,41 +223,45 @@ impl Engine {
     }
 }
 
-/// The best `k` of objects that arrive in rank order, or with equal scores in rank order.
-struct Best<S> {
-    k: usize,
-    kept: Vec<Scored<S>>,
-    /// A score that `k` earlier objects have reached.
-    bar: Option<S>,
+type Entry<S> = Ranked<S, u128, Vec<u32>>;
+
+/// What one worker has seen that may be among the best.
+struct Contenders<S> {
+    best: Top<Ranked<S, u128, ()>>,
+    /// The score of the cutoff, if that is earlier than the objects to come, so that a tie loses.
+    to_beat: Option<S>,
+    /// The entries that are not yet handed in. Some have since been displaced.
+    fresh: Vec<Entry<S>>,
 }
 
-impl<S: PartialOrd + Clone> Best<S> {
+impl<S: PartialOrd + Clone> Contenders<S> {
+    fn start_at(&mut self, rank: u128) {
+        self.to_beat =
+            self.best.cutoff().filter(|last| last.place <= rank).map(|last| last.score.clone());
+    }
+
     #[inline]
-    fn admits(&self, score: &S) -> bool {
-        match &self.bar {
-            Some(bar) => score > bar,
+    fn admit(&self, score: &S) -> bool {
+        match &self.to_beat {
+            Some(to_beat) => score > to_beat,
             None => score.partial_cmp(score).is_some(),
         }
     }
 
     #[cold]
-    fn push(&mut self, scored: Scored<S>) {
-        self.kept.push(scored);
-        if self.kept.len() / 2 >= self.k {
-            self.trim();
+    fn add(&mut self, score: S, place: u128, object: &[u32]) {
+        self.best.offer(Ranked { score: score.clone(), place, item: () });
+        self.start_at(place);
+        if self.fresh.len() == self.fresh.capacity() {
+            self.fresh = self.take();
+            self.fresh.reserve(self.fresh.len());
         }
+        self.fresh.push(Ranked { score, place, item: object.to_vec() });
     }
 
-    fn trim(&mut self) {
-        self.kept.sort_by(|a, b| b.score.partial_cmp(&a.score).unwrap_or(Ordering::Equal));
-        self.kept.truncate(self.k);
-        if let Some(last) = self.kept.get(self.k - 1) {
-            self.bar = Some(last.score.clone());
-        }
-    }
-
-    fn take(&mut self) -> Vec<Scored<S>> {
-        self.trim();
-        std::mem::take(&mut self.kept)
+    fn take(&mut self) -> Vec<Entry<S>> {
+        let cutoff = self.best.cutoff();
+        self.fresh.retain(|entry| cutoff.is_none_or(|last| entry.score >= last.score));
+        std::mem::take(&mut self.fresh)
     }
 }

@@ -1,7 +1,7 @@
 //! Folds that survive being killed.
 
 use super::Engine;
-use super::checkpoint::{self, Store};
+use super::checkpoint::{self, Hash, Saved, Store};
 use super::chunks::{Chunk, Chunks, Outputs, Plan};
 use super::job::Collector;
 use super::reduce::absorb;
@@ -56,14 +56,19 @@ impl Engine {
     ) -> Result<A> {
         let ends = (space.unrank(&BigUint::ZERO).ok(), space.iter().last());
         let problem = checkpoint::fingerprint(&("fold", &checkpoint.problem, space.count(), ends))?;
-        let (store, saved) = Store::open(&checkpoint.path, problem, checkpoint.interval)?;
+        let (store, saved) = Store::open(&checkpoint.path, checkpoint.interval)?;
+        let read = |saved: Saved| {
+            saved.check_problem(&problem).and_then(|()| checkpoint::decode(&saved.state))
+        };
+        let saved =
+            saved.map(read).transpose().map_err(|error| error.at(checkpoint.path.display()))?;
         let mut plan = Plan::of(self, space);
         let (size, next, merged) = saved.unwrap_or((plan.size, 0, None));
         ensure!(size > 0, Checkpoint, "the checkpoint is damaged: its chunks are empty");
         plan.size = size;
 
         check_loads(&init())?;
-        let mut saver = Saver { engine: self, plan: &plan, store, next, merged, merge };
+        let mut saver = Saver { engine: self, plan: &plan, store, problem, next, merged, merge };
         saver.save()?;
         let work = |(): &mut (), chunk: &mut Chunk<'_, _>| chunk.fold(init(), &step);
         let job = Chunks { space, plan: &plan, scratch: || (), work, weigh: |_| 0 };
@@ -79,6 +84,7 @@ struct Saver<'a, A, M> {
     engine: &'a Engine,
     plan: &'a Plan,
     store: Store,
+    problem: Hash,
     /// The first chunk that is not in `merged`.
     next: u64,
     merged: Option<A>,
@@ -99,7 +105,7 @@ fn check_loads<A: Serialize + DeserializeOwned>(state: &A) -> Result<()> {
 impl<A: Serialize + DeserializeOwned, M> Saver<'_, A, M> {
     fn save(&mut self) -> Result<()> {
         self.merged.iter().try_for_each(check_loads)?;
-        self.store.save(&(self.plan.size, self.next, &self.merged))
+        self.store.save(1, &self.problem, &(self.plan.size, self.next, &self.merged))
     }
 }
 

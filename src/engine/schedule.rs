@@ -102,7 +102,7 @@ pub(super) fn run<'a>(
         policy,
         workers: pool.threads(),
         state: Mutex::new(State { board, ..State::default() }),
-        signals: Signals::new(stop.clone()),
+        signals: Signals::new(stop.clone(), pool.threads()),
         to_workers: Condvar::new(),
         to_leader: Condvar::new(),
     };
@@ -205,7 +205,14 @@ impl Scheduler {
     fn work<'a>(&self, hire: &dyn Fn() -> Runner<'a>, add_busy_time: impl Fn(Duration)) {
         let _on_panic = StopOnDrop { scheduler: self, only_on_panic: true };
         let (mut runner, mut pace, mut state) = (None, Pace::of_team(self.workers), self.lock());
+        self.signals.arrive();
         while !self.signals.closed() && !self.is_over(&state) {
+            if self.signals.is_mustered() {
+                drop(state);
+                self.help(&add_busy_time);
+                state = self.lock();
+                continue;
+            }
             if let Some(span) = self.start(&mut state, pace, 2 * self.workers) {
                 drop(state);
                 let time;
@@ -223,6 +230,16 @@ impl Scheduler {
         }
         drop(state);
         self.to_leader.notify_one();
+    }
+
+    fn help(&self, add_busy_time: impl Fn(Duration)) {
+        while self.signals.is_mustered() {
+            let start = Instant::now();
+            match rayon::yield_now() {
+                Some(rayon::Yield::Executed) => add_busy_time(start.elapsed()),
+                _ => std::thread::sleep(PATIENCE),
+            }
+        }
     }
 
     fn idle<'b>(&self, mut state: MutexGuard<'b, State>, time: Duration) -> MutexGuard<'b, State> {
@@ -312,33 +329,40 @@ impl Lead<'_> {
     /// Delivers what is ready and ticks if it is time. Breaks with what remains when it is over.
     fn collect(&mut self, now: Instant) -> Result<ControlFlow<Vec<Span>>> {
         let scheduler = self.scheduler;
-        let mut state = scheduler.lock();
-        if let Some(error) = state.failure.clone() {
-            return Err(error);
-        }
-        let ready = Vec::from_iter(std::iter::from_fn(|| state.board.deliver()));
-        let over = scheduler.is_over(&state);
-        let remaining = (over || now >= self.last_tick + TICK).then(|| state.board.undelivered());
-        if state.waiting > 0 && !ready.is_empty() {
-            scheduler.to_workers.notify_all();
-        }
-        drop(state);
-
-        for (span, receipt) in ready {
+        let (mut state, start) = (scheduler.lock(), Instant::now());
+        let mut is_behind = false;
+        while state.failure.is_none()
+            && !is_behind
+            && let Some((span, receipt)) = state.board.deliver()
+        {
+            if state.waiting > 0 && !state.board.is_worth_delivering() {
+                scheduler.to_workers.notify_all();
+            }
+            drop(state);
             if self.leader.accept(span, receipt)?.is_break() {
                 return Ok(Break(Vec::new()));
             }
+            (is_behind, state) = (start.elapsed() > TICK, scheduler.lock());
         }
+        if let Some(error) = state.failure.clone() {
+            return Err(error);
+        }
+        // After a stop, a slow collector leaves the rest of the backlog to be done again.
+        let stopped = scheduler.signals.stop_is_due();
+        let over = scheduler.is_over(&state) && (stopped || !is_behind);
+        let remaining =
+            (over || is_behind || now >= self.last_tick + TICK).then(|| state.board.undelivered());
+        drop(state);
         match remaining {
             Some(remaining) if over => return Ok(Break(remaining)),
             Some(remaining) => {
-                self.last_tick = now;
+                self.last_tick = Instant::now();
                 scheduler.signals.call();
                 self.leader.tick(&remaining)?;
             }
             None => {}
         }
-        if scheduler.signals.stop_is_due() {
+        if stopped {
             scheduler.stop();
         }
         Ok(Continue(()))

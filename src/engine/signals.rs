@@ -1,8 +1,9 @@
 //! How workers are told to stop, or to hand in what they have.
 
+use crate::error::{Result, ensure};
 use crossbeam::utils::CachePadded;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 /// How often the collector is ticked, and long-running workers hand in what they have.
@@ -40,6 +41,19 @@ impl Stop {
     pub fn is_due(&self) -> bool {
         self.token.is_cancelled() || self.deadline.is_some_and(|at| Instant::now() >= at)
     }
+
+    pub fn postponed(&self, time: Duration) -> Self {
+        Self {
+            deadline: self.deadline.and_then(|deadline| deadline.checked_add(time)),
+            ..self.clone()
+        }
+    }
+
+    /// For long preparations, between their steps.
+    pub fn check(&self) -> Result<()> {
+        ensure!(!self.is_due(), Cancelled, "the run was cancelled");
+        Ok(())
+    }
 }
 
 /// What a running worker is told.
@@ -52,12 +66,24 @@ pub(crate) struct Signals {
     calls: CachePadded<AtomicU64>,
     /// The worker is the calling thread, so nobody else watches the clock or raises `calls`.
     solo: AtomicBool,
+    /// The workers that have not yet come to this job.
+    absent: AtomicUsize,
+    /// A worker has work for rayon, which the others should leave their spans to help with.
+    mustered: AtomicBool,
 }
 
 impl Signals {
-    pub(super) fn new(user: Stop) -> Self {
+    pub(super) fn new(user: Stop, workers: usize) -> Self {
         let (stop, pause, solo) = (user.is_due().into(), false.into(), true.into());
-        Self { user, stop, pause, calls: Default::default(), solo }
+        Self {
+            user,
+            stop,
+            pause,
+            calls: Default::default(),
+            solo,
+            absent: workers.into(),
+            mustered: false.into(),
+        }
     }
 
     #[inline]
@@ -72,7 +98,7 @@ impl Signals {
     }
 
     /// As [`stopped`](Self::stopped), with a look at the clock.
-    pub(super) fn stop_is_due(&self) -> bool {
+    pub fn stop_is_due(&self) -> bool {
         self.stopped() || self.user.is_due()
     }
 
@@ -95,6 +121,29 @@ impl Signals {
 
     pub(super) fn end_solo(&self) {
         self.solo.store(false, Ordering::Relaxed);
+    }
+
+    pub(super) fn arrive(&self) {
+        self.absent.fetch_sub(1, Ordering::Relaxed);
+    }
+
+    /// Runs `work` on this worker, and tells it whether the others will take its rayon tasks.
+    ///
+    /// They will not until all have arrived: one that had taken such a task first could start on the
+    /// job in the middle of it, and never finish it.
+    pub fn with_help<R>(&self, work: impl FnOnce(bool) -> R) -> R {
+        if self.absent.load(Ordering::Relaxed) > 0 {
+            return work(false);
+        }
+        self.mustered.store(true, Ordering::Relaxed);
+        self.call();
+        let outcome = work(true);
+        self.mustered.store(false, Ordering::Relaxed);
+        outcome
+    }
+
+    pub(super) fn is_mustered(&self) -> bool {
+        self.mustered.load(Ordering::Relaxed) && !self.stopped()
     }
 
     /// Listens, from now on, for a call to hand in.

@@ -27,7 +27,7 @@ pub(crate) trait Walker {
     /// Deals with the next children whose keys are in `from..to`: by visiting them, ruling them out
     /// or entering one. Unless `to` is [`END`], only a part of the last child may be wanted, so that
     /// one must be entered or ruled out. It must make progress, and return within a millisecond or so.
-    fn step(&mut self, from: u64, to: u64) -> Step;
+    fn step(&mut self, from: u64, to: u64, signals: &Signals) -> Step;
 
     /// Moves up to the parent.
     fn leave(&mut self);
@@ -49,7 +49,7 @@ pub(crate) fn walk(walker: &mut impl Walker, span: &Span, signals: &Signals) -> 
         if depth + 1 == span.from.len() {
             break;
         }
-        if let Step::Reached(_) = walker.step(key, key + 1) {
+        if let Step::Reached(_) = walker.step(key, key + 1, signals) {
             next = key + 1;
             break;
         }
@@ -72,7 +72,7 @@ pub(crate) fn walk(walker: &mut impl Walker, span: &Span, signals: &Signals) -> 
             walker.leave();
             continue;
         }
-        match walker.step(next, to) {
+        match walker.step(next, to, signals) {
             Step::Entered(key) => {
                 shared += usize::from(shared == path.len() && span.to[shared] == key);
                 path.push(key);
@@ -209,7 +209,7 @@ where
     S: Fn(&mut A, &[u32]),
 {
     #[inline]
-    fn step(&mut self, from: u64, to: u64) -> Step {
+    fn step(&mut self, from: u64, to: u64, _: &Signals) -> Step {
         let Prefixes { tree, keep, step, .. } = self.job;
         if from == 0 && tree.is_object(&self.prefix) {
             step(&mut self.state, &self.prefix);

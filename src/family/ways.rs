@@ -25,6 +25,11 @@ pub(crate) enum Ways {
 impl Ways {
     /// Prepares for about `queries` answers per kind, in whichever form is cheaper for that.
     pub fn new(caps: &[u32], limit: u64, queries: f64) -> Result<Self> {
+        Self::unless(caps, limit, queries, &|| false)
+    }
+
+    /// The same, giving up soon after `stop` says so.
+    fn unless(caps: &[u32], limit: u64, queries: f64, stop: &dyn Fn() -> bool) -> Result<Self> {
         let mut groups = BTreeMap::<u64, u64>::new();
         for &cap in caps.iter().filter(|&&cap| cap > 0) {
             *groups.entry(u64::from(cap) + 1).or_default() += 1;
@@ -42,7 +47,7 @@ impl Ways {
         let terms_work = terms * (factors * words + 100.0) * (4.0 + queries * n);
         let table_fits = sums * words <= 4e6 && table_work <= MAX_WORK;
         if table_fits && table_work <= terms_work {
-            return Ok(Self::table(caps, limit));
+            return Self::table(caps, limit, stop);
         }
         ensure!(
             terms_work <= MAX_WORK && terms <= MAX_TERMS as f64,
@@ -54,6 +59,7 @@ impl Ways {
         for (base, copies) in groups {
             let mut product = BTreeMap::<u64, BigInt>::new();
             for (exponent, mut term) in numerator {
+                ensure!(!stop(), Cancelled, "the count was cancelled");
                 for j in 0..=copies.min((limit - exponent) / base) {
                     *product.entry(exponent + j * base).or_default() += &term;
                     term = -term * (copies - j) / (j + 1);
@@ -64,13 +70,14 @@ impl Ways {
         Ok(Self::Terms { numerator, kinds, limit })
     }
 
-    fn table(caps: &[u32], limit: u64) -> Self {
+    fn table(caps: &[u32], limit: u64, stop: &dyn Fn() -> bool) -> Result<Self> {
         let mut table = vec![BigUint::from(1u32); limit as usize + 1];
         for &cap in caps.iter().filter(|&&cap| cap > 0) {
+            ensure!(!stop(), Cancelled, "the count was cancelled");
             combine(&mut table, 1, false, |a, b| *a += b);
             combine(&mut table, cap as usize + 1, true, |a, b| *a -= b);
         }
-        Self::Table(table)
+        Ok(Self::Table(table))
     }
 
     /// Forgets one kind, whose cap must not be 0.
@@ -121,8 +128,14 @@ fn combine(table: &mut [BigUint], gap: usize, downward: bool, op: impl Fn(&mut B
     if downward { indices.rev().for_each(apply) } else { indices.for_each(&mut apply) }
 }
 
-/// The number of vectors within `caps` whose sum is between `least` and `most`, inclusive.
-pub(crate) fn count(caps: &[u32], least: u64, most: u64) -> Result<BigUint> {
+/// The number of vectors within `caps` whose sum is between `least` and `most`, inclusive. It
+/// gives up soon after `stop` says so.
+pub(crate) fn count(
+    caps: &[u32],
+    least: u64,
+    most: u64,
+    stop: &dyn Fn() -> bool,
+) -> Result<BigUint> {
     let capacity = super::sum(caps);
     let most = most.min(capacity);
     if least > most {
@@ -130,26 +143,33 @@ pub(crate) fn count(caps: &[u32], least: u64, most: u64) -> Result<BigUint> {
     }
     // Counting the units left out gives the same number from smaller sums.
     if capacity - least < most {
-        return count(caps, capacity - most, capacity - least);
+        return count(caps, capacity - most, capacity - least, stop);
     }
     if most == capacity {
         check_bits(caps.iter().map(|&cap| (f64::from(cap) + 1.0).log2()).sum())?;
-        return Ok(caps.iter().map(|&cap| u64::from(cap) + 1).product());
+        // Factors are gathered in machine words to spare passes over the big number.
+        let words = caps.chunks(
+            64 / (caps.iter().max().map_or(1, |&cap| u64::from(cap) + 1).ilog2() as usize + 1),
+        );
+        return Ok(words
+            .map(|caps| caps.iter().map(|&cap| u64::from(cap) + 1).product::<u64>())
+            .product());
     }
     if least == 0 && capacity - most < most {
-        return Ok(count(caps, 0, capacity)? - count(caps, 0, capacity - most - 1)?);
+        return Ok(count(caps, 0, capacity, stop)? - count(caps, 0, capacity - most - 1, stop)?);
     }
     if caps.iter().all(|&cap| cap <= 1) {
         checked_binomial(capacity, most.min(capacity / 2))?;
         let mut term = binomial(capacity, least);
         let mut total = term.clone();
         for size in least..most {
+            ensure!(!stop(), Cancelled, "the count was cancelled");
             term = term * (capacity - size) / (size + 1);
             total += &term;
         }
         return Ok(total);
     }
-    let ways = Ways::new(caps, most, 0.0)?;
+    let ways = Ways::unless(caps, most, 0.0, stop)?;
     Ok(ways.below(most + 1) - ways.below(least))
 }
 
@@ -170,10 +190,10 @@ mod tests {
                 BigUint::from(all.filter(|x| (least..=most).contains(&x.iter().sum())).count())
             };
             let (least, most) = (rng.random_range(0..8), rng.random_range(0..20));
-            assert_eq!(count(&caps, least, most).unwrap(), listed(&caps, least, most));
+            assert_eq!(count(&caps, least, most, &|| false).unwrap(), listed(&caps, least, most));
             let terms = Ways::new(&caps, 1 << 40, 0.0).unwrap();
             assert!(matches!(terms, Ways::Terms { .. }));
-            for mut ways in [terms, Ways::table(&caps, most)] {
+            for mut ways in [terms, Ways::table(&caps, most, &|| false).unwrap()] {
                 ways.remove(caps[0]);
                 assert_eq!(ways.below(most + 1), listed(&caps[1..], 0, most));
             }

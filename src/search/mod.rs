@@ -25,195 +25,46 @@
 //!
 //! Every value is exact, unless `sqrt`, `ln`, `exp` or a power that is not whole makes it an `f64`.
 
+// A search is branch and bound over a tree of picks, with the last few picks of each selection
+// tabulated and scanned in vectors. It goes through these stages, a folder each:
+//
+//   expression   text -> formulas, and the exact value of one selection. This defines every answer.
+//   model        the question as constraints and a gain, and the tree of selections
+//   bounds       ways to rule a subtree out
+//   scan         ways to settle all the tails of one head
+//   walk         the tree as a job for the engine, which applies those two
+//   goals        what is kept of the matches
+//   store        checkpoints, and the merging of shards
+//
+// The files beside them are the public face, and `run`, which takes a model through the stages.
 mod bounds;
-pub(crate) mod expression;
+mod expression;
 mod goals;
-pub(crate) mod items;
-pub(crate) mod model;
-pub(crate) mod run;
+mod model;
 mod scan;
+mod store;
+mod walk;
+
+mod builder;
+#[cfg(feature = "cluster")]
+mod cluster;
+mod items;
+mod observer;
+mod outcome;
+mod run;
+mod settings;
+mod sizes;
 pub(crate) mod source;
-pub(crate) mod store;
 #[cfg(test)]
 mod tests;
-pub(crate) mod walk;
 
 pub use crate::number::{Decimal, Number};
+pub use builder::Search;
+#[cfg(feature = "cluster")]
+pub use cluster::assist;
+pub use expression::parse::columns_in;
 pub use items::Items;
-
-use crate::error::{Result, ensure};
-use crate::{BigUint, Checkpoint, Engine, ErrorKind};
-use model::{Bound, Goal, Model, Question};
-use run::{Observer, Run};
-use std::ops::{self, ControlFlow, RangeBounds};
-use store::state::State;
-use walk::dealer::Shard;
-use walk::job::Settings;
-
-/// A selection that a search found.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Selection {
-    /// The value of the objective, if the search had one.
-    pub objective: Option<Number>,
-    /// Each row that it takes, counted from 0, and how many units; in the order of the rows.
-    pub items: Vec<(usize, u32)>,
-    /// The sum of each column that the expressions use.
-    pub totals: Vec<(String, Number)>,
-}
-
-/// Which selections to consider. By default: any number of items, at most one unit of each.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Search<'a> {
-    items: &'a Items,
-    question: Question,
-    settings: Settings,
-    checkpoint: Option<Checkpoint>,
-}
-
-impl<'a> Search<'a> {
-    /// A search over these items.
-    pub fn new(items: &'a Items) -> Self {
-        Self {
-            items,
-            question: Question::default(),
-            settings: Settings::default(),
-            checkpoint: None,
-        }
-    }
-
-    /// The number of units in a selection, such as `12..=12` or `..5`.
-    pub fn choose(mut self, sizes: impl RangeBounds<u64>) -> Self {
-        let least = match sizes.start_bound() {
-            ops::Bound::Included(&least) => least,
-            ops::Bound::Excluded(&below) => below.saturating_add(1),
-            ops::Bound::Unbounded => 0,
-        };
-        self.question.sizes = match sizes.end_bound() {
-            ops::Bound::Included(&most) => (least, most),
-            ops::Bound::Excluded(&end) => end.checked_sub(1).map_or((1, 0), |most| (least, most)),
-            ops::Bound::Unbounded => (least, u64::MAX),
-        };
-        self
-    }
-
-    /// The least units of every item.
-    pub fn min_each(mut self, units: u32) -> Self {
-        self.question.min_each = Bound::Each(units);
-        self
-    }
-
-    /// The most units of every item.
-    pub fn max_each(mut self, units: u32) -> Self {
-        self.question.max_each = Bound::Each(units);
-        self
-    }
-
-    /// Takes the least units of each item from a column.
-    pub fn min_from(mut self, column: &str) -> Self {
-        self.question.min_each = Bound::Column(column.to_owned());
-        self
-    }
-
-    /// Takes the most units of each item from a column.
-    pub fn max_from(mut self, column: &str) -> Self {
-        self.question.max_each = Bound::Column(column.to_owned());
-        self
-    }
-
-    /// Adds a test, such as `"1900 <= weight <= 2000"`. It compares with `<= < >= > == !=`.
-    pub fn test(mut self, test: &str) -> Self {
-        self.question.tests.push(test.to_owned());
-        self
-    }
-
-    /// Whether to skip what cannot matter, which is the default. It never changes a result.
-    pub fn prune(mut self, prune: bool) -> Self {
-        self.settings.prune = prune;
-        self
-    }
-
-    /// Whether to use vector instructions, which is the default. It never changes a result.
-    pub fn simd(mut self, simd: bool) -> Self {
-        self.settings.simd = simd;
-        self
-    }
-
-    /// The most bytes for the sorted tables of a meet in the middle; 1 GiB by default.
-    pub fn memory(mut self, bytes: u64) -> Self {
-        self.settings.memory = bytes;
-        self
-    }
-
-    /// Saves to this checkpoint, and resumes from it if it exists. A search knows its own data, so
-    /// the checkpoint's `problem` is not used. A resumed [`for_each`](Self::for_each) starts again
-    /// with the saved matches.
-    pub fn checkpoint(self, checkpoint: Checkpoint) -> Self {
-        Self { checkpoint: Some(checkpoint), ..self }
-    }
-
-    /// The number of selections before any test.
-    pub fn space(&self) -> Result<BigUint> {
-        Ok(Model::new(self.items, &self.question, Goal::Count, None)?.outline.space)
-    }
-
-    /// The `top` matches with the greatest objective, best first. Of two that are equal, the first
-    /// takes more of the earliest row in which they differ. A NaN is never a result.
-    pub fn maximize(&self, engine: &Engine, objective: &str, top: usize) -> Result<Vec<Selection>> {
-        self.best(engine, objective, Goal::Best { top: top as u64, maximize: true })
-    }
-
-    /// As [`maximize`](Self::maximize), for the least objective.
-    pub fn minimize(&self, engine: &Engine, objective: &str, top: usize) -> Result<Vec<Selection>> {
-        self.best(engine, objective, Goal::Best { top: top as u64, maximize: false })
-    }
-
-    /// The number of matches.
-    pub fn count(&self, engine: &Engine) -> Result<BigUint> {
-        Ok(self.run(engine, Goal::Count, None, &mut |_| ControlFlow::Continue(()))?.matches)
-    }
-
-    /// Gives `visit` every match, on the calling thread, in an order that does not depend on the
-    /// number of threads. `Break` ends the search for good.
-    pub fn for_each(
-        &self,
-        engine: &Engine,
-        mut visit: impl FnMut(Selection) -> ControlFlow<()>,
-    ) -> Result<()> {
-        let mut broke = false;
-        let mut watch = |selection| {
-            let flow = visit(selection);
-            broke = flow.is_break();
-            flow
-        };
-        let outcome = self.run(engine, Goal::All { limit: u64::MAX }, None, &mut watch);
-        outcome.map(drop).or_else(|error| {
-            if broke && error.kind() == ErrorKind::Cancelled { Ok(()) } else { Err(error) }
-        })
-    }
-
-    fn best(&self, engine: &Engine, objective: &str, goal: Goal) -> Result<Vec<Selection>> {
-        Ok(self
-            .run(engine, goal, Some(objective), &mut |_| ControlFlow::Continue(()))?
-            .best()
-            .collect())
-    }
-
-    fn run(
-        &self,
-        engine: &Engine,
-        goal: Goal,
-        objective: Option<&str>,
-        observer: &mut dyn Observer,
-    ) -> Result<State> {
-        let problem = Model::new(self.items, &self.question, goal, objective)?;
-        let mut run = Run::new(&problem, Shard::WHOLE);
-        if let Some(checkpoint) = &self.checkpoint {
-            run = run.with_checkpoint(&checkpoint.path, checkpoint.interval)?;
-        }
-        let (state, _) = run.go(engine, self.settings, observer)?;
-        ensure!(state.is_complete(), Cancelled, "the search was cancelled");
-        Ok(state)
-    }
-}
+pub use model::{Answer, Goal, Outline};
+pub use observer::{Observer, Status};
+pub use outcome::{Outcome, Selection};
+pub use store::merge::merge;

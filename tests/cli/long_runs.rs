@@ -100,3 +100,42 @@ fn an_unfit_checkpoint_is_refused_and_left_untouched() {
         assert_eq!(desk.read("c"), bytes);
     }
 }
+
+#[test]
+fn only_the_spaces_that_mean_something_tell_problems_apart() {
+    let desk = Desk::new();
+    desk.write("t.csv", "id,a b,ab\nx,1,9\ny,9,1\nz,5,5.5\n");
+    let search = |test: &str| {
+        format!("search t.csv --maximize '`a b` + ab' --where '{test}' --checkpoint c")
+    };
+    assert_eq!(desk.ok(&search("`a b` <= 2")), desk.ok(&search(" `a b`<=2")));
+    desk.refuses(&search("`ab` <= 2"), "another problem");
+}
+
+#[test]
+fn a_resumed_listing_gets_further_however_short_its_time() {
+    let desk = Desk::new();
+    let line = "search examples/us-states.csv --all --choose 2..9 --format csv --threads 1 --checkpoint c --time-limit 0.1";
+    let mut outputs: Vec<Vec<u8>> = Vec::new();
+    // A busy machine may get nothing done in one run, but each must print all that the last did.
+    while outputs.iter().dedup().count() < 4 {
+        let output = desk.run(line).stdout;
+        assert!(output.is_empty() || outputs.last().is_none_or(|last| output.starts_with(last)));
+        outputs.extend((!output.is_empty()).then_some(output));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_search_that_cannot_read_its_table_still_stops() {
+    let desk = Desk::new();
+    let mut child = desk
+        .start(PROGRAM, "search - --count --time-limit 0 --format json")
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let _held_open = child.stdin.take();
+    let output = child.wait_with_output().unwrap();
+    let found: serde_json::Value = text(&output.stdout).parse().unwrap();
+    assert_eq!((output.status.code(), found["complete"].as_bool()), (Some(3), Some(false)));
+}

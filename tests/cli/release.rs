@@ -69,3 +69,17 @@ fn a_version_1_checkpoint_opens_with_spaces_in_a_name() {
     let search = "search t.csv --maximize '`unit price`' --where '`unit price` <= 4'";
     assert_eq!(desk.ok(&format!("{search} --checkpoint v1-spaced.checkpoint")), desk.ok(search));
 }
+
+#[test]
+fn old_and_new_shards_merge_or_say_why_not() {
+    let desk = fixtures();
+    for (name, flags) in SHARDED {
+        desk.ok(&format!("{STATES} {flags} --shard 1/2 --checkpoint new-{name}"));
+        let merge = format!("merge v1-shard-{name}-0.checkpoint new-{name}");
+        if flags.contains("--choose") {
+            assert_eq!(desk.ok(&merge), desk.ok(&format!("{STATES} {flags}")), "{name}");
+        } else {
+            desk.refuses(&merge, "releases that shard differently");
+        }
+    }
+}

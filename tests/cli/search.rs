@@ -119,3 +119,27 @@ fn formulas_of_sums_are_exact() {
     assert!(best.ends_with("row 3,3,true\n"));
     desk.refuses("search huge.csv --maximize 'a * 2^2000000'", "limit");
 }
+
+#[test]
+fn a_number_that_may_be_a_column_gets_a_warning() {
+    let desk = Desk::new();
+    desk.write("years.csv", "id,2024,cost\nx,1,5\ny,9,1\n");
+    let warnings =
+        |flags| text(&desk.run(&format!("search years.csv -q {flags}")).stderr).to_owned();
+    let warning = warnings("--maximize 2024");
+    assert!(warning.contains("constant") && warning.contains("`2024`, in backquotes"), "{warning}");
+    assert!(warnings("--where '2024 - cost >= 1' --count").contains("`2024`"));
+    assert_eq!(warnings("--maximize '`2024` - 2023'"), "");
+}
+
+#[test]
+fn no_two_columns_of_csv_have_one_name() {
+    let desk = Desk::new();
+    desk.write("t.csv", "id,items,objective,sum(items)\nx,1,5,2\n");
+    let csv = desk
+        .ok("search t.csv --where 'items >= `sum(items)` - 1' --maximize objective --format csv");
+    assert_eq!(
+        csv,
+        "result,objective,sum(objective),sum(sum(items)),sum(items),items,rows,complete\n1,5,5,1,2,x,1,true\n"
+    );
+}

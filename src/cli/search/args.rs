@@ -3,10 +3,9 @@
 use super::files::Reading;
 use super::report::Format;
 use crate::cli::args::{Workers, seconds, shard};
-use crate::search::expression::parse;
-use crate::search::model::{Bound, Goal, Question};
-use crate::search::walk::job::Settings;
 use clap::ArgGroup;
+use enumerant::Checkpoint;
+use enumerant::search::{Decimal, Goal, Items, Search, columns_in};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -34,11 +33,11 @@ pub(in crate::cli) struct SearchArgs {
     #[arg(long, value_name = "K", value_parser = sizes, allow_hyphen_values = true)]
     choose: Option<(u64, u64)>,
     /// The least units of each item
-    #[arg(long, value_name = "N|COLUMN", default_value = "0", value_parser = bound, allow_negative_numbers = true)]
-    min_each: Bound,
+    #[arg(long, value_name = "N|COLUMN", default_value = "0", value_parser = units, allow_negative_numbers = true)]
+    min_each: Units,
     /// The most units of each item
-    #[arg(long, value_name = "N|COLUMN", default_value = "1", value_parser = bound, allow_negative_numbers = true)]
-    max_each: Bound,
+    #[arg(long, value_name = "N|COLUMN", default_value = "1", value_parser = units, allow_negative_numbers = true)]
+    max_each: Units,
     /// A square matrix for quad(NAME)
     #[arg(long, value_name = "NAME=FILE", value_parser = matrix)]
     pub matrix: Vec<(String, PathBuf)>,
@@ -63,7 +62,7 @@ pub(in crate::cli) struct SearchArgs {
     all: bool,
     /// With --all: stop after this many
     #[arg(long, value_name = "N", conflicts_with_all = ["count", "maximize", "minimize"])]
-    limit: Option<u64>,
+    pub limit: Option<u64>,
     /// How to write the results [default: table, or the bare number for --count]
     #[arg(long)]
     pub format: Option<Format>,
@@ -115,44 +114,47 @@ pub(in crate::cli) struct MergeArgs {
 }
 
 impl SearchArgs {
-    pub fn question(&self) -> Question {
-        let (min_each, max_each, tests) =
-            (self.min_each.clone(), self.max_each.clone(), self.tests.clone());
-        Question {
-            sizes: self.choose.unwrap_or(Question::default().sizes),
-            min_each,
-            max_each,
-            tests,
-        }
-    }
-
-    pub fn objective(&self) -> Option<&str> {
-        self.maximize.as_deref().or(self.minimize.as_deref())
+    pub fn search<'a>(&self, items: &'a Items) -> Search<'a> {
+        let ((least, most), (index, of)) =
+            (self.choose.unwrap_or((0, u64::MAX)), self.shard.unwrap_or((0, 1)));
+        let search = Search::new(items)
+            .choose(least..=most)
+            .shard(index, of)
+            .prune(!self.no_prune)
+            .simd(!self.no_simd);
+        let search = match &self.min_each {
+            Units::Each(units) => search.min_each(*units),
+            Units::Column(name) => search.min_from(name),
+        };
+        let search = match &self.max_each {
+            Units::Each(units) => search.max_each(*units),
+            Units::Column(name) => search.max_from(name),
+        };
+        let checkpoint = |path| {
+            self.checkpoint_every.into_iter().fold(Checkpoint::new(path, ""), Checkpoint::every)
+        };
+        let search = self.checkpoint.iter().map(checkpoint).fold(search, Search::checkpoint);
+        let search = self.memory.into_iter().fold(search, Search::memory);
+        self.tests.iter().fold(search, |search, test| search.test(test))
     }
 
     pub fn goal(&self) -> Goal {
-        match (self.count, self.all) {
-            (true, _) => Goal::Count,
-            (_, true) => Goal::All { limit: self.limit.unwrap_or(u64::MAX) },
-            _ => Goal::Best { top: self.top.unwrap_or(1), maximize: self.maximize.is_some() },
-        }
-    }
-
-    pub fn settings(&self) -> Settings {
-        Settings {
-            prune: !self.no_prune,
-            simd: !self.no_simd,
-            memory: self.memory.unwrap_or(Settings::default().memory),
+        let top = self.top.unwrap_or(1);
+        match (self.maximize.clone(), self.minimize.clone()) {
+            (Some(objective), _) => Goal::Maximize { objective, top },
+            (_, Some(objective)) => Goal::Minimize { objective, top },
+            _ if self.count => Goal::Count,
+            _ => Goal::All { limit: self.limit },
         }
     }
 
     /// The columns that the search names.
     pub fn columns(&self) -> Vec<String> {
         let column =
-            |bound: &Bound| if let Bound::Column(name) = bound { Some(name.clone()) } else { None };
-        let texts = self.objective().into_iter().chain(self.tests.iter().map(String::as_str));
+            |units: &Units| if let Units::Column(name) = units { Some(name.clone()) } else { None };
+        let texts = self.maximize.iter().chain(&self.minimize).chain(&self.tests);
         let mut columns: Vec<_> = texts
-            .flat_map(parse::columns)
+            .flat_map(|text| columns_in(text))
             .chain(column(&self.min_each))
             .chain(column(&self.max_each))
             .collect();
@@ -160,6 +162,13 @@ impl SearchArgs {
         columns.dedup();
         columns
     }
+}
+
+/// The least or the most units of each item.
+#[derive(Clone)]
+enum Units {
+    Each(u32),
+    Column(String),
 }
 
 fn sizes(text: &str) -> Result<(u64, u64), &'static str> {
@@ -175,13 +184,13 @@ fn sizes(text: &str) -> Result<(u64, u64), &'static str> {
         .ok_or("the range runs backward")
 }
 
-fn bound(text: &str) -> Result<Bound, String> {
+fn units(text: &str) -> Result<Units, String> {
     match text.trim().parse() {
-        Ok(units) => Ok(Bound::Each(units)),
-        Err(_) if text.parse::<crate::search::Decimal>().is_ok() => {
+        Ok(units) => Ok(Units::Each(units)),
+        Err(_) if text.parse::<Decimal>().is_ok() => {
             Err(format!("expected a whole number from 0 to {}, or a column", u32::MAX))
         }
-        Err(_) => Ok(Bound::Column(text.trim().trim_matches('`').to_owned())),
+        Err(_) => Ok(Units::Column(text.trim().trim_matches('`').to_owned())),
     }
 }
 

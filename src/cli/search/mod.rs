@@ -2,42 +2,48 @@
 
 mod args;
 mod files;
-#[cfg(feature = "mpi")]
-mod mpi;
 mod report;
+mod summary;
+mod text;
 mod watch;
 
 pub(super) use args::{MergeArgs, SearchArgs};
 
-use super::failure::{note, warn};
+use super::failure::note;
 use super::stop;
-use crate::engine::checkpoint::DEFAULT_INTERVAL;
-use crate::search::model::Model;
-use crate::search::run::{Observer, Run};
-use crate::search::source::Source;
-use crate::search::store::merge::Shards;
-use crate::search::store::state::State;
-use crate::search::walk::dealer::Shard;
-use crate::{Engine, Result};
-use report::Report;
+use enumerant::search::{Goal, Observer, Outcome, Search};
+use enumerant::{Engine, Result};
 use std::time::Instant;
 use watch::Watch;
 
 /// Returns the exit status.
 pub(super) fn search(args: &SearchArgs) -> Result<u8> {
-    match args.mpi {
-        #[cfg(feature = "mpi")]
-        true => mpi::search(args),
-        #[cfg(not(feature = "mpi"))]
-        true if is_mpi_follower() => Ok(0),
-        #[cfg(not(feature = "mpi"))]
-        true => Err(crate::error::error!(
-            Invalid,
-            "this build has no MPI. Install Open MPI and libclang (on Debian: libopenmpi-dev, \
-             openmpi-bin, libclang-dev), then run: cargo install --locked --features mpi --path ."
-        )),
-        false => lead(args, |_, run, engine, observer| run.go(engine, args.settings(), observer)),
+    if args.mpi {
+        return search_by_mpi(args);
     }
+    lead(args, |search, engine, goal, observer| search.run(engine, goal, observer))
+}
+
+/// Only rank 0 reads files, saves checkpoints and prints.
+#[cfg(feature = "mpi")]
+fn search_by_mpi(args: &SearchArgs) -> Result<u8> {
+    let cluster = enumerant::Cluster::join()?;
+    if cluster.is_leader() {
+        return lead(args, |search, engine, goal, observer| {
+            search.run_on(&cluster, engine, goal, observer)
+        });
+    }
+    // Rank 0 decides when to stop, and needs the others to hand in their work.
+    stop::shield();
+    stop::watch(None, "")?;
+    enumerant::search::assist(&cluster, args.workers.builder()).map(|()| 0)
+}
+
+#[cfg(not(feature = "mpi"))]
+fn search_by_mpi(_: &SearchArgs) -> Result<u8> {
+    let remedy = "this build has no MPI. Install Open MPI and libclang (on Debian: libopenmpi-dev, \
+        openmpi-bin, libclang-dev), then run: cargo install --locked --features mpi --path .";
+    super::failure::require(is_mpi_follower(), remedy).map(|()| 0)
 }
 
 /// Whether this process is one of the ranks of an MPI run that leave the talking to rank 0.
@@ -50,34 +56,25 @@ pub(super) fn is_mpi_follower() -> bool {
 /// Reads the files, lets `go` run the search, and reports.
 fn lead(
     args: &SearchArgs,
-    go: impl FnOnce(&Model, Run, &Engine, &mut dyn Observer) -> Result<(State, f64)>,
+    go: impl FnOnce(&Search, &Engine, &Goal, &mut dyn Observer) -> Result<Outcome>,
 ) -> Result<u8> {
-    let start = Instant::now();
+    let (start, unstarted) = (Instant::now(), report::unstarted(args.format));
     let deadline = args.time_limit.and_then(|limit| start.checked_add(limit));
-    let token = stop::watch(deadline, "")?;
+    let token = stop::watch(deadline, unstarted)?;
     let items = args.reading.read(&args.items, &args.matrix, args.columns())?;
-    let problem = Model::new(&items, &args.question(), args.goal(), args.objective());
-    items.take_warnings().into_iter().for_each(warn);
-    let problem = problem?;
-    stop::shield();
     let engine = args.workers.engine()?.with_cancel(&token);
     let engine = deadline.map_or(engine.clone(), |deadline| engine.with_deadline(deadline));
-    let mut run =
-        Run::new(&problem, args.shard.map_or(Shard::WHOLE, |(index, of)| Shard { index, of }));
-    if let Some(path) = &args.checkpoint {
-        run = run.with_checkpoint(path, args.checkpoint_every.unwrap_or(DEFAULT_INTERVAL))?;
-    }
-    let mut watch = Watch::new(
-        Report::new(&problem.outline, args.format)?,
-        &problem.outline.space,
-        args.quiet,
-        &token,
-    );
-    let (state, settled) = go(&problem, run, &engine, &mut watch)?;
-    let complete = state.is_complete() && !watch.was_cut_short();
-    watch.finish().finish(&state, complete)?;
+
+    let mut watch = Watch::new(args.format, args.quiet);
+    let outcome = match go(&args.search(&items), &engine, &args.goal(), &mut watch) {
+        Err(error) if error.kind() == enumerant::ErrorKind::Cancelled => stop::abandon(unstarted),
+        outcome => outcome?,
+    };
+    // Results that were all saved already are printed whole, or a time limit might never give them.
+    let deadline = deadline.filter(|_| watch.has_run() || args.checkpoint.is_none());
+    let complete = watch.finish(&outcome, stop::after_grace(deadline))?;
     if !args.quiet {
-        note(watch::summary(&state, settled, start.elapsed(), &engine));
+        note(summary::summary(&outcome, args, start.elapsed(), &engine));
     }
     if !complete {
         let next = if args.checkpoint.is_some() {
@@ -87,13 +84,13 @@ fn lead(
         };
         note(format_args!("stopped: the result is incomplete; {next}"));
     }
+    // Freeing a million results one by one would only keep the user waiting.
+    std::mem::forget((outcome, items));
     Ok(if complete { 0 } else { stop::exit_status() })
 }
 
 pub(super) fn merge(args: &MergeArgs) -> Result<()> {
-    let shards = Shards::read(&args.checkpoints)?;
-    let outline = shards.outline().clone();
-    let mut report = Report::new(&outline, args.format)?;
-    let state = shards.merge(&mut report)?;
-    report.finish(&state, true)
+    let mut watch = Watch::new(args.format, true);
+    let outcome = enumerant::search::merge(&args.checkpoints, &mut watch)?;
+    watch.finish(&outcome, || false).map(drop)
 }

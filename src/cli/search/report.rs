@@ -1,14 +1,11 @@
-//! Writes a search's results. Names are the user's text, and stay text in every format.
+//! Writes a search's results.
 
-use crate::Result;
+use super::text::{csv_text, distinct_headers, json_number, json_text};
 use crate::cli::output::Output;
-use crate::search::model::{Goal, Outline};
-use crate::search::run::Observer;
-use crate::search::store::state::State;
-use crate::search::{Number, Selection};
-use crate::text::printable;
+use enumerant::search::{Answer, Number, Outcome, Outline, Selection};
+use enumerant::{Result, printable};
 use std::io::IsTerminal;
-use std::ops::ControlFlow;
+use std::sync::Arc;
 use unicode_width::UnicodeWidthStr;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -18,8 +15,20 @@ pub(in crate::cli) enum Format {
     Json,
 }
 
-pub(super) struct Report<'a> {
-    outline: &'a Outline,
+/// The results that are written however late it is.
+const ALWAYS_WRITTEN: u64 = 10_000;
+
+/// The output of a search that was stopped before it had even counted its space.
+pub(super) fn unstarted(format: Option<Format>) -> &'static str {
+    match format {
+        Some(Format::Json) => "{\"results\": [], \"complete\": false}\n",
+        Some(Format::Csv) => "",
+        _ => "incomplete: the search was stopped\n",
+    }
+}
+
+pub(super) struct Report {
+    outline: Arc<Outline>,
     format: Option<Format>,
     output: Output,
     on_terminal: bool,
@@ -28,41 +37,8 @@ pub(super) struct Report<'a> {
     widths: Vec<usize>,
 }
 
-fn json_text(text: &str) -> String {
-    let escape = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        _ if printable(c.encode_utf8(&mut [0; 4])).len() > c.len_utf8() => {
-            format!("\\u{:04x}", c as u32)
-        }
-        _ => c.to_string(),
-    };
-    let plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte));
-    if plain {
-        format!("\"{text}\"")
-    } else {
-        format!("\"{}\"", text.chars().map(escape).collect::<String>())
-    }
-}
-
-/// JSON has no number for an infinity.
-fn json_number(number: &Number) -> String {
-    let text = number.to_string();
-    if text.ends_with("inf") { json_text(&text) } else { text }
-}
-
-/// A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
-fn csv_text(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n");
-    if text.contains([',', ';', '"', '\n']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
-    }
-}
-
-impl<'a> Report<'a> {
-    pub fn new(outline: &'a Outline, format: Option<Format>) -> Result<Self> {
+impl Report {
+    pub fn new(outline: Arc<Outline>, format: Option<Format>) -> Result<Self> {
         let on_terminal = std::io::stdout().is_terminal();
         Ok(Self {
             outline,
@@ -83,17 +59,17 @@ impl<'a> Report<'a> {
     }
 
     fn ranks(&self) -> bool {
-        matches!(self.outline.goal, Goal::Best { .. })
+        self.outline.answer() == Answer::Best
     }
 
     fn name(&self, row: usize) -> &str {
-        self.outline.names.get(row).map_or("", String::as_str)
+        self.outline.name(row)
     }
 
     /// The headers of the columns of numbers.
     fn headers(&self) -> impl Iterator<Item = &str> {
         let first = ["#", "objective"].into_iter().take(1 + usize::from(self.ranks()));
-        first.chain(self.outline.totals.iter().map(|(name, _)| name.as_str()))
+        first.chain(self.outline.columns())
     }
 
     fn numbers(number: u64, selection: &Selection) -> impl Iterator<Item = String> + '_ {
@@ -127,19 +103,16 @@ impl<'a> Report<'a> {
         match self.format.unwrap_or(Format::Table) {
             Format::Table => self.table_row(self.headers().map(printable), "items"),
             Format::Csv => {
-                let headers: Vec<String> = self
-                    .headers()
-                    .skip(1)
-                    .map(csv_text)
-                    .chain(["items".into(), "rows".into()])
-                    .collect();
-                format!(
-                    "result,{}{}\n",
-                    headers.join(","),
-                    if self.ranks() { ",complete" } else { "" }
-                )
+                let (before, after): (&[&str], &[&str]) = if self.ranks() {
+                    (&["result", "objective"], &["items", "rows", "complete"])
+                } else {
+                    (&["result"], &["items", "rows"])
+                };
+                let columns = distinct_headers(self.outline.columns(), &[before, after].concat());
+                let columns: String = columns.iter().map(|column| csv_text(column) + ",").collect();
+                format!("{},{columns}{}\n", before.join(","), after.join(","))
             }
-            Format::Json => format!("{{\"space\": \"{}\", \"results\": [", self.outline.space),
+            Format::Json => format!("{{\"space\": \"{}\", \"results\": [", self.outline.space()),
         }
     }
 
@@ -187,26 +160,38 @@ impl<'a> Report<'a> {
         self.output.write(text.as_bytes())
     }
 
-    /// Writes the best or the count, and whatever ends the output.
-    pub fn finish(mut self, state: &State, complete: bool) -> Result<()> {
+    /// Writes the best or the count, and whatever ends the output. Returns whether that was the whole
+    /// answer, which it is not if it became `too_late` on the way.
+    pub fn finish(mut self, outcome: &Outcome, mut too_late: impl FnMut() -> bool) -> Result<bool> {
         self.widths = self.headers().map(|header| printable(header).width()).collect();
-        for (selection, number) in state.best().zip(1..) {
+        let measured =
+            if self.format.unwrap_or(Format::Table) == Format::Table { usize::MAX } else { 0 };
+        for (selection, number) in
+            outcome.best().take(measured).zip(1..).take_while(|_| !too_late())
+        {
             let widths = self.widths.iter_mut().zip(Self::numbers(number, &selection));
             widths.for_each(|(width, text)| *width = text.len().max(*width));
         }
-        state.best().try_for_each(|selection| self.write(&selection, complete))?;
-        let (space, matches) = (&self.outline.space, &state.matches);
+        let mut complete = outcome.is_complete();
+        for selection in outcome.best() {
+            if self.written >= ALWAYS_WRITTEN && too_late() {
+                complete = false;
+                break;
+            }
+            self.write(&selection, complete)?;
+        }
+        let (space, matches) = (self.outline.space(), outcome.matches());
         let mark = if complete { "" } else { "incomplete: the search was stopped\n" };
         let opening = if self.written == 0 { self.opening() } else { String::new() };
-        let ending = match (self.outline.goal, self.format) {
-            (Goal::Count, None) => format!("{matches}\n{mark}"),
-            (Goal::Count, Some(Format::Table)) => {
+        let ending = match (self.outline.answer(), self.format) {
+            (Answer::Count, None) => format!("{matches}\n{mark}"),
+            (Answer::Count, Some(Format::Table)) => {
                 format!("space    {space}\nmatches  {matches}\n{mark}")
             }
-            (Goal::Count, Some(Format::Csv)) => {
+            (Answer::Count, Some(Format::Csv)) => {
                 format!("space,matches,complete\n{space},{matches},{complete}\n")
             }
-            (Goal::Count, Some(Format::Json)) => format!(
+            (Answer::Count, Some(Format::Json)) => format!(
                 "{{\"space\": \"{space}\", \"complete\": {complete}, \"matches\": \"{matches}\"}}\n"
             ),
             (_, Some(Format::Json)) => format!("{opening}], \"complete\": {complete}}}\n"),
@@ -215,19 +200,18 @@ impl<'a> Report<'a> {
             _ => mark.to_owned(),
         };
         self.output.write(ending.as_bytes())?;
-        self.output.finish()
+        self.output.finish().map(|()| complete)
     }
-}
 
-impl Observer for Report<'_> {
-    fn found(&mut self, selection: Selection) -> Result<ControlFlow<()>> {
+    /// Writes one of a stream of matches.
+    pub fn found(&mut self, selection: &Selection) -> Result<()> {
         // A stream cannot know its widest number, so it leaves some room.
         if self.widths.is_empty() {
-            let widths = self.headers().zip(Self::numbers(1000, &selection));
+            let widths = self.headers().zip(Self::numbers(1000, selection));
             self.widths = widths
                 .map(|(header, first)| printable(header).width().max(first.len() + 2))
                 .collect();
         }
-        self.write(&selection, true).map(ControlFlow::Continue)
+        self.write(selection, true)
     }
 }

@@ -60,8 +60,7 @@ pub(crate) fn test(text: &str) -> Result<(Vec<Postfix>, Vec<Comparison>)> {
 }
 
 /// The columns that an expression or a test names, as far as it can be read.
-#[cfg(feature = "cli")]
-pub(crate) fn columns(text: &str) -> Vec<String> {
+pub fn columns_in(text: &str) -> Vec<String> {
     let sides = test(text).map(|(sides, _)| sides.concat()).or_else(|_| expression(text));
     let column = |(token, _)| match token {
         Token::Column(column) | Token::Group { column, .. } => Some(column),

@@ -1,117 +1,152 @@
-//! The linear part of a problem in machine words.
+//! The linear part of a model in machine words.
 //!
-//! Every linear demand has the form "a sum is at least a threshold", which is a *side*. If a side's
-//! sums do not fit in a word, its coefficients are divided down and rounded up. Then the word can
-//! still say "surely not" and "surely", and the few selections between are judged exactly.
+//! Every linear demand is written as "a sum is at least a threshold": an *inequality*. If its sums
+//! do not fit in a word, its coefficients are divided down and rounded up. Then the words can still
+//! say "surely not" and "surely", and the few selections between are judged exactly.
 
+use super::definition::{Gain, Model};
+use super::linear::{common_factor, dot};
+use super::order::Order;
+use super::tree::Tree;
+use crate::engine::signals::Stop;
+use crate::error::Result;
 use crate::number::Value;
-use crate::search::bounds::prices::Surrogate;
-use crate::search::model::order::Order;
-use crate::search::model::tree::Tree;
-use crate::search::model::{Gain, Model, common_factor, dot};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
+use std::ops::{Range, RangeInclusive};
 
 /// Sums stay within ±2^60 and thresholds within ±`FAR`, so no difference of them overflows.
 pub(crate) const FAR: i64 = 1 << 61;
 
+/// An inequality that follows from the others: for every match, Σ units × coefficient is at least
+/// `gain_factor` × (the gain's sum) + `offset`.
+pub(crate) struct Surrogate {
+    pub coefficients: Vec<BigInt>,
+    pub gain_factor: BigInt,
+    pub offset: BigInt,
+}
+
+/// Invariant: a selection's exact sum is at most `origin` + `unit` × (its sum of words), and falls
+/// short of that by at most `rounding` units. Each unit picked is rounded up by less than one.
 pub(crate) struct Inequality {
     /// By item.
     pub words: Vec<i64>,
-    /// The exact sum is at most `origin` + `unit` × (the word sum), and less by under `doubt` units.
     origin: BigInt,
     unit: BigInt,
     pub rounding: i64,
-    /// The threshold is `gain_factor` × (the gain's sum to reach) + `offset`.
+    /// The exact threshold is `gain_factor` × (the gain's sum to reach) + `offset`.
     gain_factor: BigInt,
     offset: Option<BigInt>,
 }
 
 impl Inequality {
-    /// The least word sum of a selection whose exact sum reaches `threshold`.
-    fn need(&self, threshold: BigInt) -> i64 {
-        let need = (threshold - &self.origin).div_ceil(&self.unit);
-        need.clamp((-FAR).into(), FAR.into()).to_i64().unwrap_or(0)
+    /// Σ units × coefficient × `sign` ≥ `offset`.
+    fn new(
+        (order, tree): (&Order, &Tree),
+        caps: &[u32],
+        coefficients: &[BigInt],
+        sign: i32,
+        offset: Option<BigInt>,
+    ) -> Self {
+        let (factor, units) = (common_factor(coefficients), tree.most_units());
+        let largest = coefficients.iter().map(BigInt::magnitude).max().cloned().unwrap_or_default();
+        let shift = (largest / factor.magnitude() * units.max(1)).bits().saturating_sub(59);
+        let unit = factor << shift;
+        let word = |&(row, flipped): &(u32, bool)| {
+            let (coefficient, sign) =
+                (&coefficients[row as usize], if flipped { -sign } else { sign });
+            match coefficient.to_i64().zip(unit.to_i64()) {
+                Some((small, unit)) => {
+                    Integer::div_ceil(&(i128::from(small) * i128::from(sign)), &unit.into()) as i64
+                }
+                None => (coefficient * sign).div_ceil(&unit).to_i64().unwrap_or(0),
+            }
+        };
+        let words: Vec<i64> = order.0.iter().map(word).collect();
+        debug_assert!(
+            words.iter().all(|word| u128::from(word.unsigned_abs()) * u128::from(units) <= 1 << 60)
+        );
+        let (origin, rounding) = (
+            dot(coefficients, &order.origin(caps)) * sign,
+            if shift > 0 { units as i64 } else { 0 },
+        );
+        Self { words, origin, unit, rounding, gain_factor: BigInt::ZERO, offset }
+    }
+
+    /// The least sum of words of a selection whose exact sum reaches `exact`.
+    fn threshold(&self, exact: BigInt) -> i64 {
+        let threshold = (exact - &self.origin).div_ceil(&self.unit);
+        threshold.clamp((-FAR).into(), FAR.into()).to_i64().unwrap_or(0)
     }
 }
 
 pub(crate) struct Inequalities {
     /// The gain if it is linear, then the tests, then the surrogates.
     pub all: Vec<Inequality>,
-    /// The first of the tests, and the first of the surrogates.
-    pub tests: std::ops::Range<usize>,
-    /// The word sums at which a `!=` may fail: its side, and their range.
-    pub excluded: Vec<(usize, std::ops::RangeInclusive<i64>)>,
-    /// Pairs of sides that are one sum with opposite signs, and so make a window.
+    /// Which of them are the tests. Those up to its end are scanned.
+    pub tests: Range<usize>,
+    /// The sums of words at which a `!=` may fail, with its inequality.
+    pub excluded: Vec<(usize, RangeInclusive<i64>)>,
+    /// Pairs that are one sum with opposite signs, and so make a window.
     pub opposites: Vec<(usize, usize)>,
-    /// Item by item, each side's word.
+    /// Item by item, each inequality's word.
     words: Vec<i64>,
-    /// The gain's constant, as a numerator.
-    gain_constant: BigInt,
+    /// If the gain is linear: its constant, and the denominator of that and of its sum.
+    gain: Option<(BigInt, BigInt)>,
 }
 
 impl Inequalities {
-    pub fn new(problem: &Model, order: &Order, tree: &Tree, surrogates: Vec<Surrogate>) -> Self {
-        let (origin, units) = (order.origin(&problem.outline.caps), tree.most_units());
-        let side =
-            |coefficients: &[BigInt], sign: i32, gain_factor: BigInt, offset: Option<BigInt>| {
-                let factor = common_factor(coefficients);
-                let largest =
-                    coefficients.iter().map(BigInt::magnitude).max().cloned().unwrap_or_default();
-                let shift = (largest / factor.magnitude() * units.max(1)).bits().saturating_sub(59);
-                let unit = factor << shift;
-                let word = |&(row, flipped): &(u32, bool)| {
-                    let exact = &coefficients[row as usize] * if flipped { -sign } else { sign };
-                    exact.div_ceil(&unit).to_i64().unwrap_or(0)
-                };
-                let (words, origin) =
-                    (order.0.iter().map(word).collect(), dot(coefficients, &origin) * sign);
-                Inequality {
-                    words,
-                    origin,
-                    unit,
-                    rounding: if shift > 0 { units as i64 } else { 0 },
-                    gain_factor,
-                    offset,
-                }
-            };
-
-        let (mut all, mut excluded, mut gain_constant) = (Vec::new(), Vec::new(), BigInt::ZERO);
-        // What each side is a multiple of: a limit, and a sign.
+    pub fn new(
+        model: &Model,
+        order: &Order,
+        tree: &Tree,
+        surrogates: Vec<Surrogate>,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let inequality = |coefficients: &[BigInt], sign, offset| {
+            stop.check().map(|()| {
+                Inequality::new((order, tree), &model.outline.caps, coefficients, sign, offset)
+            })
+        };
+        let (mut all, mut excluded, mut gain) = (Vec::new(), Vec::new(), None);
+        // What each inequality is a multiple of: a constraint, and a sign.
         let mut kinds = Vec::new();
-        if let Gain::Linear(gain) = &problem.gain {
-            all.push(side(&gain.coefficients, 1, 1.into(), Some(BigInt::ZERO)));
-            gain_constant = gain.constant.clone();
-            kinds.push(problem.constraint_like(&gain.coefficients));
+        if let Gain::Linear(linear) = &model.gain {
+            all.push(Inequality {
+                gain_factor: 1.into(),
+                ..inequality(&linear.coefficients, 1, Some(BigInt::ZERO))?
+            });
+            gain = Some((linear.constant.clone(), linear.denominator.clone()));
+            kinds.push(model.constraint_like(&linear.coefficients));
         }
         let first_test = all.len();
-        for (index, limit) in problem.constraints.iter().enumerate() {
-            if limit.least.is_some() || !limit.excluded.is_empty() {
-                let lower = side(&limit.coefficients, 1, BigInt::ZERO, limit.least.clone());
-                let needs = limit.excluded.iter().map(|hole| lower.need(hole.clone()));
-                excluded.extend(needs.map(|need| (all.len(), need..=need + lower.rounding)));
+        for (index, constraint) in model.constraints.iter().enumerate() {
+            if constraint.least.is_some() || !constraint.excluded.is_empty() {
+                let lower = inequality(&constraint.coefficients, 1, constraint.least.clone())?;
+                let sums = constraint.excluded.iter().map(|value| lower.threshold(value.clone()));
+                excluded.extend(sums.map(|sum| (all.len(), sum..=sum + lower.rounding)));
                 all.push(lower);
                 kinds.push(Some((index, true)));
             }
-            if let Some(most) = &limit.most {
-                all.push(side(&limit.coefficients, -1, BigInt::ZERO, Some(-most)));
+            if let Some(most) = &constraint.most {
+                all.push(inequality(&constraint.coefficients, -1, Some(-most))?);
                 kinds.push(Some((index, false)));
             }
         }
         let tests = first_test..all.len();
         let opposite = |a: usize| {
-            let wanted = kinds[a].map(|(limit, positive)| (limit, !positive))?;
+            let wanted = kinds[a].map(|(constraint, positive)| (constraint, !positive))?;
             (a + 1..kinds.len()).find(|&b| kinds[b] == Some(wanted)).map(|b| (a, b))
         };
         let opposites = (0..kinds.len()).filter_map(opposite).collect();
-        all.extend(
-            surrogates.into_iter().map(|s| side(&s.coefficients, 1, s.gain_factor, Some(s.offset))),
-        );
+        for Surrogate { coefficients, gain_factor, offset } in surrogates {
+            all.push(Inequality { gain_factor, ..inequality(&coefficients, 1, Some(offset))? });
+        }
         let words = (0..tree.items())
-            .flat_map(|item| all.iter().map(move |side| side.words[item]))
+            .flat_map(|item| all.iter().map(move |each| each.words[item]))
             .collect();
-        Self { all, tests, excluded, opposites, words, gain_constant }
+        Ok(Self { all, tests, excluded, opposites, words, gain })
     }
 
     #[inline]
@@ -119,28 +154,31 @@ impl Inequalities {
         &self.words[item * self.all.len()..][..self.all.len()]
     }
 
-    /// Each side's least word sum for a match whose gain reaches `bar`, or beats it.
-    pub fn needs(&self, bar: Option<&Value>, beat: bool) -> Vec<i64> {
-        let gain = match bar {
-            Some(Value::Exact(numerator, _)) if self.tests.start > 0 => {
-                Some(numerator - &self.gain_constant + u8::from(beat))
-            }
-            _ => None,
-        };
-        let need = |(index, side): (usize, &Inequality)| {
-            let threshold = match &gain {
-                _ if self.tests.contains(&index) => side.offset.clone()?,
-                // Gains lie on a grid, so reaching one means reaching the next point of the grid.
-                Some(gain) => &side.gain_factor * self.on_grid(gain) + side.offset.as_ref()?,
-                None => return None,
+    /// Each inequality's least sum of words for a match whose gain reaches `target`, or beats it.
+    pub fn thresholds(&self, target: Option<&Value>, beat: bool) -> Vec<i64> {
+        let gain = target.and_then(|target| self.gain_sum(target, beat));
+        let threshold = |(index, inequality): (usize, &Inequality)| {
+            let offset = inequality.offset.as_ref()?;
+            let is_test = self.tests.contains(&index);
+            let exact = if is_test {
+                offset.clone()
+            } else {
+                &inequality.gain_factor * gain.as_ref()? + offset
             };
-            Some(side.need(threshold))
+            Some(inequality.threshold(exact))
         };
-        self.all.iter().enumerate().map(|side| need(side).unwrap_or(-FAR)).collect()
+        self.all.iter().enumerate().map(|each| threshold(each).unwrap_or(-FAR)).collect()
     }
 
-    fn on_grid(&self, gain: &BigInt) -> BigInt {
-        let side = &self.all[0];
-        if side.rounding == 0 { gain.div_ceil(&side.unit) * &side.unit } else { gain.clone() }
+    /// The least sum that a linear gain can have, and reach `target` or beat it.
+    fn gain_sum(&self, target: &Value, beat: bool) -> Option<BigInt> {
+        let (Some((constant, denominator)), Value::Exact(n, d)) = (&self.gain, target) else {
+            return None;
+        };
+        let (floor, rest) = (n * denominator).div_mod_floor(d);
+        let sum = floor + u8::from(beat || rest != BigInt::ZERO) - constant;
+        // Unless they were rounded, all sums are multiples of the unit.
+        let Inequality { unit, rounding, .. } = &self.all[0];
+        Some(if *rounding == 0 { sum.div_ceil(unit) * unit } else { sum })
     }
 }

@@ -11,3 +11,9 @@ pub(crate) fn pick_order(a: &[Pick], b: &[Pick]) -> Ordering {
     let end = [(u32::MAX, Reverse(0))];
     a.iter().map(key).chain(end).cmp(b.iter().map(key).chain(end))
 }
+
+/// Whether these are picks within the caps that `cap` gives by index.
+pub(crate) fn fits(picks: &[Pick], cap: impl Fn(usize) -> Option<u32>) -> bool {
+    picks.is_sorted_by(|a, b| a.0 < b.0)
+        && picks.iter().all(|&(i, units)| cap(i as usize).is_some_and(|cap| units <= cap))
+}

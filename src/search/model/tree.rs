@@ -82,37 +82,11 @@ impl Tree {
     }
 
     /// The number of selections under a node's children from `key` on, unless that is too hard to
-    /// count.
-    pub fn selections(&self, level: u64, key: u64) -> Option<BigUint> {
-        if key == END {
-            return Some(BigUint::ZERO);
-        }
+    /// count, or `stop` says to give up.
+    pub fn selections(&self, level: u64, key: u64, stop: &dyn Fn() -> bool) -> Option<BigUint> {
         let ((item, units), (least, most)) = (first_pick(key), self.sizes(level));
         let mut caps = self.caps.get(item..).unwrap_or_default().to_vec();
         caps.iter_mut().take(1).for_each(|cap| *cap = units.min(*cap));
-        ways::count(&caps, least, most).ok()
-    }
-
-    /// The share of `space` at or after this place, to within a millionth.
-    pub fn share_from(&self, space: &BigUint, path: &[u64]) -> f64 {
-        let share = |level, key| {
-            let selections = self.selections(level, key).unwrap_or_default();
-            u64::try_from((selections << 52) / space).unwrap_or(0) as f64 / (1u64 << 52) as f64
-        };
-        let (mut total, mut level, mut first) = (0.0, self.top, 0);
-        for (depth, &key) in path.iter().enumerate() {
-            let key = key.max(first);
-            let here = share(level, key);
-            if depth + 1 == path.len() || here < 1e-6 {
-                return total + here;
-            }
-            total += share(level, key + 1);
-            let (item, units) = first_pick(key);
-            (level, first) = (
-                level.saturating_sub(units.into()),
-                self::key(item.min(self.items()) + 1, u32::MAX),
-            );
-        }
-        1.0
+        ways::count(&caps, least, most, stop).ok()
     }
 }

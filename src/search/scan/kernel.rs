@@ -1,12 +1,12 @@
-//! The inner loop: which tails take a head's sums up to what every side needs?
+//! The inner loop: which tails take a head's sums up to every threshold?
 //!
-//! The simple algorithm compares each tail's word sums with `need − head`. The kernel departs from
+//! The simple algorithm compares each tail's word sums with the head's residuals. The kernel departs from
 //! it four times.
 //!
 //! 1. Sums are squeezed into 16 bits, so a 256-bit vector holds 16 tails. A lane's *margin* is the
-//!    least, over the sides, of its squeezed sum less the squeezed need. Negative means it fails,
+//!    least, over the inequalities, of its squeezed sum less the squeezed residual. Negative means it fails,
 //!    and positive that it passes. Zero means that 16 bits cannot tell, and the words must.
-//! 2. The sides of 64 tails are stored together, so a scan reads one aligned stream.
+//! 2. All the sums of 64 tails are stored together, so a scan reads one aligned stream.
 //! 3. Those 64 tails share one branch, which is almost never taken.
 //! 4. Most heads of a search for the best have no passing tail at all. A [`sieve`] on the top 8 bits
 //!    shows that at twice the rate, with no branch.
@@ -14,7 +14,7 @@
 use super::layout::LANES;
 use fearless_simd::{Level, i16x32, prelude::*, u8x64};
 
-/// One side of 64 tails.
+/// One sum of 64 tails.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub(crate) struct Lanes(pub [i16; LANES]);
@@ -39,24 +39,25 @@ fn within(group: usize, len: usize) -> u64 {
 /// The most tails in one scan, so that a 16-bit counter holds two per group.
 pub(crate) const MAX_TAILS: usize = LANES * (i16::MAX as usize / 2);
 
-/// Scans the first `len` tails of `table`, which has a [`Lanes`] for each of the `bars` in turn.
+/// Scans the first `len` tails of `table`, which has a [`Lanes`] for each of the `thresholds` in turn.
 ///
 /// If `COUNT`, returns the number of positive margins and adds the zero ones to `hits`. If not,
 /// adds all that are not negative.
 pub(crate) fn scalar<const COUNT: bool>(
     table: &[Lanes],
-    bars: &[i16],
+    thresholds: &[i16],
     len: usize,
     hits: &mut Hits,
 ) -> u64 {
     let mut passed = 0;
-    for (group, sides) in table.chunks_exact(bars.len()).take(len.div_ceil(LANES)).enumerate() {
+    for (group, sums) in table.chunks_exact(thresholds.len()).take(len.div_ceil(LANES)).enumerate()
+    {
         let mut mask = 0;
         for lane in 0..LANES.min(len - group * LANES) {
-            let margin = sides
+            let margin = sums
                 .iter()
-                .zip(bars)
-                .map(|(side, bar)| side.0[lane] - bar)
+                .zip(thresholds)
+                .map(|(sum, threshold)| sum.0[lane] - threshold)
                 .fold(i16::MAX, i16::min);
             passed += u64::from(COUNT && margin > 0);
             mask |= u64::from(margin == 0 || (!COUNT && margin > 0)) << lane;
@@ -67,11 +68,11 @@ pub(crate) fn scalar<const COUNT: bool>(
 }
 
 #[inline(always)]
-fn margins<S: Simd>(simd: S, sides: &[Lanes], bars: &[i16]) -> [i16x32<S>; 2] {
+fn margins<S: Simd>(simd: S, sums: &[Lanes], thresholds: &[i16]) -> [i16x32<S>; 2] {
     let mut margins = [i16x32::splat(simd, i16::MAX); 2];
-    for (side, &bar) in sides.iter().zip(bars) {
-        for (margin, lanes) in margins.iter_mut().zip(side.0.as_chunks::<32>().0) {
-            *margin = margin.min(i16x32::load_array_ref(simd, lanes) - bar);
+    for (sum, &threshold) in sums.iter().zip(thresholds) {
+        for (margin, lanes) in margins.iter_mut().zip(sum.0.as_chunks::<32>().0) {
+            *margin = margin.min(i16x32::load_array_ref(simd, lanes) - threshold);
         }
     }
     margins
@@ -88,14 +89,14 @@ fn at_least<S: Simd>([low, high]: [i16x32<S>; 2], least: i16) -> u64 {
 pub(crate) fn vector<S: Simd, const COUNT: bool>(
     simd: S,
     table: &[Lanes],
-    bars: &[i16],
+    thresholds: &[i16],
     len: usize,
     hits: &mut Hits,
 ) -> u64 {
-    let (whole, rest) = table.split_at(len / LANES * bars.len());
+    let (whole, rest) = table.split_at(len / LANES * thresholds.len());
     let (mut failures, mut passed) = (i16x32::splat(simd, 0), (len / LANES * LANES) as u64);
-    for (group, sides) in whole.chunks_exact(bars.len()).enumerate() {
-        let [a, b] = margins(simd, sides, bars);
+    for (group, sums) in whole.chunks_exact(thresholds.len()).enumerate() {
+        let [a, b] = margins(simd, sums, thresholds);
         if COUNT {
             // The shift makes a negative margin −1, and any other 0.
             failures -= (a >> 15) + (b >> 15);
@@ -109,7 +110,7 @@ pub(crate) fn vector<S: Simd, const COUNT: bool>(
         }
     }
     if !len.is_multiple_of(LANES) {
-        let (margins, group) = (margins(simd, &rest[..bars.len()], bars), len / LANES);
+        let (margins, group) = (margins(simd, &rest[..thresholds.len()], thresholds), len / LANES);
         let sure = if COUNT { at_least(margins, 1) & within(group, len) } else { 0 };
         passed += u64::from(sure.count_ones());
         let mask = at_least(margins, 0) & within(group, len) & !sure;
@@ -124,15 +125,15 @@ pub(crate) fn vector<S: Simd, const COUNT: bool>(
     }
 }
 
-/// Whether any tail in the groups that hold the first `len` reaches every bar.
+/// Whether any tail in the groups that hold the first `len` reaches every threshold.
 #[inline(always)]
-pub(crate) fn sieve<S: Simd>(simd: S, table: &[Bytes], bars: &[u8], len: usize) -> bool {
+pub(crate) fn sieve<S: Simd>(simd: S, table: &[Bytes], thresholds: &[u8], len: usize) -> bool {
     let mut least = u8x64::splat(simd, u8::MAX);
-    for sides in table[..len.div_ceil(LANES) * bars.len()].chunks_exact(bars.len()) {
+    for sums in table[..len.div_ceil(LANES) * thresholds.len()].chunks_exact(thresholds.len()) {
         let mut shortfall = u8x64::splat(simd, 0);
-        for (side, &bar) in sides.iter().zip(bars) {
+        for (sum, &threshold) in sums.iter().zip(thresholds) {
             shortfall |=
-                u8x64::splat(simd, bar).saturating_sub(u8x64::load_array_ref(simd, &side.0));
+                u8x64::splat(simd, threshold).saturating_sub(u8x64::load_array_ref(simd, &sum.0));
         }
         least = least.min(shortfall);
     }
@@ -177,18 +178,19 @@ mod tests {
     }
 
     #[test]
-    fn the_sieve_finds_any_tail_that_reaches_every_bar() {
+    fn the_sieve_finds_any_tail_that_reaches_every_threshold() {
         let mut rng = StdRng::seed_from_u64(6);
         for _ in 0..2000 {
-            let (sides, groups) = (rng.random_range(1..7), rng.random_range(0..4));
-            let table: Vec<_> = (0..4 * sides).map(|_| Bytes(rng.random())).collect();
-            let bars: Vec<u8> = (0..sides).map(|_| rng.random_range(100..=255)).collect();
+            let (sums, groups) = (rng.random_range(1..7), rng.random_range(0..4));
+            let table: Vec<_> = (0..4 * sums).map(|_| Bytes(rng.random())).collect();
+            let thresholds: Vec<u8> = (0..sums).map(|_| rng.random_range(100..=255)).collect();
             let reaches = |tail: usize| {
-                (0..sides)
-                    .all(|side| table[tail / LANES * sides + side].0[tail % LANES] >= bars[side])
+                (0..sums)
+                    .all(|sum| table[tail / LANES * sums + sum].0[tail % LANES] >= thresholds[sum])
             };
             for level in levels() {
-                let found = dispatch!(level, simd => sieve(simd, &table, &bars, groups * LANES));
+                let found =
+                    dispatch!(level, simd => sieve(simd, &table, &thresholds, groups * LANES));
                 assert_eq!(found, (0..groups * LANES).any(reaches));
             }
         }
@@ -196,27 +198,26 @@ mod tests {
 
     #[test]
     fn every_instruction_set_agrees_with_the_scalar_kernel() {
-        fn compare<const COUNT: bool>(table: &[Lanes], bars: &[i16], len: usize) {
+        fn compare<const COUNT: bool>(table: &[Lanes], thresholds: &[i16], len: usize) {
             let mut expected = Hits::new();
-            let passed = scalar::<COUNT>(table, bars, len, &mut expected);
+            let passed = scalar::<COUNT>(table, thresholds, len, &mut expected);
             for level in levels() {
                 let mut hits = Hits::new();
-                let count =
-                    dispatch!(level, simd => vector::<_, COUNT>(simd, table, bars, len, &mut hits));
+                let count = dispatch!(level, simd => vector::<_, COUNT>(simd, table, thresholds, len, &mut hits));
                 assert_eq!((count, &hits), (passed, &expected));
             }
         }
         let mut rng = StdRng::seed_from_u64(5);
         for _ in 0..2000 {
-            let (sides, most) =
+            let (sums, most) =
                 (rng.random_range(1..7), *[2, 40, i16::MAX].choose(&mut rng).unwrap());
             let mut value = || rng.random_range(0..=most);
             let table: Vec<_> =
-                (0..5 * sides).map(|_| Lanes(std::array::from_fn(|_| value()))).collect();
-            let bars: Vec<_> = (0..sides).map(|_| value()).collect();
+                (0..5 * sums).map(|_| Lanes(std::array::from_fn(|_| value()))).collect();
+            let thresholds: Vec<_> = (0..sums).map(|_| value()).collect();
             let len = rng.random_range(0..=5 * LANES);
-            compare::<true>(&table, &bars, len);
-            compare::<false>(&table, &bars, len);
+            compare::<true>(&table, &thresholds, len);
+            compare::<false>(&table, &thresholds, len);
         }
         compare::<true>(&vec![Lanes([9; LANES]); MAX_TAILS / LANES], &[10], MAX_TAILS);
     }

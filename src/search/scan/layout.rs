@@ -14,6 +14,8 @@ pub(crate) const LANES: usize = 64;
 /// Each list is followed by at least this many unused entries, which a copy may overrun into.
 pub(crate) const SPARE: usize = 16;
 const MAX_LEVELS: u64 = 2048;
+/// What a block counts for in a budget of tails: its 20 bytes, in a vector that may be half empty.
+const BLOCK_COST: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
@@ -64,7 +66,9 @@ impl Layout {
                 let (mut at, kept) = (lists[level].lens[j], lists[level].blocks.len());
                 for units in least..=most {
                     let source = level.saturating_sub(units as usize);
-                    let cost = |len: u32| spent + (at + len - lists[level].lens[j]) as usize;
+                    let blocks = BLOCK_COST * (lists[level].blocks.len() - kept);
+                    let cost =
+                        |len: u32| spent + blocks + (at + len - lists[level].lens[j]) as usize;
                     let fits = |&&len: &&u32| {
                         free || ((at + len) as usize <= longest && cost(len) <= budget)
                     };
@@ -82,7 +86,8 @@ impl Layout {
                     });
                     at += len;
                 }
-                spent += if free { 0 } else { (at - lists[level].lens[j]) as usize + 1 };
+                let blocks = BLOCK_COST * (lists[level].blocks.len() - kept);
+                spent += if free { 0 } else { blocks + (at - lists[level].lens[j]) as usize + 1 };
                 lists[level].lens.push(at);
                 free || spent <= budget
             });
@@ -98,6 +103,7 @@ impl Layout {
         }
         let mut entries = 0;
         for list in &mut lists {
+            list.blocks.shrink_to_fit();
             list.start = entries;
             entries += (list.lens[list.lens.len() - 1] as usize + SPARE).next_multiple_of(LANES);
         }
@@ -145,14 +151,17 @@ impl Layout {
         value: impl Fn(usize, u32) -> T,
         go_on: impl Fn() -> bool,
     ) -> Option<Vec<T>> {
+        const PIECE: usize = 1 << 14;
         let mut column = Vec::new();
         column.try_reserve_exact(self.entries).ok()?;
         for (block, from, to) in self.blocks() {
-            go_on().then_some(())?;
             column.resize(to, T::default());
-            column.extend_from_within(from..from + block.len as usize);
-            let value = value(block.item as usize, block.units);
-            column[to..].iter_mut().for_each(|sum| *sum = *sum + value);
+            let (value, len) = (value(block.item as usize, block.units), block.len as usize);
+            for done in (0..len).step_by(PIECE) {
+                go_on().then_some(())?;
+                column.extend_from_within(from + done..from + len.min(done + PIECE));
+                column[to + done..].iter_mut().for_each(|sum| *sum = *sum + value);
+            }
         }
         column.resize(self.entries, T::default());
         Some(column)

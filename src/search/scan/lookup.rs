@@ -1,25 +1,21 @@
 //! Meeting in the middle: tails sorted by one sum, so that a head finds its partners by look-up.
-//!
-//! These tables are far larger than those that are scanned, and take seconds to build. Pruning may
-//! finish the search long before that. So a search starts without one, and builds a larger one each
-//! time it has run for as long as the building would take. No table changes a result or an order.
 
 use super::layout::Layout;
 use crate::engine::signals::Signals;
 use crate::search::model::inequalities::{FAR, Inequalities};
 use crate::search::model::tree::Tree;
+use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
 
-const BYTES_PER_TAIL: usize = 10;
-const NANOS_PER_TAIL: u128 = 20;
-const SMALLEST: usize = if cfg!(test) { 4 } else { 1 << 18 };
+/// The inequality that the tails are sorted by, and its opposite if there is one.
+pub(crate) type Window = (usize, Option<usize>);
+
+/// The entries that are dealt with between two looks for a stop.
+const PIECE: usize = 1 << 17;
 
 pub(crate) struct Lookup {
     pub layout: Layout,
-    /// The side that the tails are sorted by, and the opposite side if there is one.
-    pub window: (usize, Option<usize>),
+    pub window: Window,
     /// Each list sorted: a tail's key in the high bits, and its place in the low ones.
     entries: Vec<i64>,
     indexes: Vec<Index>,
@@ -42,22 +38,67 @@ fn bits(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
-/// Sorts in pieces, so that a stop is noticed.
-fn sort(entries: &mut [i64], signals: &Signals) -> Option<()> {
-    (!signals.stopped()).then_some(())?;
-    if entries.len() <= 1 << 23 {
+/// Quicksort of distinct entries, in pieces, so that a stop is noticed and other workers can help.
+fn sort(entries: &mut [i64], helped: bool, signals: &Signals) -> Option<()> {
+    (!signals.stop_is_due()).then_some(())?;
+    if entries.len() <= PIECE {
         entries.sort_unstable();
         return Some(());
     }
-    let (low, _, high) = entries.select_nth_unstable(entries.len() / 2);
-    sort(low, signals).and_then(|()| sort(high, signals))
+    // A step that is no power of two, so that the sample does not fall in step with the blocks.
+    let mut sample: Vec<i64> = entries.iter().copied().step_by((entries.len() / 99) | 1).collect();
+    let middle = sample.len() / 2;
+    let (pivot, mut lesser) = (*sample.select_nth_unstable(middle).1, 0);
+    for start in (0..entries.len()).step_by(PIECE) {
+        (!signals.stop_is_due()).then_some(())?;
+        for at in start..entries.len().min(start + PIECE) {
+            let is_lesser = entries[at] < pivot;
+            entries.swap(lesser, at);
+            lesser += usize::from(is_lesser);
+        }
+    }
+    let (low, high) = entries.split_at_mut(lesser);
+    let (mut low, mut high) = (|| sort(low, helped, signals), || sort(high, helped, signals));
+    let (low, high) = if helped { rayon::join(low, high) } else { (low(), high()) };
+    low.and(high)
+}
+
+impl Index {
+    /// Turns a list's sums into its sorted entries.
+    fn new(
+        sums: &mut [i64],
+        entries: Range<usize>,
+        helped: bool,
+        signals: &Signals,
+    ) -> Option<Self> {
+        let (least, most) = sums.iter().fold((FAR, -FAR), |(a, b), &sum| (a.min(sum), b.max(sum)));
+        let (range_bits, place_bits) =
+            (bits((most - least).max(0) as u64), bits(sums.len() as u64));
+        let dropped = (range_bits + place_bits).saturating_sub(62);
+        (!signals.stop_is_due()).then_some(())?;
+        sums.iter_mut()
+            .zip(0..)
+            .for_each(|(sum, place)| *sum = (*sum - least) >> dropped << place_bits | place);
+        sort(sums, helped, signals)?;
+        let bucket_shift = (range_bits - dropped).saturating_sub(place_bits.saturating_sub(2));
+        let mut buckets = Vec::new();
+        buckets.try_reserve_exact((1 << (range_bits - dropped - bucket_shift)) + 1).ok()?;
+        for (piece, start) in sums.chunks(PIECE).zip((0..).step_by(PIECE)) {
+            (!signals.stop_is_due()).then_some(())?;
+            for (entry, at) in piece.iter().zip(start..) {
+                buckets.resize((entry >> place_bits >> bucket_shift) as usize + 1, at);
+            }
+        }
+        buckets.push(sums.len() as u32);
+        Some(Self { entries, least, most, dropped, place_bits, buckets, bucket_shift })
+    }
 }
 
 impl Lookup {
-    fn new(
-        tree: &Tree,
-        sides: &Inequalities,
-        window: (usize, Option<usize>),
+    /// A table of at most `size` entries; `None` if there is a stop, or no memory for it.
+    pub fn new(
+        (tree, inequalities): (&Tree, &Inequalities),
+        window: Window,
         size: usize,
         signals: &Signals,
     ) -> Option<Self> {
@@ -70,38 +111,24 @@ impl Lookup {
             size,
             together,
         );
-        let words = &sides.all[window.0].words;
+        let words = &inequalities.all[window.0].words;
         let mut entries =
             layout.column(|item, units| words[item] * i64::from(units), || !signals.stopped())?;
-        let mut indexes = Vec::new();
+        let (mut lists, mut rest, mut passed) = (Vec::new(), &mut entries[..], 0);
         for list in layout.lists() {
-            let sums = &mut entries[list.clone()];
-            let (least, most) =
-                sums.iter().fold((FAR, -FAR), |(a, b), &sum| (a.min(sum), b.max(sum)));
-            let (range_bits, place_bits) =
-                (bits((most - least).max(0) as u64), bits(sums.len() as u64));
-            let dropped = (range_bits + place_bits).saturating_sub(62);
-            sums.iter_mut()
-                .zip(0..)
-                .for_each(|(sum, place)| *sum = (*sum - least) >> dropped << place_bits | place);
-            sort(sums, signals)?;
-            let bucket_shift = (range_bits - dropped).saturating_sub(place_bits.saturating_sub(2));
-            let mut buckets = Vec::new();
-            buckets.try_reserve_exact((1 << (range_bits - dropped - bucket_shift)) + 1).ok()?;
-            for (at, entry) in sums.iter().enumerate() {
-                buckets.resize((entry >> place_bits >> bucket_shift) as usize + 1, at as u32);
-            }
-            buckets.push(sums.len() as u32);
-            indexes.push(Index {
-                entries: list,
-                least,
-                most,
-                dropped,
-                place_bits,
-                buckets,
-                bucket_shift,
-            });
+            let sums;
+            (sums, rest) = rest[list.start - passed..].split_at_mut(list.len());
+            passed = list.end;
+            lists.push((sums, list));
         }
+        let indexes = signals.with_help(|helped| -> Option<Vec<Index>> {
+            let index = |(sums, list)| Index::new(sums, list, helped, signals);
+            if helped {
+                lists.into_par_iter().with_max_len(1).map(index).collect()
+            } else {
+                lists.into_iter().map(index).collect()
+            }
+        })?;
         Some(Self { layout, window, entries, indexes })
     }
 
@@ -135,52 +162,5 @@ impl Lookup {
     pub fn places(&self, level: u64) -> (usize, i64) {
         let index = &self.indexes[level as usize];
         (index.entries.len(), (1 << index.place_bits) - 1)
-    }
-}
-
-/// The current table, and when to replace it.
-pub(crate) struct Lookups {
-    current: Mutex<Option<Arc<Lookup>>>,
-    /// The size last tried. The worker that builds holds the lock.
-    tried: Mutex<usize>,
-    largest: usize,
-    start: Instant,
-}
-
-impl Lookups {
-    pub fn new(space: f64, memory: u64) -> Self {
-        // A table is built while the last one, a quarter of its size, is still in use.
-        let affordable = (memory / BYTES_PER_TAIL as u64 / 5 * 4).min(1 << 30) as usize;
-        let largest =
-            affordable.min((1.25 * space.sqrt() + if cfg!(test) { 64.0 } else { 0.0 }) as usize);
-        Self { current: Mutex::new(None), tried: Mutex::new(0), largest, start: Instant::now() }
-    }
-
-    /// The table to use now, after building a new one if that is due. `window` picks its sides.
-    pub fn get(
-        &self,
-        (tree, sides): (&Tree, &Inequalities),
-        window: impl FnOnce() -> Option<(usize, Option<usize>)>,
-        signals: &Signals,
-    ) -> Option<Arc<Lookup>> {
-        let current = || self.current.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Ok(mut tried) = self.tried.try_lock() {
-            let earned = if cfg!(test) {
-                u128::MAX
-            } else {
-                self.start.elapsed().as_nanos() / NANOS_PER_TAIL
-            };
-            let mut sizes = std::iter::successors(Some(self.largest), |size| Some(size / 4));
-            let size = sizes
-                .find(|&size| size as u128 <= earned)
-                .filter(|&size| size > *tried && size >= SMALLEST);
-            if let Some((size, window)) = size.and_then(|size| Some((size, window()?))) {
-                // If memory runs out, the search goes on with what it has.
-                let built = Lookup::new(tree, sides, window, size, signals);
-                *tried = if signals.stopped() { *tried } else { size };
-                built.into_iter().for_each(|built| *current() = Some(Arc::new(built)));
-            }
-        }
-        current().clone()
     }
 }

@@ -3,21 +3,18 @@
 //! Entering a head and leaving it costs more than a scan of a thousand tails. A sweep does without
 //! that for as long as no tail needs a closer look, and then leaves that head to the walker.
 
-use super::{Room, Tails, with_width};
+use super::tails::{Scratch, Tails, with_width};
 use crate::search::model::inequalities::Inequalities;
 use crate::search::model::tree::{Tree, first_pick, key};
+use crate::search::settings::Settings;
 use fearless_simd::{Level, Simd, dispatch};
 use std::ops::Range;
 
-/// Longer lists repay the walker's time, and its bounds may rule them out.
-pub(crate) const SHORT: usize = if cfg!(test) { 200 } else { 4096 };
-/// The most heads in one sweep.
-const MOST_HEADS: usize = if cfg!(test) { 5 } else { 512 };
-
-/// Some children of a node, whose selections must add `lacking` to the sides.
+/// Some children of a node, whose selections must add `residuals` to the inequalities.
 pub(crate) struct Siblings<'a> {
     pub tree: &'a Tree,
-    pub sides: &'a Inequalities,
+    pub inequalities: &'a Inequalities,
+    pub settings: &'a Settings,
     pub level: u64,
     pub keys: Range<u64>,
     pub residuals: &'a [i64],
@@ -37,11 +34,11 @@ impl Tails {
         &self,
         isa: Level,
         siblings: &Siblings,
-        room: &mut Room,
+        scratch: &mut Scratch,
     ) -> Swept {
-        room.hits.clear();
+        scratch.hits.clear();
         dispatch!(isa, simd => with_width!(siblings.residuals.len(), N => {
-            self.sweep_with::<_, COUNT, N>(simd, siblings, room)
+            self.sweep_with::<_, COUNT, N>(simd, siblings, scratch)
         }))
     }
 
@@ -49,25 +46,27 @@ impl Tails {
     fn sweep_with<S: Simd, const COUNT: bool, const N: usize>(
         &self,
         simd: S,
-        &Siblings { tree, sides, level, ref keys, residuals }: &Siblings,
-        room: &mut Room,
+        &Siblings { tree, inequalities, settings, level, ref keys, residuals }: &Siblings,
+        scratch: &mut Scratch,
     ) -> Swept {
+        let Settings { longest_swept, most_swept, .. } = *settings;
         let mut swept = Swept { reached: keys.start, evaluated: 0, matches: 0 };
         let (mut item, mut units) = first_pick(keys.start);
-        for _ in 0..MOST_HEADS {
+        for _ in 0..most_swept {
             if item >= tree.items() {
                 break;
             }
             let (fewest, greatest) = tree.units(item, level);
             units = greatest.min(units.into()) as u32;
             let below = level.saturating_sub(units.into());
-            let tails = self.layout.tails(below, item + 1).filter(|tails| tails.len() <= SHORT);
+            let tails =
+                self.layout.tails(below, item + 1).filter(|tails| tails.len() <= longest_swept);
             let exists = u64::from(units) >= fewest && key(item, units) < keys.end;
             let Some(tails) = tails.filter(|_| exists) else { break };
-            let words = sides.of_item(item);
-            let lack = |side: usize| residuals[side] - words[side] * i64::from(units);
-            let matches = self.scan_with::<_, COUNT, N>(simd, below, &tails, lack, room);
-            if !room.hits.is_empty() {
+            let words = inequalities.of_item(item);
+            let residual = |index: usize| residuals[index] - words[index] * i64::from(units);
+            let matches = self.scan_with::<_, COUNT, N>(simd, below, &tails, residual, scratch);
+            if !scratch.hits.is_empty() {
                 break;
             }
             (item, units) =

@@ -9,57 +9,17 @@
 use crate::engine::checkpoint::Hash;
 use crate::engine::files::sibling;
 use crate::error::{Error, Result, ensure, error};
-use crate::search::model::Pick;
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-const MAX_RECENT: usize = if cfg!(test) { 100 } else { 4 << 20 };
-
-/// Appends one record: the number of picks, then each item and its units, all in LEB128.
-pub(crate) fn encode(picks: &[Pick], records: &mut Vec<u8>) {
-    let numbers = picks.iter().flat_map(|&(item, units)| [item, units]);
-    for mut number in [picks.len() as u32].into_iter().chain(numbers) {
-        while number >= 0x80 {
-            records.push(number as u8 | 0x80);
-            number >>= 7;
-        }
-        records.push(number as u8);
-    }
-}
-
-/// Reads one record, or `None` at the end.
-pub(crate) fn decode(records: &mut impl BufRead) -> Result<Option<Vec<Pick>>> {
-    fn number(records: &mut impl BufRead) -> io::Result<u32> {
-        let (mut number, mut byte) = (0, [0x80]);
-        for shift in (0..32).step_by(7) {
-            if byte[0] >= 0x80 {
-                records.read_exact(&mut byte)?;
-                number |= u32::from(byte[0] & 0x7f) << shift;
-            }
-        }
-        Ok(number)
-    }
-    let mut read = || {
-        if records.fill_buf()?.is_empty() {
-            return Ok(None);
-        }
-        (0..number(records)?)
-            .map(|_| Ok((number(records)?, number(records)?)))
-            .collect::<io::Result<_>>()
-            .map(Some)
-    };
-    read().map_err(|cause: io::Error| error!(Checkpoint, "cannot read the saved matches: {cause}"))
-}
-
 /// The part that goes into the checkpoint.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Journal {
-    spilled_len: u64,
-    spilled_hash: Hash,
-    recent: Vec<u8>,
+    pub spilled_len: u64,
+    pub spilled_hash: Hash,
+    pub recent: Vec<u8>,
 }
 
 /// The second file.
@@ -103,9 +63,10 @@ impl Journal {
         Ok(BufReader::new(self.spilled(spill)?.chain(io::Cursor::new(self.recent.clone()))))
     }
 
-    pub fn append(&mut self, records: &[u8], spill: &mut Spill) -> Result<()> {
+    /// Once there are more than `most_recent` bytes in the checkpoint, they go to the second file.
+    pub fn append(&mut self, records: &[u8], spill: &mut Spill, most_recent: usize) -> Result<()> {
         self.recent.extend(records);
-        if self.recent.len() > MAX_RECENT {
+        if self.recent.len() > most_recent {
             spill.write(self.spilled_len, &self.recent).map_err(|cause| spill.unwritable(cause))?;
             spill.hasher.update(&self.recent);
             self.spilled_len += self.recent.len() as u64;

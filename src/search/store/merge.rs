@@ -1,105 +1,169 @@
 //! Joins the finished checkpoints of a search's shards.
 
-use crate::engine::checkpoint::{Saved, decode};
+use super::journal::Spill;
+use super::migrate;
+use super::state::State;
+use crate::engine::checkpoint::{Hash, Saved};
 use crate::error::{Result, ensure};
-use crate::search::model::{Goal, Pick, pick_order};
-use crate::search::run::Observer;
-use crate::search::store::journal::{self, Spill};
-use crate::search::store::state::{Presenter, State};
+use crate::number::Value;
+use crate::search::goals::{self, Entry, all};
+use crate::search::model::{Aim, Pick, pick_order};
+use crate::search::observer::Observer;
+use crate::search::outcome::{Outcome, Presenter};
 use crate::search::walk::dealer::Shard;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// Every shard of one search, finished.
-pub(crate) struct Shards(Vec<(State, Spill)>);
+/// One shard's file.
+struct Part<'a> {
+    path: &'a Path,
+    /// Format 1 has none.
+    strict_fingerprint: Option<Hash>,
+    state: State,
+    spill: Spill,
+}
 
-impl Shards {
-    /// Reads the checkpoints, of which there must be at least one, and names all that is wrong.
-    pub fn read(paths: &[PathBuf]) -> Result<Self> {
-        let (mut problems, mut shards) =
-            (Vec::new(), BTreeMap::<u64, (&Path, State, Spill)>::new());
-        let mut first = None;
-        for path in paths {
-            let (saved, name) = (Saved::read(path)?, path.display());
-            let state: State = decode(&saved.state).map_err(|error| error.at(&name))?;
-            state.check().map_err(|error| error.at(&name))?;
-            let (model, fingerprint, of, order) = first.get_or_insert_with(|| {
-                (path.display(), saved.fingerprint, state.shard.of, state.order.clone())
-            });
-            let shard = state.shard;
-            if saved.fingerprint != *fingerprint {
-                problems.push(format!("{name} is from another problem than {model}"));
-            } else if shard.of != *of {
-                problems.push(format!("{name} is shard {shard}, but {model} is one of {of}"));
-            } else if state.order != *order {
-                problems.push(format!(
-                    "{name} and {model} were cut by releases that shard differently"
-                ));
-            } else if let Some((other, ..)) = shards.get(&shard.index) {
-                problems.push(format!("shard {shard} is repeated: {} and {name}", other.display()));
-            } else {
-                if !state.is_complete() {
-                    problems.push(format!("shard {shard} is unfinished: {name}"));
-                }
-                let spill = state.journal.open(&path.canonicalize().unwrap_or(path.clone()))?;
-                shards.insert(shard.index, (path, state, spill));
-            }
+impl<'a> Part<'a> {
+    fn read(path: &'a Path) -> Result<Self> {
+        let saved = Saved::read(path)?;
+        let state = migrate::load(&saved).map_err(|error| error.at(path.display()))?;
+        let spill = state.journal.open(&path.canonicalize().unwrap_or(path.into()))?;
+        Ok(Self {
+            path,
+            strict_fingerprint: (saved.version > 1).then_some(saved.fingerprint),
+            state,
+            spill,
+        })
+    }
+
+    /// Why the two are not shards of one search, if they are not.
+    fn mismatch(&self, other: &Self) -> Option<String> {
+        let (name, model, ours, theirs) =
+            (self.path.display(), other.path.display(), &self.state.course, &other.state.course);
+        let strict = self.strict_fingerprint.zip(other.strict_fingerprint);
+        if self.state.loose_fingerprint != other.state.loose_fingerprint
+            || strict.is_some_and(|(a, b)| a != b)
+        {
+            Some(format!("{name} is from another problem than {model}"))
+        } else if ours.shard.of != theirs.shard.of {
+            Some(format!(
+                "{name} is shard {}, but {model} is one of {}",
+                ours.shard, theirs.shard.of
+            ))
+        } else {
+            (ours.order != theirs.order || ours.dealing != theirs.dealing).then(|| {
+                format!("{name} and {model} were started by releases that shard differently; start one kind afresh with the other's release")
+            })
         }
-        let of = first.map_or(1, |(_, _, of, _)| of);
-        let missing = (0..of).filter(|index| !shards.contains_key(index));
-        problems.extend(
-            missing.take(100).map(|index| format!("shard {} is missing", Shard { index, of })),
+    }
+}
+
+/// Reads every shard, and names all that is wrong.
+fn read(paths: &[impl AsRef<Path>]) -> Result<Vec<Part<'_>>> {
+    let (mut faults, mut parts) = (Vec::new(), BTreeMap::<u64, Part>::new());
+    for path in paths {
+        let part = Part::read(path.as_ref())?;
+        let (shard, name) = (part.state.course.shard, part.path.display());
+        let model = parts
+            .values()
+            .find(|model| model.strict_fingerprint.is_some())
+            .or(parts.values().next());
+        if let Some(fault) = model.and_then(|model| part.mismatch(model)) {
+            faults.push(fault);
+        } else if let Some(other) = parts.get(&shard.index) {
+            faults.push(format!("shard {shard} is repeated: {} and {name}", other.path.display()));
+        } else {
+            faults.extend(
+                (!part.state.is_complete()).then(|| format!("shard {shard} is unfinished: {name}")),
+            );
+            parts.insert(shard.index, part);
+        }
+    }
+    let of = parts.values().next().map_or(1, |part| part.state.course.shard.of);
+    let missing = (0..of).filter(|index| !parts.contains_key(index));
+    faults
+        .extend(missing.take(100).map(|index| format!("shard {} is missing", Shard { index, of })));
+    let unnamed = (of - parts.len() as u64).saturating_sub(100);
+    faults.extend((unnamed > 0).then(|| format!("{unnamed} more shards are missing")));
+    ensure!(faults.is_empty(), Checkpoint, "cannot merge:\n  {}", faults.join("\n  "));
+    Ok(parts.into_values().collect())
+}
+
+/// Joins the finished checkpoints of all the shards of a search, and gives what a single run would.
+/// The error names every shard that is missing, repeated, unfinished or from another problem.
+pub fn merge(checkpoints: &[impl AsRef<Path>], observer: &mut dyn Observer) -> Result<Outcome> {
+    let mut parts = read(checkpoints)?;
+    let outline = parts[0].state.outline.clone();
+    let keeper = goals::keeper(outline.aim, &Default::default());
+    parts.iter().flat_map(|part| &part.state.kept).for_each(|entry| keeper.offer(entry.clone()));
+    let kept = keeper.kept(usize::MAX);
+    check_rounding(&parts, &kept)?;
+    observer.start(&outline)?;
+    if let Aim::All { limit } = outline.aim {
+        interleave(&parts, limit, observer)?;
+    }
+    let mut merged = State { kept, ..parts.swap_remove(0).state };
+    merged.course.shard = Shard::WHOLE;
+    for Part { state, .. } in parts {
+        merged.evaluated = merged.evaluated.saturating_add(state.evaluated);
+        merged.matches += state.matches;
+    }
+    if let Aim::All { limit } = outline.aim {
+        merged.matches = merged.matches.min(limit.into());
+    }
+    Ok(Outcome::new(merged, 1.0))
+}
+
+/// Format 1 holds a formula's gains as `f64`s. Refuses to rank one against an exact gain that is so
+/// near that the rounding could decide.
+fn check_rounding(parts: &[Part], kept: &[Entry]) -> Result<()> {
+    let exact = parts
+        .iter()
+        .flat_map(|part| &part.state.kept)
+        .filter(|entry| matches!(entry.gain, Value::Exact(..)));
+    let mut exact: Vec<f64> = exact.map(|entry| entry.gain.to_f64()).collect();
+    exact.sort_by(f64::total_cmp);
+    let last = kept.last().map_or(f64::NEG_INFINITY, |last| last.gain.to_f64());
+    let is_doubtful = |entry: &Entry| {
+        let Value::Float(gain) = entry.gain else { return false };
+        let (low, high) = (gain - 1e-9 * gain.abs(), gain + 1e-9 * gain.abs());
+        high >= last
+            && exact
+                .get(exact.partition_point(|&other| other < low))
+                .is_some_and(|&other| other <= high)
+    };
+    for part in parts.iter().filter(|part| part.strict_fingerprint.is_none()) {
+        ensure!(
+            !part.state.kept.iter().any(is_doubtful),
+            Checkpoint,
+            "cannot merge: {} is from an older release, whose rounded values are too near those of \
+             another shard to be ranked; run its command again, which updates it at once",
+            part.path.display()
         );
-        let unnamed = (of - shards.len() as u64).saturating_sub(100);
-        problems.extend((unnamed > 0).then(|| format!("{unnamed} more shards are missing")));
-        ensure!(problems.is_empty(), Checkpoint, "cannot merge:\n  {}", problems.join("\n  "));
-        Ok(Self(shards.into_values().map(|(_, state, spill)| (state, spill)).collect()))
     }
+    Ok(())
+}
 
-    pub fn outline(&self) -> &crate::search::model::Outline {
-        &self.0[0].0.outline
+/// Gives `observer` the matches in the order of a single run.
+fn interleave(parts: &[Part], limit: u64, observer: &mut dyn Observer) -> Result<()> {
+    let presenter = Presenter::new(&parts[0].state);
+    let mut readers = parts
+        .iter()
+        .map(|part| part.state.journal.records(&part.spill))
+        .collect::<Result<Vec<_>>>()?;
+    let mut next =
+        |shard: usize| Ok(all::decode(&mut readers[shard])?.map(|picks| Next { picks, shard }));
+    let firsts = (0..parts.len()).map(&mut next).collect::<Result<Vec<_>>>()?;
+    let mut heap: BinaryHeap<Next> = firsts.into_iter().flatten().collect();
+    for _ in 0..limit {
+        let Some(Next { picks, shard }) = heap.pop() else { break };
+        if observer.found(presenter.of_items(&picks)?)?.is_break() {
+            break;
+        }
+        heap.extend(next(shard)?);
     }
-
-    /// Gives `observer` the matches in the order of a single run, and returns that run's state.
-    pub fn merge(mut self, observer: &mut dyn Observer) -> Result<State> {
-        if let Goal::All { limit } = self.outline().goal {
-            self.interleave(limit, observer)?;
-        }
-        let (mut merged, _) = self.0.swap_remove(0);
-        for (state, _) in self.0 {
-            merged.evaluated = merged.evaluated.saturating_add(state.evaluated);
-            merged.matches += state.matches;
-            merged.best.extend(state.best);
-        }
-        merged.best.sort();
-        if let Goal::Best { top, .. } = merged.outline.goal {
-            merged.best.truncate(top as usize);
-        }
-        Ok(State { shard: Shard::WHOLE, ..merged })
-    }
-
-    fn interleave(&self, limit: u64, observer: &mut dyn Observer) -> Result<()> {
-        let presenter = Presenter::new(self.outline(), &self.0[0].0.order);
-        let mut readers = self
-            .0
-            .iter()
-            .map(|(state, spill)| state.journal.records(spill))
-            .collect::<Result<Vec<_>>>()?;
-        let mut next = |shard: usize| {
-            Ok(journal::decode(&mut readers[shard])?.map(|picks| Next { picks, shard }))
-        };
-        let firsts = (0..self.0.len()).map(&mut next).collect::<Result<Vec<_>>>()?;
-        let mut heap: BinaryHeap<Next> = firsts.into_iter().flatten().collect();
-        for _ in 0..limit {
-            let Some(Next { picks, shard }) = heap.pop() else { break };
-            if observer.found(presenter.of_items(&picks)?)?.is_break() {
-                break;
-            }
-            heap.extend(next(shard)?);
-        }
-        Ok(())
-    }
+    Ok(())
 }
 
 /// A shard's next match. The earliest is the greatest.

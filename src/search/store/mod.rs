@@ -1,6 +1,13 @@
-//! What a search saves.
+//! What a search saves, and how saved shards are joined.
+//!
+//! The live [`state`] is free to change. Each file format is a set of frozen structs, [`v1`] and
+//! [`v2`], which [`migrate`] converts. A [`file`](mod@file) is one run's checkpoint with its [`journal`] of
+//! matches, and [`merge`] reads many.
 
-pub(crate) mod journal;
-#[cfg(any(feature = "cli", test))]
+pub(crate) mod file;
+mod journal;
 pub(crate) mod merge;
+pub(crate) mod migrate;
 pub(crate) mod state;
+mod v1;
+mod v2;

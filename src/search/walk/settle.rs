@@ -1,17 +1,17 @@
 //! Settles all the tails of a node at once, and decides on those that come through.
 
-use super::Searcher;
-use crate::search::goals::best::Entry;
+use super::walker::Walker;
+use crate::search::goals::Entry;
 use crate::search::model::inequalities::FAR;
-use crate::search::model::{Gain, Goal};
+use crate::search::model::{Gain, Pick};
 use crate::search::scan::formulas::Target;
 use crate::search::scan::kernel::places;
 use crate::search::scan::layout::Layout;
 use crate::search::scan::polynomials::Batch;
-use crate::search::store::journal;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
-/// What the word sums say of a selection's linear tests.
+/// What the sums of words say of a selection's linear tests.
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
     Fails,
@@ -19,193 +19,194 @@ enum Verdict {
     Passes,
 }
 
-impl Searcher<'_> {
+/// An integer that is in the order of the `f64`s. An unknown ceiling is the highest.
+fn promise(ceiling: f64) -> i64 {
+    let bits = if ceiling.is_nan() { f64::INFINITY } else { ceiling + 0.0 }.to_bits() as i64;
+    bits ^ ((bits >> 63) & i64::MAX)
+}
+
+impl Walker<'_> {
+    /// For the current node with a tail that adds `tail(inequality)`.
     #[inline]
-    fn verdict(&self, sum: impl Fn(usize) -> i64) -> Verdict {
-        let sides = &self.plan.sides;
-        let mut sure = sides.excluded.iter().all(|(side, hole)| !hole.contains(&sum(*side)));
-        for side in 0..sides.tests.end {
-            let margin = sum(side) - self.needs[side];
-            if margin < 0 {
+    fn verdict(&self, tail: impl Fn(usize) -> i64) -> Verdict {
+        let (inequalities, sum) =
+            (&self.shared.inequalities, |index| self.node.sums()[index] + tail(index));
+        let mut sure =
+            inequalities.excluded.iter().all(|(index, sums)| !sums.contains(&sum(*index)));
+        for index in 0..inequalities.tests.end {
+            let slack = sum(index) - self.incumbent.to_reach[index];
+            if slack < 0 {
                 return Verdict::Fails;
             }
-            sure &= margin >= sides.all[side].rounding || side < sides.tests.start;
+            sure &= slack >= inequalities.all[index].rounding || index < inequalities.tests.start;
         }
         if sure { Verdict::Passes } else { Verdict::Unsure }
     }
 
     /// Takes the current node as a selection.
-    pub(crate) fn visit_node(&mut self) {
-        self.decide(self.verdict(|side| self.sums()[side]));
+    pub(super) fn visit_node(&mut self) {
+        self.found.findings.evaluated += 1;
+        self.decide(self.verdict(|_| 0));
     }
 
-    /// Takes the selection in `picks`: this is where every match is made.
+    /// Takes the selection in the node's picks: this is where every match is made.
     fn decide(&mut self, verdict: Verdict) {
-        let plan = self.plan;
-        let holds = |picks| plan.problem.constraints.iter().all(|limit| limit.holds(picks));
-        if verdict == Verdict::Fails
-            || (verdict == Verdict::Unsure && !holds(&plan.rows(&self.picks)))
+        let (shared, picks) = (self.shared, &self.node.picks);
+        let holds = |rows| shared.model.constraints.iter().all(|constraint| constraint.holds(rows));
+        if verdict == Verdict::Fails || (verdict == Verdict::Unsure && !holds(&shared.rows(picks)))
         {
             return;
         }
-        let floor = self.floor;
-        let judged = plan
-            .formulas
-            .as_ref()
-            .map_or(Some(None), |formulas| formulas.judge(&mut self.formulas, &self.picks, floor));
-        let Some(gain) = judged else { return };
-        match plan.problem.outline.goal {
-            Goal::Count => self.matches += 1,
-            Goal::All { .. } => journal::encode(&self.picks, &mut self.records),
-            Goal::Best { .. } => {
-                let picks = plan.rows(&self.picks);
-                let gain = if let Gain::Linear(gain) = &plan.problem.gain {
-                    gain.value(&picks)
-                } else {
-                    gain.expect("a formula has been judged")
-                };
-                let entry = Entry { gain, picks };
-                match &self.bar {
-                    Some(bar) if entry >= *bar => self.tying |= entry.gain == bar.gain,
-                    _ => plan.best.offer(entry),
-                }
-                self.refresh_bar();
+        self.found.steps += 4;
+        let judged = shared.formulas.as_ref().map(|formulas| {
+            formulas.judge(&mut self.scratch.formulas, picks, self.incumbent.floor)
+        });
+        let entry = match (judged, &shared.model.gain) {
+            (Some(None), _) => return,
+            (Some(Some(Some(gain))), _) => Entry { gain, picks: shared.rows(picks) },
+            (_, Gain::Linear(gain)) => {
+                let picks = shared.rows(picks);
+                Entry { gain: gain.value(&picks), picks }
             }
+            _ => return self.keeper.take(picks, &mut self.found.findings),
+        };
+        // The incumbent itself is offered too: a scout may have found it, and this list must have it.
+        match &self.incumbent.entry {
+            Some(incumbent) if entry > *incumbent => {
+                self.habits.tying |= entry.gain == incumbent.gain
+            }
+            _ => self.keeper.offer(entry),
         }
+        self.refresh_incumbent();
     }
 
-    /// Runs `visit` with one tail added to the picks.
+    /// Decides on the node with the tail at this place. `verdict` is given the tail's picks.
     #[inline]
-    fn with_tail(
+    fn decide_tail(
         &mut self,
         layout: &Layout,
-        level: u64,
         place: usize,
-        visit: impl FnOnce(&mut Self, usize),
+        verdict: impl FnOnce(&Self, &[Pick]) -> Verdict,
     ) {
-        let head = self.picks.len();
-        layout.decode(level, place, &mut self.picks);
-        visit(self, head);
-        self.picks.truncate(head);
-    }
-
-    /// Notes what each scanned side lacks at this node, to reach the bar or to beat it.
-    #[inline]
-    pub(crate) fn find_lacking(&mut self, must_beat: bool) {
-        let needs = if must_beat { &self.needs_to_beat } else { &self.needs };
-        let sums = &self.sums[self.sums.len() - needs.len()..][..self.plan.sides.tests.end];
-        self.residuals.clear();
-        self.residuals.extend(needs.iter().zip(sums).map(|(need, sum)| need - sum));
+        let head = self.node.depth();
+        layout.decode(self.node.level(), place, &mut self.node.picks);
+        self.decide(verdict(self, &self.node.picks[head..]));
+        self.node.picks.truncate(head);
     }
 
     /// Scans the tails from `item` on, if they are in the table.
     #[inline]
-    pub(crate) fn scan(&mut self, level: u64, item: usize) -> bool {
-        let (plan, tables) = (self.plan, &self.plan.tails);
-        let Some(tails) = tables.tails(level, item) else { return false };
-        self.evaluated += tails.len() as u64;
-        let must_beat = self.tying && self.loses_ties(level, item);
-        self.find_lacking(must_beat);
-        // The kernel may count on its own if passing the bars is all there is to it.
-        let plain = plan.counts_by_sides()
-            && self.residuals.iter().zip(&plan.sides.all).enumerate().all(
-                |(index, (&lack, side))| tables.same_bar(level, index, lack, lack + side.rounding),
+    pub(super) fn scan(&mut self, item: usize) -> bool {
+        let (shared, table, level) = (self.shared, &self.shared.tails, self.node.level());
+        let Some(tails) = table.tails(level, item) else { return false };
+        self.found.findings.evaluated += tails.len() as u64;
+        let must_beat = self.habits.tying && self.loses_ties(item);
+        self.find_residuals(must_beat);
+        let (residuals, scratch) = (&self.scratch.residuals, &mut self.scratch.tails);
+        // The kernel may count on its own, unless it could pass a tail that rounding has helped.
+        let counts = shared.counts_tails
+            && residuals.iter().zip(&shared.inequalities.all).enumerate().all(
+                |(index, (&residual, inequality))| {
+                    table.same_threshold(level, index, residual, residual + inequality.rounding)
+                },
             );
-        let (list, room) = ((level, &tails), &mut self.room);
-        if plain {
-            self.matches += u128::from(tables.scan::<true>(plan.isa, list, &self.residuals, room));
+        if counts {
+            self.found.tails +=
+                u128::from(table.scan::<true>(shared.isa, (level, &tails), residuals, scratch));
         } else {
-            tables.scan::<false>(plan.isa, list, &self.residuals, room);
+            table.scan::<false>(shared.isa, (level, &tails), residuals, scratch);
         }
-        if !self.room.hits.is_empty() {
-            self.tying = must_beat;
-            self.follow_up(Batch { head: &[], level, item, tails }, must_beat);
+        if !scratch.hits.is_empty() {
+            self.habits.tying = must_beat;
+            self.follow_up(item, tails, must_beat);
         }
         true
     }
 
     /// Decides on the hits of a scan.
     #[inline(never)]
-    fn follow_up(&mut self, batch: Batch, must_beat: bool) {
-        let (plan, tables) = (self.plan, &self.plan.tails);
-        let mut hits = std::mem::take(&mut self.room.hits);
-        let curves_settled = plan.formulas.as_ref().is_none_or(|formulas| {
-            let is_formula = matches!(plan.problem.gain, Gain::Formula(_));
+    fn follow_up(&mut self, item: usize, tails: Range<usize>, must_beat: bool) {
+        let (shared, table, start) = (self.shared, &self.shared.tails, tails.start);
+        let mut hits = std::mem::take(&mut self.scratch.tails.hits);
+        let filtered = shared.formulas.as_ref().is_none_or(|formulas| {
+            let ties_lose = must_beat && matches!(shared.model.gain, Gain::Formula(_));
             let to_beat =
-                self.bar.as_ref().filter(|_| must_beat && is_formula).map(|bar| &bar.gain);
-            let batch = Batch { head: &self.picks, ..batch.clone() };
+                self.incumbent.entry.as_ref().filter(|_| ties_lose).map(|entry| &entry.gain);
+            let batch = Batch { head: &self.node.picks, level: self.node.level(), item, tails };
+            let target = Target { floor: self.incumbent.floor, to_beat };
             formulas.filter(
-                plan.isa,
-                (&tables.layout, &batch),
-                &mut self.formulas,
-                Target { floor: self.floor, to_beat },
+                shared.isa,
+                (&table.layout, &batch),
+                &mut self.scratch.formulas,
+                target,
                 &mut hits,
             )
         });
-        let sum = |this: &Self, side: usize, place: usize| {
-            this.sums()[side] + tables.words[side][batch.tails.start + place]
+        let counts = filtered && self.keeper.only_counts();
+        let take = |this: &mut Self, place: usize| match this
+            .verdict(|index| table.words[index][start + place])
+        {
+            Verdict::Fails => {}
+            Verdict::Passes if counts => this.found.tails += 1,
+            verdict => this.decide_tail(&table.layout, place, |_, _| verdict),
         };
-        let take =
-            |this: &mut Self, place: usize| match this.verdict(|side| sum(this, side, place)) {
-                Verdict::Fails => {}
-                Verdict::Passes if curves_settled && plan.problem.outline.goal == Goal::Count => {
-                    this.matches += 1
-                }
-                verdict => this
-                    .with_tail(&tables.layout, batch.level, place, |this, _| this.decide(verdict)),
-            };
-        if let Gain::Linear(_) = plan.problem.gain {
-            // The best first: it raises the bar, and the rest then fail on their words alone.
-            let mut candidates = std::mem::take(&mut self.candidates);
-            candidates.clear();
-            let need = if must_beat { self.needs_to_beat[0] } else { self.needs[0] };
-            let gains = places(&hits).map(|place| (sum(self, 0, place), place));
-            candidates.extend(gains.filter(|&(gain, _)| gain >= need));
-            let mut candidates = BinaryHeap::from(candidates);
-            while let Some((_, place)) = candidates.pop().filter(|&(gain, _)| gain >= self.needs[0])
-            {
-                take(self, place);
+        match shared.model.gain {
+            Gain::Linear(_) => {
+                let head = self.node.sums()[0];
+                let gains =
+                    places(&hits).map(|place| (head + table.words[0][start + place], place));
+                let least = self.incumbent.thresholds(must_beat)[0];
+                self.scratch.candidates.extend(gains.filter(|&(gain, _)| gain >= least));
+                self.take_best_first(|this| this.incumbent.to_reach[0], take);
             }
-            self.candidates = candidates.into_vec();
-        } else if curves_settled && matches!(plan.problem.gain, Gain::Formula(_)) {
-            let ceiling = |place: usize| {
-                Some(self.formulas.ceilings[place]).filter(|c| !c.is_nan()).unwrap_or(f64::INFINITY)
-            };
-            let mut candidates: Vec<_> =
-                places(&hits).map(|place| (ceiling(place), place)).collect();
-            candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-            for (ceiling, place) in candidates {
-                if ceiling >= self.floor {
-                    take(self, place);
-                }
+            Gain::Formula(_) if filtered => {
+                let ceilings = &self.scratch.formulas.ceilings;
+                self.scratch
+                    .candidates
+                    .extend(places(&hits).map(|place| (promise(ceilings[place]), place)));
+                self.take_best_first(|this| promise(this.incumbent.floor), take);
             }
-        } else {
-            places(&hits).for_each(|place| take(self, place));
+            _ => places(&hits).for_each(|place| take(self, place)),
         }
-        self.room.hits = hits;
+        self.scratch.tails.hits = hits;
+    }
+
+    /// The best candidate raises the incumbent, and the rest may then fall below the `least` promise.
+    fn take_best_first(&mut self, least: impl Fn(&Self) -> i64, take: impl Fn(&mut Self, usize)) {
+        let mut candidates = BinaryHeap::from(std::mem::take(&mut self.scratch.candidates));
+        while let Some((_, place)) = candidates.pop().filter(|&(promise, _)| promise >= least(self))
+        {
+            take(self, place);
+        }
+        candidates.clear();
+        self.scratch.candidates = candidates.into_vec();
     }
 
     /// Finds the matches among the tails from `item` on in the sorted table, unless they are not
     /// there or are so many that scanning is faster.
     #[inline]
-    pub(crate) fn look_up(&mut self, level: u64, item: usize) -> bool {
-        let (plan, Some(lookup)) = (self.plan, &self.lookup) else { return false };
+    pub(super) fn look_up(&mut self, item: usize) -> bool {
+        let (shared, level, Some(lookup)) = (self.shared, self.node.level(), &self.lookup) else {
+            return false;
+        };
         let Some(len) = lookup.layout.tails(level, item).map(|tails| tails.len()) else {
             return false;
         };
-        let (side, opposite) = lookup.window;
-        let (sums, rounding) = (self.sums(), plan.sides.all[side].rounding);
+        let ((index, opposite), sums, thresholds) =
+            (lookup.window, self.node.sums(), &self.incumbent.to_reach);
+        let rounding = shared.inequalities.all[index].rounding;
+        // Both sides of a window were rounded up, so a tail's two sums may add up to twice the rounding.
         let most =
-            opposite.map_or(FAR, |opposite| sums[opposite] - self.needs[opposite] + 2 * rounding);
-        let (entries, exact) = lookup.find(level, self.needs[side] - sums[side], most);
+            opposite.map_or(FAR, |opposite| sums[opposite] - thresholds[opposite] + 2 * rounding);
+        let (entries, exact) = lookup.find(level, thresholds[index] - sums[index], most);
         let (all, mask) = lookup.places(level);
         let ours = entries.iter().map(|entry| (entry & mask) as usize).filter(|&place| place < len);
         if exact
             && rounding == 0
-            && plan.counts_by_lookup()
+            && shared.counts_by_lookup()
             && (len == all || entries.len() <= len / 32)
         {
-            self.matches += if len == all { entries.len() } else { ours.count() } as u128;
+            self.found.tails += if len == all { entries.len() } else { ours.count() } as u128;
             return true;
         }
         if entries.len() > 2 + len / 4096 {
@@ -216,18 +217,14 @@ impl Searcher<'_> {
             return true;
         }
         found.sort_unstable();
-        self.evaluated += found.len() as u64;
+        self.found.findings.evaluated += found.len() as u64;
         let lookup = lookup.clone();
         for place in found.into_iter().rev() {
-            self.with_tail(&lookup.layout, level, place, |this, head| {
-                let word = |side: usize, &(item, units): &(u32, u32)| {
-                    plan.sides.all[side].words[item as usize] * i64::from(units)
+            self.decide_tail(&lookup.layout, place, |this, tail| {
+                let word = |index: usize, &(item, units): &Pick| {
+                    shared.inequalities.all[index].words[item as usize] * i64::from(units)
                 };
-                let sum = |side| {
-                    this.sums()[side]
-                        + this.picks[head..].iter().map(|pick| word(side, pick)).sum::<i64>()
-                };
-                this.decide(this.verdict(sum));
+                this.verdict(|index| tail.iter().map(|pick| word(index, pick)).sum())
             });
         }
         true

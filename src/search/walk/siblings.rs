@@ -1,78 +1,94 @@
 //! Settles many small children of a node without entering them.
 
-use super::Searcher;
+use super::walker::Walker;
 use crate::family::counting::bisect;
+use crate::search::bounds::Prospect;
 use crate::search::model::tree::{first_pick, key};
-use crate::search::scan::sweep::{SHORT, Siblings, Swept};
+use crate::search::scan::sweep::{Siblings, Swept};
 use fearless_simd::dispatch;
 use std::ops::Range;
 
-/// The most selections that `sweep_pair` takes at a time.
-const MOST_SPLITS: u32 = if cfg!(test) { 3 } else { 512 };
+/// The most selections that `sweep_pair` has room for.
+const MOST_SPLITS: usize = 512;
 
-impl Searcher<'_> {
+impl Walker<'_> {
     /// Settles the first children with these keys, and returns the key reached if there were any.
     /// The first key must be a child's.
     #[inline]
-    pub(crate) fn sweep(&mut self, level: u64, keys: Range<u64>) -> Option<u64> {
-        let (plan, (item, units)) = (self.plan, first_pick(keys.start));
-        let isa = plan.isa.filter(|_| plan.sides.tests.end > 0)?;
-        let tails = plan.tails.tails(level.saturating_sub(units.into()), item + 1);
-        let (least, most) = plan.tree.sizes(level);
-        let is_pair = least == most && item + 2 == plan.tree.items();
-        if !is_pair && (tails.is_none_or(|tails| tails.len() > SHORT) || self.lookup.is_some()) {
+    pub(super) fn sweep(&mut self, keys: Range<u64>) -> Option<u64> {
+        let (shared, level, (item, units)) =
+            (self.shared, self.node.level(), first_pick(keys.start));
+        let (tree, inequalities, settings) = (&shared.tree, &shared.inequalities, &shared.settings);
+        let isa = shared.isa.filter(|_| inequalities.tests.end > 0)?;
+        let tails = shared.tails.tails(level.saturating_sub(units.into()), item + 1);
+        let (least, most) = tree.sizes(level);
+        let is_pair = least == most && item + 2 == tree.items();
+        if !is_pair
+            && (tails.is_none_or(|tails| tails.len() > settings.longest_swept)
+                || self.lookup.is_some())
+        {
             return None;
         }
         // Where most heads have a tail to follow up, sweeps only repeat the work.
-        let (in_a_row, to_let_pass) = self.setbacks;
-        if to_let_pass > 0 {
-            self.setbacks.1 -= 1;
+        if self.habits.sweeps_to_skip > 0 {
+            self.habits.sweeps_to_skip -= 1;
             return None;
         }
-        self.find_lacking(false);
-        let counts = plan.counts_by_sides() && plan.sides.all.iter().all(|side| side.rounding == 0);
+        self.find_residuals(false);
+        let counts = shared.counts_tails && inequalities.all.iter().all(|each| each.rounding == 0);
         let Swept { reached, evaluated, matches } = if is_pair {
             dispatch!(isa, _ => self.sweep_pair(level, &keys, counts))
         } else {
-            let keys = keys.start..keys.end.min(self.first_hopeless(level, item));
-            let (tree, sides, residuals) = (&plan.tree, &plan.sides, &self.residuals[..]);
-            let siblings = Siblings { tree, sides, level, keys, residuals };
+            let keys = keys.start..keys.end.min(self.first_hopeless(item));
+            let siblings = Siblings {
+                tree,
+                inequalities,
+                settings,
+                level,
+                keys,
+                residuals: &self.scratch.residuals,
+            };
             if counts {
-                plan.tails.sweep::<true>(isa, &siblings, &mut self.room)
+                shared.tails.sweep::<true>(isa, &siblings, &mut self.scratch.tails)
             } else {
-                plan.tails.sweep::<false>(isa, &siblings, &mut self.room)
+                shared.tails.sweep::<false>(isa, &siblings, &mut self.scratch.tails)
             }
         };
-        self.evaluated += evaluated;
-        self.matches += u128::from(matches);
-        let moved = reached > keys.start;
-        self.setbacks =
-            if moved { (0, 0) } else { ((in_a_row + 1).min(12), (1 << (in_a_row / 2)) - 1) };
+        self.found.findings.evaluated += evaluated;
+        self.found.tails += u128::from(matches);
+        let (moved, habits) = (reached > keys.start, &mut self.habits);
+        habits.sweeps_to_skip = if moved { 0 } else { (1 << (habits.failed_sweeps / 2)) - 1 };
+        habits.failed_sweeps = if moved { 0 } else { (habits.failed_sweeps + 1).min(12) };
         moved.then_some(reached)
     }
 
-    /// The key, after `item`, from which the bounds rule out every child.
-    fn first_hopeless(&self, level: u64, item: usize) -> u64 {
-        let (tree, Some(bounds)) = (&self.plan.tree, &self.plan.bounds) else { return u64::MAX };
-        let hopeless =
-            |item: u64| !bounds.reach(tree, item as usize, level, self.sums(), &self.needs);
+    /// About the key, after `item`, from which the cheapest bound rules out every child.
+    fn first_hopeless(&mut self, item: usize) -> u64 {
+        let (tree, Some(bound)) = (&self.shared.tree, self.bounds.first_mut()) else {
+            return u64::MAX;
+        };
+        let hopeless = |item: u64| {
+            tree.capacity[item as usize] < tree.sizes(self.node.level()).0
+                || bound.prospect(&self.node, item as usize, &self.incumbent) == Prospect::Nothing
+        };
         key(bisect(item as u64 + 1..tree.items() as u64, hopeless) as usize, u32::MAX)
     }
 
     /// Takes the ways to split `level` units between the last two items. A large budget has too many
-    /// levels for the tables, but here each side is an arithmetic progression.
+    /// levels for the tables, but here each sum is an arithmetic progression.
     #[inline(always)]
     fn sweep_pair(&self, level: u64, keys: &Range<u64>, counts: bool) -> Swept {
-        let (plan, (item, units)) = (self.plan, first_pick(keys.start));
-        let splits = (u64::from(units) + 1 - plan.tree.units(item, level).0)
+        let (shared, (item, units)) = (self.shared, first_pick(keys.start));
+        let splits = (u64::from(units) + 1 - shared.tree.units(item, level).0)
             .min(keys.end - keys.start)
-            .min(MOST_SPLITS.into());
-        let mut margins = [0; MOST_SPLITS as usize];
+            .min(MOST_SPLITS.min(shared.settings.most_swept) as u64);
+        let mut margins = [0; MOST_SPLITS];
         let margins = &mut margins[..splits as usize];
-        let words = plan.sides.of_item(item).iter().zip(plan.sides.of_item(item + 1));
-        for ((first, second), lack) in words.zip(&self.residuals) {
+        let words =
+            shared.inequalities.of_item(item).iter().zip(shared.inequalities.of_item(item + 1));
+        for ((first, second), residual) in words.zip(&self.scratch.residuals) {
             let mut margin =
-                first * i64::from(units) + second * (level as i64 - i64::from(units)) - lack;
+                first * i64::from(units) + second * (level as i64 - i64::from(units)) - residual;
             // Only the signs matter, and one negative margin makes the union negative.
             for union in &mut *margins {
                 *union |= margin;

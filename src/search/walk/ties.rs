@@ -1,20 +1,23 @@
-//! Rules out selections that could at best tie with the bar, and would lose the tie.
+//! Rules out selections that could at best tie with the incumbent, and would lose the tie.
 
-use super::Searcher;
+use super::walker::Walker;
 
-impl Searcher<'_> {
-    /// Whether every selection under the children from `item` on comes after the bar by the tie
-    /// rule, or is the bar. It follows the one that takes as much as it can of each row in turn.
-    pub(crate) fn loses_ties(&self, level: u64, item: usize) -> bool {
-        let (Some(bar), plan) = (&self.bar, self.plan) else { return false };
-        let (mut needed, mut room) = plan.tree.sizes(level);
-        let (mut undecided, mut bar) = (plan.tree.capacity[item], bar.picks.iter().peekable());
-        for (row, (&place, &cap)) in plan.items.iter().zip(&plan.problem.outline.caps).enumerate() {
-            let Some(&(_, flipped)) = plan.order.0.get(place as usize) else { continue };
+impl Walker<'_> {
+    /// Whether every selection under the children from `item` on comes after the incumbent by the tie
+    /// rule. It follows the one that takes as much as it can of each row in turn.
+    pub(super) fn loses_ties(&self, item: usize) -> bool {
+        let (Some(incumbent), shared) = (&self.incumbent.entry, self.shared) else { return false };
+        let (mut needed, mut room) = shared.tree.sizes(self.node.level());
+        let (mut undecided, mut incumbent) =
+            (shared.tree.capacity[item], incumbent.picks.iter().peekable());
+        for (row, (&place, &cap)) in shared.items.iter().zip(&shared.model.outline.caps).enumerate()
+        {
+            let Some(&(_, flipped)) = shared.course.order.0.get(place as usize) else { continue };
             let units = if (place as usize) < item {
-                self.picks
+                self.node
+                    .picks
                     .binary_search_by_key(&place, |pick| pick.0)
-                    .map_or(0, |at| self.picks[at].1)
+                    .map_or(0, |at| self.node.picks[at].1)
             } else {
                 undecided -= u64::from(cap);
                 let units =
@@ -23,11 +26,11 @@ impl Searcher<'_> {
                 units as u32
             };
             let ours = if flipped { cap - units } else { units };
-            let theirs = bar.next_if(|pick| pick.0 as usize == row).map_or(0, |pick| pick.1);
+            let theirs = incumbent.next_if(|pick| pick.0 as usize == row).map_or(0, |pick| pick.1);
             if ours != theirs {
                 return ours < theirs;
             }
         }
-        true
+        false
     }
 }

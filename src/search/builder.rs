@@ -1,0 +1,194 @@
+//! Stating a search, and starting it.
+
+use super::items::Items;
+use super::model::{Goal, Model, Question, Units};
+use super::observer::Observer;
+use super::outcome::{Outcome, Selection};
+use super::run::{Driver, Run, preparation};
+use super::settings::Settings;
+use super::sizes::Sizes;
+use super::source::Source;
+use super::walk::dealer::Shard;
+use crate::error::{Result, ensure};
+use crate::family::slice::check_shard;
+use crate::{BigUint, Checkpoint, Engine};
+use std::ops::ControlFlow;
+
+/// Which selections to consider. By default: any number of items, at most one unit of each.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Search<'a> {
+    items: &'a Items,
+    pub(super) question: Question,
+    pub(super) run: Run,
+}
+
+impl<'a> Search<'a> {
+    /// A search over these items.
+    pub fn new(items: &'a Items) -> Self {
+        let run = Run { settings: Settings::default(), shard: Shard::WHOLE, checkpoint: None };
+        Self { items, question: Question::default(), run }
+    }
+
+    /// The number of units in a selection, such as `12`, `3..=5` or `..5`.
+    pub fn choose<Kind>(mut self, sizes: impl Sizes<Kind>) -> Self {
+        self.question.sizes = sizes.ends();
+        self
+    }
+
+    /// The least units of every item.
+    pub fn min_each(mut self, units: u32) -> Self {
+        self.question.min_each = Units::Each(units);
+        self
+    }
+
+    /// The most units of every item.
+    pub fn max_each(mut self, units: u32) -> Self {
+        self.question.max_each = Units::Each(units);
+        self
+    }
+
+    /// Takes the least units of each item from a column.
+    pub fn min_from(mut self, column: &str) -> Self {
+        self.question.min_each = Units::Column(column.to_owned());
+        self
+    }
+
+    /// Takes the most units of each item from a column.
+    pub fn max_from(mut self, column: &str) -> Self {
+        self.question.max_each = Units::Column(column.to_owned());
+        self
+    }
+
+    /// Adds a test, such as `"1900 <= weight <= 2000"`. It compares with `<= < >= > == !=`.
+    pub fn test(mut self, test: &str) -> Self {
+        self.question.tests.push(test.to_owned());
+        self
+    }
+
+    /// Whether to skip what cannot matter, which is the default. It never changes a result.
+    pub fn prune(mut self, prune: bool) -> Self {
+        self.run.settings.prune = prune;
+        self
+    }
+
+    /// Whether to use vector instructions, which is the default. It never changes a result.
+    pub fn simd(mut self, simd: bool) -> Self {
+        self.run.settings.simd = simd;
+        self
+    }
+
+    /// The most bytes for the sorted tables of a meet in the middle; 1 GiB by default.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.run.settings.memory = bytes;
+        self
+    }
+
+    /// Saves to this checkpoint, and resumes from it if it exists. A search knows its own data, so
+    /// the checkpoint's `problem` is not used. A resumed [`for_each`](Self::for_each) starts again
+    /// with the saved matches.
+    pub fn checkpoint(mut self, checkpoint: Checkpoint) -> Self {
+        self.run.checkpoint = Some(checkpoint);
+        self
+    }
+
+    /// Searches only part `index`, from 0, of `shards`. Its result is its finished
+    /// [`checkpoint`](Self::checkpoint), for [`merge`](super::merge()).
+    pub fn shard(mut self, index: u64, shards: u64) -> Self {
+        self.run.shard = Shard { index, of: shards };
+        self
+    }
+
+    /// The number of selections before any test.
+    pub fn space(&self) -> Result<BigUint> {
+        let model = Model::new(
+            self.items,
+            &self.question,
+            &Goal::Count,
+            &Default::default(),
+            &mut Vec::new(),
+        )?;
+        Ok(model.outline.space.clone())
+    }
+
+    /// The `top` matches with the greatest objective, best first. See [`Goal::Maximize`].
+    pub fn maximize(&self, engine: &Engine, objective: &str, top: usize) -> Result<Vec<Selection>> {
+        let goal = Goal::Maximize { objective: objective.to_owned(), top: top as u64 };
+        Ok(self.finish(engine, &goal)?.best().collect())
+    }
+
+    /// As [`maximize`](Self::maximize), for the least objective.
+    pub fn minimize(&self, engine: &Engine, objective: &str, top: usize) -> Result<Vec<Selection>> {
+        let goal = Goal::Minimize { objective: objective.to_owned(), top: top as u64 };
+        Ok(self.finish(engine, &goal)?.best().collect())
+    }
+
+    /// The number of matches.
+    pub fn count(&self, engine: &Engine) -> Result<BigUint> {
+        Ok(self.finish(engine, &Goal::Count)?.matches().clone())
+    }
+
+    /// Gives `visit` every match, on the calling thread, in an order that does not depend on the
+    /// number of threads. `Break` ends the search for good.
+    pub fn for_each(
+        &self,
+        engine: &Engine,
+        visit: impl FnMut(Selection) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let mut visitor = Visitor { visit, broke: false };
+        let outcome = self.run(engine, &Goal::All { limit: None }, &mut visitor)?;
+        ensure!(outcome.is_complete() || visitor.broke, Cancelled, "the search was cancelled");
+        Ok(())
+    }
+
+    /// Runs the search for any goal, with progress and warnings.
+    ///
+    /// If the engine is [cancelled](Engine::with_cancel) or reaches its
+    /// [deadline](Engine::with_deadline), the outcome is incomplete and has the best so far. Only a
+    /// search that was still being prepared gives an error. The time that it takes to read a
+    /// checkpoint, and to give its matches again, is added to the deadline.
+    pub fn run(
+        &self,
+        engine: &Engine,
+        goal: &Goal,
+        observer: &mut dyn Observer,
+    ) -> Result<Outcome> {
+        self.run_by(engine, goal, observer, &|engine, walk, spans, gatherer| {
+            engine.run(&walk, spans, gatherer)
+        })
+    }
+
+    pub(super) fn run_by(
+        &self,
+        engine: &Engine,
+        goal: &Goal,
+        observer: &mut dyn Observer,
+        drive: Driver,
+    ) -> Result<Outcome> {
+        check_shard(self.run.shard.index, self.run.shard.of)?;
+        let mut warnings = Vec::new();
+        let model =
+            Model::new(self.items, &self.question, goal, &preparation(engine), &mut warnings);
+        self.items.take_warnings().iter().chain(&warnings).for_each(|text| observer.warning(text));
+        self.run.go(&model?, engine, observer, drive)
+    }
+
+    fn finish(&self, engine: &Engine, goal: &Goal) -> Result<Outcome> {
+        let outcome = self.run(engine, goal, &mut ())?;
+        ensure!(outcome.is_complete(), Cancelled, "the search was cancelled");
+        Ok(outcome)
+    }
+}
+
+struct Visitor<F> {
+    visit: F,
+    broke: bool,
+}
+
+impl<F: FnMut(Selection) -> ControlFlow<()>> Observer for Visitor<F> {
+    fn found(&mut self, selection: Selection) -> Result<ControlFlow<()>> {
+        let flow = (self.visit)(selection);
+        self.broke = flow.is_break();
+        Ok(flow)
+    }
+}

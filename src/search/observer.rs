@@ -1,0 +1,57 @@
+//! Watching a search as it runs.
+
+use super::model::Outline;
+use super::outcome::{Selection, objective};
+use super::walk::prepared::Prepared;
+use crate::Result;
+use crate::engine::span::Span;
+use crate::number::Number;
+use std::ops::ControlFlow::{self, Continue};
+use std::sync::Arc;
+
+/// Is told what a search does, on the calling thread. An error from it ends the search. `()` is the
+/// observer that wants nothing.
+pub trait Observer {
+    /// Something in the question or the table may not mean what was intended.
+    fn warning(&mut self, _text: &str) {}
+
+    /// The search is prepared. From now on it has work to save if it is stopped.
+    fn start(&mut self, _: &Arc<Outline>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The next match of [`Goal::All`](super::Goal::All). A resumed search starts again from the first.
+    /// `Break` ends the search for good.
+    fn found(&mut self, _: Selection) -> Result<ControlFlow<()>> {
+        Ok(Continue(()))
+    }
+
+    /// Called about twenty times a second.
+    fn progress(&mut self, _: &Status<'_>) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Observer for () {}
+
+/// How far a search has come.
+pub struct Status<'a> {
+    pub(super) shared: &'a Prepared<'a>,
+    pub(super) remaining: &'a [Span],
+}
+
+impl Status<'_> {
+    /// About the share of the space that has been evaluated or ruled out.
+    pub fn settled(&self) -> f64 {
+        1.0 - self.shared.sizes.share(&self.shared.tree, self.remaining)
+    }
+
+    /// The best objective so far.
+    pub fn best(&self) -> Option<Number> {
+        self.shared
+            .keeper
+            .kept(1)
+            .pop()
+            .map(|entry| objective(self.shared.model.outline.aim, entry.gain))
+    }
+}

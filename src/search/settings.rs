@@ -1,0 +1,43 @@
+//! The choices that change a search's speed and never its result.
+
+use serde::{Deserialize, Serialize};
+
+/// Users set the first three. Tests make the others small, so that small problems reach every path.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub prune: bool,
+    pub simd: bool,
+    /// The most bytes in look-up tables.
+    pub memory: u64,
+    /// The effort, in about nanoseconds, that earns one entry of a look-up table.
+    pub effort_per_entry: u64,
+    /// The fewest entries for which a look-up table is built.
+    pub smallest_lookup: usize,
+    /// Longer lists of tails are not swept: they repay the walker's time, and its bounds.
+    pub longest_swept: usize,
+    /// The most children that one sweep settles.
+    pub most_swept: usize,
+    /// The effort that a shard spends before it starts to scout.
+    pub scouting_delay: u64,
+    /// The bits of the largest space whose shards are dealt by exact counts.
+    pub most_counted_bits: u64,
+    /// The most bytes of matches in the checkpoint itself.
+    pub most_recent: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            prune: true,
+            simd: true,
+            memory: 1 << 30,
+            effort_per_entry: 20,
+            smallest_lookup: 1 << 18,
+            longest_swept: 4096,
+            most_swept: 512,
+            scouting_delay: 200_000_000,
+            most_counted_bits: 48,
+            most_recent: 4 << 20,
+        }
+    }
+}

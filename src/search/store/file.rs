@@ -1,0 +1,92 @@
+//! One run's checkpoint.
+
+use super::journal::Spill;
+use super::state::State;
+use super::{migrate, v1};
+use crate::Checkpoint;
+use crate::engine::checkpoint::{Hash, Saved, Store, VERSION};
+use crate::error::{Result, ensure, error};
+use crate::search::model::Model;
+use crate::search::walk::dealer::Shard;
+use std::io::BufRead;
+
+const ROUNDED: &str = "an older release did a part of this work, and computed its formulas in \
+    floating point, where ties can be lost. For an exact answer, remove the checkpoint and start again";
+
+pub(crate) struct File {
+    store: Store,
+    spill: Spill,
+    fingerprint: Hash,
+    rows: v1::Rows,
+    /// There is no file yet, or it is of an older format.
+    stale: bool,
+}
+
+impl File {
+    /// Locks the checkpoint, and returns the state that it holds for this shard, if it exists.
+    pub fn open(
+        checkpoint: &Checkpoint,
+        model: &Model,
+        shard: Shard,
+        warn: &mut dyn FnMut(&str),
+    ) -> Result<(Self, Option<State>)> {
+        let (store, saved) = Store::open(&checkpoint.path, checkpoint.interval)?;
+        let stale = saved.as_ref().is_none_or(|saved| saved.version < VERSION);
+        let state = saved.map(|saved| adopt(&saved, model, shard)).transpose();
+        let state = state.map_err(|error| error.at(checkpoint.path.display()))?;
+        if state.as_ref().is_some_and(|state| state.rounded) {
+            warn(&format!("{}: {ROUNDED}", checkpoint.path.display()));
+        }
+        let empty = Default::default();
+        let spill = state.as_ref().map_or(&empty, |state| &state.journal).open(store.path())?;
+        let (fingerprint, rows) = (model.fingerprint.strict, migrate::freeze_rows(&model.outline));
+        Ok((Self { store, spill, fingerprint, rows, stale }, state))
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.stale
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.store.is_due()
+    }
+
+    pub fn save(&mut self, state: &State) -> Result<()> {
+        self.spill.sync()?;
+        self.store.save(VERSION, &self.fingerprint, &migrate::freeze(state, &self.rows))
+    }
+
+    /// The matches that have been saved.
+    pub fn records(&self, state: &State) -> Result<impl BufRead + use<>> {
+        state.journal.records(&self.spill)
+    }
+
+    pub fn append(&mut self, state: &mut State, records: &[u8], most_recent: usize) -> Result<()> {
+        state.journal.append(records, &mut self.spill, most_recent)
+    }
+}
+
+fn adopt(saved: &Saved, model: &Model, shard: Shard) -> Result<State> {
+    let fingerprint = &model.fingerprint;
+    saved.check_problem(if saved.version == 1 {
+        &fingerprint.loose
+    } else {
+        &fingerprint.strict
+    })?;
+    let mut state = migrate::load(saved)?;
+    let theirs = state.course.shard;
+    ensure!(theirs == shard, Checkpoint, "the checkpoint is of shard {theirs}, not {shard}");
+    ensure!(state.outline.caps == model.outline.caps, Checkpoint, "the checkpoint is damaged");
+    state.outline = model.outline.clone();
+    state.rounded &= !model.is_linear();
+    if saved.version == 1 {
+        // Its gains may have been rounded, and its fingerprint may be another problem's too.
+        for entry in &mut state.kept {
+            entry.gain = model.gain_of(&entry.picks).ok_or_else(|| {
+                error!(Checkpoint, "the checkpoint holds a result that fails the tests: it is from another problem, or {ROUNDED}")
+            })?;
+        }
+        state.kept.sort();
+    }
+    Ok(state)
+}

@@ -1,0 +1,105 @@
+//! What a worker does at a node.
+
+use super::walker::Walker;
+use super::whole;
+use crate::engine::signals::Signals;
+use crate::engine::span::END;
+use crate::engine::subtrees::{self, Step};
+use crate::search::bounds::Prospect;
+use crate::search::model::tree::{LEAF, first_pick, key};
+
+/// The bytes of matches after which a worker hands in.
+pub(super) const FULL: usize = 1 << 18;
+
+impl Walker<'_> {
+    /// Whether the bounds show that no child from `item` on holds a result.
+    #[inline]
+    fn is_hopeless(&mut self, item: usize) -> bool {
+        let mut prospect = Prospect::Open;
+        for bound in &mut self.bounds {
+            prospect = prospect.min(bound.prospect(&self.node, item, &self.incumbent));
+            if prospect == Prospect::Nothing {
+                return true;
+            }
+        }
+        prospect == Prospect::Tie && self.loses_ties(item)
+    }
+
+    /// Settles all the children from `item` on, if there is a way to.
+    #[inline]
+    fn settle(&mut self, item: usize, signals: &Signals) -> bool {
+        let (shared, level) = (self.shared, self.node.level());
+        let is_whole = shared.settings.prune
+            && whole::passes(shared, &self.node, item, &self.incumbent.to_reach);
+        (is_whole && self.found.wholes.add(&shared.tree, level, item, &|| signals.stop_is_due()))
+            || self.look_up(item)
+            || self.scan(item)
+    }
+}
+
+impl subtrees::Walker for Walker<'_> {
+    #[inline]
+    fn step(&mut self, from: u64, to: u64, signals: &Signals) -> Step {
+        let (tree, level) = (&self.shared.tree, self.node.level());
+        let (least, most) = tree.sizes(level);
+        let (item, allowed) = first_pick(from.max(key(self.node.next_item(), u32::MAX)));
+        let item = if most == 0 { tree.items() } else { item.min(tree.items()) };
+        self.found.steps += 1;
+        self.refresh_incumbent();
+        if tree.capacity[item] < least || self.is_hopeless(item) {
+            return Step::Reached(to);
+        }
+        let mut owned = self.node.depth() >= self.owned_from;
+        if !owned {
+            let passes_whole =
+                || whole::passes(self.shared, &self.node, item, &self.incumbent.to_reach);
+            match self.dealer.owns(&self.node, item, passes_whole) {
+                Some(false) => return Step::Reached(to),
+                verdict => owned = verdict.is_some(),
+            }
+        }
+        if item == tree.items() {
+            debug_assert!(owned);
+            if to > LEAF {
+                self.visit_node();
+            }
+            return Step::Reached(to);
+        }
+        let (fewest, greatest) = tree.units(item, level);
+        let wants_all = owned && to == END && u64::from(allowed) >= greatest;
+        if wants_all && self.settle(item, signals) {
+            return Step::Reached(END);
+        }
+        let units = greatest.min(allowed.into()) as u32;
+        if u64::from(units) < fewest {
+            return Step::Reached(key(item + 1, u32::MAX));
+        }
+        if key(item, units) >= to {
+            return Step::Reached(to);
+        }
+        // Only a part of the last child may be wanted, so that one cannot be swept.
+        let sweepable = key(item, units)..if to == END { END } else { to - 1 };
+        if let Some(reached) =
+            (owned && !sweepable.is_empty()).then(|| self.sweep(sweepable)).flatten()
+        {
+            return Step::Reached(reached.min(to));
+        }
+        self.node.enter(&self.shared.inequalities, item, units);
+        self.bounds.iter_mut().for_each(|bound| bound.enter(&self.node));
+        if self.owned_from >= self.node.depth() {
+            self.owned_from = if owned { self.node.depth() } else { usize::MAX };
+        }
+        Step::Entered(key(item, units))
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        self.node.leave();
+        self.bounds.iter_mut().for_each(|bound| bound.leave());
+    }
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.found.findings.records.len() >= FULL
+    }
+}
