@@ -1,7 +1,9 @@
 //! The engine's promises.
 
 use enumerant::family::{Combinations, Compositions, Move, Multiset};
-use enumerant::{BigUint, CancelToken, Checkpoint, Engine, ErrorKind, Evaluator, Family, Tree};
+use enumerant::{
+    BigUint, CancelToken, Checkpoint, Engine, Error, ErrorKind, Evaluator, Family, Tree,
+};
 use itertools::iproduct;
 use std::cmp::Reverse;
 use std::collections::HashSet;
@@ -322,4 +324,29 @@ fn a_state_that_could_never_be_loaded_is_refused_at_once() {
         let refusal = engine(2).fold_resumable(&endless(), &file, init, keep_last, |_, b| b);
         assert!(refusal.unwrap_err().to_string().contains("never loaded"));
     }
+}
+
+#[test]
+fn a_fallible_fold_stops_at_its_first_error() {
+    let (space, fault) = (Combinations::new(20, 5).unwrap(), |x: &[u32]| {
+        Error::new(ErrorKind::Invalid, format!("{x:?}"))
+    });
+    for engine in engines() {
+        let count_below = |limit| {
+            let step =
+                |n: &mut u32, x: &[u32]| (x[1] < limit).then(|| *n += 1).ok_or_else(|| fault(x));
+            engine.try_fold(&space, || 0, step, |a, b| a + b)
+        };
+        assert_eq!(
+            (count_below(99), count_below(9)),
+            (Ok(15_504), Err(fault(&[0, 9, 10, 11, 12])))
+        );
+    }
+    assert!(engine(2).try_fold(&endless(), || (), |(), x| Err(fault(x)), |(), ()| ()).is_err());
+}
+
+#[test]
+fn a_deadline_cancels() {
+    let soon = engine(2).with_deadline(std::time::Instant::now() + Duration::from_millis(10));
+    assert_eq!(soon.for_each(&endless(), |_| {}).unwrap_err().kind(), ErrorKind::Cancelled);
 }

@@ -117,6 +117,22 @@ impl<C: Cursor> Chunk<'_, C> {
         state
     }
 
+    /// The first thing that `test` makes of an offset and its object. The chunk ends there.
+    #[inline]
+    pub fn find<T>(&mut self, mut test: impl FnMut(u128, &[u32]) -> Option<T>) -> Option<T> {
+        let (mut found, mut offset) = (None, self.offset);
+        self.batches(|cursor, objects| {
+            cursor.visit(objects, |object| {
+                if found.is_none() {
+                    found = test(offset, object);
+                }
+                offset += 1;
+            });
+            if found.is_some() { Break(()) } else { Continue(()) }
+        });
+        found
+    }
+
     /// Visits each object with the change that produced it, which the first one lacks.
     #[inline]
     pub fn steps(&mut self, mut visit: impl FnMut(&[u32], Option<C::Change>)) {

@@ -3,7 +3,7 @@
 use super::Engine;
 use super::chunks::Plan;
 use super::top::{Ranked, Top};
-use crate::{Cursor, Family, Result};
+use crate::{Family, Result};
 use num_bigint::BigUint;
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -83,6 +83,32 @@ impl Engine {
         Ok(merged.unwrap_or_else(init))
     }
 
+    /// As [`fold`](Self::fold), with a step that may fail. The error is that of the object of lowest
+    /// rank that has one, and the fold stops soon after it is known.
+    pub fn try_fold<A: Send, E: Send + From<crate::Error>>(
+        &self,
+        space: &impl Family,
+        init: impl Fn() -> A + Sync,
+        step: impl Fn(&mut A, &[u32]) -> Result<(), E> + Sync,
+        mut merge: impl FnMut(A, A) -> A,
+    ) -> Result<A, E> {
+        let (mut merged, mut failure) = (None, None);
+        self.run_chunks(
+            (space, &Plan::of(self, space)),
+            || (),
+            |(), chunk| {
+                let mut state = init();
+                chunk.find(|_, object| step(&mut state, object).err()).map_or(Ok(state), Err)
+            },
+            |_| 0,
+            |part| {
+                failure = part.map(|part| absorb(&mut merged, part, &mut merge)).err();
+                Ok(if failure.is_some() { Break(()) } else { Continue(()) })
+            },
+        )?;
+        failure.map_or_else(|| Ok(merged.unwrap_or_else(init)), Err)
+    }
+
     /// The number of objects that pass `test`.
     pub fn count(&self, space: &impl Family, test: impl Fn(&[u32]) -> bool + Sync) -> Result<u64> {
         self.fold(space, || 0, |count, object| *count += u64::from(test(object)), |a, b| a + b)
@@ -152,17 +178,9 @@ impl Engine {
             (space, &Plan::of(self, space)),
             || (),
             |(), chunk| {
-                let (mut found, mut rank) = (None, chunk.offset);
-                chunk.batches(|cursor, objects| {
-                    cursor.visit(objects, |object| {
-                        if found.is_none() && test(object) {
-                            found = Some(Found { rank: rank.into(), object: object.to_vec() });
-                        }
-                        rank += 1;
-                    });
-                    if found.is_some() { Break(()) } else { Continue(()) }
-                });
-                found
+                chunk.find(|rank, object| {
+                    test(object).then(|| Found { rank: rank.into(), object: object.to_vec() })
+                })
             },
             |_| 0,
             |found| {

@@ -13,12 +13,26 @@ pub struct Move {
     pub to: usize,
 }
 
+impl Move {
+    /// A move, for a family or a test of your own.
+    pub const fn new(from: usize, to: usize) -> Self {
+        Self { from, to }
+    }
+}
+
 /// The cell at `start` changed, and later ones may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Suffix {
     /// The first cell that changed.
     pub start: usize,
+}
+
+impl Suffix {
+    /// A change from this cell on.
+    pub const fn new(start: usize) -> Self {
+        Self { start }
+    }
 }
 
 /// One cell's change.
@@ -33,11 +47,27 @@ pub struct Edit {
     pub new: u32,
 }
 
+impl Edit {
+    /// A change of the cell at `index`.
+    pub const fn new(index: usize, old: u32, new: u32) -> Self {
+        Self { index, old, new }
+    }
+}
+
 /// The few cells that a step changed, each listed once. It dereferences to a slice of [`Edit`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Edits {
     edits: [Edit; 9],
     len: usize,
+}
+
+impl Edits {
+    /// These edits, unless there are more than nine.
+    pub fn new(edits: &[Edit]) -> Option<Self> {
+        let mut all = Self { len: edits.len(), ..Self::default() };
+        all.edits.get_mut(..edits.len())?.copy_from_slice(edits);
+        Some(all)
+    }
 }
 
 impl std::ops::Deref for Edits {

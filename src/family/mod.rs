@@ -26,6 +26,7 @@ mod gray;
 mod iter;
 mod multiset;
 mod ordered_tree;
+mod over;
 mod permutations;
 pub(crate) mod runs;
 pub(crate) mod slice;
@@ -43,14 +44,31 @@ pub use gray::{GrayCombinations, GrayCursor};
 pub use iter::{Objects, Samples};
 pub use multiset::{Multiset, MultisetCursor};
 pub use ordered_tree::OrderedTree;
+pub use over::Over;
 pub use permutations::{Permutations, PermutationsCursor};
 pub use slice::{Slice, SliceCursor};
 pub use tary_trees::{TaryTrees, TaryTreesCursor};
 
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use num_bigint::BigUint;
 use rayon::iter::ParallelIterator;
 use std::ops::{Range, RangeInclusive};
+
+/// Makes `for object in &family` work.
+macro_rules! iterable {
+    ($($family:ty),+) => {$(
+        impl<'a> IntoIterator for &'a $family {
+            type Item = Vec<u32>;
+            type IntoIter = Objects<'a, $family>;
+
+            fn into_iter(self) -> Self::IntoIter {
+                self.iter()
+            }
+        }
+    )+};
+}
+iterable!(AdjacentCombinations, Combinations, Compositions, DegreeTrees, GrayCombinations);
+iterable!(Multiset, Permutations, TaryTrees);
 
 /// A finite space of objects in a fixed order. An object is a slice of `u32`, and its rank is the
 /// number of objects before it.
@@ -87,6 +105,13 @@ pub trait Family: Sync {
         Ok(self.cursor_at(rank)?.object().to_vec())
     }
 
+    /// As [`unrank`](Self::unrank), for a rank of any integer type.
+    fn at(&self, rank: impl TryInto<BigUint>) -> Result<Vec<u32>> {
+        self.unrank(
+            &rank.try_into().map_err(|_| error!(RankOutOfRange, "a rank cannot be negative"))?,
+        )
+    }
+
     /// Calls `visit` on every object, in order, on this thread. For a range of ranks, take a
     /// [`slice`](Self::slice) first.
     #[inline]
@@ -100,6 +125,18 @@ pub trait Family: Sync {
     /// The objects with these ranks, as a family of their own. Ranks past the end are left out.
     fn slice(&self, ranks: Range<BigUint>) -> Slice<'_, Self> {
         Slice::new(self, ranks)
+    }
+
+    /// As [`slice`](Self::slice), for ranks of any integer type.
+    fn between<R: TryInto<BigUint>>(&self, ranks: Range<R>) -> Slice<'_, Self> {
+        self.slice(
+            ranks.start.try_into().unwrap_or_default()..ranks.end.try_into().unwrap_or_default(),
+        )
+    }
+
+    /// The objects with each number replaced by that element of `items`, for families of positions.
+    fn over<'a, T>(&'a self, items: &'a [T]) -> Over<'a, Self, T> {
+        Over::new(self, items)
     }
 
     /// Part `index` of the space cut into `shards` consecutive parts of near-equal size.

@@ -96,3 +96,12 @@ impl<C: Cursor> Cursor for SliceCursor<C> {
         visited
     }
 }
+
+impl<'a, 's, F: Family + ?Sized> IntoIterator for &'a Slice<'s, F> {
+    type Item = Vec<u32>;
+    type IntoIter = super::Objects<'a, Slice<'s, F>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}

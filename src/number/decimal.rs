@@ -82,29 +82,66 @@ macro_rules! from_integers {
     ($($integer:ty)+) => {$(
         impl From<$integer> for Decimal {
             fn from(value: $integer) -> Self {
-                let (mut mantissa, mut exponent) = (i128::from(value), 0);
+                let (mut mantissa, mut exponent) = (value as i128, 0);
                 while mantissa != 0 && mantissa % 10 == 0 {
                     (mantissa, exponent) = (mantissa / 10, exponent + 1);
                 }
                 Self { mantissa, exponent }
             }
         }
+
+        impl From<&$integer> for Decimal {
+            fn from(value: &$integer) -> Self {
+                Self::from(*value)
+            }
+        }
     )+};
 }
-from_integers!(i32 u32 i64 u64);
+from_integers!(i8 u8 i16 u16 i32 u32 i64 u64 isize usize);
 
-impl TryFrom<f64> for Decimal {
-    type Error = Error;
+/// These go through their text, which for a float is the shortest that reads back as it.
+macro_rules! from_text {
+    ($($source:ty)+) => {$(
+        impl TryFrom<$source> for Decimal {
+            type Error = Error;
 
-    fn try_from(value: f64) -> Result<Self> {
-        format!("{value:e}").parse()
-    }
+            fn try_from(value: $source) -> Result<Self> {
+                format!("{value:e}").parse()
+            }
+        }
+    )+};
 }
+from_text!(f32 f64 i128 u128);
 
-impl TryFrom<&str> for Decimal {
-    type Error = Error;
+macro_rules! from_strings {
+    ($($source:ty),+) => {$(
+        impl TryFrom<$source> for Decimal {
+            type Error = Error;
 
-    fn try_from(text: &str) -> Result<Self> {
-        text.parse()
+            fn try_from(text: $source) -> Result<Self> {
+                text.parse()
+            }
+        }
+    )+};
+}
+from_strings!(&str, &&str, String, &String);
+
+/// So that a column can be borrowed.
+macro_rules! from_references {
+    ($($source:ty)+) => {$(
+        impl TryFrom<&$source> for Decimal {
+            type Error = Error;
+
+            fn try_from(value: &$source) -> Result<Self> {
+                Self::try_from(*value)
+            }
+        }
+    )+};
+}
+from_references!(f32 f64 i128 u128);
+
+impl From<&Decimal> for Decimal {
+    fn from(value: &Decimal) -> Self {
+        *value
     }
 }

@@ -156,3 +156,26 @@ impl Source for Items {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_kind_of_number_makes_the_same_column() -> Result<()> {
+        let (bytes, floats, texts) =
+            ([1u8, 20], vec![1.0f32, 20.0], ["1".to_owned(), "2e1".to_owned()]);
+        let items = Items::new(2)
+            .with_numbers("a", bytes.iter())?
+            .with_numbers("b", &floats)?
+            .with_numbers("c", [1usize, 20])?;
+        let items = items
+            .with_numbers("d", texts.iter())?
+            .with_numbers("e", texts)?
+            .with_numbers("f", [1i128, 20])?;
+        assert!(items.numbers.iter().all(|(_, column)| *column == [1.into(), 20.into()]));
+        assert_eq!(crate::search::Search::new(&items).choose(1).space()?, 2u32.into());
+        assert!(items.with_numbers("g", [u128::MAX, 0]).is_err());
+        Ok(())
+    }
+}

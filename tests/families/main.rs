@@ -223,3 +223,16 @@ fn samples_are_uniform_and_fixed_by_the_seed() {
     let low = huge.samples(1).take(200).filter(|object| huge.rank(object).unwrap() < half).count();
     assert!((70..130).contains(&low));
 }
+
+#[test]
+fn plain_integers_and_references_will_do() {
+    use enumerant::ParallelIterator;
+    let space = Combinations::new(6, 2).unwrap();
+    let all: Vec<_> = (&space).into_iter().collect();
+    assert_eq!((space.at(3).unwrap(), space.at(4usize).unwrap()), (all[3].clone(), all[4].clone()));
+    assert!(space.at(-1).is_err() && space.at(15u128).is_err());
+    assert!((&space.between(2..5)).into_iter().eq(all[2..5].iter().cloned()));
+    assert_eq!(space.par_iter().count(), 15);
+    assert_eq!(&*Edits::new(&[Edit::new(1, 2, 3)]).unwrap(), [Edit::new(1, 2, 3)]);
+    assert!(Edits::new(&[Edit::default(); 10]).is_none());
+}
