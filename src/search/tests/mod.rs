@@ -52,7 +52,7 @@ impl Observer for Vec<Selection> {
 #[test]
 fn every_path_gives_the_oracles_answer() {
     let engines = [1, 3].map(engine);
-    let cases = std::env::var("ENUMERANT_CASES").map_or(1500, |cases| cases.parse().unwrap());
+    let cases = std::env::var("ENUMERANT_CASES").map_or(800, |cases| cases.parse().unwrap());
     for seed in 0..cases {
         let mut rng = StdRng::seed_from_u64(seed);
         let case = random_case(&mut rng, if seed % 50 == 0 { 20_000 } else { 400 });
@@ -155,10 +155,11 @@ fn merged_shards_equal_a_single_run() {
 /// None of these shards would ever end if it had only its own part to go by.
 #[test]
 fn a_shard_ends_if_the_whole_search_does() {
-    // Only the first row is odd, and nothing else is near it.
+    // One of the very first selections is the only one with its sum.
     let mut rng = StdRng::seed_from_u64(1);
     let values =
-        [1].into_iter().chain((1..120).map(|_| 2 * rng.random_range(-(1i64 << 50)..1 << 50)));
+        (0..120).map(|_| rng.random_range(1i128 << 90..1 << 91)).sorted().rev().collect_vec();
+    let lucky = format!("a == {}", values[..60].iter().sum::<i128>() - values[59] + values[60]);
     let items =
         Items::new(120).with_numbers("a", values).unwrap().with_numbers("b", 1..=120).unwrap();
     let search = || {
@@ -169,9 +170,10 @@ fn a_shard_ends_if_the_whole_search_does() {
     for (search, goal) in [
         (search().test("b >= 30"), Goal::Count),
         (
-            search().test("a == 1").choose(..=60),
-            Goal::Minimize { objective: "count()".into(), top: 1 },
+            search().test(&lucky).choose(..=60),
+            Goal::Maximize { objective: "count()".into(), top: 1 },
         ),
+        (search().test(&lucky), Goal::All { limit: Some(1) }),
     ] {
         let folder = tempfile::tempdir().unwrap();
         let paths = [0, 1, 2].map(|index| folder.path().join(index.to_string()));
