@@ -133,17 +133,25 @@ impl<C: Cursor> Chunk<'_, C> {
         found
     }
 
-    /// Visits each object with the change that produced it, which the first one lacks.
+    /// Gives `state` the first object, and each later one with the change that produced it. False
+    /// if a stop came before the first.
     #[inline]
-    pub fn steps(&mut self, mut visit: impl FnMut(&[u32], Option<C::Change>)) {
+    pub fn follow<A>(
+        &mut self,
+        state: &mut A,
+        seed: impl Fn(&mut A, &[u32]),
+        step: impl Fn(&mut A, &[u32], C::Change),
+    ) -> bool {
         self.batches_after(|cursor, change, objects| {
-            visit(cursor.object(), change);
-            for _ in 1..objects {
-                let change = cursor.advance();
-                visit(cursor.object(), change);
+            match change {
+                Some(change) => step(state, cursor.object(), change),
+                None => seed(state, cursor.object()),
             }
+            let state = &mut *state;
+            cursor.visit_changes(objects - 1, |object, change| step(state, object, change));
             Continue(())
         });
+        self.visited > 0
     }
 }
 
@@ -162,7 +170,8 @@ impl<'a, F: Family> Position<'a, F> {
         plan: &Plan,
         offset: u128,
     ) -> Result<&mut (F::Cursor<'a>, u128)> {
-        let walkable = (self.seek_time.as_nanos() / 8).max(1);
+        // A first jump to rank 0 is often much cheaper than any other.
+        let walkable = (self.seek_time.as_nanos() / 8).max(256);
         let gap = self.cursor.as_ref().and_then(|(_, at)| offset.checked_sub(*at));
         let cursor = match (self.cursor.take(), gap.filter(|&gap| gap <= walkable)) {
             (Some((mut cursor, _)), Some(gap)) => {

@@ -204,15 +204,7 @@ impl Engine {
             (space, &Plan::of(self, space)),
             evaluator,
             |evaluator, chunk| {
-                let mut seeded = false;
-                chunk.steps(|object, change| match change {
-                    Some(change) => evaluator.step(object, change),
-                    None => {
-                        evaluator.seed(object);
-                        seeded = true;
-                    }
-                });
-                seeded.then(|| evaluator.finish())
+                chunk.follow(evaluator, E::seed, E::step).then(|| evaluator.finish())
             },
             |_| 0,
             |part| {

@@ -26,6 +26,13 @@ impl BitSet {
         Self { word: word(0), large }
     }
 
+    /// All of a set of at most 64 integers.
+    #[inline(always)]
+    pub fn word(&mut self) -> &mut u64 {
+        debug_assert!(self.large.is_none());
+        &mut self.word
+    }
+
     #[inline(always)]
     pub fn set(&mut self, mut index: usize, mut member: bool) {
         tick();
@@ -120,6 +127,10 @@ impl LevelStack {
     #[inline]
     pub fn top(&self) -> Option<usize> {
         self.0.last().map(|&(_, end)| end as usize - 1)
+    }
+
+    pub fn ranges(&self) -> impl Iterator<Item = std::ops::Range<usize>> + '_ {
+        self.0.iter().map(|&(start, end)| start as usize..end as usize)
     }
 
     /// Removes `level` and every deeper one.

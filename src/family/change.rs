@@ -68,6 +68,21 @@ impl Edits {
         all.edits.get_mut(..edits.len())?.copy_from_slice(edits);
         Some(all)
     }
+
+    /// The first `len` of these edits. Writing all of them needs no branch.
+    #[inline(always)]
+    pub(super) fn first_of<const N: usize>(edits: [Edit; N], len: usize) -> Self {
+        let mut all = Self { len: len.min(N), ..Self::default() };
+        all.edits[..N].copy_from_slice(&edits);
+        all
+    }
+
+    /// Adds the edit of a cell that has none yet.
+    #[inline(always)]
+    pub(super) fn push(&mut self, edit: Edit) {
+        self.edits[self.len] = edit;
+        self.len += 1;
+    }
 }
 
 impl std::ops::Deref for Edits {
@@ -105,8 +120,7 @@ impl Log for Edits {
             self.edits[earlier] = self.edits[self.len];
         }
         if edit.old != edit.new {
-            self.edits[self.len] = edit;
-            self.len += 1;
+            self.push(edit);
         }
     }
 }

@@ -58,7 +58,10 @@ impl Family for Combinations {
         let positions = combinadic::unrank(self.from.into(), self.choose.into(), &self.count, rank);
         let cells = positions.into_iter().map(|p| p as u32).chain([0; ROW]);
         let head = self.choose as usize - Tails::width(self.from, self.choose);
-        Ok(CombinationsCursor { space: self, cells: Cells::new(cells, head) })
+        let mut cursor =
+            CombinationsCursor { space: self, cells: Cells::new(cells, head), free: 0 };
+        cursor.find_free();
+        Ok(cursor)
     }
 }
 
@@ -70,6 +73,8 @@ pub struct CombinationsCursor<'a> {
     space: &'a Combinations,
     /// The positions, then `ROW` spare cells.
     cells: Cells,
+    /// The positions after this many are as high as they can be.
+    free: usize,
 }
 
 /// Raises the last position that has room, and packs the later ones after it. Position i is at
@@ -96,7 +101,17 @@ impl Cursor for CombinationsCursor<'_> {
     #[inline]
     fn advance(&mut self) -> Option<Suffix> {
         let Combinations { from, choose, .. } = *self.space;
-        step(&mut self.cells[..choose as usize], from - choose).map(|start| Suffix { start })
+        let (positions, start) = (&mut self.cells[..choose as usize], self.free.checked_sub(1)?);
+        positions[start] += 1;
+        // If it is now as high as it can be, the later ones are packed after it already.
+        if positions[start] == from - choose + start as u32 {
+            self.free = start;
+        } else {
+            let (raised, later) = positions[start..].split_at_mut(1);
+            later.iter_mut().zip(raised[0] + 1..).for_each(|(position, value)| *position = value);
+            self.free = choose as usize;
+        }
+        Some(Suffix { start })
     }
 
     #[inline]
@@ -150,6 +165,30 @@ impl Tails {
 }
 
 impl CombinationsCursor<'_> {
+    fn find_free(&mut self) {
+        let Combinations { from, choose, .. } = *self.space;
+        let has_room = |&i: &usize| self.cells[i] < from - choose + i as u32;
+        self.free = (0..choose as usize).rfind(has_room).map_or(0, |last| last + 1);
+    }
+
+    /// With nearly all positions chosen, most steps raise one of a packed row, from right to left.
+    #[inline]
+    fn count_down(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
+        let (&Combinations { from, choose, .. }, mut left) = (self.space, limit);
+        while left > 0 && (left == limit || self.advance().is_some()) {
+            let (positions, mut free) = (&mut self.cells[..choose as usize], self.free);
+            sink.object(positions);
+            let lowest = free.saturating_sub((left - 1).min(u32::MAX.into()) as usize);
+            while free > lowest && positions[free - 1] + 2 == from - choose + free as u32 {
+                free -= 1;
+                positions[free] += 1;
+                sink.object(positions);
+            }
+            left -= 1 + (std::mem::replace(&mut self.free, free) - free) as u64;
+        }
+        limit - left
+    }
+
     /// Without a table, the last position runs as a counted loop.
     #[inline]
     fn count_up(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
@@ -177,7 +216,24 @@ impl Drive for CombinationsCursor<'_> {
         if limit < 64 || count.bits() < 8 {
             return step_by_step(self, limit, sink);
         }
-        let Tails { width, table, starts } = tails.get_or_init(|| Tails::new(from, choose));
+        if from - choose < choose / 4 {
+            return self.count_down(limit, sink);
+        }
+        let visited = self.replay(tails.get_or_init(|| Tails::new(from, choose)), limit, sink);
+        self.find_free();
+        visited
+    }
+}
+
+impl CombinationsCursor<'_> {
+    #[inline]
+    fn replay(
+        &mut self,
+        Tails { width, table, starts }: &Tails,
+        limit: u64,
+        sink: &mut impl Sink,
+    ) -> u64 {
+        let Combinations { from, choose, .. } = *self.space;
         if *width == 0 {
             return self.count_up(limit, sink);
         }

@@ -7,11 +7,11 @@
 //! so it takes constant time from any rank.
 
 use super::cells::Cells;
-use super::change::Log;
 use super::counting::checked_binomial;
 use super::each::Each;
 use super::runs::{self, Drive, Memo, Sink, Windowed};
-use super::{Cursor, Edits, Family, Tree, combinadic, first_in, sum};
+use super::work::tick;
+use super::{Cursor, Edit, Edits, Family, Tree, combinadic, first_in, sum};
 use super::{check_cells, check_length, check_rank, check_sum};
 use crate::Result;
 use num_bigint::BigUint;
@@ -54,6 +54,12 @@ impl Compositions {
     #[inline]
     fn cell(&self, bin: usize) -> usize {
         if self.antilex { self.parts - 1 - bin } else { bin }
+    }
+
+    /// The cell of the paper's bin 0.
+    #[inline]
+    fn first(&self) -> usize {
+        if self.antilex { self.parts.saturating_sub(1) } else { 0 }
     }
 
     /// The first cell of the paper's bins 0 to 3.
@@ -138,17 +144,18 @@ impl CompositionsCursor<'_> {
     /// in the bin before that one. This is the paper's first child when bin 0 is empty, and else
     /// the next sibling of the node or of its nearest ancestor that has one. Returns the donor.
     #[inline]
-    fn next(&mut self, log: &mut impl Log) -> Option<usize> {
+    fn next(&mut self) -> Option<usize> {
         let space = self.space;
         let (donor, depth) = match *self.occupied.as_slice() {
             [] | [0] => return None,
             [.., donor, 0] => (donor as usize, self.occupied.len() - 1),
             [.., donor] => (donor as usize, self.occupied.len()),
         };
-        let (gathered, left) = (self.cells[space.cell(0)] + 1, self.cells[space.cell(donor)] - 1);
-        log.write(&mut self.cells, space.cell(0), 0);
-        log.write(&mut self.cells, space.cell(donor - 1), gathered);
-        log.write(&mut self.cells, space.cell(donor), left);
+        tick();
+        let cells = &mut *self.cells;
+        let (gathered, left) = (cells[space.cell(0)] + 1, cells[space.cell(donor)] - 1);
+        cells[space.cell(0)] = 0;
+        (cells[space.cell(donor - 1)], cells[space.cell(donor)]) = (gathered, left);
         self.occupied.truncate(depth - usize::from(left == 0));
         self.occupied.push(donor as u32 - 1);
         Some(donor)
@@ -165,8 +172,16 @@ impl Cursor for CompositionsCursor<'_> {
 
     #[inline]
     fn advance(&mut self) -> Option<Edits> {
+        let (space, gathered) = (self.space, *self.cells.get(self.space.first())?);
+        let donor = self.next()?;
+        let (giver, taker) = (space.cell(donor), space.cell(donor - 1));
         let mut edits = Edits::default();
-        self.next(&mut edits).map(|_| edits)
+        edits.push(Edit::new(giver, self.cells[giver] + 1, self.cells[giver]));
+        edits.push(Edit::new(taker, if donor == 1 { gathered } else { 0 }, gathered + 1));
+        if donor > 1 && gathered > 0 {
+            edits.push(Edit::new(space.first(), gathered, 0));
+        }
+        Some(edits)
     }
 
     #[inline]
@@ -185,7 +200,7 @@ impl Windowed<WINDOW> for CompositionsCursor<'_> {
 
     #[inline]
     fn step(&mut self) -> Option<bool> {
-        self.next(&mut ()).map(|donor| donor >= WINDOW)
+        self.next().map(|donor| donor >= WINDOW)
     }
 
     #[inline]
@@ -206,16 +221,46 @@ impl Windowed<WINDOW> for CompositionsCursor<'_> {
     }
 }
 
+impl CompositionsCursor<'_> {
+    /// With few objects in many bins, most steps slide a lone object one bin nearer to bin 0.
+    #[inline]
+    fn slide(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
+        let (space, mut left) = (self.space, limit);
+        while left > 0 && (left == limit || self.next().is_some()) {
+            let cells = &mut *self.cells;
+            sink.object(cells);
+            left -= 1;
+            if let Some(bin) =
+                self.occupied.last_mut().filter(|bin| cells[space.cell(**bin as usize)] == 1)
+            {
+                let (steps, mut cell) = (left.min((*bin).into()), space.cell(*bin as usize));
+                let toward_first = if space.antilex { 1 } else { -1 };
+                for _ in 0..steps {
+                    cells[cell] = 0;
+                    cell = cell.wrapping_add_signed(toward_first);
+                    cells[cell] = 1;
+                    sink.object(cells);
+                }
+                (*bin, left) = (*bin - steps as u32, left - steps);
+            }
+        }
+        limit - left
+    }
+}
+
 impl Drive for CompositionsCursor<'_> {
     /// Full bins make runs too long to record. Then bin 1 pours into bin 0 as a counted loop.
     #[inline]
     fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
         let (space, mut left) = (self.space, limit);
+        if space.parts > 3 * space.total as usize {
+            return self.slide(limit, sink);
+        }
         if space.parts < 2 || space.total as usize / space.parts < 7 {
             return runs::replay(self, limit, sink);
         }
         let (first, second) = (space.cell(0), space.cell(1));
-        while left > 0 && (left == limit || self.next(&mut ()).is_some()) {
+        while left > 0 && (left == limit || self.next().is_some()) {
             let cells = &mut self.cells[..];
             sink.object(cells);
             // Bins 0 and 1 must stay non-empty, so that `occupied` holds.

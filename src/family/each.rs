@@ -29,6 +29,11 @@ impl<F: FnMut(&[u32])> Sink for Each<F> {
     fn writes(&mut self, object: &mut [u32], run: Writes<'_>) {
         each_write(&mut self.0, object, (run.cell, run.value), run.writes);
     }
+
+    #[inline(always)]
+    fn sweep(&mut self, object: &mut [u32], lasts: &[u32]) {
+        each_last(&mut self.0, object, lasts);
+    }
 }
 
 /// Defines the loop that stores each row's `window` at `at`, and visits the first `len` cells.
@@ -96,6 +101,31 @@ fn each_write(
 ) {
     for write in writes {
         object[cell + usize::from(write.cell)] = value + u32::from(write.value);
+        visit(object);
+    }
+}
+
+/// Stores each row's window at `at`, and visits the first `len` cells with the row's change.
+#[inline(never)]
+pub(super) fn each_change<const W: usize, Short: Copy, Change>(
+    visit: &mut impl FnMut(&[u32], Change),
+    cells: &mut [u32],
+    (len, at): (usize, usize),
+    rows: &[([u32; W], Short)],
+    lengthen: impl Fn(Short) -> Change,
+) {
+    assert!(len <= cells.len() && at <= cells.len() && W <= cells.len() - at);
+    for (window, short) in rows {
+        cells[at..][..W].copy_from_slice(window);
+        visit(&cells[..len], lengthen(*short));
+    }
+}
+
+#[inline(never)]
+fn each_last(visit: &mut impl FnMut(&[u32]), object: &mut [u32], lasts: &[u32]) {
+    let Some(cell) = object.len().checked_sub(1) else { return };
+    for &last in lasts {
+        object[cell] = last;
         visit(object);
     }
 }

@@ -15,6 +15,7 @@ mod adjacent;
 mod bitset;
 mod cells;
 mod change;
+mod change_runs;
 mod combinadic;
 mod combinations;
 mod compositions;
@@ -181,6 +182,15 @@ pub trait Cursor {
     #[inline]
     fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
         runs::step_by_step(self, limit, &mut each::Each(visit))
+    }
+
+    /// Takes `limit` steps, or as many as there are, and returns how many. After each it calls
+    /// `visit` on the new object and the change that made it.
+    ///
+    /// The built-in families do this faster than a loop over [`advance`](Self::advance), too.
+    #[inline]
+    fn visit_changes(&mut self, limit: u64, visit: impl FnMut(&[u32], Self::Change)) -> u64 {
+        runs::change_by_change(self, limit, visit)
     }
 }
 

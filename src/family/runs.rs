@@ -19,6 +19,14 @@ pub(crate) trait Sink {
 
     /// Makes each write to `object`, and takes it after each.
     fn writes(&mut self, object: &mut [u32], run: Writes<'_>);
+
+    /// Takes `object` with each of these as its last number.
+    fn sweep(&mut self, object: &mut [u32], lasts: &[u32]) {
+        for &last in lasts {
+            object[object.len() - 1] = last;
+            self.object(object);
+        }
+    }
 }
 
 /// Objects that differ only in the `W` cells from `at`, which may reach into spare cells after the
@@ -67,6 +75,22 @@ pub(super) fn step_by_step<C: Cursor + ?Sized>(
     visited
 }
 
+#[inline]
+pub(super) fn change_by_change<C: Cursor + ?Sized>(
+    cursor: &mut C,
+    limit: u64,
+    mut visit: impl FnMut(&[u32], C::Change),
+) -> u64 {
+    let mut steps = 0;
+    while steps < limit
+        && let Some(change) = cursor.advance()
+    {
+        visit(cursor.object(), change);
+        steps += 1;
+    }
+    steps
+}
+
 /// What [`replay`] needs from a cursor.
 pub(super) trait Windowed<const W: usize>: Cursor {
     /// The cursor's recordings, or `None` if its shape has no useful window.
@@ -111,7 +135,7 @@ pub(super) struct Memo<const W: usize> {
 
 /// The most rows in one cursor's table, which should stay in the second-level cache.
 pub(super) const MAX_ROWS: usize = 1 << 16;
-const MAX_RUN: usize = MAX_ROWS / 8;
+pub(super) const MAX_RUN: usize = MAX_ROWS / 8;
 /// Shorter visits would not repay the recording.
 pub(super) const MIN_VISIT: u64 = 2048;
 

@@ -95,6 +95,13 @@ impl<C: Cursor> Cursor for SliceCursor<C> {
         self.after -= u128::from(visited.saturating_sub(1));
         visited
     }
+
+    #[inline]
+    fn visit_changes(&mut self, limit: u64, visit: impl FnMut(&[u32], C::Change)) -> u64 {
+        let steps = self.cursor.visit_changes(self.after.min(limit.into()) as u64, visit);
+        self.after -= u128::from(steps);
+        steps
+    }
 }
 
 impl<'a, 's, F: Family + ?Sized> IntoIterator for &'a Slice<'s, F> {

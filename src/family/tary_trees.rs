@@ -197,6 +197,12 @@ impl Cursor for TaryTreesCursor {
     /// Moves the last 1 that has room one place right, and packs the later ones after it.
     #[inline]
     fn advance(&mut self) -> Option<Suffix> {
+        let highest = self.arity * self.ones.len().checked_sub(1)?;
+        if let Some(last) = self.ones.last_mut().filter(|last| (**last as usize) < highest) {
+            let start = std::mem::replace(last, *last + 1) as usize;
+            self.bits[start..start + 2].copy_from_slice(&[0, 1]);
+            return Some(Suffix { start });
+        }
         let mover = (0..self.ones.len()).rfind(|&i| {
             tick();
             (self.ones[i] as usize) < self.arity * i

@@ -43,6 +43,20 @@ pub fn check<F: Family + Tree + std::fmt::Debug>(
                 assert_eq!(cursor.advance().is_some(), next < list.len());
             }
         }
+        for batch in [70, 2500, u64::MAX] {
+            space.seek(&mut cursor, &start.into()).unwrap();
+            let mut last = start;
+            while last < list.len() {
+                let expected = batch.min((list.len() - 1 - last) as u64);
+                let steps = cursor.visit_changes(batch, |object, reported| {
+                    assert_eq!(object, list[last + 1], "{space:?} from {start} by {batch}");
+                    change(&list[last], object, reported);
+                    last += 1;
+                });
+                last += 1;
+                assert_eq!((steps, cursor.advance().is_some()), (expected, last < list.len()));
+            }
+        }
         reject_neighbours(space, list, &list[start]);
     }
 
@@ -127,6 +141,12 @@ pub fn check_tuned(space: &(impl Family + std::fmt::Debug), seed: u64) {
             more = plain.advance().is_some();
         });
         assert_eq!((tuned.advance().is_some(), tuned.object()), (more, plain.object()));
+        tuned.visit_changes(10_000, |object, _| {
+            assert!(
+                plain.advance().is_some() && object == plain.object(),
+                "{space:?} from {start}"
+            );
+        });
     }
 }
 

@@ -82,7 +82,17 @@ fn thousands_of_multisets_follow_the_definition() {
 
 #[test]
 fn gray_combinations() {
-    for (n, k) in iproduct!(0..9, 0..10).chain([(17, 8), (24, 4), (24, 20), (70, 2), (70, 68)]) {
+    for (n, k) in iproduct!(0..9, 0..10).chain([
+        (17, 8),
+        (24, 4),
+        (24, 20),
+        (70, 2),
+        (70, 68),
+        (135, 2),
+        (34, 3),
+        (34, 31),
+        (16, 11),
+    ]) {
         let list = oracles::positions(oracles::takaoka(&vec![1; n as usize], k));
         check(&GrayCombinations::new(n, k).unwrap(), &list, conformance::exchange(usize::MAX));
     }
@@ -160,6 +170,7 @@ fn tuned_loops_follow_plain_steps_in_large_spaces() {
         let (k, list) = (rng.random_range(0..n) | 1, random_list(&mut rng, 6..16, 1..5));
         check_tuned(&Combinations::new(n, k).unwrap(), seed);
         check_tuned(&GrayCombinations::new(n, k).unwrap(), seed);
+        check_tuned(&GrayCombinations::new(5 * n, k / 8 + 1).unwrap(), seed);
         check_tuned(&AdjacentCombinations::new(n, k).unwrap(), seed);
         check_tuned(&Compositions::new(k, n).unwrap(), seed);
         check_tuned(&Compositions::antilex(n, k).unwrap(), seed);
@@ -181,6 +192,7 @@ fn long_thin_spaces_unrank_without_walking() {
     }
     round_trip(&Combinations::new(1_000_000, 3).unwrap());
     round_trip(&GrayCombinations::new(100_000, 3).unwrap());
+    round_trip(&GrayCombinations::new(10_000, 5_000).unwrap());
     round_trip(&AdjacentCombinations::new(1_000_000, 3).unwrap());
     round_trip(&Compositions::new(1_000_000_000, 3).unwrap());
     round_trip(&Compositions::new(3, 100_000).unwrap());

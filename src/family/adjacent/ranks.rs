@@ -19,6 +19,8 @@ struct List {
     ones: usize,
     /// Whether the generator runs this list forward. Ranks always count forward.
     forward: bool,
+    /// Their number.
+    strings: BigUint,
     each: BigUint,
     /// The weight of a leading 0, and of a leading 1.
     leading: [BigUint; 2],
@@ -27,7 +29,16 @@ struct List {
 impl List {
     fn new(end: usize, ones: usize) -> Self {
         let (each, leading) = (BigUint::from(1u32), [BigUint::ZERO; 2]);
-        Self { base: 0, at: 0, end, ones, forward: true, each, leading }
+        Self {
+            base: 0,
+            at: 0,
+            end,
+            ones,
+            forward: true,
+            strings: binomial(end as u64, ones as u64),
+            each,
+            leading,
+        }
     }
 
     fn is_sweep(&self) -> bool {
@@ -36,9 +47,23 @@ impl List {
 
     fn total(&self) -> BigUint {
         let (n, k) = ((self.end - self.at) as u64, self.ones as u64);
-        let strings = binomial(n, k);
-        let runs = [&strings * (n - k) / (k + 1), &strings * k / (n - k + 1)];
-        &self.each * strings + &self.leading[0] * &runs[0] + &self.leading[1] * &runs[1]
+        // Over a common denominator, so that there is one product of two big numbers.
+        let weight = &self.each * ((k + 1) * (n - k + 1))
+            + &self.leading[0] * ((n - k) * (n - k + 1))
+            + &self.leading[1] * (k * (k + 1));
+        weight * &self.strings / ((k + 1) * (n - k + 1))
+    }
+
+    /// The number of strings that are left without this many of each bit.
+    fn strings_without(&self, [zeros, ones]: [usize; 2]) -> BigUint {
+        let (n, k) = (self.end - self.at, self.ones);
+        if zeros + ones > k {
+            return binomial((n - zeros - ones) as u64, (k - ones) as u64);
+        }
+        let factors = (0..zeros).map(|i| n - k - i).chain((0..ones).map(|i| k - i));
+        factors
+            .zip(0..)
+            .fold(self.strings.clone(), |strings, (factor, i)| strings * factor / (n - i))
     }
 
     /// The part of the list that starts with `pairs` pairs of `bit`.
@@ -46,7 +71,15 @@ impl List {
         let mut leading = [BigUint::ZERO; 2];
         leading[bit] = self.leading[bit].clone();
         let each = &self.each + &leading[bit] * (2 * pairs);
-        Self { at: self.at + 2 * pairs, ones: self.ones - 2 * pairs * bit, each, leading, ..*self }
+        let strings = self.strings_without([2 * pairs * (1 - bit), 2 * pairs * bit]);
+        Self {
+            at: self.at + 2 * pairs,
+            ones: self.ones - 2 * pairs * bit,
+            strings,
+            each,
+            leading,
+            ..*self
+        }
     }
 
     /// The list of s, each weighing as much as its block. Half of a block starts 10 and half 01.
@@ -58,6 +91,7 @@ impl List {
             at,
             ones,
             forward,
+            strings: self.strings_without([2, 2]),
             each: &pair * 2u32,
             leading: [pair.clone(), pair],
             ..*self
@@ -176,13 +210,14 @@ pub(super) fn unrank(len: usize, ones: usize, rank: &BigUint) -> (Vec<u32>, Vec<
     let (mut list, mut offset, mut bits) = (List::new(len, ones), rank.clone(), vec![0; len]);
     let mut above = Vec::new();
     while !list.is_sweep() {
-        let (first, blocks) = (list.after_pairs(1, 1), list.of_blocks());
+        let first = list.after_pairs(1, 1);
         let combs = if offset == BigUint::ZERO { BigUint::from(1u32) } else { first.total() };
         if offset < combs {
             bits[list.at..first.at].fill(1);
             list = first;
             continue;
         }
+        let blocks = list.of_blocks();
         let combs_end = combs + blocks.total();
         if offset < combs_end {
             offset = combs_end - 1u32 - offset;

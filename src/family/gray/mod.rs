@@ -1,23 +1,28 @@
 //! Combinations in a Gray order: Takaoka's, with every cap 1.
+//!
+//! A single step is the multiset's. [`ranks`] needs only binomials, and [`sprint`] is the tuned loop.
+
+mod ranks;
+mod sprint;
+mod visitors;
 
 use super::cells::Cells;
 use super::combinadic::{check_subset, subset_tree};
+use super::counting::checked_binomial;
 use super::each::Each;
-use super::multiset::walk::{WINDOW, Walk};
-use super::runs::{self, Drive, Memo, Sink, Windowed};
-use super::{Cursor, Family, Move, Multiset, check_cells};
+use super::multiset::walk::Walk;
+use super::runs::{Drive, MIN_VISIT, Sink, change_by_change, step_by_step};
+use super::{Cursor, Family, Move, check_cells, check_rank};
 use crate::Result;
 use num_bigint::BigUint;
-
-/// The last positions, among which a run moves. With every cap 1, few mixes of their directions
-/// occur, so the runs of this many still fit in a memo.
-const LEVELS: usize = 10;
+use sprint::{Recordings, Sprint};
+use visitors::{Changes, Holes, Objects, Visitor, WINDOW};
 
 /// The ways to choose `choose` of `from` positions, each as increasing positions. A step replaces
 /// one position by another.
 ///
 /// Finding the step takes constant time, and keeping the positions sorted shifts those between the
-/// two. [`Multiset`] with every cap 1 is the same list as bits, with nothing to shift.
+/// two. [`Multiset`](super::Multiset) with every cap 1 is the same list as bits, with nothing to shift.
 ///
 /// ```
 /// use enumerant::{Family, family::GrayCombinations};
@@ -30,15 +35,17 @@ const LEVELS: usize = 10;
 pub struct GrayCombinations {
     pub(crate) from: u32,
     pub(crate) choose: u32,
-    bits: Multiset,
+    count: BigUint,
+    /// A 1 for each position.
+    caps: Vec<u32>,
 }
 
 impl GrayCombinations {
     /// The space, which is empty if `choose` exceeds `from`.
     pub fn new(from: u32, choose: u32) -> Result<Self> {
         check_cells("positions", from.into())?;
-        let bits = Multiset::new(&vec![1; from as usize], choose)?.with_window(LEVELS);
-        Ok(Self { from, choose, bits })
+        let count = checked_binomial(from.into(), choose.into())?;
+        Ok(Self { from, choose, count, caps: vec![1; from as usize] })
     }
 }
 
@@ -47,31 +54,35 @@ impl Family for GrayCombinations {
     type Cursor<'a> = GrayCursor<'a>;
 
     fn count(&self) -> BigUint {
-        self.bits.count()
+        self.count.clone()
     }
 
     fn rank(&self, object: &[u32]) -> Result<BigUint> {
         check_subset(object, self.from, self.choose)?;
-        let mut bits = vec![0; self.from as usize];
-        object.iter().for_each(|&position| bits[position as usize] = 1);
-        self.bits.rank(&bits)
+        Ok(ranks::rank(self.from, &self.count, object))
     }
 
     fn cursor_at(&self, rank: &BigUint) -> Result<GrayCursor<'_>> {
-        let walk = self.bits.walk_at(rank)?;
-        let chosen = (0..self.from).filter(|&position| walk.counts()[position as usize] == 1);
-        let mut cell_of = vec![0; self.from as usize];
-        chosen.clone().zip(0..).for_each(|(position, cell)| cell_of[position as usize] = cell);
-        let cells =
-            Cells::new(chosen.chain([0; WINDOW]), (self.choose as usize).saturating_sub(WINDOW));
-        // With few positions chosen, or few left out, most runs are of one object.
-        let dense = self.choose.min(self.from - self.choose) >= self.from / WINDOW as u32;
-        let memo = (dense && walk.has_window()).then(Memo::default);
-        Ok(GrayCursor { walk, cells, cell_of, len: self.choose as usize, memo })
+        check_rank(rank, &self.count)?;
+        let (bits, upward) = ranks::unrank(self.from, self.choose, &self.count, rank);
+        let len = self.choose as usize;
+        let mut cursor = GrayCursor {
+            walk: Walk::new(&self.caps, &self.caps, bits, upward),
+            sorted: Sorted {
+                cells: Cells::new(vec![0; len + WINDOW], len.saturating_sub(WINDOW)),
+                len,
+                cell_of: vec![0; self.caps.len()],
+            },
+            recordings: Recordings::default(),
+        };
+        cursor.sorted.fill(cursor.walk.counts());
+        Ok(cursor)
     }
 
     fn seek<'a>(&'a self, cursor: &mut GrayCursor<'a>, rank: &BigUint) -> Result<()> {
-        self.cursor_at(rank).map(|fresh| runs::seek(cursor, fresh))
+        let fresh = self.cursor_at(rank)?;
+        *cursor = GrayCursor { recordings: std::mem::take(&mut cursor.recordings), ..fresh };
+        Ok(())
     }
 }
 
@@ -81,29 +92,35 @@ subset_tree!(GrayCombinations);
 #[derive(Clone, Debug)]
 pub struct GrayCursor<'a> {
     walk: Walk<'a>,
+    sorted: Sorted,
+    recordings: Recordings,
+}
+
+/// The chosen positions in order.
+#[derive(Clone, Debug)]
+struct Sorted {
     /// The `len` positions, then `WINDOW` spare cells.
     cells: Cells,
     len: usize,
     /// By chosen position: its cell.
     cell_of: Vec<u32>,
-    memo: Option<Memo<WINDOW>>,
 }
 
-impl Cursor for GrayCursor<'_> {
-    type Change = Move;
-
-    #[inline(always)]
-    fn object(&self) -> &[u32] {
-        &self.cells[..self.len]
+impl Sorted {
+    fn fill(&mut self, bits: &[u32]) {
+        for (cell, position) in (0..bits.len()).filter(|&position| bits[position] == 1).enumerate()
+        {
+            (self.cells[cell], self.cell_of[position]) = (position as u32, cell as u32);
+        }
     }
 
     #[inline(always)]
-    fn advance(&mut self) -> Option<Move> {
-        let change = self.walk.step()?;
-        let (positions, to) = (&mut self.cells[..self.len], change.to as u32);
-        let mut hole = self.cell_of[change.from] as usize;
+    fn apply(&mut self, change: Move) -> &[u32] {
+        let (positions, cell_of, to) =
+            (&mut self.cells[..self.len], &mut self.cell_of[..], change.to as u32);
+        let mut hole = cell_of[change.from] as usize;
         let mut place = |positions: &mut [u32], cell: usize, position: u32| {
-            (positions[cell], self.cell_of[position as usize]) = (position, cell as u32);
+            (positions[cell], cell_of[position as usize]) = (position, cell as u32);
         };
         while hole > 0 && positions[hole - 1] > to {
             place(positions, hole, positions[hole - 1]);
@@ -114,68 +131,87 @@ impl Cursor for GrayCursor<'_> {
             hole += 1;
         }
         place(positions, hole, to);
-        Some(change)
-    }
-
-    #[inline(always)]
-    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
-        self.drive(limit, &mut Each(visit))
+        positions
     }
 }
 
-/// The window is the last cells. A run changes those that hold the last few positions.
-impl Windowed<WINDOW> for GrayCursor<'_> {
-    fn memo(&mut self) -> &mut Option<Memo<WINDOW>> {
-        &mut self.memo
+impl GrayCursor<'_> {
+    /// A sprint costs a pass over the positions to start and to end.
+    fn is_worth_a_sprint(&self, steps: u64) -> bool {
+        let (n, k) = (self.sorted.cell_of.len(), self.sorted.len);
+        steps >= MIN_VISIT.max(n as u64) && (1..n).contains(&k)
+    }
+
+    /// With nearly all positions chosen, a sprint moves those that are left out instead.
+    fn is_dense(&self) -> bool {
+        4 * self.sorted.len > 3 * self.sorted.cell_of.len()
+    }
+
+    #[inline]
+    fn sprint(&mut self, steps: u64, visitor: &mut impl Visitor) -> u64 {
+        let mut sprint = Sprint::new(&self.walk, false);
+        let steps = sprint.run(&mut self.sorted.cells, &mut self.recordings, steps, visitor);
+        sprint.finish(&self.sorted.cells, &mut self.walk);
+        self.sorted.fill(self.walk.counts());
+        steps
+    }
+
+    #[inline]
+    fn sprint_by_holes(&mut self, steps: u64, mut visit: impl FnMut(&[u32], Move)) -> u64 {
+        let (mut sprint, bits) = (Sprint::new(&self.walk, true), self.walk.counts());
+        let mut holes: Vec<u32> = (0..bits.len() as u32)
+            .filter(|&position| bits[position as usize] == 0)
+            .chain([0; WINDOW])
+            .collect();
+        let sorted = &mut self.sorted;
+        let mut visitor = Holes(|change| visit(sorted.apply(change), change));
+        let steps = sprint.run(&mut holes, &mut self.recordings, steps, &mut visitor);
+        sprint.finish(&holes, &mut self.walk);
+        steps
+    }
+}
+
+impl Cursor for GrayCursor<'_> {
+    type Change = Move;
+
+    #[inline(always)]
+    fn object(&self) -> &[u32] {
+        &self.sorted.cells[..self.sorted.len]
     }
 
     #[inline(always)]
-    fn step(&mut self) -> Option<bool> {
-        self.advance().map(|Move { from, to }| from.min(to) < self.walk.window())
+    fn advance(&mut self) -> Option<Move> {
+        let change = self.walk.step()?;
+        self.sorted.apply(change);
+        Some(change)
     }
 
-    #[inline(always)]
-    fn run(&self) -> Option<(usize, u64)> {
-        (self.walk.inside() as usize <= WINDOW)
-            .then(|| (self.len.saturating_sub(WINDOW), self.walk.key()))
+    #[inline]
+    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
+        self.drive(limit, &mut Each(visit))
     }
 
-    #[inline(always)]
-    fn kept(&self) -> usize {
-        self.len.min(WINDOW) - self.walk.inside() as usize
-    }
-
-    #[inline(always)]
-    fn cells(&mut self) -> &mut [u32] {
-        &mut self.cells
-    }
-
-    fn mark(&self) -> u64 {
-        self.walk.mark()
-    }
-
-    #[inline(always)]
-    fn land(&mut self, mark: u64) {
-        self.walk.land(mark);
-        self.cell_of[self.walk.window()] = self.len as u32 - self.walk.inside();
-    }
-
-    #[inline(always)]
-    fn prepare(&mut self) {
-        let (first, mut cell) = (self.walk.window(), self.len);
-        for (offset, &count) in self.walk.unfold().unwrap_or_default().iter().enumerate().rev() {
-            if count == 1 {
-                cell -= 1;
-                (self.cells[cell], self.cell_of[first + offset]) =
-                    ((first + offset) as u32, cell as u32);
-            }
+    #[inline]
+    fn visit_changes(&mut self, limit: u64, visit: impl FnMut(&[u32], Move)) -> u64 {
+        match (self.is_worth_a_sprint(limit), self.is_dense()) {
+            (false, _) => change_by_change(self, limit, visit),
+            (true, false) => self.sprint(limit, &mut Changes(visit)),
+            (true, true) => self.sprint_by_holes(limit, visit),
         }
     }
 }
 
 impl Drive for GrayCursor<'_> {
-    #[inline(always)]
+    #[inline]
     fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
-        runs::replay(self, limit, sink)
+        if !self.is_worth_a_sprint(limit) {
+            return step_by_step(self, limit, sink);
+        }
+        sink.object(self.object());
+        1 + if self.is_dense() {
+            self.sprint_by_holes(limit - 1, |object, _| sink.object(object))
+        } else {
+            self.sprint(limit - 1, &mut Objects(sink))
+        }
     }
 }

@@ -11,6 +11,7 @@ mod ranks;
 pub(super) mod walk;
 
 use super::cells::Cells;
+use super::change_runs::{ChangeMemo, WindowedChanges, replay_changes};
 use super::each::Each;
 use super::runs::{self, Drive, Memo, Sink, Windowed};
 use super::{Cursor, Family, Move, Tree, first_in, sum};
@@ -55,13 +56,8 @@ impl Multiset {
         })
     }
 
-    /// The same space, whose walks have this many levels in their window.
-    pub(super) fn with_window(self, levels: usize) -> Self {
-        Self { folded_caps: walk::folded(&self.ranks.caps, levels), ..self }
-    }
-
     /// The state of the generator at this rank.
-    pub(super) fn walk_at(&self, rank: &BigUint) -> Result<Walk<'_>> {
+    fn walk_at(&self, rank: &BigUint) -> Result<Walk<'_>> {
         check_rank(rank, &self.ranks.count)?;
         let (counts, upward) = self.ranks.unrank(rank);
         Ok(Walk::new(&self.ranks.caps, &self.folded_caps, counts, upward))
@@ -95,12 +91,21 @@ impl Family for Multiset {
         let at = walk.has_window().then(|| self.kinds[walk.window()] as usize);
         let at = at.filter(|&at| self.caps[at..].iter().all(|&cap| cap > 0));
         let memo = at.map(|_| Memo::default());
-        let at = at.unwrap_or(0);
-        Ok(MultisetCursor { space: self, walk, cells: Cells::new(cells, at), at, memo })
+        let (change_memo, at) = (at.map(|_| ChangeMemo::default()), at.unwrap_or(0));
+        Ok(MultisetCursor {
+            space: self,
+            walk,
+            cells: Cells::new(cells, at),
+            at,
+            memo,
+            change_memo,
+        })
     }
 
     fn seek<'a>(&'a self, cursor: &mut MultisetCursor<'a>, rank: &BigUint) -> Result<()> {
-        self.cursor_at(rank).map(|fresh| runs::seek(cursor, fresh))
+        let change_memo = cursor.change_memo.take();
+        self.cursor_at(rank)
+            .map(|fresh| runs::seek(cursor, MultisetCursor { change_memo, ..fresh }))
     }
 }
 
@@ -126,6 +131,7 @@ pub struct MultisetCursor<'a> {
     /// The window's first cell.
     at: usize,
     memo: Option<Memo<WINDOW>>,
+    change_memo: Option<ChangeMemo<WINDOW, [u32; 2]>>,
 }
 
 impl Cursor for MultisetCursor<'_> {
@@ -136,20 +142,47 @@ impl Cursor for MultisetCursor<'_> {
         &self.cells[..self.space.caps.len()]
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Option<Move> {
         let Move { from, to } = self.walk.step()?;
-        let [from, to] = [from, to].map(|level| {
-            let kind = self.space.kinds[level] as usize;
-            self.cells[kind] = self.walk.counts()[level];
-            kind
-        });
+        let (kinds, counts, cells) = (&self.space.kinds, self.walk.counts(), &mut *self.cells);
+        let (left, arrived) = (counts[from], counts[to]);
+        let (from, to) = (kinds[from] as usize, kinds[to] as usize);
+        (cells[from], cells[to]) = (left, arrived);
         Some(Move { from, to })
     }
 
     #[inline]
     fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
         self.drive(limit, &mut Each(visit))
+    }
+
+    #[inline]
+    fn visit_changes(&mut self, limit: u64, visit: impl FnMut(&[u32], Move)) -> u64 {
+        replay_changes(self, limit, visit)
+    }
+}
+
+impl WindowedChanges<WINDOW> for MultisetCursor<'_> {
+    type Short = [u32; 2];
+
+    fn change_memo(&mut self) -> &mut Option<ChangeMemo<WINDOW, [u32; 2]>> {
+        &mut self.change_memo
+    }
+
+    #[inline]
+    fn shorten(&self, &Move { from, to }: &Move) -> Option<[u32; 2]> {
+        (from.min(to) >= self.at).then_some([from as u32, to as u32])
+    }
+
+    #[inline]
+    fn lengthen([from, to]: [u32; 2], _: usize) -> Move {
+        Move { from: from as usize, to: to as usize }
+    }
+
+    #[inline]
+    fn land_open(&mut self, mark: u64) {
+        self.walk.land_open(&self.cells[self.at..], mark);
     }
 }
 

@@ -7,6 +7,8 @@
 //! already turned round. So the mover is the top of `active`, and no step turns more than one
 //! level.
 //!
+//! With at most 64 levels each set is one word, and a step is a few operations on those.
+//!
 //! Whether a node branches depends only on the total room below it. So the levels before the
 //! window take the same steps if the window is *folded* into one level that holds all its units,
 //! and a walk whose runs are replayed stays folded from one run to the next.
@@ -14,6 +16,8 @@
 use crate::family::Move;
 use crate::family::bitset::{BitSet, LevelStack};
 use crate::family::runs::MAX_ROWS;
+use crate::family::work::tick;
+use std::hint::select_unpredictable as select;
 
 /// The most cells in a window.
 pub(in crate::family) const WINDOW: usize = 8;
@@ -28,7 +32,7 @@ pub(in crate::family) struct Walk<'a> {
     /// By level: the count (the paper's a) and the direction (its d).
     counts: Vec<u32>,
     upward: Vec<bool>,
-    active: LevelStack,
+    active: Active,
     non_empty: BitSet,
     non_full: BitSet,
     /// The upward levels that are not empty: a rising mover takes its unit from the first.
@@ -37,6 +41,31 @@ pub(in crate::family) struct Walk<'a> {
     takers: BitSet,
     /// While folded: a bit for each level of the window that runs upward.
     directions: u64,
+}
+
+/// The active levels: a stack, or where there are at most 64, a word.
+#[derive(Clone, Debug)]
+struct Active {
+    word: u64,
+    stack: Option<LevelStack>,
+}
+
+impl Active {
+    #[inline(always)]
+    fn push(&mut self, level: usize) {
+        match &mut self.stack {
+            Some(stack) => stack.push(level..level + 1),
+            None => self.word |= 1 << level,
+        }
+    }
+
+    #[inline(always)]
+    fn truncate(&mut self, level: usize) {
+        match &mut self.stack {
+            Some(stack) => stack.truncate(level),
+            None => self.word &= (1 << level) - 1,
+        }
+    }
 }
 
 /// The most final levels whose runs, in every mix of directions, fit in a memo.
@@ -70,7 +99,11 @@ impl<'a> Walk<'a> {
             live_caps: caps,
             counts,
             upward,
-            active: LevelStack::with_capacity(caps.len().min(1 << 16)),
+            active: Active {
+                word: 0,
+                stack: (caps.len() > 64)
+                    .then(|| LevelStack::with_capacity(caps.len().min(1 << 16))),
+            },
             non_empty: empty.clone(),
             non_full: empty.clone(),
             donors: empty.clone(),
@@ -116,7 +149,7 @@ impl<'a> Walk<'a> {
             self.counts[level] > 0 && level < last_non_full
         };
         if can_go_on {
-            self.active.push(level..level + 1);
+            self.active.push(level);
         } else {
             self.upward[level] ^= true;
         }
@@ -136,7 +169,46 @@ impl<'a> Walk<'a> {
     /// Moves one unit between two levels.
     #[inline(always)]
     pub fn step(&mut self) -> Option<Move> {
-        let mover = self.active.top()?;
+        if self.active.stack.is_none() { self.step_in_words() } else { self.step_in_sets() }
+    }
+
+    /// As `step_in_sets`, with no branch that depends on the data.
+    #[inline(always)]
+    fn step_in_words(&mut self) -> Option<Move> {
+        tick();
+        let mover = self.active.word.checked_ilog2()? as usize;
+        let (caps, later) = (self.live_caps, !1 << mover);
+        let (counts, upward) = (&mut self.counts[..caps.len()], &mut self.upward[..caps.len()]);
+        let [non_empty, non_full, donors, takers] =
+            [&mut self.non_empty, &mut self.non_full, &mut self.donors, &mut self.takers]
+                .map(BitSet::word);
+        let rises = upward[mover];
+        let (firsts, lasts) =
+            select(rises, (*donors & later, *non_empty), (*takers & later, *non_full));
+        let partner = select(firsts != 0, firsts.trailing_zeros(), (lasts | 1).ilog2()) as usize;
+        let gain = select(rises, 1, u32::MAX);
+        let (own, other) = (counts[mover].wrapping_add(gain), counts[partner].wrapping_sub(gain));
+        (counts[mover], counts[partner]) = (own, other);
+
+        let others = !(1 << mover | 1 << partner);
+        let bits = |own: bool, other: bool| u64::from(own) << mover | u64::from(other) << partner;
+        *non_empty = *non_empty & others | bits(own > 0, other > 0);
+        *non_full = *non_full & others | bits(own < caps[mover], other < caps[partner]);
+        let (room, supply) = select(rises, (*non_full, *non_empty), (*non_empty, *non_full));
+        let goes_on = (room >> mover & 1 == 1) & (supply & later != 0);
+        upward[mover] = rises == goes_on;
+        let up = bits(rises == goes_on, upward[partner]);
+        *donors = *donors & others | up & *non_empty;
+        *takers = *takers & others | !up & !others & *non_full;
+
+        let last = (*non_empty).min(*non_full).max(1).ilog2() as usize;
+        let branching = (1 << (last + 1).min(caps.len() - 1)) - 1;
+        self.active.word = self.active.word ^ u64::from(!goes_on) << mover | branching & later;
+        Some(select(rises, Move { from: partner, to: mover }, Move { from: mover, to: partner }))
+    }
+
+    fn step_in_sets(&mut self) -> Option<Move> {
+        let mover = self.active.stack.as_ref()?.top()?;
         self.active.truncate(mover);
         let (from, to) = if self.upward[mover] {
             (self.donors.after(mover).or_else(|| self.non_empty.last())?, mover)
@@ -150,7 +222,8 @@ impl<'a> Walk<'a> {
         let ends = self.ends();
         self.keep_or_turn(mover, ends);
         self.file(mover);
-        self.active.push(mover + 1..self.branching(ends));
+        let fresh = mover + 1..self.branching(ends);
+        self.active.stack.as_mut()?.push(fresh);
         Some(Move { from, to })
     }
 
@@ -205,6 +278,42 @@ impl<'a> Walk<'a> {
             }
         }
         self.directions = mark;
+    }
+
+    /// Catches up with a window whose run has ended at these counts and directions, and stays unfolded.
+    #[inline(always)]
+    pub fn land_open(&mut self, counts: &[u32], mark: u64) {
+        let window = self.window();
+        self.active.truncate(window);
+        for (offset, &count) in counts[..self.caps.len() - window].iter().enumerate() {
+            (self.counts[window + offset], self.upward[window + offset]) =
+                (count, mark >> offset & 1 == 1);
+            self.file(window + offset);
+        }
+    }
+
+    /// By level: whether it is active, and whether the next node to begin on it will run downward.
+    pub fn levels(&self) -> impl Iterator<Item = (bool, bool)> + '_ {
+        let mut ranges = self.active.stack.iter().flat_map(LevelStack::ranges).peekable();
+        self.upward.iter().enumerate().map(move |(level, &upward)| {
+            ranges.next_if(|range| range.end <= level);
+            let in_word =
+                self.active.word.checked_shr(level as u32).is_some_and(|word| word & 1 == 1);
+            let is_active = in_word || ranges.peek().is_some_and(|range| range.contains(&level));
+            (is_active, is_active == upward)
+        })
+    }
+
+    /// Moves to these counts, with what [`levels`](Self::levels) would say there.
+    pub fn set_levels(&mut self, levels: impl Iterator<Item = (u32, (bool, bool))>) {
+        self.active.truncate(0);
+        for (level, (count, (is_active, next_is_downward))) in levels.enumerate() {
+            (self.counts[level], self.upward[level]) = (count, is_active == next_is_downward);
+            self.file(level);
+            if is_active {
+                self.active.push(level);
+            }
+        }
     }
 
     /// Unfolds the window at the start of its run, if it is folded, and returns its counts then.

@@ -5,15 +5,16 @@
 //! only. So a list starts sorted and ends one swap from sorted, and a step needs at most four
 //! swaps. Shared prefixes are what lets [`DegreeTrees`](super::DegreeTrees) rank its trees.
 
+mod cursor;
+mod script;
 pub(super) mod walk;
 
+pub use cursor::PermutationsCursor;
+
 use super::counting::multinomial;
-use super::each::Each;
-use super::runs::{self, Drive, Memo, Sink, Windowed};
-use super::{Cursor, Edits, Family, Tree, check_cells, check_length, check_rank};
+use super::{Edits, Family, Tree, check_cells, check_length, check_rank};
 use crate::error::{Result, ensure};
 use num_bigint::BigUint;
-use walk::Walk;
 
 /// The distinct arrangements of a multiset. A step makes at most four swaps, in constant time.
 ///
@@ -103,7 +104,9 @@ impl Permutations {
         let (mut rest, mut reversed) = (self.copies(), false);
         let mut place = |cell| {
             let index = zigzag(rest.len(), reversed)
-                .find(|&index| take(cell, rest[index].0, &|| blocks.size(&rest, index)))
+                .find(|&index| {
+                    rest.len() == 1 || take(cell, rest[index].0, &|| blocks.size(&rest, index))
+                })
                 .expect("the blocks cover every rank and every member");
             blocks.place(&rest, index);
             let value = rest[index].0;
@@ -164,12 +167,7 @@ impl Family for Permutations {
 
     fn cursor_at(&self, rank: &BigUint) -> Result<PermutationsCursor> {
         check_rank(rank, &self.count)?;
-        let walk = Walk::new(self.locate(&mut self.plain(), &mut rank.clone()));
-        Ok(PermutationsCursor { walk, memo: (self.sorted.len() > WINDOW).then(Memo::default) })
-    }
-
-    fn seek(&self, cursor: &mut PermutationsCursor, rank: &BigUint) -> Result<()> {
-        self.cursor_at(rank).map(|fresh| runs::seek(cursor, fresh))
+        Ok(PermutationsCursor::new(self.locate(&mut self.plain(), &mut rank.clone())))
     }
 }
 
@@ -183,76 +181,5 @@ impl Tree for Permutations {
 
     fn is_object(&self, prefix: &[u32]) -> bool {
         prefix.len() == self.sorted.len()
-    }
-}
-
-/// The cursor of [`Permutations`].
-#[derive(Clone, Debug)]
-pub struct PermutationsCursor {
-    walk: Walk,
-    memo: Option<Memo<WINDOW>>,
-}
-
-impl Cursor for PermutationsCursor {
-    type Change = Edits;
-
-    #[inline]
-    fn object(&self) -> &[u32] {
-        self.walk.cells()
-    }
-
-    #[inline]
-    fn advance(&mut self) -> Option<Edits> {
-        let mut edits = Edits::default();
-        self.walk.step(&mut edits).map(|_| edits)
-    }
-
-    #[inline]
-    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
-        self.drive(limit, &mut Each(visit))
-    }
-}
-
-/// A run arranges the last four cells. Its first arrangement shows which way it goes.
-const WINDOW: usize = 4;
-
-impl PermutationsCursor {
-    #[inline]
-    fn window(&self) -> usize {
-        self.object().len().saturating_sub(WINDOW)
-    }
-}
-
-impl Windowed<WINDOW> for PermutationsCursor {
-    fn memo(&mut self) -> &mut Option<Memo<WINDOW>> {
-        &mut self.memo
-    }
-
-    #[inline]
-    fn step(&mut self) -> Option<bool> {
-        self.walk.step(&mut ()).map(|first| first < self.window())
-    }
-
-    #[inline]
-    fn run(&self) -> Option<(usize, u64)> {
-        let pack = |key: u64, &value: &u32| Some(key << 16 | u64::from(u16::try_from(value).ok()?));
-        Some((self.window(), self.object()[self.window()..].iter().try_fold(0, pack)?))
-    }
-
-    #[inline]
-    fn cells(&mut self) -> &mut [u32] {
-        self.walk.cells_mut()
-    }
-
-    #[inline]
-    fn land(&mut self, _: u64) {
-        self.walk.land(self.window());
-    }
-}
-
-impl Drive for PermutationsCursor {
-    #[inline]
-    fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
-        runs::replay(self, limit, sink)
     }
 }
