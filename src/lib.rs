@@ -1,7 +1,8 @@
 //! Visits every object of a combinatorial space exactly once, on every core.
 //!
 //! A [`Family`] is a space with a count, ranks and a generator; [`family`] has the built-in ones. An
-//! [`Engine`] cuts one into chunks, runs them on pinned workers and merges the results. [`search`]
+//! [`Engine`] cuts one into chunks, runs them on pinned workers and merges the results. It also runs a
+//! [`Backtrack`]ing search of your own. [`search`]
 //! finds the best selections from a table of items, and [`pram`] models a parallel machine.
 //!
 //! | Cargo feature | Adds |
@@ -45,8 +46,9 @@ pub use engine::Cluster;
 pub use engine::{
     CancelToken, Checkpoint, Engine, EngineBuilder, Evaluator, Found, Progress, Scored,
 };
+pub use engine::{Durable, Exploration, Leaders, Reached, Volatile};
 pub use error::{Error, ErrorKind, Result};
-pub use family::{Cursor, Family, Tree};
+pub use family::{Backtrack, Cursor, Family, Tree};
 pub use num_bigint::{BigInt, BigUint};
 pub use rayon::iter::ParallelIterator;
 pub use text::printable;

@@ -20,7 +20,7 @@ pub(crate) const DEFAULT_INTERVAL: Duration = Duration::from_secs(30);
 /// A SHA-256 digest.
 pub(crate) type Hash = [u8; 32];
 
-pub(crate) fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
+pub(crate) fn encode<T: Serialize>(value: &T) -> Result<Vec<u8>> {
     postcard::to_stdvec(value)
         .map_err(|cause| error!(Checkpoint, "cannot encode the state: {cause}"))
 }
@@ -30,6 +30,16 @@ pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
         Ok((value, [])) => Ok(value),
         _ => Err(error!(Checkpoint, "the saved state does not have the expected form")),
     }
+}
+
+/// The error for a user's state that `encode` takes and `decode` does not give back.
+pub(crate) fn unloadable<T>() -> Error {
+    error!(
+        Checkpoint,
+        "the state, a {}, could be saved but never loaded: a checkpoint has no field names, so it \
+         cannot hold untagged enums, or flattened or skipped fields",
+        std::any::type_name::<T>()
+    )
 }
 
 pub(crate) fn fingerprint(problem: &impl Serialize) -> Result<Hash> {

@@ -22,8 +22,10 @@ pub(crate) struct Plan {
     total: BigUint,
     pub size: u64,
     /// The load that may wait, per worker. A worker hands in its chunks by the time that they weigh
-    /// a quarter of it, and what it hands in weighs a sixteenth at least.
+    /// a quarter of it.
     pub backlog: usize,
+    /// The most batches of chunks that may wait, per worker, however light they are.
+    pub waiting: usize,
 }
 
 impl Plan {
@@ -33,7 +35,7 @@ impl Plan {
         let objects = total.to_u64().unwrap_or(u64::MAX);
         let small = (objects / 24).min((objects / 64).clamp(64, 4096));
         let size = engine.chunk_size.unwrap_or((objects / 512).max(small).min(most).max(1));
-        Self { start: ranks.start, total, size, backlog: 1 << 17 }
+        Self { start: ranks.start, total, size, backlog: 1 << 17, waiting: 16 }
     }
 
     /// The whole of a space.
@@ -235,7 +237,7 @@ where
     }
 
     fn load(&self, &(_, load): &Self::Output) -> usize {
-        load.max(self.plan.backlog / 16)
+        load.max(self.plan.backlog / self.plan.waiting)
     }
 
     fn run(
@@ -276,6 +278,18 @@ where
         let rest = (next < end).then(|| Span { from: vec![next], to: vec![end] });
         Ok(((outputs, load), Vec::from_iter(rest)))
     }
+}
+
+#[cfg(feature = "cluster")]
+impl<F, S, W, T> super::cluster::Distributed for Chunks<'_, F, S, W, T>
+where
+    Self: Job<Output: serde::Serialize + serde::de::DeserializeOwned>,
+{
+    type News = ();
+
+    fn news(&self, _: bool) {}
+
+    fn learn(&self, (): ()) {}
 }
 
 struct InOrder<'a, A> {

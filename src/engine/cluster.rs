@@ -10,7 +10,7 @@ use super::job::{Collector, Job, Scheduler};
 use super::ranks::{Cluster, NAP};
 use super::schedule::Pace;
 use super::span::Span;
-use crate::error::{Result, error};
+use crate::error::{ErrorKind, Result, error};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::collections::{HashMap, VecDeque};
 use std::ops::ControlFlow::{self, Continue};
@@ -48,6 +48,42 @@ enum Order<Spans, News> {
 }
 
 impl Cluster {
+    /// For work that every rank starts with the same call: the leader's part or a follower's.
+    pub(crate) fn share<J: Distributed>(
+        &self,
+        engine: &Engine,
+        job: &J,
+        spans: Vec<Span>,
+        collector: &mut impl Collector<J::Output>,
+    ) -> Result<Vec<Span>> {
+        if self.is_leader() {
+            return self.lead(engine, job, spans, collector);
+        }
+        let mut engine = engine.clone();
+        engine.stop = Default::default();
+        self.follow(Ok((&engine, job))).map(|()| Vec::new())
+    }
+
+    /// Runs `decide` on the leader alone, and gives every rank its result.
+    pub(crate) fn agree<T: Serialize + DeserializeOwned>(
+        &self,
+        decide: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        if self.is_leader() {
+            let decided = decide();
+            self.broadcast(
+                &decided
+                    .as_ref()
+                    .map_err(|error| (error.kind() == ErrorKind::Cancelled, error.to_string())),
+            )?;
+            return decided;
+        }
+        let decided: Result<T, (bool, String)> = self.receive().1?;
+        decided.map_err(|(cancelled, cause)| {
+            if cancelled { error!(Cancelled, "{cause}") } else { error!(Io, "rank 0: {cause}") }
+        })
+    }
+
     /// The leader's part: as [`Engine::run`], with the other ranks' help. It dismisses them.
     pub(crate) fn lead<J: Distributed>(
         &self,

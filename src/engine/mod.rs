@@ -5,9 +5,10 @@
 //! | [`span`], [`job`] | What the work is: stretches of a line of places, and what to do with one |
 //! | [`schedule`], [`board`], [`signals`], [`pool`] | Who does it: the one scheduler and its workers |
 //! | [`chunks`], [`subtrees`] | The two kinds of line: ranks, and paths in a tree |
-//! | [`reduce`], [`resume`], [`top`] | The public operations |
+//! | [`reduce`], [`resume`], [`backtrack`], [`top`] | The public operations |
 //! | [`checkpoint`], [`files`], `ranks`, `cluster` | Work that outlives a process, or spans several |
 
+mod backtrack;
 mod board;
 pub(crate) mod checkpoint;
 pub(crate) mod chunks;
@@ -27,6 +28,7 @@ pub(crate) mod span;
 pub(crate) mod subtrees;
 pub(crate) mod top;
 
+pub use backtrack::{Durable, Exploration, Leaders, Reached, Volatile};
 pub use handle::{Engine, EngineBuilder, Progress};
 #[cfg(feature = "cluster")]
 pub use ranks::Cluster;

@@ -19,7 +19,7 @@ use std::time::Duration;
 #[must_use]
 pub struct Checkpoint {
     pub(crate) path: PathBuf,
-    problem: String,
+    pub(super) problem: String,
     pub(crate) interval: Duration,
 }
 
@@ -54,37 +54,48 @@ impl Engine {
         step: impl Fn(&mut A, &[u32]) + Sync,
         merge: impl FnMut(A, A) -> A,
     ) -> Result<A> {
-        let ends = (space.unrank(&BigUint::ZERO).ok(), space.iter().last());
-        let problem = checkpoint::fingerprint(&("fold", &checkpoint.problem, space.count(), ends))?;
-        let (store, saved) = Store::open(&checkpoint.path, checkpoint.interval)?;
-        let read = |saved: Saved| {
-            saved.check_problem(&problem).and_then(|()| checkpoint::decode(&saved.state))
-        };
-        let saved =
-            saved.map(read).transpose().map_err(|error| error.at(checkpoint.path.display()))?;
-        let mut plan = Plan::of(self, space);
-        let (size, next, merged) = saved.unwrap_or((plan.size, 0, None));
-        ensure!(size > 0, Checkpoint, "the checkpoint is damaged: its chunks are empty");
-        plan.size = size;
-
+        let mut saver = Saver::open(self, space, Some(checkpoint), merge)?;
+        let (plan, work) =
+            (saver.plan.clone(), |(): &mut (), chunk: &mut Chunk<'_, _>| chunk.fold(init(), &step));
         check_loads(&init())?;
-        let mut saver = Saver { engine: self, plan: &plan, store, problem, next, merged, merge };
-        saver.save()?;
-        let work = |(): &mut (), chunk: &mut Chunk<'_, _>| chunk.fold(init(), &step);
         let job = Chunks { space, plan: &plan, scratch: || (), work, weigh: |_| 0 };
-        let remaining = self.run(&job, plan.spans_from(next), &mut saver)?;
-        saver.save()?;
-        plan.report(self, &remaining);
-        finished(&remaining)?;
-        Ok(saver.merged.unwrap_or_else(&init))
+        let remaining = self.run(&job, plan.spans_from(saver.next), &mut saver)?;
+        Ok(saver.finish(&remaining)?.unwrap_or_else(&init))
+    }
+
+    /// As [`fold_resumable`](Self::fold_resumable), shared among the ranks of a cluster, and with the
+    /// same bits. Every rank must make the same call, and each gets the result. Only the leader's
+    /// checkpoint and stop count.
+    #[cfg(feature = "cluster")]
+    pub fn fold_on<F: Family, A: Send + Serialize + DeserializeOwned>(
+        &self,
+        cluster: &crate::Cluster,
+        space: &F,
+        checkpoint: Option<&Checkpoint>,
+        init: impl Fn() -> A + Sync,
+        step: impl Fn(&mut A, &[u32]) + Sync,
+        merge: impl FnMut(A, A) -> A,
+    ) -> Result<A> {
+        let saver = Saver::open(self, space, checkpoint.filter(|_| cluster.is_leader()), merge);
+        let (size, next) = cluster.agree(|| {
+            saver.as_ref().map(|saver| (saver.plan.size, saver.next)).map_err(Clone::clone)
+        })?;
+        let (mut saver, work) =
+            (saver?, |(): &mut (), chunk: &mut Chunk<'_, _>| chunk.fold(init(), &step));
+        let mut plan = saver.plan.clone();
+        // The leader's workers run ahead for as long as another rank's turn lasts.
+        (plan.size, plan.waiting) = (size, 1024);
+        let job = Chunks { space, plan: &plan, scratch: || (), work, weigh: |_| 0 };
+        let remaining = cluster.share(self, &job, plan.spans_from(next), &mut saver);
+        Ok(cluster.agree(|| saver.finish(&remaining?))?.unwrap_or_else(&init))
     }
 }
 
 struct Saver<'a, A, M> {
     engine: &'a Engine,
-    plan: &'a Plan,
-    store: Store,
-    problem: Hash,
+    plan: Plan,
+    /// With the fingerprint of the problem.
+    file: Option<(Store, Hash)>,
     /// The first chunk that is not in `merged`.
     next: u64,
     merged: Option<A>,
@@ -92,20 +103,54 @@ struct Saver<'a, A, M> {
 }
 
 fn check_loads<A: Serialize + DeserializeOwned>(state: &A) -> Result<()> {
-    ensure!(
-        checkpoint::decode::<A>(&checkpoint::encode(state)?).is_ok(),
-        Checkpoint,
-        "the fold's state, a {}, could be saved but never loaded: a checkpoint has no field names, \
-         so it cannot hold untagged enums, or flattened or skipped fields",
-        std::any::type_name::<A>()
-    );
-    Ok(())
+    checkpoint::decode::<A>(&checkpoint::encode(state)?)
+        .map(drop)
+        .map_err(|_| checkpoint::unloadable::<A>())
 }
 
-impl<A: Serialize + DeserializeOwned, M> Saver<'_, A, M> {
+impl<'a, A: Serialize + DeserializeOwned, M> Saver<'a, A, M> {
+    fn open(
+        engine: &'a Engine,
+        space: &impl Family,
+        checkpoint: Option<&Checkpoint>,
+        merge: M,
+    ) -> Result<Self> {
+        let mut saver = Self {
+            engine,
+            plan: Plan::of(engine, space),
+            file: None,
+            next: 0,
+            merged: None,
+            merge,
+        };
+        let Some(Checkpoint { path, problem, interval }) = checkpoint else { return Ok(saver) };
+        let ends = (space.unrank(&BigUint::ZERO).ok(), space.iter().last());
+        let problem = checkpoint::fingerprint(&("fold", problem, space.count(), ends))?;
+        let (store, saved) = Store::open(path, *interval)?;
+        let read = |saved: Saved| {
+            saved.check_problem(&problem).and_then(|()| checkpoint::decode(&saved.state))
+        };
+        if let Some(state) =
+            saved.map(read).transpose().map_err(|error| error.at(path.display()))?
+        {
+            (saver.plan.size, saver.next, saver.merged) = state;
+        }
+        ensure!(saver.plan.size > 0, Checkpoint, "the checkpoint is damaged: its chunks are empty");
+        saver.file = Some((store, problem));
+        saver.save().map(|()| saver)
+    }
+
+    /// In format 1, which is **frozen**.
     fn save(&mut self) -> Result<()> {
+        let Some((store, problem)) = &mut self.file else { return Ok(()) };
         self.merged.iter().try_for_each(check_loads)?;
-        self.store.save(1, &self.problem, &(self.plan.size, self.next, &self.merged))
+        store.save(1, problem, &(self.plan.size, self.next, &self.merged))
+    }
+
+    fn finish(mut self, remaining: &[Span]) -> Result<Option<A>> {
+        self.save()?;
+        self.plan.report(self.engine, remaining);
+        finished(remaining).map(|()| self.merged)
     }
 }
 
@@ -126,6 +171,10 @@ impl<A: Serialize + DeserializeOwned, M: FnMut(A, A) -> A> Collector<Outputs<A>>
 
     fn tick(&mut self, remaining: &[Span]) -> Result<()> {
         self.plan.report(self.engine, remaining);
-        if self.store.is_due() { self.save() } else { Ok(()) }
+        if self.file.as_ref().is_some_and(|(store, _)| store.is_due()) {
+            self.save()
+        } else {
+            Ok(())
+        }
     }
 }

@@ -47,3 +47,16 @@ pub(crate) fn finished(remaining: &[Span]) -> Result<()> {
     ensure!(remaining.is_empty(), Cancelled, "the run was cancelled");
     Ok(())
 }
+
+/// What deals a place to a shard. Saved shards depend on it.
+pub(crate) fn hash(path: impl IntoIterator<Item = u64>) -> u64 {
+    path.into_iter().fold(0, |hash, key| mix(hash ^ key))
+}
+
+/// One round of the SplitMix64 generator.
+fn mix(state: u64) -> u64 {
+    let z = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}

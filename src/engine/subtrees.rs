@@ -90,7 +90,7 @@ pub(crate) fn walk(walker: &mut impl Walker, span: &Span, signals: &Signals) -> 
 }
 
 /// Cuts the part of `span` from `here` on.
-fn split(span: &Span, here: Path) -> Vec<Span> {
+pub(super) fn split(span: &Span, here: Path) -> Vec<Span> {
     const MOST_LEVELS: usize = 32;
     let sibling = |depth: usize, stride: u64| {
         [&here[..depth], &[here[depth].saturating_add(stride)]].concat()
@@ -133,19 +133,7 @@ impl Engine {
     ///   must be exactly associative and commutative, with `init()` as its identity. A sum of
     ///   floating-point numbers is not.
     ///
-    /// ```
-    /// use enumerant::{Engine, family::Permutations};
-    ///
-    /// // Eight queens: the last queen placed must not share a diagonal with an earlier one.
-    /// let safe = |queens: &[u32]| {
-    ///     let (last, earlier) = queens.split_last().unwrap();
-    ///     earlier.iter().rev().zip(1..).all(|(queen, distance)| queen.abs_diff(*last) != distance)
-    /// };
-    /// let boards = Permutations::new(&[0, 1, 2, 3, 4, 5, 6, 7])?;
-    /// let solutions = Engine::new()?.fold_tree(&boards, safe, || 0, |n, _| *n += 1, |a, b| a + b)?;
-    /// assert_eq!(solutions, 92);
-    /// # Ok::<(), enumerant::Error>(())
-    /// ```
+    /// [`backtrack`](Self::backtrack) does this job many times faster, since its nodes carry state.
     pub fn fold_tree<A: Send>(
         &self,
         tree: &impl Tree,

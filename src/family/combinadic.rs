@@ -82,7 +82,7 @@ pub(super) fn check_subset(object: &[u32], from: u32, choose: u32) -> Result<()>
     Ok(())
 }
 
-/// Implements [`Tree`](super::Tree) for a family of subsets with fields `from` and `choose`.
+/// Implements [`Tree`](super::Tree) and [`Prefixes`](super::Prefixes) for a family of subsets with fields `from` and `choose`.
 macro_rules! subset_tree {
     ($family:ty) => {
         impl $crate::Tree for $family {
@@ -94,6 +94,29 @@ macro_rules! subset_tree {
 
             fn is_object(&self, prefix: &[u32]) -> bool {
                 prefix.len() == self.choose as usize
+            }
+        }
+
+        impl $crate::family::Prefixes for $family {
+            /// The least position that may follow.
+            type Stem = u32;
+
+            fn empty_stem(&self) -> u32 {
+                0
+            }
+
+            #[inline(always)]
+            fn extend_stem(&self, len: usize, &next: &u32, mut visit: impl FnMut(u32, u32)) {
+                let left = self.choose - len as u32;
+                let end = if left == 0 { 0 } else { self.from.saturating_sub(left - 1) };
+                for position in next..end {
+                    visit(position, position + 1);
+                }
+            }
+
+            #[inline(always)]
+            fn classify_stem(&self, len: usize, _: &u32) -> (bool, bool) {
+                (len == self.choose as usize, len == self.choose as usize)
             }
         }
     };

@@ -130,6 +130,31 @@ impl Tree for Compositions {
     }
 }
 
+impl super::Prefixes for Compositions {
+    /// The objects that are left.
+    type Stem = u32;
+
+    fn empty_stem(&self) -> u32 {
+        self.total
+    }
+
+    #[inline(always)]
+    fn extend_stem(&self, len: usize, &left: &u32, mut visit: impl FnMut(u32, u32)) {
+        if len < self.parts {
+            let least = if len + 1 == self.parts { left } else { 0 };
+            (least..=left).for_each(
+                #[inline(always)]
+                |count| visit(count, left - count),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, &left: &u32) -> (bool, bool) {
+        (len == self.parts && left == 0, len == self.parts)
+    }
+}
+
 /// The cursor of [`Compositions`].
 #[derive(Clone, Debug)]
 pub struct CompositionsCursor<'a> {

@@ -12,6 +12,7 @@
 //! | [`DegreeTrees`] | degrees, then chain lengths | changes at most nine cells |
 
 mod adjacent;
+pub(crate) mod backtrack;
 mod bitset;
 mod cells;
 mod change;
@@ -29,6 +30,7 @@ mod multiset;
 mod ordered_tree;
 mod over;
 mod permutations;
+mod prefixes;
 pub(crate) mod runs;
 pub(crate) mod slice;
 mod tary_trees;
@@ -36,6 +38,7 @@ pub(crate) mod ways;
 mod work;
 
 pub use adjacent::{AdjacentCombinations, AdjacentCursor};
+pub use backtrack::Backtrack;
 pub use change::{Edit, Edits, Move, Suffix};
 pub use combinations::{Combinations, CombinationsCursor};
 pub use compositions::{Compositions, CompositionsCursor};
@@ -47,6 +50,7 @@ pub use multiset::{Multiset, MultisetCursor};
 pub use ordered_tree::OrderedTree;
 pub use over::Over;
 pub use permutations::{Permutations, PermutationsCursor};
+pub use prefixes::{Carrying, Prefix, Prefixes};
 pub use slice::{Slice, SliceCursor};
 pub use tary_trees::{TaryTrees, TaryTreesCursor};
 
@@ -196,6 +200,8 @@ pub trait Cursor {
 
 /// A space seen as a tree of prefixes, for [`Engine::fold_tree`](crate::Engine::fold_tree). The
 /// root is the empty prefix, and a child is its parent with one more value. It needs no ranks.
+///
+/// It reads each prefix afresh. [`Backtrack`] carries state down the tree, and is many times faster.
 ///
 /// Every built-in family is a `Tree` of its objects' prefixes. Both methods must depend on their
 /// arguments alone, since a worker that takes over part of the tree asks again on its way down.

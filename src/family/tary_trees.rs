@@ -166,6 +166,27 @@ impl Tree for TaryTrees {
     }
 }
 
+impl super::Prefixes for TaryTrees {
+    /// The 1s so far.
+    type Stem = usize;
+
+    fn empty_stem(&self) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn extend_stem(&self, len: usize, &ones: &usize, mut visit: impl FnMut(u32, usize)) {
+        for bit in usize::from(len == self.arity * ones)..1 + usize::from(ones < self.nodes) {
+            visit(bit as u32, ones + bit);
+        }
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, _: &usize) -> (bool, bool) {
+        (len == self.arity * self.nodes, len == self.arity * self.nodes)
+    }
+}
+
 /// The cursor of [`TaryTrees`].
 #[derive(Clone, Debug)]
 pub struct TaryTreesCursor {

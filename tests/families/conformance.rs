@@ -1,11 +1,11 @@
 //! The contract of a family.
 
-use enumerant::family::{Edits, Move, Suffix};
-use enumerant::{BigUint, Cursor, ErrorKind, Family, Tree};
+use enumerant::family::{Edits, Move, Prefixes, Suffix};
+use enumerant::{Backtrack, BigUint, Cursor, ErrorKind, Family, Tree};
 use rayon::iter::ParallelIterator;
 
 /// Checks `space` against `list`, the oracle's objects in order. `change` checks one step's report.
-pub fn check<F: Family + Tree + std::fmt::Debug>(
+pub fn check<F: Family + Tree + Prefixes + std::fmt::Debug>(
     space: &F,
     list: &[Vec<u32>],
     change: impl Fn(&[u32], &[u32], F::Change),
@@ -78,6 +78,21 @@ pub fn check<F: Family + Tree + std::fmt::Debug>(
     walk_tree(space, &mut Vec::new(), &mut leaves);
     visited.sort();
     assert_eq!(leaves, visited, "{space:?} as a tree");
+
+    let (mut objects, prefixes) = (
+        Vec::new(),
+        space.carrying(Vec::new(), |prefix, _, next| Some([&prefix[..], &[next]].concat())),
+    );
+    walk_nodes(&prefixes, &prefixes.root(), &mut |node| objects.extend(node.object().cloned()));
+    assert_eq!(objects, visited, "{space:?} as prefixes");
+}
+
+fn walk_nodes<T: Backtrack>(tree: &T, node: &T::Node, visit: &mut dyn FnMut(&T::Node)) {
+    visit(node);
+    tree.children(node, |child| {
+        assert!(!tree.is_leaf(node));
+        walk_nodes(tree, &child, visit);
+    });
 }
 
 /// Objects one edit away are ranked if they are members, and refused if not.

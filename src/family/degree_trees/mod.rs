@@ -169,3 +169,5 @@ impl Tree for DegreeTrees {
         prefix.split_at_checked(self.internal()).is_some_and(|(d, c)| c.len() > bounds(d).count())
     }
 }
+
+super::prefixes::prefixes_by_tree!(DegreeTrees);

@@ -121,6 +121,33 @@ impl Tree for Multiset {
     }
 }
 
+impl super::Prefixes for Multiset {
+    /// The units that are left, and the room for them.
+    type Stem = (u64, u64);
+
+    fn empty_stem(&self) -> (u64, u64) {
+        (self.choose.into(), sum(&self.caps))
+    }
+
+    #[inline(always)]
+    fn extend_stem(
+        &self,
+        len: usize,
+        &(left, room): &(u64, u64),
+        mut visit: impl FnMut(u32, (u64, u64)),
+    ) {
+        let Some(cap) = self.caps.get(len).map(|&cap| u64::from(cap)) else { return };
+        for count in left.saturating_sub(room - cap)..left.min(cap) + 1 {
+            visit(count as u32, (left - count, room - cap));
+        }
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, &(left, _): &(u64, u64)) -> (bool, bool) {
+        (len == self.caps.len() && left == 0, len == self.caps.len())
+    }
+}
+
 /// The cursor of [`Multiset`].
 #[derive(Clone, Debug)]
 pub struct MultisetCursor<'a> {

@@ -7,6 +7,7 @@
 
 mod cursor;
 mod script;
+mod stems;
 pub(super) mod walk;
 
 pub use cursor::PermutationsCursor;

@@ -7,6 +7,7 @@
 //!
 //! Saved shards depend on every detail here. A change needs a new [`Dealing`].
 
+use crate::engine::span::hash;
 use crate::family::counting::bisect;
 use crate::search::model::node::Node;
 use crate::search::model::sizes::Sizes;
@@ -99,17 +100,7 @@ impl<'a> Dealer<'a> {
             .entry(level)
             .or_insert_with(|| bisect(0..tree.items() as u64, small) as usize);
         let is_parcel = item >= cut || (self.dealing == Dealing::Estimated && passes_whole());
-        let hash = || {
-            node.picks.iter().fold(0, |hash, &(item, units)| mix(hash ^ key(item as usize, units)))
-        };
-        is_parcel.then(|| hash() % self.shard.of == self.shard.index)
+        let path = node.picks.iter().map(|&(item, units)| key(item as usize, units));
+        is_parcel.then(|| hash(path) % self.shard.of == self.shard.index)
     }
-}
-
-/// One round of the SplitMix64 generator.
-fn mix(state: u64) -> u64 {
-    let z = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ (z >> 31)
 }

@@ -1,5 +1,9 @@
 //! The engine's promises.
 
+mod backtrack;
+#[cfg(feature = "cluster")]
+mod cluster;
+
 use enumerant::family::{Combinations, Compositions, Move, Multiset};
 use enumerant::{
     BigUint, CancelToken, Checkpoint, Engine, Error, ErrorKind, Evaluator, Family, Tree,
@@ -264,7 +268,7 @@ fn a_fold_resumes_to_the_same_bits_and_refuses_other_files() {
 fn a_version_1_fold_resumes() {
     let (folder, space) = (tempfile::tempdir().unwrap(), Compositions::new(20, 7).unwrap());
     let checkpoint = Checkpoint::new(folder.path().join("fold"), "scores");
-    std::fs::write(folder.path().join("fold"), include_bytes!("fixtures/v1-fold.checkpoint"))
+    std::fs::write(folder.path().join("fold"), include_bytes!("../fixtures/v1-fold.checkpoint"))
         .unwrap();
     let visited = AtomicU64::new(0);
     let step = |sum: &mut u64, object: &[u32]| {

@@ -1,0 +1,174 @@
+//! One worker's recursion through one span.
+//!
+//! Nearly every node is wholly inside the span. There the recursion is the user's own, plus a count
+//! of *fuel* and a [`Trail`] on the stack. When the fuel runs out, about every 100 µs, the worker looks
+//! at the scheduler. If it is called, it reads its path off the trail, and lets every loop run out
+//! without going down again. The few nodes on the *edge* of the span take a slower way.
+
+use super::dealer::Dealer;
+use crate::Backtrack;
+use crate::engine::signals::{Listener, Signals};
+use crate::engine::span::{Path, Span};
+use crate::engine::subtrees::split;
+use std::time::{Duration, Instant};
+
+const LOOK_EVERY: Duration = Duration::from_micros(100);
+
+/// The keys that lead to a node from the nearest node on the edge, last first.
+#[derive(Clone, Copy)]
+pub(super) struct Trail<'a> {
+    key: u64,
+    above: Option<&'a Trail<'a>>,
+}
+
+/// Where a node is.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    edge: &'a Path,
+    trail: Option<&'a Trail<'a>>,
+}
+
+impl Place<'_> {
+    pub fn path(self) -> Path {
+        let mut path = self.edge.clone();
+        path.extend(std::iter::successors(self.trail, |trail| trail.above).map(|trail| trail.key));
+        path[self.edge.len()..].reverse();
+        path
+    }
+}
+
+pub(super) enum Next {
+    Descend,
+    Skip,
+    /// Nothing later in the tree matters.
+    Stop,
+}
+
+/// What a worker does with the nodes, which it is given in depth-first order.
+pub(super) trait Visitor<Node> {
+    fn visit(&mut self, node: &Node, place: Place) -> Next;
+
+    /// Whether anything below a node that is not ours to visit could matter.
+    fn may_matter(&self, _: &Node) -> bool {
+        true
+    }
+
+    /// Called now and then, before the visit at this place.
+    fn refresh(&mut self, _: Place) {}
+}
+
+pub(super) struct Descent<'a, T, V> {
+    tree: &'a T,
+    pub visitor: V,
+    fuel: i64,
+    /// The path of the current node of the edge.
+    edge: Path,
+    span: &'a Span,
+    dealer: &'a Dealer,
+    listener: Listener<'a>,
+    /// The fuel last given, and when.
+    tank: (i64, Instant),
+    /// Once it has halted: the spans that are left.
+    rest: Option<Vec<Span>>,
+}
+
+impl<'a, T: Backtrack, V: Visitor<T::Node>> Descent<'a, T, V> {
+    pub fn new(
+        tree: &'a T,
+        visitor: V,
+        span: &'a Span,
+        dealer: &'a Dealer,
+        signals: &'a Signals,
+    ) -> Self {
+        let (listener, tank) = (signals.listen(), (1, Instant::now()));
+        Self { tree, visitor, fuel: 1, edge: Path::new(), span, dealer, listener, tank, rest: None }
+    }
+
+    /// Returns the spans that it left for later.
+    pub fn run(&mut self) -> Vec<Span> {
+        self.visitor.refresh(Place { edge: &self.span.from, trail: None });
+        self.along_edge(&self.tree.root());
+        self.rest.take().unwrap_or_default()
+    }
+
+    fn below(&mut self, node: &T::Node, above: Option<&Trail>) {
+        let mut key = 0;
+        self.tree.children(
+            node,
+            #[inline(always)]
+            |child| {
+                let trail = Trail { key, above };
+                key += 1;
+                if self.reach(&child, Some(&trail)) && !self.tree.is_leaf(&child) {
+                    self.below(&child, Some(&trail));
+                }
+            },
+        );
+    }
+
+    /// Visits a node, and says whether to go on to its children.
+    #[inline(always)]
+    fn reach(&mut self, node: &T::Node, trail: Option<&Trail>) -> bool {
+        self.fuel -= 1;
+        if self.fuel < 0 && !self.refuel(trail) {
+            return false;
+        }
+        match self.visitor.visit(node, Place { edge: &self.edge, trail }) {
+            Next::Descend => true,
+            Next::Skip => false,
+            Next::Stop => {
+                (self.fuel, self.rest) = (0, Some(Vec::new()));
+                false
+            }
+        }
+    }
+
+    #[cold]
+    fn refuel(&mut self, trail: Option<&Trail>) -> bool {
+        let place = Place { edge: &self.edge, trail };
+        if self.rest.is_none() && self.listener.is_called() {
+            self.rest = Some(split(self.span, place.path()));
+        }
+        if self.rest.is_some() {
+            return false;
+        }
+        self.visitor.refresh(place);
+        let (given, now) = (self.tank.0, Instant::now());
+        self.fuel = if now - self.tank.1 < LOOK_EVERY { 2 * given } else { given / 2 + 1 };
+        self.tank = (self.fuel, now);
+        true
+    }
+
+    /// Takes the node at `edge`, some of whose subtree is in the span.
+    fn along_edge(&mut self, node: &T::Node) {
+        let (Span { from, to }, depth) = (self.span, self.edge.len());
+        let (is_in_span, is_ours) = (self.edge >= *from, self.dealer.owns(&self.edge));
+        if !is_ours && depth >= self.dealer.depth {
+            return;
+        }
+        let descends = if is_in_span && is_ours {
+            self.reach(node, None)
+        } else {
+            self.visitor.may_matter(node)
+        };
+        if !descends {
+            return;
+        }
+        if is_in_span && !to.starts_with(&self.edge) && depth >= self.dealer.depth {
+            return self.below(node, None);
+        }
+        // The children from `first` to `last` meet the span, and only those two may stick out of it.
+        let bound = |end: &Path| end.get(depth).copied().filter(|_| end.starts_with(&self.edge));
+        let (first, last, mut key) = (bound(from).unwrap_or(0), bound(to).unwrap_or(u64::MAX), 0);
+        self.tree.children(node, |child| {
+            if (first..=last).contains(&key) && self.rest.is_none() {
+                self.edge.push(key);
+                if self.edge < *to {
+                    self.along_edge(&child);
+                }
+                self.edge.pop();
+            }
+            key += 1;
+        });
+    }
+}

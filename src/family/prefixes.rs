@@ -1,0 +1,158 @@
+//! A family as a backtracking search, in which the user's state grows with the prefix.
+
+use super::backtrack::{Backtrack, follow};
+
+/// A family whose objects can be built a number at a time. Every built-in family is one. The
+/// objects come in lexicographic order, whatever the family's own.
+pub trait Prefixes: Sync {
+    /// What the family needs to know of a prefix.
+    #[doc(hidden)]
+    type Stem;
+
+    #[doc(hidden)]
+    fn empty_stem(&self) -> Self::Stem;
+
+    /// Gives `visit` each number that may follow a prefix of this length, and the stem then.
+    #[doc(hidden)]
+    fn extend_stem(&self, len: usize, stem: &Self::Stem, visit: impl FnMut(u32, Self::Stem));
+
+    /// Whether such a prefix is an object, and whether it surely cannot be extended.
+    #[doc(hidden)]
+    fn classify_stem(&self, len: usize, stem: &Self::Stem) -> (bool, bool);
+
+    /// The tree of prefixes, each with a state. The empty one has `start`. `step` is given a prefix's
+    /// state, its length and the next number; it returns the longer prefix's state, or `None` to
+    /// leave out every object that starts so.
+    ///
+    /// ```
+    /// use enumerant::{Engine, family::{Combinations, Prefixes}};
+    ///
+    /// let (weights, hands) = ([8, 3, 5, 9, 1, 7], Combinations::new(6, 3)?);
+    /// let light = hands.carrying(0, |sum, _, item| Some(sum + weights[item as usize]).filter(|&sum| sum <= 13));
+    /// assert_eq!(Engine::new()?.backtrack(&light).count(|prefix| prefix.object().is_some())?, 5);
+    /// # Ok::<(), enumerant::Error>(())
+    /// ```
+    fn carrying<S, Step>(&self, start: S, step: Step) -> Carrying<'_, Self, S, Step>
+    where
+        S: Clone + Sync,
+        Step: Fn(&S, usize, u32) -> Option<S> + Sync,
+    {
+        Carrying { space: self, start, step }
+    }
+}
+
+/// The tree of [`Prefixes::carrying`].
+pub struct Carrying<'a, F: ?Sized, S, Step> {
+    space: &'a F,
+    start: S,
+    step: Step,
+}
+
+/// A node of a [`Carrying`].
+pub struct Prefix<F: Prefixes + ?Sized, S> {
+    state: S,
+    stem: F::Stem,
+    len: u32,
+    last: u32,
+    is_object: bool,
+    is_leaf: bool,
+}
+
+impl<F: Prefixes + ?Sized, S> Prefix<F, S> {
+    #[inline(always)]
+    fn new(space: &F, state: S, stem: F::Stem, len: u32, last: u32) -> Self {
+        let (is_object, is_leaf) = space.classify_stem(len as usize, &stem);
+        Self { state, stem, len, last, is_object, is_leaf }
+    }
+
+    /// Its state.
+    #[inline(always)]
+    pub fn state(&self) -> &S {
+        &self.state
+    }
+
+    /// Its state, if it is a whole object.
+    #[inline(always)]
+    pub fn object(&self) -> Option<&S> {
+        self.is_object.then_some(&self.state)
+    }
+}
+
+impl<F, S, Step> Backtrack for Carrying<'_, F, S, Step>
+where
+    F: Prefixes + ?Sized,
+    S: Clone + Sync,
+    Step: Fn(&S, usize, u32) -> Option<S> + Sync,
+{
+    type Node = Prefix<F, S>;
+
+    fn root(&self) -> Self::Node {
+        Prefix::new(self.space, self.start.clone(), self.space.empty_stem(), 0, 0)
+    }
+
+    #[inline(always)]
+    fn children(
+        &self,
+        &Prefix { ref state, ref stem, len, .. }: &Self::Node,
+        mut visit: impl FnMut(Self::Node),
+    ) {
+        self.space.extend_stem(
+            len as usize,
+            stem,
+            #[inline(always)]
+            |value, stem| {
+                if let Some(state) = (self.step)(state, len as usize, value) {
+                    visit(Prefix::new(self.space, state, stem, len + 1, value));
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn is_leaf(&self, node: &Self::Node) -> bool {
+        node.is_leaf
+    }
+}
+
+impl<F, S, Step> Carrying<'_, F, S, Step>
+where
+    F: Prefixes + ?Sized,
+    S: Clone + Sync,
+    Step: Fn(&S, usize, u32) -> Option<S> + Sync,
+{
+    /// The numbers of the prefix at a [`path`](crate::Reached::path), if there is one.
+    pub fn numbers(&self, path: &[u64]) -> Option<Vec<u32>> {
+        let mut numbers = Vec::new();
+        follow(self, path, |prefix| numbers.push(prefix.last)).map(|_| numbers)
+    }
+}
+
+/// Implements [`Prefixes`] from [`Tree`](super::Tree), with the prefix itself as the stem.
+macro_rules! prefixes_by_tree {
+    ($family:ty) => {
+        impl $crate::family::Prefixes for $family {
+            type Stem = Vec<u32>;
+
+            fn empty_stem(&self) -> Vec<u32> {
+                Vec::new()
+            }
+
+            fn extend_stem(
+                &self,
+                _: usize,
+                prefix: &Vec<u32>,
+                mut visit: impl FnMut(u32, Vec<u32>),
+            ) {
+                let next = |from| $crate::Tree::next_child(self, prefix, from);
+                for value in std::iter::successors(next(0), |value| next(value.checked_add(1)?)) {
+                    visit(value, [&prefix[..], &[value]].concat());
+                }
+            }
+
+            fn classify_stem(&self, _: usize, prefix: &Vec<u32>) -> (bool, bool) {
+                ($crate::Tree::is_object(self, prefix), false)
+            }
+        }
+    };
+}
+pub(super) use prefixes_by_tree;
