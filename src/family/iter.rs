@@ -1,10 +1,10 @@
 //! A family as a standard iterator, a rayon iterator and a stream of samples.
 
 use super::{Cursor, Family};
+use chacha20::ChaCha8Rng;
+use chacha20::rand_core::{Rng, SeedableRng};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
 use std::ops::Range;
 

@@ -24,6 +24,7 @@ pub struct PermutationsCursor {
 
 impl PermutationsCursor {
     pub(super) fn new(cells: Vec<u32>) -> Self {
+        std::sync::LazyLock::force(&script::SCRIPTS);
         Self {
             at: cells.len().saturating_sub(WINDOW),
             walk: Walk::new(cells),

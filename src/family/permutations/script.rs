@@ -5,7 +5,7 @@
 
 use super::walk::Walk;
 use crate::family::{Edit, Edits};
-use std::sync::OnceLock;
+use std::sync::LazyLock;
 
 /// The cells that a script arranges.
 pub(super) const WINDOW: usize = 5;
@@ -44,11 +44,14 @@ impl Line {
     }
 }
 
+/// By which neighbours in order are equal, and by whether the run is reversed. A cursor forces them
+/// when it opens, so that no step pays for it.
+pub(super) static SCRIPTS: LazyLock<[Vec<Line>; 1 << WINDOW]> =
+    LazyLock::new(|| std::array::from_fn(|key| write(key >> 1, key % 2 == 1)));
+
 /// The script for a window that is at the start of its run, and the window's values.
 #[inline]
 pub(super) fn find(window: &[u32; WINDOW]) -> (&'static [Line], Values) {
-    /// By which neighbours in order are equal, and by whether the run is reversed.
-    static SCRIPTS: [OnceLock<Vec<Line>>; 1 << WINDOW] = [const { OnceLock::new() }; 1 << WINDOW];
     // A forward run starts sorted, and a reversed one a swap from sorted.
     let (mut values, reversed) = ([0; 8], window[0] > window[1]);
     values[..WINDOW].copy_from_slice(window);
@@ -58,13 +61,15 @@ pub(super) fn find(window: &[u32; WINDOW]) -> (&'static [Line], Values) {
     }
     debug_assert!(values[..WINDOW].is_sorted());
     let equal = (1..WINDOW).fold(0, |bits, i| bits << 1 | usize::from(values[i] == values[i - 1]));
-    (SCRIPTS[equal << 1 | usize::from(reversed)].get_or_init(|| write(&values, reversed)), values)
+    (&SCRIPTS[equal << 1 | usize::from(reversed)], values)
 }
 
-#[cold]
-fn write(values: &Values, reversed: bool) -> Vec<Line> {
-    let index = |value: &u32| values[..WINDOW].partition_point(|other| other < value) as u32;
-    let mut walk = Walk::new(values[..WINDOW].iter().map(index).collect());
+fn write(equal: usize, reversed: bool) -> Vec<Line> {
+    let mut indices = vec![0; WINDOW];
+    for i in 1..WINDOW {
+        indices[i] = if equal >> (WINDOW - 1 - i) & 1 == 1 { indices[i - 1] } else { i as u32 };
+    }
+    let mut walk = Walk::new(indices);
     let mut windows: Vec<[u8; WINDOW]> = Vec::new();
     while windows.is_empty() || walk.step(&mut ()).is_some() {
         windows.push(std::array::from_fn(|cell| walk.cells()[cell] as u8));
