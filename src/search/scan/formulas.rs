@@ -3,8 +3,9 @@
 //! The simple algorithm computes every formula exactly. Three sieves stand in for it, each slower and
 //! surer than the last: a [`Screen`] in `f32`, intervals in `f64`, and the [`Judge`].
 
+use super::isa::{Isa, vectorized};
 use super::judge::Judge;
-use super::kernel::{Hits, Isa};
+use super::kernel::Hits;
 use super::layout::{LANES, Layout};
 use super::polynomials::{Batch, Column, Cross};
 use super::screen::Screen;
@@ -16,7 +17,6 @@ use crate::search::model::form::Form;
 use crate::search::model::order::Order;
 use crate::search::model::tree::Tree;
 use crate::search::model::{Gain, Model, Pick};
-use fearless_simd::dispatch;
 
 pub(crate) struct Formulas<'a> {
     model: &'a Model,
@@ -168,14 +168,14 @@ impl<'a> Formulas<'a> {
         for ((screen, threshold), crosses) in self.screens.iter().zip(&mut scratch.screens) {
             let threshold = threshold.unwrap_or(target.floor);
             if let Some(level) = isa.filter(|_| threshold.is_finite() && !few(hits)) {
-                dispatch!(level, simd => screen.apply(simd, tails, crosses, threshold, hits));
+                vectorized!(level, simd => screen.apply(simd, tails, crosses, threshold, hits));
             }
         }
         if few(hits) {
             return false;
         }
         let level = isa.unwrap_or_else(fearless_simd::Level::baseline);
-        dispatch!(level, _simd => self.settle(tails, scratch, target, hits));
+        vectorized!(level, _simd => self.settle(tails, scratch, target, hits));
         true
     }
 

@@ -12,7 +12,7 @@
 //!    shows that at twice the rate, with no branch.
 
 use super::layout::LANES;
-use fearless_simd::{Level, i16x32, prelude::*, u8x64};
+use fearless_simd::{i16x32, prelude::*, u8x64};
 
 /// One sum of 64 tails.
 #[derive(Clone, Copy, Debug)]
@@ -26,9 +26,6 @@ pub(crate) struct Bytes(pub [u8; LANES]);
 
 /// A group of 64 tails, and a bit for each one that is singled out.
 pub(crate) type Hits = Vec<(u32, u64)>;
-
-/// The vector instructions to use, or `None` for the scalar kernel.
-pub(crate) type Isa = Option<Level>;
 
 /// The mask of the tails in `group` that are among the first `len`.
 #[inline(always)]
@@ -166,7 +163,8 @@ pub(crate) fn places(hits: &[(u32, u64)]) -> impl Iterator<Item = usize> + '_ {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use fearless_simd::dispatch;
+    use crate::search::scan::isa::vectorized;
+    use fearless_simd::Level;
     use rand::prelude::*;
 
     /// The best level, the least, and the commonest of those between.
@@ -190,7 +188,7 @@ mod tests {
             };
             for level in levels() {
                 let found =
-                    dispatch!(level, simd => sieve(simd, &table, &thresholds, groups * LANES));
+                    vectorized!(level, simd => sieve(simd, &table, &thresholds, groups * LANES));
                 assert_eq!(found, (0..groups * LANES).any(reaches));
             }
         }
@@ -203,7 +201,7 @@ mod tests {
             let passed = scalar::<COUNT>(table, thresholds, len, &mut expected);
             for level in levels() {
                 let mut hits = Hits::new();
-                let count = dispatch!(level, simd => vector::<_, COUNT>(simd, table, thresholds, len, &mut hits));
+                let count = vectorized!(level, simd => vector::<_, COUNT>(simd, table, thresholds, len, &mut hits));
                 assert_eq!((count, &hits), (passed, &expected));
             }
         }

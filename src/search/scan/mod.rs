@@ -7,11 +7,12 @@
 //! | Part | Job |
 //! |---|---|
 //! | [`layout`] | Which tails are tabulated, and where |
-//! | [`tails`], [`squeeze`], [`kernel`], [`sweep`] | The linear part: every tail is compared, in vectors |
+//! | [`tails`], [`squeeze`], [`kernel`], [`isa`], [`sweep`] | The linear part: every tail is compared, in vectors |
 //! | [`lookup`], [`lookups`] | Meeting in the middle: the tails are sorted, and only some are looked at |
 //! | [`formulas`], [`polynomials`], [`screen`], [`judge`] | The part that is not linear |
 
 pub(crate) mod formulas;
+pub(crate) mod isa;
 mod judge;
 pub(crate) mod kernel;
 pub(crate) mod layout;

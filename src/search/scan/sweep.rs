@@ -3,11 +3,12 @@
 //! Entering a head and leaving it costs more than a scan of a thousand tails. A sweep does without
 //! that for as long as no tail needs a closer look, and then leaves that head to the walker.
 
-use super::tails::{Scratch, Tails, with_width};
+use super::isa::specialised;
+use super::tails::{Scratch, Tails};
 use crate::search::model::inequalities::Inequalities;
 use crate::search::model::tree::{Tree, first_pick, key};
 use crate::search::settings::Settings;
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 use std::ops::Range;
 
 /// Some children of a node, whose selections must add `residuals` to the inequalities.
@@ -37,9 +38,9 @@ impl Tails {
         scratch: &mut Scratch,
     ) -> Swept {
         scratch.hits.clear();
-        dispatch!(isa, simd => with_width!(siblings.residuals.len(), N => {
+        specialised!(isa, siblings.residuals.len(), (simd, N) => {
             self.sweep_with::<_, COUNT, N>(simd, siblings, scratch)
-        }))
+        })
     }
 
     #[inline(always)]

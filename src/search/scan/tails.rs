@@ -1,11 +1,12 @@
 //! The tails' sums, tabulated once and then scanned against every head.
 
-use super::kernel::{self, Bytes, Hits, Isa, Lanes, MAX_TAILS};
+use super::isa::{Isa, specialised};
+use super::kernel::{self, Bytes, Hits, Lanes, MAX_TAILS};
 use super::layout::{LANES, Layout};
 use super::squeeze::Squeeze;
 use crate::search::model::inequalities::Inequalities;
 use crate::search::model::tree::Tree;
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use std::ops::Range;
 
 /// The tables of the linear inequalities.
@@ -100,9 +101,9 @@ impl Tails {
                 &mut scratch.hits,
             );
         };
-        dispatch!(isa, simd => with_width!(residuals.len(), N => {
+        specialised!(isa, residuals.len(), (simd, N) => {
             self.scan_with::<_, COUNT, N>(simd, level, tails, |index| residuals[index], scratch)
-        }))
+        })
     }
 
     /// `N` is the number of inequalities, so that their thresholds stay in registers; or 0 for any number.
@@ -117,25 +118,41 @@ impl Tails {
     ) -> u64 {
         let width = if N > 0 { N } else { self.words.len() };
         let squeezes = &self.squeezes[level as usize * width..][..width];
-        let (first, mut fixed) = (tails.start / LANES * width, ([0; N], [0; N]));
-        if !COUNT {
-            let thresholds =
-                filled(&mut fixed.0, &mut scratch.bytes, width, |i| squeezes[i].byte(residuals(i)));
-            if !kernel::sieve(simd, &self.bytes[first..], thresholds, tails.len()) {
-                return 0;
-            }
+        let first = tails.start / LANES * width;
+        if COUNT {
+            let mut fixed = [0; N];
+            let thresholds = filled(&mut fixed, &mut scratch.thresholds, width, |i| {
+                squeezes[i].threshold(residuals(i))
+            });
+            return kernel::vector::<_, true>(
+                simd,
+                &self.lanes[first..],
+                thresholds,
+                tails.len(),
+                &mut scratch.hits,
+            );
         }
-        let thresholds = filled(&mut fixed.1, &mut scratch.thresholds, width, |i| {
-            squeezes[i].threshold(residuals(i))
-        });
-        kernel::vector::<_, COUNT>(
-            simd,
-            &self.lanes[first..],
-            thresholds,
-            tails.len(),
-            &mut scratch.hits,
-        )
+        let mut fixed = [0; N];
+        let thresholds =
+            filled(&mut fixed, &mut scratch.bytes, width, |i| squeezes[i].byte(residuals(i)));
+        if kernel::sieve(simd, &self.bytes[first..], thresholds, tails.len()) {
+            let mut none = [];
+            let thresholds = filled(&mut none, &mut scratch.thresholds, width, |i| {
+                squeezes[i].threshold(residuals(i))
+            });
+            find_hits(simd, &self.lanes[first..], thresholds, tails.len(), &mut scratch.hits);
+        }
+        0
     }
+}
+
+/// Few heads get through the sieve, so one copy of this serves every number of inequalities.
+#[inline(never)]
+fn find_hits<S: Simd>(simd: S, table: &[Lanes], thresholds: &[i16], len: usize, hits: &mut Hits) {
+    simd.vectorize(
+        #[inline(always)]
+        || kernel::vector::<_, false>(simd, table, thresholds, len, hits),
+    );
 }
 
 /// A worker's space for scanning.
@@ -163,23 +180,3 @@ fn filled<'a, T: Default + Clone, const N: usize>(
     }
     values
 }
-
-/// Evaluates `$body` with the constant `$n` equal to `$width` if that is small, and else to 0.
-macro_rules! with_width {
-    ($width:expr, $n:ident => $body:block) => {
-        with_width!($width, $n, $body, 1 2 3 4 5 6)
-    };
-    ($width:expr, $n:ident, $body:block, $($small:literal)+) => {
-        match $width {
-            $($small => {
-                const $n: usize = $small;
-                $body
-            })+
-            _ => {
-                const $n: usize = 0;
-                $body
-            }
-        }
-    };
-}
-pub(super) use with_width;

@@ -14,7 +14,7 @@ use crate::search::model::sizes::Sizes;
 use crate::search::model::tree::Tree;
 use crate::search::model::{Model, Pick};
 use crate::search::scan::formulas::Formulas;
-use crate::search::scan::kernel::Isa;
+use crate::search::scan::isa::Isa;
 use crate::search::scan::lookup::Window;
 use crate::search::scan::lookups::Lookups;
 use crate::search::scan::tails::Tails;

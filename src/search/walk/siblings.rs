@@ -4,8 +4,8 @@ use super::walker::Walker;
 use crate::family::counting::bisect;
 use crate::search::bounds::Prospect;
 use crate::search::model::tree::{first_pick, key};
+use crate::search::scan::isa::vectorized;
 use crate::search::scan::sweep::{Siblings, Swept};
-use fearless_simd::dispatch;
 use std::ops::Range;
 
 /// The most selections that `sweep_pair` has room for.
@@ -37,7 +37,7 @@ impl Walker<'_> {
         self.find_residuals(false);
         let counts = shared.counts_tails && inequalities.all.iter().all(|each| each.rounding == 0);
         let Swept { reached, evaluated, matches } = if is_pair {
-            dispatch!(isa, _ => self.sweep_pair(level, &keys, counts))
+            vectorized!(isa, _simd => self.sweep_pair(level, &keys, counts))
         } else {
             let keys = keys.start..keys.end.min(self.first_hopeless(item));
             let siblings = Siblings {
