@@ -139,6 +139,9 @@ pub fn entries() -> Vec<Entry> {
     let (mut entries, paired): (Vec<_>, Vec<_>) = pairs.into_iter().map(|[a, b]| (a, b)).unzip();
     let others = [
         generator("other, Gray, 5 of 100", GrayCombinations::new(100, 5), none),
+        generator("other, Gray, 6 of 50", GrayCombinations::new(50, 6), none),
+        generator("other, Gray, 95 of 100", GrayCombinations::new(100, 95), none),
+        generator("other, 6 of 70", Combinations::new(70, 6), none),
         generator("other, adjacent, 5 of 100", AdjacentCombinations::new(100, 5), none),
         generator("other, 2 of 20,000", Combinations::new(20_000, 2), none),
         generator("other, 95 of 100", Combinations::new(100, 95), none),

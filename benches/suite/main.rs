@@ -7,6 +7,7 @@ mod generators;
 mod pruning;
 mod ratios;
 mod scans;
+mod scores;
 
 use criterion::{Criterion, SamplingMode, Throughput};
 use enumerant::Engine;
@@ -69,8 +70,13 @@ fn two_threads(objects: f64, run: impl Fn(&Engine) -> Duration + Send + Sync + '
 }
 
 fn main() {
-    let entries =
-        [scans::entries(), generators::entries(), pruning::entries(), commands::entries()];
+    let entries = [
+        scans::entries(),
+        generators::entries(),
+        scores::entries(),
+        pruning::entries(),
+        commands::entries(),
+    ];
     let (entries, args) = (entries.into_iter().flatten(), Vec::from_iter(std::env::args()));
     if let Some(at) = args.iter().position(|arg| arg == "--ratios") {
         return ratios::print(entries, &args[at + 1..]);

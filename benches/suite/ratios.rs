@@ -22,6 +22,7 @@ fn peers(contest: &str) -> Vec<(String, f64)> {
 /// Three significant digits.
 fn rounded(value: f64) -> String {
     match value {
+        _ if value.is_nan() => String::new(),
         ..1e-3 | 1e5.. => format!("{value:.1e}"),
         _ => format!("{value:.*}", (2.0 - value.log10().floor()).max(0.0) as usize),
     }
