@@ -15,6 +15,9 @@ use std::time::{Duration, Instant};
 /// call made while the workers are busy with another, as from inside a closure, runs on the
 /// calling thread until they are free.
 ///
+/// The workers share one lock. Each comes to it about once in 50 µs × the number of workers, that
+/// number being taken as 10 at least and 1,000 at most.
+///
 /// ```
 /// use enumerant::{Engine, family::Combinations};
 ///

@@ -35,7 +35,16 @@ fn scaling_writes_a_row_for_each_setting_and_its_plots() {
     desk.ok("scaling engine permutations --of 1,2,3,4,5,6 --chunk-sizes 0,9 --repeats 2 --threads 2 --out o");
     let rows = |name: &str| text(&desk.read(name)).lines().count() - 1;
     assert_eq!((rows("o/pram.csv"), rows("o/engine.csv")), (2 * 2 * 3, 2 * 2 * 2 * 2));
-    for plot in ["pram-steps", "pram-cost", "pram-efficiency", "engine-strong", "engine-weak"] {
+    assert_eq!(rows("o/engine-model.csv"), 2 * 11);
+    assert!(text(&desk.read("o/engine.md")).contains("| uneven tree | 2 |"));
+    for plot in [
+        "engine-model",
+        "pram-steps",
+        "pram-cost",
+        "pram-efficiency",
+        "engine-strong",
+        "engine-weak",
+    ] {
         assert!(text(&desk.read(&format!("o/{plot}.svg"))).contains("<polyline"));
     }
 }

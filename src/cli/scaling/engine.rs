@@ -2,13 +2,15 @@
 
 use super::folder::Folder;
 use super::measure::{doublings, seconds, spread};
+use super::model::{self, Costs};
 use super::plot::{Chart, Line};
+use super::uneven::Uneven;
 use crate::cli::args::{List, Workers, joined, list};
 use crate::cli::failure::require;
 use crate::cli::objects::{FamilyArgs, Task};
 use enumerant::Result;
 use enumerant::listing::Listing;
-use enumerant::{BigUint, Engine, Family};
+use enumerant::{Engine, Family};
 use std::hint::black_box;
 use std::path::PathBuf;
 
@@ -23,7 +25,7 @@ pub(in crate::cli) struct EngineArgs {
     /// How often to repeat each run; the repeats of all runs are interleaved
     #[arg(long, value_name = "N", default_value = "5", value_parser = clap::value_parser!(u32).range(1..))]
     repeats: u32,
-    /// The folder for engine.csv, engine-*.svg and engine.md
+    /// The folder for engine*.csv, engine-*.svg and engine.md
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
@@ -60,11 +62,7 @@ impl Trial {
         if self.setting.chunk > 0 {
             engine = engine.with_chunk_size(self.setting.chunk.into());
         }
-        let part = space.slice(BigUint::ZERO..self.objects.into());
-        let step = |sum: &mut u32, object: &[u32]| *sum ^= object.last().copied().unwrap_or(0);
-        self.seconds.push(seconds(|| {
-            engine.fold(&part, || 0, step, |a, b| a ^ b).map(|sum| _ = black_box(sum))
-        })?);
+        self.seconds.push(seconds(|| fold(&engine, &space.between(0..self.objects)))?);
         let [least, _, most] =
             spread(&engine.busy_times().iter().map(|time| time.as_secs_f64()).collect::<Vec<_>>());
         self.balances.push(if most > 0.0 { least / most } else { 1.0 });
@@ -106,11 +104,52 @@ impl Task for &EngineArgs {
         for _ in 0..self.repeats {
             trials.iter_mut().try_for_each(|trial| trial.repeat(&space))?;
         }
-        report(&folder, space.into().title(), &trials)
+        let (tree, part) = (Uneven(objects.div_ceil(4)), space.between(0..objects));
+        let visit = self.visit_time(&space)?;
+        let costs = [
+            self.costs("ranks", visit, &|engine| fold(engine, &part))?,
+            self.costs("uneven tree", visit, &|engine| {
+                engine.backtrack(&tree).count(|node| node.seed % 2 == 0).map(drop)
+            })?,
+        ];
+        let summary = report(&folder, space.into().title(), &trials)?;
+        folder.summarise("engine.md", &(summary + &model::report(&folder, &costs)?))
     }
 }
 
-fn report(folder: &Folder, title: &str, trials: &[Trial]) -> Result<()> {
+impl EngineArgs {
+    /// A whole fold over one object, which is more than a visit to the scheduler's board.
+    fn visit_time(&self, space: &impl Family) -> Result<f64> {
+        let (engine, one) = (self.workers.engine()?, space.between(0..1));
+        let times: Result<Vec<_>> = (0..101).map(|_| seconds(|| fold(&engine, &one))).collect();
+        Ok(spread(&times?)[1])
+    }
+
+    fn costs(
+        &self,
+        job: &'static str,
+        visit: f64,
+        run: &dyn Fn(&Engine) -> Result<()>,
+    ) -> Result<Costs> {
+        let (mut speedups, mut idle, mut threads) = (Vec::new(), Vec::new(), 1);
+        for _ in 0..self.repeats {
+            let (one, all) = (Engine::builder().threads(1).build()?, self.workers.engine()?);
+            let (alone, together) = (seconds(|| run(&one))?, seconds(|| run(&all))?);
+            let busy: f64 = all.busy_times().iter().map(|time| time.as_secs_f64()).sum();
+            threads = all.threads();
+            speedups.push(alone / together);
+            idle.push((together - busy / threads as f64).max(0.0));
+        }
+        Ok(Costs { job, threads, speedup: spread(&speedups)[1], idle: spread(&idle)[1], visit })
+    }
+}
+
+fn fold(engine: &Engine, space: &impl Family) -> Result<()> {
+    let step = |sum: &mut u32, object: &[u32]| *sum ^= object.last().copied().unwrap_or(0);
+    engine.fold(space, || 0, step, |a, b| a ^ b).map(|sum| _ = black_box(sum))
+}
+
+fn report(folder: &Folder, title: &str, trials: &[Trial]) -> Result<String> {
     const COLUMNS: [&str; 11] = [
         "scaling",
         "chunk_size",
@@ -178,10 +217,7 @@ fn report(folder: &Folder, title: &str, trials: &[Trial]) -> Result<()> {
     }
     rows.insert(1, vec!["---".to_owned(); COLUMNS.len()]);
     let table: String = rows.iter().map(|row| format!("| {} |\n", row.join(" | "))).collect();
-    folder.summarise(
-        "engine.md",
-        &format!(
-            "{title}. Balance is the least busy worker's time over the busiest one's.\n\n{table}"
-        ),
-    )
+    Ok(format!(
+        "{title}. Balance is the least busy worker's time over the busiest one's.\n\n{table}"
+    ))
 }

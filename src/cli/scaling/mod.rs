@@ -3,14 +3,16 @@
 mod engine;
 mod folder;
 mod measure;
+mod model;
 mod plot;
 mod pram;
+mod uneven;
 
 use enumerant::Result;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Experiment {
-    /// Measure the engine's strong and weak scaling on a family
+    /// Measure the engine's scaling on a family and on an uneven tree, and model more workers
     #[command(
         after_help = "Example:\n  enumerant scaling engine combinations --from 32 --choose 15 --out results"
     )]
