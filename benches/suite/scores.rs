@@ -330,9 +330,10 @@ impl Assignment {
 }
 
 fn backtracking() -> [Entry; 3] {
-    let grid =
-        (0..144u64).map(|k| (k / 12 % 4).abs_diff(k % 4) + (k / 48).abs_diff(k % 12 / 4)).collect();
-    let flows = random(144, 12).into_iter().map(|flow| flow.saturating_sub(4)).collect();
+    let grid = (0..121u64)
+        .map(|k| (k / 11 % 4).abs_diff(k % 11 % 4) + (k / 44).abs_diff(k % 11 / 4))
+        .collect();
+    let flows = random(121, 12).into_iter().map(|flow| flow.saturating_sub(4)).collect();
     let assign = |engine: &Engine, tree: &Assignment| {
         let found = engine.backtrack(tree).top_k(
             1,
@@ -356,9 +357,9 @@ fn backtracking() -> [Entry; 3] {
             tree.by_hand(tree.root())
         }),
         race(
-            "quadratic assignment of 12, pruned",
+            "quadratic assignment of 11, pruned",
             f64::NAN,
-            Assignment { n: 12, flows, distances: grid },
+            Assignment { n: 11, flows, distances: grid },
             assign,
             |tree| tree.by_hand(tree.root(), u64::MAX),
         ),

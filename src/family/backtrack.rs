@@ -55,6 +55,20 @@ pub trait Backtrack: Sync {
     fn is_leaf(&self, _: &Self::Node) -> bool {
         false
     }
+
+    /// If all of a node's children are leaves: at most how many. They then get a loop of their own.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn most_leaves(&self, _: &Self::Node) -> Option<u32> {
+        None
+    }
+
+    /// The children of such a node.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn leaves(&self, node: &Self::Node, visit: impl FnMut(Self::Node)) {
+        self.children(node, visit);
+    }
 }
 
 /// The node at the end of `path`, if there is one. `passing` sees each node below the root.

@@ -115,6 +115,11 @@ macro_rules! subset_tree {
             }
 
             #[inline(always)]
+            fn most_endings(&self, len: usize, &next: &u32) -> Option<u32> {
+                (len + 1 == self.choose as usize).then(|| self.from.saturating_sub(next))
+            }
+
+            #[inline(always)]
             fn classify_stem(&self, len: usize, _: &u32) -> (bool, bool) {
                 (len == self.choose as usize, len == self.choose as usize)
             }

@@ -20,6 +20,13 @@ pub trait Prefixes: Sync {
     #[doc(hidden)]
     fn classify_stem(&self, len: usize, stem: &Self::Stem) -> (bool, bool);
 
+    /// If one more number always makes an object, and a last one: at most how many may follow.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn most_endings(&self, _len: usize, _: &Self::Stem) -> Option<u32> {
+        None
+    }
+
     /// The tree of prefixes, each with a state. The empty one has `start`. `step` is given a prefix's
     /// state, its length and the next number; it returns the longer prefix's state, or `None` to
     /// leave out every object that starts so.
@@ -111,6 +118,21 @@ where
     #[inline(always)]
     fn is_leaf(&self, node: &Self::Node) -> bool {
         node.is_leaf
+    }
+
+    #[inline(always)]
+    fn most_leaves(&self, node: &Self::Node) -> Option<u32> {
+        self.space.most_endings(node.len as usize, &node.stem)
+    }
+
+    /// Saying outright that they are objects lets the compiler drop the user's test of that.
+    #[inline(always)]
+    fn leaves(&self, node: &Self::Node, mut visit: impl FnMut(Self::Node)) {
+        self.children(
+            node,
+            #[inline(always)]
+            |leaf| visit(Prefix { is_object: true, is_leaf: true, ..leaf }),
+        );
     }
 }
 

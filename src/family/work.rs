@@ -67,8 +67,8 @@ mod tests {
 
     #[test]
     fn permutations_are_loopless() {
-        assert_loopless(40, |n| Permutations::new(&(0..n).collect::<Vec<_>>()).unwrap());
-        assert_loopless(40, |n| {
+        assert_loopless(48, |n| Permutations::new(&(0..n).collect::<Vec<_>>()).unwrap());
+        assert_loopless(48, |n| {
             Permutations::new(&(0..n).map(|i| i.min(2)).collect::<Vec<_>>()).unwrap()
         });
     }

@@ -5,7 +5,7 @@
 //! use enumerant::{Engine, family::Combinations};
 //!
 //! let listing = Listing::from(Combinations::new(3, 2)?).with_form(Form::Bits)?;
-//! let mut csv = Vec::new();
+//! let mut csv = Vec::<u8>::new();
 //! listing.write(&Engine::new()?, Format::Csv, |bytes| Ok(csv.extend(bytes)))?;
 //! assert_eq!(csv, b"1,1,0\n1,0,1\n0,1,1\n");
 //! # Ok::<(), enumerant::Error>(())

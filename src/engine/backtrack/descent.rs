@@ -100,10 +100,35 @@ impl<'a, T: Backtrack, V: Visitor<T::Node>> Descent<'a, T, V> {
                 let trail = Trail { key, above };
                 key += 1;
                 if self.reach(&child, Some(&trail)) && !self.tree.is_leaf(&child) {
-                    self.below(&child, Some(&trail));
+                    match self.tree.most_leaves(&child).map(i64::from) {
+                        Some(leaves) if leaves <= self.fuel => {
+                            self.among_leaves(&child, &trail, leaves)
+                        }
+                        _ => self.below(&child, Some(&trail)),
+                    }
                 }
             },
         );
+    }
+
+    /// Most nodes are leaves. Paid for in advance, they take a loop with nothing of ours in it.
+    #[inline(always)]
+    fn among_leaves(&mut self, node: &T::Node, above: &Trail, leaves: i64) {
+        let (mut key, mut stopped) = (0, false);
+        self.tree.leaves(
+            node,
+            #[inline(always)]
+            |leaf| {
+                let place =
+                    Place { edge: &self.edge, trail: Some(&Trail { key, above: Some(above) }) };
+                stopped = stopped || matches!(self.visitor.visit(&leaf, place), Next::Stop);
+                key += 1;
+            },
+        );
+        self.fuel -= leaves;
+        if stopped {
+            (self.fuel, self.rest) = (0, Some(Vec::new()));
+        }
     }
 
     /// Visits a node, and says whether to go on to its children.

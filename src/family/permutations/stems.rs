@@ -31,7 +31,10 @@ impl Prefixes for Permutations {
     ) {
         let (mut previous, mut rest) = (None, *low);
         if let Some(high) = high {
-            return self.extend_long_stem([&[*low], &high[..]].concat(), &mut visit);
+            return self
+                .long_stems(*low, high)
+                .into_iter()
+                .for_each(|(value, stem)| visit(value, stem));
         }
         while rest != 0 {
             let (value, bit) =
@@ -44,6 +47,11 @@ impl Prefixes for Permutations {
     }
 
     #[inline(always)]
+    fn most_endings(&self, len: usize, _: &Unplaced) -> Option<u32> {
+        (len + 1 == self.sorted.len()).then_some(1)
+    }
+
+    #[inline(always)]
     fn classify_stem(&self, len: usize, _: &Unplaced) -> (bool, bool) {
         (len == self.sorted.len(), len == self.sorted.len())
     }
@@ -51,14 +59,15 @@ impl Prefixes for Permutations {
 
 impl Permutations {
     #[cold]
-    fn extend_long_stem(&self, words: Vec<u64>, visit: &mut dyn FnMut(u32, Unplaced)) {
-        let mut previous = None;
+    fn long_stems(&self, low: u64, high: &[u64]) -> Vec<(u32, Unplaced)> {
+        let (words, mut previous, mut stems) = ([&[low], high].concat(), None, Vec::new());
         for (item, &value) in self.sorted.iter().enumerate() {
             if words[item / 64] >> (item % 64) & 1 == 1 && previous.replace(value) != Some(value) {
                 let mut words = words.clone();
                 words[item / 64] ^= 1 << (item % 64);
-                visit(value, Unplaced(words[0], Some(words[1..].into())));
+                stems.push((value, Unplaced(words[0], Some(words[1..].into()))));
             }
         }
+        stems
     }
 }
