@@ -54,8 +54,8 @@ enum Command {
 /// Runs the command, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     stop::fail_instead_of_aborting();
-    let outcome = match Cli::try_parse_from(arguments) {
-        Ok(cli) => run(cli.command),
+    let outcome = match parse(arguments) {
+        Ok(command) => run(command),
         // Under mpirun every rank has the same arguments, and one message is enough.
         Err(_) if search::is_mpi_follower() => Ok(0),
         Err(error) => error.exit(),
@@ -68,6 +68,15 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             _ => 2,
         }
     })
+}
+
+fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Command, clap::Error> {
+    let matches = Cli::command().try_get_matches_from(arguments)?;
+    let mut command = <Cli as clap::FromArgMatches>::from_arg_matches(&matches)?.command;
+    if let (Command::Search(args), Some((_, matches))) = (&mut command, matches.subcommand()) {
+        args.note_order(matches);
+    }
+    Ok(command)
 }
 
 /// Returns the exit status.

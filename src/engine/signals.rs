@@ -106,8 +106,8 @@ impl Signals {
         self.stop.store(true, Ordering::Relaxed);
     }
 
-    #[cfg(feature = "cluster")]
-    pub(super) fn pause(&self) {
+    /// Ends the run once the workers have handed in.
+    pub fn pause(&self) {
         self.pause.store(true, Ordering::Relaxed);
     }
 

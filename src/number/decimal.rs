@@ -1,8 +1,8 @@
 //! The numbers that go into a search.
 
+use super::value::Value;
 use crate::error::{Error, Result, ensure, error};
 use num_bigint::BigInt;
-use num_rational::BigRational;
 
 const MAX_DIGITS: usize = 38;
 const MAX_EXPONENT: i64 = 400;
@@ -34,9 +34,9 @@ impl Decimal {
         (exponent, BigInt::from(10).pow(exponent.unsigned_abs()))
     }
 
-    pub(crate) fn to_rational(self) -> BigRational {
+    pub(crate) fn to_value(self) -> Value {
         let (exponent, one) = Self::common_unit(&[self]);
-        BigRational::new(self.in_units(exponent), one)
+        Value::Exact(self.in_units(exponent), one)
     }
 }
 
@@ -143,5 +143,15 @@ from_references!(f32 f64 i128 u128);
 impl From<&Decimal> for Decimal {
     fn from(value: &Decimal) -> Self {
         *value
+    }
+}
+
+impl Value {
+    /// A finite `f64` as its shortest decimal, so that sums of such do not depend on their order.
+    pub(crate) fn into_decimal(self) -> Self {
+        match self {
+            Self::Float(value) => Decimal::try_from(value).map_or(self, Decimal::to_value),
+            exact => exact,
+        }
     }
 }

@@ -26,7 +26,12 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// A search over these items.
     pub fn new(items: &'a Items) -> Self {
-        let run = Run { settings: Settings::default(), shard: Shard::WHOLE, checkpoint: None };
+        let run = Run {
+            settings: Settings::default(),
+            shard: Shard::WHOLE,
+            checkpoint: None,
+            has_helpers: false,
+        };
         Self { items, question: Question::default(), run }
     }
 
@@ -60,7 +65,27 @@ impl<'a> Search<'a> {
         self
     }
 
-    /// Adds a test, such as `"1900 <= weight <= 2000"`. It compares with `<= < >= > == !=`.
+    /// Leaves out the rows that fail a condition, such as `due <= "2026-01-31"`, before their other
+    /// cells are read. Rows keep their numbers.
+    pub fn only(mut self, condition: &str) -> Self {
+        self.question.only.push(condition.to_owned());
+        self
+    }
+
+    /// Whether the date 02/03/2026 is in March. It need only be said if no cell shows it.
+    pub fn day_first(mut self, day_first: bool) -> Self {
+        self.question.day_first = Some(day_first);
+        self
+    }
+
+    /// Makes each of the best results the best other match that shares at most this many rows with
+    /// each one before it. Such a search cannot be sharded.
+    pub fn max_shared(mut self, rows: u64) -> Self {
+        self.question.max_shared = Some(rows);
+        self
+    }
+
+    /// Adds a test, such as `"1900 <= weight <= 2000"` or `"count() <= 3 per team"`.
     pub fn test(mut self, test: &str) -> Self {
         self.question.tests.push(test.to_owned());
         self
@@ -103,7 +128,7 @@ impl<'a> Search<'a> {
     pub fn space(&self) -> Result<BigUint> {
         let model = Model::new(
             self.items,
-            &self.question,
+            &Question { max_shared: None, ..self.question.clone() },
             &Goal::Count,
             &Default::default(),
             &mut Vec::new(),
@@ -166,11 +191,16 @@ impl<'a> Search<'a> {
         drive: Driver,
     ) -> Result<Outcome> {
         check_shard(self.run.shard.index, self.run.shard.of)?;
+        ensure!(
+            self.question.max_shared.is_none() || self.run.shard == Shard::WHOLE,
+            Invalid,
+            "a search with max-shared cannot be sharded, since each result depends on those before it; threads and MPI can share it"
+        );
         let mut warnings = Vec::new();
         let model =
             Model::new(self.items, &self.question, goal, &preparation(engine), &mut warnings);
         self.items.take_warnings().iter().chain(&warnings).for_each(|text| observer.warning(text));
-        self.run.go(&model?, engine, observer, drive)
+        self.run.go(model?, engine, observer, drive)
     }
 
     fn finish(&self, engine: &Engine, goal: &Goal) -> Result<Outcome> {

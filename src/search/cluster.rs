@@ -22,7 +22,9 @@ impl Search<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Outcome> {
         ensure!(cluster.is_leader(), Invalid, "only rank 0 can run a search; the others assist it");
-        self.run_by(engine, goal, observer, &|engine, walk, spans, gatherer| {
+        let mut search = self.clone();
+        search.run.has_helpers = true;
+        search.run_by(engine, goal, observer, &|engine, walk, spans, gatherer| {
             cluster.broadcast(&(walk.shared.model, &walk.shared.course, walk.shared.settings))?;
             cluster.lead(engine, &walk, spans, gatherer)
         })
@@ -39,8 +41,13 @@ pub fn assist(cluster: &Cluster, workers: EngineBuilder) -> Result<()> {
             Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(()),
             message => message?,
         };
-        let shared =
-            Prepared::new(&model, &Relaxation::new(&model, &stop)?, course, settings, &stop)?;
+        let shared = Prepared::new(
+            &model,
+            Relaxation::new(&model, &stop)?.as_ref(),
+            course,
+            settings,
+            &stop,
+        )?;
         let walk = &Walk::new(&shared);
         cluster.follow(engine.as_ref().map(|engine| (engine, &walk)).map_err(Clone::clone))?;
     }

@@ -2,8 +2,9 @@
 
 use super::source::{MAX_MATRIX_ROWS, Source, find};
 use crate::error::{Result, ensure, error};
-use crate::number::Decimal;
+use crate::number::{Decimal, Number};
 use crate::text::{loose, quoted};
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -85,7 +86,7 @@ impl Items {
         add(&mut self.numbers, name, values, self.rows).map(|()| self)
     }
 
-    /// Adds a column of text, for `count(name = "text")`.
+    /// Adds a column of text, for conditions, `per` and `fills`.
     pub fn with_text(
         mut self,
         name: &str,
@@ -131,11 +132,24 @@ impl Source for Items {
         self.file.as_ref().map_or(Vec::new(), |file| file.take_warnings())
     }
 
-    fn numbers(&self, name: &str) -> Result<(String, Vec<Decimal>)> {
-        match self.file_for(&self.numbers, name) {
-            Some(file) => file.numbers(name),
-            None => get("column of numbers", &self.numbers, name).cloned(),
+    fn numbers(&self, name: &str, rows: &[u32]) -> Result<(String, Vec<Decimal>)> {
+        if let Some(file) = self.file_for(&self.numbers, name) {
+            return file.numbers(name, rows);
         }
+        let (name, values) = get("column of numbers", &self.numbers, name)?;
+        Ok((name.clone(), rows.iter().map(|&row| values[row as usize]).collect()))
+    }
+
+    fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
+        let cells = get("column of text", &self.texts, name)
+            .map(|(_, cells)| cells.iter().map(Cow::from).collect());
+        cells.or_else(|error| match (get("", &self.numbers, name), &self.file) {
+            (Ok((_, values)), _) => {
+                Ok(values.iter().map(|value| Number(value.to_value()).to_string().into()).collect())
+            }
+            (_, Some(file)) => file.texts(name),
+            _ => Err(error),
+        })
     }
 
     fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>> {

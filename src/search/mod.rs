@@ -19,9 +19,10 @@
 //! |---|---|
 //! | `price`, or `` `unit price` `` | Σ x_i · price_i |
 //! | `count()` | Σ x_i |
-//! | `count(region = "West")` | Σ x_i over the rows with that text |
+//! | `count(region = "West")` | Σ x_i over the rows that meet a condition |
+//! | `sum(price * 1.2 where stock > 0)` | Σ x_i · F_i for a formula F of one row; likewise `mean product min max distinct total` |
 //! | `quad(cov)` | Σ_i Σ_j x_i · x_j · cov_ij |
-//! | `+ - * / ^ ( )`, `sqrt abs ln exp min max` | as usual |
+//! | `+ - * / ^ ( )`, `sqrt abs ln exp min max if` | as usual |
 //!
 //! Every value is exact, unless `sqrt`, `ln`, `exp` or a power that is not whole makes it an `f64`.
 
@@ -33,24 +34,30 @@
 //   bounds       ways to rule a subtree out
 //   scan         ways to settle all the tails of one head
 //   walk         the tree as a job for the engine, which applies those two
+//   shortcuts    other ways to the answer, which take turns with the walk
 //   goals        what is kept of the matches
 //   store        checkpoints, and the merging of shards
 //
-// The files beside them are the public face, and `run`, which takes a model through the stages.
+// The files beside them are the public face, and `run`, which takes a model through the stages:
+// it picks a `course`, holds a `race`, and has `gather` take what is found.
 mod bounds;
 mod expression;
 mod goals;
 mod model;
 mod scan;
+mod shortcuts;
 mod store;
 mod walk;
 
 mod builder;
 #[cfg(feature = "cluster")]
 mod cluster;
+mod course;
+mod gather;
 mod items;
 mod observer;
 mod outcome;
+mod race;
 mod run;
 mod settings;
 mod sizes;
@@ -64,7 +71,7 @@ pub use builder::Search;
 pub use cluster::assist;
 pub use expression::parse::columns_in;
 pub use items::Items;
-pub use model::{Answer, Goal, Outline};
+pub use model::{Answer, Goal, Objective, Outline};
 pub use observer::{Observer, Status};
 pub use outcome::{Outcome, Selection};
 pub use store::merge::merge;

@@ -52,6 +52,6 @@ impl Status<'_> {
             .keeper
             .kept(1)
             .pop()
-            .map(|entry| objective(self.shared.model.outline.aim, entry.gain))
+            .map(|entry| objective(self.shared.model.outline.aim, 0, entry.gain))
     }
 }

@@ -1,8 +1,7 @@
 //! What a search gives.
 
-use super::goals::Entry;
 use super::model::order::Order;
-use super::model::{Aim, Outline, Pick, fits};
+use super::model::{Aim, Entry, Outline, Pick, fits};
 use super::store::state::State;
 use crate::error::{Result, ensure};
 use crate::number::{Number, Value};
@@ -15,28 +14,49 @@ use std::sync::Arc;
 pub struct Selection {
     /// The value of the objective, if the search had one.
     pub objective: Option<Number>,
+    /// That of the second objective, on a front.
+    pub second_objective: Option<Number>,
     /// Each row that it takes, counted from 0, and how many units; in the order of the rows.
     pub items: Vec<(usize, u32)>,
     /// The sum of each column that the expressions use.
     pub totals: Vec<(String, Number)>,
+    /// If it fills the slots of a test with `fills`: each slot, and the row in it.
+    pub slots: Vec<(String, usize)>,
 }
 
 /// How a search ended: finished, or stopped with what it had so far.
 #[derive(Debug)]
 pub struct Outcome {
-    state: State,
-    settled: f64,
-    /// A stop came before the matches of an earlier run had all been given again.
-    cut_short: bool,
+    pub(super) state: State,
+    pub(super) settled: f64,
+    /// A stop came at a time when the state does not show it.
+    pub(super) cut_short: bool,
+    /// Of the gain.
+    pub(super) bound: Option<Value>,
+    pub(super) method: &'static str,
 }
 
 impl Outcome {
-    pub(super) fn new(state: State, settled: f64) -> Self {
-        Self { state, settled, cut_short: false }
+    pub(super) fn finished(state: State) -> Self {
+        Self { state, settled: 1.0, cut_short: false, bound: None, method: "no search" }
     }
 
     pub(super) fn cut_short(state: State) -> Self {
-        Self { state, settled: 0.0, cut_short: true }
+        Self { settled: 0.0, cut_short: true, ..Self::finished(state) }
+    }
+
+    /// If a search for the best was stopped: a value that no selection beats, where one is known.
+    pub fn bound(&self) -> Option<Number> {
+        let best =
+            self.state.earlier.iter().chain(&self.state.kept).next().map(|entry| &entry.gain);
+        self.bound.as_ref().map(|bound| {
+            objective(self.state.outline.aim, 0, best.unwrap_or(bound).max(bound).clone())
+        })
+    }
+
+    /// The method that did the work, in plain words. They may change.
+    pub fn method(&self) -> &str {
+        self.method
     }
 
     /// What the search was over.
@@ -64,19 +84,30 @@ impl Outcome {
         &self.state.matches
     }
 
-    /// The best selections, best first.
+    /// The best selections or the front, best first.
     pub fn best(&self) -> impl ExactSizeIterator<Item = Selection> + '_ {
-        let presenter = Presenter::new(&self.state);
-        self.state.kept.iter().map(move |Entry { gain, picks }| Selection {
-            objective: Some(objective(self.state.outline.aim, gain.clone())),
-            ..presenter.of_rows(picks)
+        let (presenter, State { outline, earlier, kept, .. }) =
+            (Presenter::new(&self.state), &self.state);
+        (0..earlier.len() + kept.len()).map(move |index| {
+            let Entry { gain, second, picks } =
+                earlier.get(index).unwrap_or_else(|| &kept[index - earlier.len()]);
+            Selection {
+                objective: Some(objective(outline.aim, 0, gain.clone())),
+                second_objective: second.clone().map(|gain| objective(outline.aim, 1, gain)),
+                ..presenter.of_rows(picks)
+            }
         })
+    }
+
+    /// Each value of a tally and its number of matches, least value first.
+    pub fn tally(&self) -> impl ExactSizeIterator<Item = (Number, &BigUint)> {
+        self.state.tally.0.iter().map(|(value, matches)| (Number(value.clone()), matches))
     }
 }
 
-/// The objective that has this gain.
-pub(super) fn objective(aim: Aim, gain: Value) -> Number {
-    Number(if let Aim::Best { maximize: false, .. } = aim { gain.negated() } else { gain })
+/// The objective with this index that has this gain.
+pub(super) fn objective(aim: Aim, index: usize, gain: Value) -> Number {
+    Number(if aim.maximizes()[index] { gain } else { gain.negated() })
 }
 
 /// Turns picks into what the user sees.
@@ -100,8 +131,9 @@ impl Presenter {
     }
 
     pub fn of_items(&self, picks: &[Pick]) -> Result<Selection> {
-        let cap =
-            |item: usize| self.order.0.get(item).map(|&(row, _)| self.outline.caps[row as usize]);
+        let cap = |item: usize| {
+            self.order.items.get(item).map(|&(row, _)| self.outline.caps[row as usize])
+        };
         ensure!(
             fits(picks, cap),
             Checkpoint,
@@ -124,6 +156,12 @@ impl Presenter {
             .iter()
             .map(|(name, sum)| (name.clone(), Number(sum.value(picks))))
             .collect();
-        Selection { objective: None, items, totals }
+        Selection {
+            objective: None,
+            second_objective: None,
+            slots: self.outline.slots.assign(&items),
+            items,
+            totals,
+        }
     }
 }

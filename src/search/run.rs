@@ -1,24 +1,26 @@
 //! Runs a search from its start or its checkpoint to its end or a stop.
 
-use super::bounds::ordering;
 use super::bounds::prices::Relaxation;
-use super::goals::{Findings, all};
+use super::gather::Gatherer;
+use super::goals::all;
 use super::model::{Aim, Model};
 use super::observer::{Observer, Status};
 use super::outcome::{Outcome, Presenter};
 use super::settings::Settings;
+use super::shortcuts::Context;
 use super::store::file::File;
 use super::store::state::State;
-use super::walk::dealer::{Dealing, Shard};
+use super::walk::dealer::Shard;
 use super::walk::job::Walk;
-use super::walk::prepared::{Course, Prepared};
-use crate::engine::job::Collector;
+use super::walk::prepared::Prepared;
+use super::{course, race};
 use crate::engine::signals::Stop;
 use crate::engine::span::Span;
-use crate::{Checkpoint, Engine, Result};
-use num_bigint::BigUint;
-use std::ops::ControlFlow::{self, Break, Continue};
+use crate::{Checkpoint, Engine, ErrorKind, Result};
 use std::time::{Duration, Instant};
+
+/// The most effort for shortcuts in a search that shards or ranks share, since each repeats it or waits.
+const SHARED_ALLOWANCE: f64 = 1e10;
 
 /// How long past its deadline a search may take to prepare. One that is ready by then has an
 /// outcome to show, even if it is empty.
@@ -30,6 +32,8 @@ pub(super) struct Run {
     pub settings: Settings,
     pub shard: Shard,
     pub checkpoint: Option<Checkpoint>,
+    /// Whether other ranks wait to help.
+    pub has_helpers: bool,
 }
 
 /// Walks some spans on this machine or on many, and returns those left undone.
@@ -41,111 +45,143 @@ pub(super) fn preparation(engine: &Engine) -> Stop {
     engine.stop.postponed(PREPARATION)
 }
 
+/// One run's means.
+struct Session<'a> {
+    run: &'a Run,
+    engine: Engine,
+    file: Option<File>,
+    observer: &'a mut dyn Observer,
+    drive: Driver<'a>,
+    has_started: bool,
+}
+
 impl Run {
     pub fn go(
         &self,
-        model: &Model,
+        mut model: Model,
         engine: &Engine,
         observer: &mut dyn Observer,
         drive: Driver,
     ) -> Result<Outcome> {
-        let (stop, opening) = (preparation(engine), Instant::now());
+        let opening = Instant::now();
         let open = |checkpoint| {
-            File::open(checkpoint, model, self.shard, &mut |text| observer.warning(text))
+            File::open(checkpoint, &model, self.shard, &mut |text| observer.warning(text))
         };
-        let (mut file, saved) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
-        // A resumed run must get further than the last, so catching up is not on its clock.
-        let catching_up = opening.elapsed();
-        let stop = stop.postponed(catching_up);
-
-        let relaxation = Relaxation::new(model, &stop)?;
-        let mut state = saved.flatten().unwrap_or_else(|| {
-            let (order, dealing) = (
-                ordering::choose(model, &relaxation),
-                Dealing::for_space(&model.outline.space, &self.settings),
-            );
-            State::new(model, Course { order, shard: self.shard, dealing })
-        });
-        let prepare =
-            || Prepared::new(model, &relaxation, state.course.clone(), self.settings, &stop);
-        let shared = (!state.is_complete()).then(prepare).transpose()?;
-        observer.start(&model.outline)?;
-
-        let (presenter, replaying) = (Presenter::new(&state), Instant::now());
-        if let Some(file) = &mut file {
-            // A folder that cannot be written should fail now, not hours in.
-            if file.is_stale() {
-                file.save(&state)?;
-            }
-            let mut records = file.records(&state)?;
-            while let Some(picks) = all::decode(&mut records)? {
-                if stop.token.is_cancelled()
-                    || observer.found(presenter.of_items(&picks)?)?.is_break()
-                {
-                    return Ok(Outcome::cut_short(state));
-                }
-            }
-        }
-        let Some(shared) = shared else { return Ok(Outcome::new(state, 1.0)) };
-        state.kept.drain(..).for_each(|entry| shared.keeper.offer(entry));
-        let mut engine = engine.clone();
-        engine.stop = engine.stop.postponed(catching_up + replaying.elapsed());
-
-        let spans = state.remaining.clone();
-        let mut gatherer = Gatherer { shared: &shared, presenter, state, file, observer };
-        let remaining = drive(&engine, &Walk::new(&shared), spans, &mut gatherer)?;
-        gatherer.save(&remaining)?;
-        Ok(Outcome::new(
-            gatherer.state,
-            Status { shared: &shared, remaining: &remaining }.settled(),
-        ))
-    }
-}
-
-/// Adds the findings to the state, and saves it.
-pub(super) struct Gatherer<'a> {
-    shared: &'a Prepared<'a>,
-    presenter: Presenter,
-    state: State,
-    file: Option<File>,
-    observer: &'a mut dyn Observer,
-}
-
-impl Gatherer<'_> {
-    fn save(&mut self, remaining: &[Span]) -> Result<()> {
-        (self.state.remaining, self.state.kept) =
-            (remaining.to_vec(), self.shared.keeper.kept(usize::MAX));
-        self.file.as_mut().map_or(Ok(()), |file| file.save(&self.state))
-    }
-}
-
-impl Collector<Findings> for Gatherer<'_> {
-    fn accept(&mut self, _: Span, findings: Findings) -> Result<ControlFlow<()>> {
-        self.state.evaluated += u128::from(findings.evaluated);
-        self.state.matches += findings.matches;
-        let Aim::All { limit } = self.state.outline.aim else { return Ok(Continue(())) };
-        let (mut unread, mut flow, limit) =
-            (&findings.records[..], Continue(()), BigUint::from(limit));
-        while flow.is_continue()
-            && let Some(picks) = all::decode(&mut unread)?
+        let (file, saved) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
+        let (mut session, saved) = (
+            Session {
+                run: self,
+                engine: engine.clone(),
+                file,
+                observer,
+                drive,
+                has_started: false,
+            },
+            saved.flatten(),
+        );
+        session.excuse(opening);
+        saved.iter().flat_map(|state| &state.earlier).for_each(|entry| model.avoid(entry.clone()));
+        let mut outcome = session.search(&model, saved, 0)?;
+        // Results that must differ are found one after another.
+        while let (Aim::Varied { top, .. }, true) = (model.outline.aim, outcome.is_complete())
+            && let Some(best) =
+                outcome.state.kept.first().filter(|_| model.earlier.len() as u64 + 1 < top)
         {
-            self.state.matches += 1u32;
-            flow = self.observer.found(self.presenter.of_items(&picks)?)?;
-            if self.state.matches >= limit {
-                flow = Break(());
+            model.avoid(best.clone());
+            match session
+                .engine
+                .stop
+                .check()
+                .and_then(|()| session.search(&model, None, outcome.evaluated()))
+            {
+                Err(error) if error.kind() == ErrorKind::Cancelled => {
+                    return Ok(Outcome::cut_short(outcome.state));
+                }
+                next => outcome = next?,
             }
         }
-        if let Some(file) = &mut self.file {
-            let given = &findings.records[..findings.records.len() - unread.len()];
-            file.append(&mut self.state, given, self.shared.settings.most_recent)?;
-        }
-        Ok(flow)
+        Ok(outcome)
+    }
+}
+
+impl Session<'_> {
+    /// A resumed run must get further than the last, so catching up is not on its clock.
+    fn excuse(&mut self, since: Instant) {
+        self.engine.stop = self.engine.stop.postponed(since.elapsed());
     }
 
-    fn tick(&mut self, remaining: &[Span]) -> Result<()> {
-        if self.file.as_ref().is_some_and(File::is_due) {
-            self.save(remaining)?;
+    /// Gives the observer the saved matches, and says whether it took them all.
+    fn replay(&mut self, state: &State) -> Result<bool> {
+        let (Some(file), presenter, start) =
+            (&mut self.file, Presenter::new(state), Instant::now())
+        else {
+            return Ok(true);
+        };
+        // A folder that cannot be written should fail now, not hours in.
+        if file.is_stale() {
+            file.save(state)?;
         }
-        self.observer.progress(&Status { shared: self.shared, remaining })
+        let mut records = file.records(state)?;
+        while let Some(picks) = all::decode(&mut records)? {
+            if self.engine.stop.token.is_cancelled()
+                || self.observer.found(presenter.of_items(&picks)?)?.is_break()
+            {
+                return Ok(false);
+            }
+        }
+        self.excuse(start);
+        Ok(true)
+    }
+
+    fn search(&mut self, model: &Model, saved: Option<State>, evaluated: u128) -> Result<Outcome> {
+        let (Run { settings, shard, has_helpers, .. }, stop) =
+            (self.run, preparation(&self.engine));
+        let relaxation = Relaxation::new(model, &stop)?;
+        let relaxation = relaxation.as_ref();
+        let mut state = saved.unwrap_or_else(|| {
+            State::new(model, course::choose(model, relaxation, *shard, settings), evaluated)
+        });
+        let prepare = || Prepared::new(model, relaxation, state.course.clone(), *settings, &stop);
+        let shared = (!state.is_complete()).then(prepare).transpose()?;
+        if !std::mem::replace(&mut self.has_started, true) {
+            self.observer.start(&model.outline)?;
+            if !self.replay(&state)? {
+                return Ok(Outcome::cut_short(state));
+            }
+        }
+        let Some(shared) = &shared else { return Ok(Outcome::finished(state)) };
+        state.kept.drain(..).for_each(|entry| shared.keeper.offer(entry));
+
+        let allowance =
+            if settings.first_turn == 0 { f64::MAX } else { model.scan_effort() / 32.0 };
+        let allowance = if *has_helpers || *shard != Shard::WHOLE {
+            allowance.min(SHARED_ALLOWANCE)
+        } else {
+            allowance
+        } as u64;
+        let (engine, walk, spans, presenter) =
+            (&self.engine, Walk::new(shared), state.remaining.clone(), Presenter::new(&state));
+        let (file, observer) = (self.file.as_mut(), &mut *self.observer);
+        let mut gatherer =
+            Gatherer { shared, presenter, state, file, observer, bound: None, method: "" };
+        let mut remaining = race::race(
+            Context { shared, relaxation, engine, allowance },
+            &walk,
+            spans,
+            &mut gatherer,
+        )?;
+        if !remaining.is_empty() {
+            remaining = (self.drive)(engine, &walk, remaining, &mut gatherer)?;
+        }
+        gatherer.save(&remaining)?;
+        let Gatherer { state, bound, method, .. } = gatherer;
+        let bound = (!remaining.is_empty())
+            .then(|| bound.into_iter().chain(shared.proved_bound()).min())
+            .flatten();
+        let (settled, method) = (
+            Status { shared, remaining: &remaining }.settled(),
+            if method.is_empty() { shared.method() } else { method },
+        );
+        Ok(Outcome { settled, bound, method, ..Outcome::finished(state) })
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) struct Settings {
     pub prune: bool,
     pub simd: bool,
-    /// The most bytes in look-up tables.
+    /// The most bytes in look-up tables and tables over sums.
     pub memory: u64,
     /// The effort, in about nanoseconds, that earns one entry of a look-up table.
     pub effort_per_entry: u64,
@@ -17,6 +17,16 @@ pub(crate) struct Settings {
     pub longest_swept: usize,
     /// The most children that one sweep settles.
     pub most_swept: usize,
+    /// The most constraints that the kernel scans. Any others are followed sparsely.
+    pub most_scanned: usize,
+    /// The most bytes in the tables of tails that are scanned.
+    pub tail_bytes: usize,
+    /// Whether to solve the linear relaxation at every node.
+    pub relax_nodes: bool,
+    /// The effort of the first turns in the race. With 0, every shortcut is tried however small the problem.
+    pub first_turn: u64,
+    /// The bits of the largest space whose tree is not shaped by its groups and its formulas.
+    pub most_plain_bits: u64,
     /// The effort that a shard spends before it starts to scout.
     pub scouting_delay: u64,
     /// The bits of the largest space whose shards are dealt by exact counts.
@@ -35,6 +45,11 @@ impl Default for Settings {
             smallest_lookup: 1 << 18,
             longest_swept: 4096,
             most_swept: 512,
+            most_scanned: 48,
+            tail_bytes: 24 << 20,
+            relax_nodes: false,
+            first_turn: 300_000,
+            most_plain_bits: 30,
             scouting_delay: 200_000_000,
             most_counted_bits: 48,
             most_recent: 4 << 20,

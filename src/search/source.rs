@@ -3,6 +3,7 @@
 use crate::error::{Result, error};
 use crate::number::Decimal;
 use crate::text::{loose, quoted};
+use std::borrow::Cow;
 
 pub(crate) const MAX_ROWS: usize = 1_000_000;
 pub(crate) const MAX_MATRIX_ROWS: usize = 2_000;
@@ -21,8 +22,11 @@ pub(crate) trait Source: Send + Sync {
     /// What the reading has had to guess since the last call.
     fn take_warnings(&self) -> Vec<String>;
 
-    /// A column's own spelling of its name, and its values.
-    fn numbers(&self, name: &str) -> Result<(String, Vec<Decimal>)>;
+    /// A column's own spelling of its name, and its values in these rows.
+    fn numbers(&self, name: &str, rows: &[u32]) -> Result<(String, Vec<Decimal>)>;
+
+    /// A column's cells as text.
+    fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>>;
 
     /// Which rows have this text in the column.
     fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>>;

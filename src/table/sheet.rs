@@ -10,6 +10,7 @@ use crate::search::source::{Source, find};
 use crate::text::loose;
 use crate::text::quoted;
 use num_bigint::BigInt;
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -186,7 +187,8 @@ impl Table {
         let unnamed = self.name_column.is_some_and(|column| self.cell(last, column).is_empty());
         let adds_up = |name: &String| {
             let column = self.column(name).ok()?;
-            let values = self.read_column(column, &|_| {}).ok()?;
+            let values =
+                self.read_column(column, &Vec::from_iter(0..self.rows as u32), &|_| {}).ok()?;
             let (exponent, _) = Decimal::common_unit(&values);
             let sum: BigInt = values[..last].iter().map(|value| value.in_units(exponent)).sum();
             (values[last].mantissa != 0 && sum == values[last].in_units(exponent))
@@ -234,14 +236,19 @@ impl Table {
         marks.next().filter(|&first| marks.all(|mark| mark == first))
     }
 
-    fn read_column(&self, column: usize, warn: &dyn Fn(String)) -> Result<Vec<Decimal>> {
+    fn read_column(
+        &self,
+        column: usize,
+        rows: &[u32],
+        warn: &dyn Fn(String),
+    ) -> Result<Vec<Decimal>> {
         let cells = Cells {
-            len: self.rows,
-            cell: &|row| self.cell(row, column),
-            place: &|row| {
+            len: rows.len(),
+            cell: &|index| self.cell(rows[index] as usize, column),
+            place: &|index| {
                 format!(
                     "{}, column {}",
-                    self.row_place(row),
+                    self.row_place(rows[index] as usize),
                     quoted(self.grid.cell(self.header, column))
                 )
             },
@@ -272,11 +279,18 @@ impl Source for Table {
         Self::take_warnings(self)
     }
 
-    fn numbers(&self, name: &str) -> Result<(String, Vec<Decimal>)> {
+    fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
+        Ok(self
+            .cells(self.column(name).map_err(|error| error.at(&self.file))?)
+            .map(Cow::from)
+            .collect())
+    }
+
+    fn numbers(&self, name: &str, rows: &[u32]) -> Result<(String, Vec<Decimal>)> {
         let read = |column| {
             Ok((
                 self.grid.cell(self.header, column).to_owned(),
-                self.read_column(column, &|w| self.warn(w))?,
+                self.read_column(column, rows, &|w| self.warn(w))?,
             ))
         };
         self.column(name).and_then(read).map_err(|error| error.at(&self.file))

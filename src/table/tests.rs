@@ -12,7 +12,11 @@ fn file(bytes: impl AsRef<[u8]>) -> File {
 fn read(bytes: impl AsRef<[u8]>, options: &Options) -> Result<(Vec<String>, Vec<Decimal>, String)> {
     let file = file(bytes);
     let table = Table::new(&file, &Options { columns: vec!["price".into()], ..options.clone() })?;
-    Ok((table.names(), table.numbers("price")?.1, table.take_warnings().concat()))
+    Ok((
+        table.names(),
+        table.numbers("price", &Vec::from_iter(0..table.rows() as u32))?.1,
+        table.take_warnings().concat(),
+    ))
 }
 
 fn decimals(text: &str) -> Vec<Decimal> {

@@ -2,29 +2,36 @@
 
 use super::files::Reading;
 use super::report::Format;
-use crate::cli::args::{Workers, seconds, shard};
-use clap::ArgGroup;
+use crate::cli::args::{Workers, one_of, seconds, shard};
+use crate::cli::failure::require;
+use clap::{ArgGroup, ArgMatches};
 use enumerant::Checkpoint;
-use enumerant::search::{Decimal, Goal, Items, Search, columns_in};
+use enumerant::search::{Decimal, Goal, Items, Objective, Search, columns_in};
 use std::path::PathBuf;
 use std::time::Duration;
 
 const HELP: &str = "\
 A selection takes x units of each row. In an expression:
-  price, `unit price`      the sum of x times that column
-  count()                  the sum of x
-  count(region = \"West\")   the sum of x over the rows with that text
-  quad(cov)                the sum of x_i x_j cov_ij, for --matrix cov=FILE
-  + - * / ^ ( ) sqrt abs ln exp min max
-A test compares with <= < >= > == !=, and may be a chain: \"1900 <= weight <= 2000\".
+  price, `unit price`        the sum of x times that column
+  count(), count(CONDITION)  the sum of x
+  sum(price * 1.2)           the sum of x times a formula of one row; also mean,
+                             product, min, max, distinct and total
+  sum(pts where team = 'A')  the same, over the rows that meet a condition
+  quad(cov)                  the sum of x_i x_j cov_ij, for --matrix cov=FILE
+  + - * / ^ ( ) sqrt abs ln exp min max if
+A test compares with <= < >= > == !=, and joins with and, or and not:
+  1900 <= weight <= 2000     count() <= 3 per team     fills(pos, 'GK, DF/MF, *')
 
 Examples:
   enumerant search states.csv --choose 12 --where \"electors >= 270\" --minimize population --top 3
   enumerant search invoices.csv --where \"amount == 1234.56\" --all
   enumerant search stocks.csv --matrix cov=cov.csv --choose 10 --max-each 10 --minimize \"quad(cov)\"";
 
+const DATES: &[(&str, bool, &str)] =
+    &[("day-first", true, "2 March"), ("month-first", false, "February 3")];
+
 #[derive(clap::Args)]
-#[command(after_help = HELP, group = ArgGroup::new("goal").required(true))]
+#[command(after_help = HELP, group = ArgGroup::new("goal").required(true).multiple(true))]
 pub(in crate::cli) struct SearchArgs {
     /// The table, with a row for each item; - is standard input
     #[arg(value_name = "ITEMS.csv")]
@@ -44,25 +51,46 @@ pub(in crate::cli) struct SearchArgs {
     /// A test that every selection must pass
     #[arg(long = "where", value_name = "TEST", allow_hyphen_values = true)]
     tests: Vec<String>,
+    /// Leave out the rows that fail this condition
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    only: Vec<String>,
+    /// What 02/03/2026 means [default: found from the column]
+    #[arg(long, value_name = "ORDER", value_parser = one_of(DATES), help_heading = "Reading files")]
+    dates: Option<bool>,
 
     /// Find the selections with the greatest value
     #[arg(long, value_name = "EXPR", group = "goal", allow_hyphen_values = true)]
-    maximize: Option<String>,
+    maximize: Vec<String>,
     /// Find the selections with the least value
     #[arg(long, value_name = "EXPR", group = "goal", allow_hyphen_values = true)]
-    minimize: Option<String>,
+    minimize: Vec<String>,
     /// How many of the best to print [default: 1]
-    #[arg(long, value_name = "K", conflicts_with_all = ["count", "all"], value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "K", conflicts_with_all = ["count", "all", "tally", "pareto"], value_parser = clap::value_parser!(u64).range(1..))]
     top: Option<u64>,
+    /// With --top: each result shares at most N rows with each one before it
+    #[arg(long, value_name = "N", requires = "top")]
+    max_shared: Option<u64>,
+    /// With two of --maximize and --minimize: find the whole trade-off between them
+    #[arg(long, conflicts_with_all = ["count", "all", "tally"])]
+    pareto: bool,
+    /// Whether --minimize came before --maximize.
+    #[arg(skip)]
+    minimizes_first: bool,
     /// Count the matches
-    #[arg(long, group = "goal")]
+    #[arg(long, group = "goal", conflicts_with_all = ["maximize", "minimize", "all", "tally"])]
     count: bool,
+    /// Count the matches at each value of this expression
+    #[arg(long, value_name = "EXPR", group = "goal", conflicts_with_all = ["maximize", "minimize", "all"], allow_hyphen_values = true)]
+    tally: Option<String>,
     /// Print every match
-    #[arg(long, group = "goal")]
+    #[arg(long, group = "goal", conflicts_with_all = ["maximize", "minimize"])]
     all: bool,
     /// With --all: stop after this many
-    #[arg(long, value_name = "N", conflicts_with_all = ["count", "maximize", "minimize"])]
+    #[arg(long, value_name = "N", conflicts_with_all = ["count", "maximize", "minimize", "tally"])]
     pub limit: Option<u64>,
+    /// Draw the tally or the front
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
     /// How to write the results [default: table, or the bare number for --count]
     #[arg(long)]
     pub format: Option<Format>,
@@ -76,7 +104,7 @@ pub(in crate::cli) struct SearchArgs {
     /// Use the scalar kernel
     #[arg(long, help_heading = "Speed")]
     no_simd: bool,
-    /// The most memory for look-up tables, such as 512M or 8G [default: 1G]
+    /// The most memory for tables, such as 512M or 8G [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Speed")]
     memory: Option<u64>,
 
@@ -111,9 +139,27 @@ pub(in crate::cli) struct MergeArgs {
     /// How to write the results [default: table, or the bare number for a count]
     #[arg(long)]
     pub format: Option<Format>,
+    /// Draw the tally or the front
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
 }
 
 impl SearchArgs {
+    /// Learns what the parsed fields cannot show.
+    pub fn note_order(&mut self, matches: &ArgMatches) {
+        self.minimizes_first = matches.index_of("minimize") < matches.index_of("maximize");
+    }
+
+    /// The texts of the objectives or of the statistic, in order.
+    pub fn expressions(&self) -> Vec<&str> {
+        let lists = if self.minimizes_first {
+            [&self.minimize, &self.maximize]
+        } else {
+            [&self.maximize, &self.minimize]
+        };
+        lists.into_iter().flatten().chain(&self.tally).map(String::as_str).collect()
+    }
+
     pub fn search<'a>(&self, items: &'a Items) -> Search<'a> {
         let ((least, most), (index, of)) =
             (self.choose.unwrap_or((0, u64::MAX)), self.shard.unwrap_or((0, 1)));
@@ -135,24 +181,53 @@ impl SearchArgs {
         };
         let search = self.checkpoint.iter().map(checkpoint).fold(search, Search::checkpoint);
         let search = self.memory.into_iter().fold(search, Search::memory);
+        let search = self.max_shared.into_iter().fold(search, Search::max_shared);
+        let search = self.dates.into_iter().fold(search, Search::day_first);
+        let search = self.only.iter().fold(search, |search, condition| search.only(condition));
         self.tests.iter().fold(search, |search, test| search.test(test))
     }
 
-    pub fn goal(&self) -> Goal {
+    pub fn goal(&self) -> enumerant::Result<Goal> {
+        let (maximized, minimized) = (
+            self.maximize.iter().cloned().map(Objective::Maximize),
+            self.minimize.iter().cloned().map(Objective::Minimize),
+        );
+        let mut objectives = Vec::from_iter(maximized.chain(minimized));
+        objectives.rotate_left(if self.minimizes_first { self.maximize.len() } else { 0 });
+        require(
+            objectives.len() == 2 || !self.pareto,
+            "--pareto needs exactly two of --maximize and --minimize",
+        )?;
+        require(
+            objectives.len() < 2 || self.pareto,
+            "give one --maximize or --minimize, or two with --pareto",
+        )?;
+        require(
+            self.plot.is_none() || self.pareto || self.tally.is_some(),
+            "--plot draws only a --tally or a --pareto front",
+        )?;
         let top = self.top.unwrap_or(1);
-        match (self.maximize.clone(), self.minimize.clone()) {
-            (Some(objective), _) => Goal::Maximize { objective, top },
-            (_, Some(objective)) => Goal::Minimize { objective, top },
+        Ok(match (&objectives[..], self.tally.clone()) {
+            ([first, second], _) => Goal::Pareto { objectives: [first.clone(), second.clone()] },
+            ([Objective::Maximize(text)], _) => Goal::Maximize { objective: text.clone(), top },
+            ([Objective::Minimize(text)], _) => Goal::Minimize { objective: text.clone(), top },
+            (_, Some(statistic)) => Goal::Tally { statistic },
             _ if self.count => Goal::Count,
             _ => Goal::All { limit: self.limit },
-        }
+        })
     }
 
     /// The columns that the search names.
     pub fn columns(&self) -> Vec<String> {
         let column =
             |units: &Units| if let Units::Column(name) = units { Some(name.clone()) } else { None };
-        let texts = self.maximize.iter().chain(&self.minimize).chain(&self.tests);
+        let texts = self
+            .maximize
+            .iter()
+            .chain(&self.minimize)
+            .chain(&self.tally)
+            .chain(&self.tests)
+            .chain(&self.only);
         let mut columns: Vec<_> = texts
             .flat_map(|text| columns_in(text))
             .chain(column(&self.min_each))

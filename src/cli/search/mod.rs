@@ -2,14 +2,17 @@
 
 mod args;
 mod files;
+mod plot;
 mod report;
 mod summary;
+mod tally;
 mod text;
 mod watch;
 
 pub(super) use args::{MergeArgs, SearchArgs};
 
 use super::failure::note;
+use super::output::Output;
 use super::stop;
 use enumerant::search::{Goal, Observer, Outcome, Search};
 use enumerant::{Engine, Result};
@@ -61,18 +64,21 @@ fn lead(
     let (start, unstarted) = (Instant::now(), report::unstarted(args.format));
     let deadline = args.time_limit.and_then(|limit| start.checked_add(limit));
     let token = stop::watch(deadline, unstarted)?;
+    let (goal, picture) =
+        (args.goal()?, args.plot.as_deref().map(|path| Output::open(Some(path))).transpose()?);
     let items = args.reading.read(&args.items, &args.matrix, args.columns())?;
     let engine = args.workers.engine()?.with_cancel(&token);
     let engine = deadline.map_or(engine.clone(), |deadline| engine.with_deadline(deadline));
 
     let mut watch = Watch::new(args.format, args.quiet);
-    let outcome = match go(&args.search(&items), &engine, &args.goal(), &mut watch) {
+    let outcome = match go(&args.search(&items), &engine, &goal, &mut watch) {
         Err(error) if error.kind() == enumerant::ErrorKind::Cancelled => stop::abandon(unstarted),
         outcome => outcome?,
     };
     // Results that were all saved already are printed whole, or a time limit might never give them.
     let deadline = deadline.filter(|_| watch.has_run() || args.checkpoint.is_none());
     let complete = watch.finish(&outcome, stop::after_grace(deadline))?;
+    picture.map_or(Ok(()), |output| plot::draw(&outcome, &args.expressions(), output))?;
     if !args.quiet {
         note(summary::summary(&outcome, args, start.elapsed(), &engine));
     }
@@ -92,5 +98,6 @@ fn lead(
 pub(super) fn merge(args: &MergeArgs) -> Result<()> {
     let mut watch = Watch::new(args.format, true);
     let outcome = enumerant::search::merge(&args.checkpoints, &mut watch)?;
-    watch.finish(&outcome, || false).map(drop)
+    let draw = |path: &std::path::Path| plot::draw(&outcome, &[], Output::open(Some(path))?);
+    watch.finish(&outcome, || false).and_then(|_| args.plot.as_deref().map_or(Ok(()), draw))
 }

@@ -59,7 +59,16 @@ impl Report {
     }
 
     fn ranks(&self) -> bool {
-        self.outline.answer() == Answer::Best
+        !self.objectives().is_empty()
+    }
+
+    /// The headers of the objectives.
+    fn objectives(&self) -> &'static [&'static str] {
+        match self.outline.answer() {
+            Answer::Best => &["objective"],
+            Answer::Front => &["objective", "objective2"],
+            _ => &[],
+        }
     }
 
     fn name(&self, row: usize) -> &str {
@@ -68,13 +77,16 @@ impl Report {
 
     /// The headers of the columns of numbers.
     fn headers(&self) -> impl Iterator<Item = &str> {
-        let first = ["#", "objective"].into_iter().take(1 + usize::from(self.ranks()));
+        let first = ["#"].into_iter().chain(self.objectives().iter().copied());
         first.chain(self.outline.columns())
     }
 
     fn numbers(number: u64, selection: &Selection) -> impl Iterator<Item = String> + '_ {
-        let values =
-            selection.objective.iter().chain(selection.totals.iter().map(|(_, total)| total));
+        let values = selection
+            .objective
+            .iter()
+            .chain(&selection.second_objective)
+            .chain(selection.totals.iter().map(|(_, total)| total));
         [number.to_string()].into_iter().chain(values.map(Number::to_string))
     }
 
@@ -91,6 +103,14 @@ impl Report {
         selection.items.iter().map(item).collect::<Vec<_>>().join(separator)
     }
 
+    /// Who is in which slot, as "GK: a", if the selection fills any.
+    fn slots(&self, selection: &Selection, separator: &str) -> Option<String> {
+        let slots = Vec::from_iter(
+            selection.slots.iter().map(|(slot, row)| format!("{slot}: {}", self.name(*row))),
+        );
+        (!slots.is_empty()).then(|| slots.join(separator))
+    }
+
     fn table_row(&self, numbers: impl Iterator<Item = String>, items: &str) -> String {
         let padded = numbers
             .zip(&self.widths)
@@ -103,12 +123,15 @@ impl Report {
         match self.format.unwrap_or(Format::Table) {
             Format::Table => self.table_row(self.headers().map(printable), "items"),
             Format::Csv => {
-                let (before, after): (&[&str], &[&str]) = if self.ranks() {
-                    (&["result", "objective"], &["items", "rows", "complete"])
-                } else {
-                    (&["result"], &["items", "rows"])
-                };
-                let columns = distinct_headers(self.outline.columns(), &[before, after].concat());
+                let before = [&["result"], self.objectives()].concat();
+                let after = Vec::from_iter(
+                    ["items", "rows"]
+                        .into_iter()
+                        .chain(self.outline.has_slots().then_some("slots"))
+                        .chain(self.ranks().then_some("complete")),
+                );
+                let columns =
+                    distinct_headers(self.outline.columns(), &[&before[..], &after].concat());
                 let columns: String = columns.iter().map(|column| csv_text(column) + ",").collect();
                 format!("{},{columns}{}\n", before.join(","), after.join(","))
             }
@@ -124,13 +147,23 @@ impl Report {
         let numbers = Self::numbers(self.written, selection);
         let text = match self.format.unwrap_or(Format::Table) {
             Format::Table if selection.items.is_empty() => self.table_row(numbers, "(nothing)"),
-            Format::Table => self
-                .table_row(numbers, &self.items(selection, ", ", |row| printable(self.name(row)))),
+            Format::Table => {
+                let items = self.slots(selection, ", ").unwrap_or_else(|| {
+                    self.items(selection, ", ", |row| self.name(row).to_owned())
+                });
+                self.table_row(numbers, &printable(&items))
+            }
             Format::Csv => {
                 let names = csv_text(&self.items(selection, "; ", |row| self.name(row).to_owned()));
                 let rows = self.items(selection, " ", |row| (row + 1).to_string());
-                let cells =
-                    numbers.chain([names, rows]).chain(self.ranks().then(|| complete.to_string()));
+                let cells = numbers
+                    .chain([names, rows])
+                    .chain(
+                        self.outline
+                            .has_slots()
+                            .then(|| csv_text(&self.slots(selection, "; ").unwrap_or_default())),
+                    )
+                    .chain(self.ranks().then(|| complete.to_string()));
                 cells.collect::<Vec<_>>().join(",") + "\n"
             }
             Format::Json => {
@@ -144,14 +177,27 @@ impl Report {
                 let total = |(name, total): &(String, Number)| {
                     format!("{}: {}", json_text(name), json_number(total))
                 };
+                let slot = |(slot, row): &(String, usize)| {
+                    format!(
+                        "{{\"slot\": {}, \"row\": {}, \"name\": {}}}",
+                        json_text(slot),
+                        row + 1,
+                        json_text(self.name(*row))
+                    )
+                };
+                let slots = Vec::from_iter(selection.slots.iter().map(slot)).join(", ");
+                let objectives = match (&selection.objective, &selection.second_objective) {
+                    (Some(a), Some(b)) => {
+                        format!("\"objectives\": [{}, {}], ", json_number(a), json_number(b))
+                    }
+                    (Some(value), _) => format!("\"objective\": {}, ", json_number(value)),
+                    _ => String::new(),
+                };
+                let slots =
+                    if slots.is_empty() { slots } else { format!("\"slots\": [{slots}], ") };
                 format!(
-                    "{}\n {{{}\"items\": [{}], \"totals\": {{{}}}}}",
+                    "{}\n {{{objectives}\"items\": [{}], {slots}\"totals\": {{{}}}}}",
                     if self.written > 1 { "," } else { "" },
-                    selection
-                        .objective
-                        .iter()
-                        .map(|value| format!("\"objective\": {}, ", json_number(value)))
-                        .collect::<String>(),
                     selection.items.iter().map(item).collect::<Vec<_>>().join(", "),
                     selection.totals.iter().map(total).collect::<Vec<_>>().join(", "),
                 )
@@ -181,9 +227,21 @@ impl Report {
             self.write(&selection, complete)?;
         }
         let (space, matches) = (self.outline.space(), outcome.matches());
-        let mark = if complete { "" } else { "incomplete: the search was stopped\n" };
+        let mark = match outcome.bound() {
+            _ if complete => String::new(),
+            Some(bound) => {
+                format!("incomplete: the search was stopped; no selection beats {bound}\n")
+            }
+            None => "incomplete: the search was stopped\n".to_owned(),
+        };
+        let bound = outcome
+            .bound()
+            .map_or(String::new(), |bound| format!(", \"bound\": {}", json_number(&bound)));
         let opening = if self.written == 0 { self.opening() } else { String::new() };
         let ending = match (self.outline.answer(), self.format) {
+            (Answer::Tally, Some(Format::Json)) => super::tally::json(outcome),
+            (Answer::Tally, Some(Format::Csv)) => super::tally::csv(outcome),
+            (Answer::Tally, _) => super::tally::table(outcome) + &mark,
             (Answer::Count, None) => format!("{matches}\n{mark}"),
             (Answer::Count, Some(Format::Table)) => {
                 format!("space    {space}\nmatches  {matches}\n{mark}")
@@ -194,10 +252,10 @@ impl Report {
             (Answer::Count, Some(Format::Json)) => format!(
                 "{{\"space\": \"{space}\", \"complete\": {complete}, \"matches\": \"{matches}\"}}\n"
             ),
-            (_, Some(Format::Json)) => format!("{opening}], \"complete\": {complete}}}\n"),
+            (_, Some(Format::Json)) => format!("{opening}]{bound}, \"complete\": {complete}}}\n"),
             (_, Some(Format::Csv)) => opening,
             _ if self.written == 0 && complete => "no selection matches\n".to_owned(),
-            _ => mark.to_owned(),
+            _ => mark,
         };
         self.output.write(ending.as_bytes())?;
         self.output.finish().map(|()| complete)

@@ -22,7 +22,8 @@ pub fn summary(outcome: &Outcome, args: &SearchArgs, time: Duration, engine: &En
             "then the limit was reached".to_owned()
         }
         (None, true) => {
-            let is_count = outcome.outline().answer() == Answer::Count;
+            let is_count = outcome.outline().answer() == Answer::Count
+                || outcome.outline().answer() == Answer::Tally;
             let how = if is_count { "ruled out or counted whole" } else { "ruled out" };
             format!("{} {how}", readable(&(space - space.min(&evaluated))))
         }
@@ -41,8 +42,9 @@ pub fn summary(outcome: &Outcome, args: &SearchArgs, time: Duration, engine: &En
         100.0 * busy
     );
     format!(
-        "{} selections: {} evaluated, {rest} ({seconds:.2} s, {workers})",
+        "{} selections: {} evaluated, {rest} ({}; {seconds:.2} s, {workers})",
         readable(space),
-        readable(&evaluated)
+        readable(&evaluated),
+        outcome.method()
     )
 }

@@ -7,13 +7,15 @@ use crate::cli::stop;
 use enumerant::Result;
 use enumerant::search::{Observer, Outcome, Outline, Selection, Status};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use num_traits::ToPrimitive;
 use std::io::{IsTerminal, stderr};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const STEPS: u64 = 10_000;
+const YEAR: u64 = 365 * 86_400;
+const ADVICE: &str = "at this pace the search would take years. Fewer rows (--only), a smaller --choose, \
+    tighter linear tests or rounder numbers would help; --time-limit gives the best so far";
 
 pub(super) struct Watch {
     format: Option<Format>,
@@ -53,7 +55,7 @@ impl Observer for Watch {
     fn start(&mut self, outline: &Arc<Outline>) -> Result<()> {
         stop::shield();
         self.report = Some(Report::new(outline.clone(), self.format)?);
-        self.meter = (!self.quiet && stderr().is_terminal()).then(|| Meter::new(outline));
+        self.meter = (!self.quiet).then(|| Meter::new(outline));
         Ok(())
     }
 
@@ -74,7 +76,7 @@ impl Observer for Watch {
 
 struct Meter {
     bar: ProgressBar,
-    space: f64,
+    has_advised: bool,
     /// The first reading of the progress, which is not 0 after a resumption.
     first: Option<(Instant, f64)>,
     next_reading: Instant,
@@ -82,13 +84,15 @@ struct Meter {
 
 impl Meter {
     fn new(outline: &Outline) -> Self {
-        note(format_args!("searching {} selections", readable(outline.space())));
+        if stderr().is_terminal() {
+            note(format_args!("searching {} selections", readable(outline.space())));
+        }
         let style = ProgressStyle::with_template("{wide_bar} {msg}")
             .unwrap_or(ProgressStyle::default_bar());
-        let space = outline.space().to_f64().unwrap_or(f64::INFINITY);
+
         Self {
             bar: ProgressBar::new(STEPS).with_style(style),
-            space,
+            has_advised: false,
             first: None,
             next_reading: Instant::now(),
         }
@@ -105,16 +109,20 @@ impl Meter {
         let (since, from) = *self.first.get_or_insert((now, share));
         let speed = (share - from) / (now - since).as_secs_f64();
         let left = Duration::try_from_secs_f64((1.0 - share) / speed)
-            .map(|left| HumanDuration(left).to_string());
+            .ok()
+            .filter(|left| left.as_secs() < YEAR);
+        if left.is_none()
+            && now - since > Duration::from_secs(3)
+            && !std::mem::replace(&mut self.has_advised, true)
+        {
+            self.bar.suspend(|| note(ADVICE));
+        }
+        let left = left.map(HumanDuration);
         self.bar.set_position((share * STEPS as f64) as u64);
-        self.bar.set_message(match left {
-            Ok(left) => format!(
-                "{:5.1}%  {:.1e} per second  {left} left",
-                100.0 * share,
-                speed * self.space
-            ),
-            Err(_) => format!("{:5.1}%", 100.0 * share),
-        });
+        let best =
+            status.best().map_or(String::new(), |best| format!("  best {}", best.to_f64() as f32));
+        let left = left.map_or(String::new(), |left| format!("  {left} left"));
+        self.bar.set_message(format!("{:5.1}%{best}{left}", 100.0 * share));
     }
 }
 

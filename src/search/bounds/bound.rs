@@ -1,6 +1,7 @@
 //! What every bound does.
 
 use crate::search::goals::incumbent::Incumbent;
+use crate::search::model::inequalities::Inequalities;
 use crate::search::model::node::Node;
 use crate::search::model::tree::Tree;
 
@@ -16,17 +17,17 @@ pub(crate) enum Prospect {
 
 /// The part of a bound that all workers share.
 pub(crate) trait Table: Sync {
-    /// A worker's own part, at the root.
-    fn bound<'a>(&'a self, tree: &'a Tree) -> Box<dyn Bound + 'a>;
+    /// A worker's own part.
+    fn bound<'a>(&'a self, tree: &'a Tree, inequalities: &'a Inequalities) -> Box<dyn Bound + 'a>;
 }
 
-/// Follows a worker up and down the tree.
+/// A worker's own part. It is asked about one node after another, but not about every one, so it
+/// may keep whatever helps with the next.
 pub(crate) trait Bound {
-    /// The worker has moved down to `node`.
-    fn enter(&mut self, _node: &Node) {}
-
-    /// The worker has moved up to the parent.
-    fn leave(&mut self) {}
+    /// About the nanoseconds that it has spent since the last call, if that is more than a step's.
+    fn take_effort(&mut self) -> u64 {
+        0
+    }
 
     /// For the children of `node` from `item` on, which hold at least one selection.
     fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect;

@@ -1,6 +1,7 @@
 //! The most that the remaining items can add to each inequality, taken one at a time.
 //!
-//! With r units still to take, that is the sum of the r greatest words that are left. A table holds
+//! With r units still to take, that is the sum of the r greatest words that are left, one from a group.
+//! A table holds
 //! it for each item and level. Levels past the table make do with r times the greatest word.
 
 use super::bound::{Bound, Prospect, Table};
@@ -24,39 +25,65 @@ pub(crate) struct Extremes {
     loose: Vec<(i64, i64)>,
 }
 
+/// The units that some items offer.
+#[derive(Default)]
+struct Units {
+    /// The greatest few words, greatest first.
+    best: Vec<i64>,
+    /// The number and the sum of all the positive ones.
+    positive: u64,
+    positive_sum: i64,
+}
+
+impl Units {
+    fn clone_from(&mut self, other: &Self) {
+        self.best.clone_from(&other.best);
+        (self.positive, self.positive_sum) = (other.positive, other.positive_sum);
+    }
+
+    fn add(&mut self, word: i64, cap: u32, kept: usize) {
+        if word > 0 {
+            self.positive_sum = self.positive_sum.saturating_add(word.saturating_mul(cap.into()));
+            self.positive += u64::from(cap);
+        }
+        let place = self.best.partition_point(|&other| other >= word);
+        self.best.splice(place..place, std::iter::repeat_n(word, (cap as usize).min(kept)));
+        self.best.truncate(kept);
+    }
+}
+
 impl Extremes {
     /// With `sign` −1, the most that they can take away.
-    pub fn new(tree: &Tree, inequalities: &Inequalities, sign: i64, stop: &Stop) -> Result<Self> {
-        let (items, width) = (tree.items(), inequalities.all.len());
+    pub fn new(tree: &Tree, columns: &[&[i64]], sign: i64, stop: &Stop) -> Result<Self> {
+        let (items, width) = (tree.items(), columns.len());
         let levels =
             (tree.top + 1).min(MAX_CELLS / ((items + 1) * width.max(1)) as u64).max(1) as usize;
         let (mut exact, mut loose) =
             (vec![0; (items + 1) * levels * width], vec![(0, 0); (items + 1) * width]);
-        for (index, inequality) in inequalities.all.iter().enumerate() {
+        for (index, words) in columns.iter().enumerate() {
             stop.check()?;
-            // The best units among the items so far, best first, and their running sums.
-            let (mut best, mut sums) = (Vec::<i64>::new(), vec![0]);
-            let (mut positive_sum, mut positive_units, mut greatest) = (0i64, 0, i64::MIN);
-            for (item, (word, &cap)) in
-                inequality.words.iter().map(|word| sign * word).zip(&tree.caps).enumerate().rev()
-            {
-                if word > 0 {
-                    positive_sum = positive_sum.saturating_add(word.saturating_mul(cap.into()));
-                    positive_units += u64::from(cap);
+            // The units from the item on, and those from its successor on.
+            let (mut units, mut later, mut word) = (Units::default(), Units::default(), 0);
+            let (mut greatest, mut sums) = (i64::MIN, vec![0]);
+            for item in (0..items).rev() {
+                if tree.after(item) == item + 1 {
+                    later.clone_from(&units);
+                    word = sign * words[item];
+                } else {
+                    units.clone_from(&later);
+                    word = word.max(sign * words[item]);
                 }
+                units.add(word, tree.caps[item], levels - 1);
                 greatest = greatest.max(word);
-                loose[item * width + index] = (positive_sum, greatest);
-                let place = best.partition_point(|&other| other >= word);
-                best.splice(place..place, std::iter::repeat_n(word, (cap as usize).min(levels)));
-                best.truncate(levels - 1);
+                loose[item * width + index] = (units.positive_sum, greatest);
                 sums.truncate(1);
-                best.iter().enumerate().for_each(|(i, word)| sums.push(sums[i] + word));
+                units.best.iter().enumerate().for_each(|(i, word)| sums.push(sums[i] + word));
                 for level in 0..levels {
                     let (least, most) = tree.sizes(level as u64);
                     exact[(item * levels + level) * width + index] =
-                        match positive_units.clamp(least, most) {
-                            units if units == positive_units => positive_sum,
-                            units => sums[(units as usize).min(best.len())],
+                        match units.positive.clamp(least, most) {
+                            taken if taken == units.positive => units.positive_sum,
+                            taken => sums[(taken as usize).min(units.best.len())],
                         };
                 }
             }
@@ -71,7 +98,7 @@ impl Extremes {
         tree: &Tree,
         item: usize,
         level: u64,
-        test: impl Fn(usize, i64) -> bool,
+        mut test: impl FnMut(usize, i64) -> bool,
     ) -> bool {
         if level < self.levels {
             let bounds = &self.exact[(item * self.levels as usize + level as usize) * self.width..]
@@ -89,7 +116,7 @@ impl Extremes {
 }
 
 impl Table for Extremes {
-    fn bound<'a>(&'a self, tree: &'a Tree) -> Box<dyn Bound + 'a> {
+    fn bound<'a>(&'a self, tree: &'a Tree, _: &'a Inequalities) -> Box<dyn Bound + 'a> {
         Box::new((self, tree))
     }
 }

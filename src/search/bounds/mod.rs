@@ -7,27 +7,85 @@
 //! | Part | Idea |
 //! |---|---|
 //! | [`extremes`] | The most that the remaining items can add to each inequality |
-//! | [`prices`], [`ellipsoid`] | The linear relaxation's prices, which give more inequalities for that |
+//! | [`deadlines`] | The same for any number of sparse ones |
+//! | [`program`], [`simplex`] | The linear relaxation |
+//! | [`prices`] | Its prices at the root, which give more inequalities |
+//! | [`relaxed`] | Its prices at every node |
+//! | [`planes`], [`forms`] | Quadratics and ratios |
+//! | [`ranges`] | Any other formula |
 //! | [`ordering`] | An order of the rows in which bounds bite early |
 
 mod bound;
-mod ellipsoid;
+pub(crate) mod deadlines;
 pub(crate) mod extremes;
+mod forms;
 pub(crate) mod ordering;
+mod planes;
 pub(crate) mod prices;
+mod program;
+mod ranges;
+mod relaxed;
+mod simplex;
 
 pub(crate) use bound::{Bound, Prospect, Table};
 
+use super::model::form::Form;
 use super::model::inequalities::Inequalities;
+use super::model::order::Order;
 use super::model::tree::Tree;
+use super::model::{Aim, Gain, Model};
+use super::settings::Settings;
 use crate::Result;
 use crate::engine::signals::Stop;
 
 /// The bounds that apply, cheapest first.
-pub(crate) fn prepare(
-    tree: &Tree,
+pub(crate) fn prepare<'a>(
+    model: &'a Model,
+    (order, tree): (&Order, &Tree),
     inequalities: &Inequalities,
+    settings: &Settings,
     stop: &Stop,
-) -> Result<Vec<Box<dyn Table>>> {
-    Ok(vec![Box::new(extremes::Extremes::new(tree, inequalities, 1, stop)?)])
+) -> Result<Vec<Box<dyn Table + 'a>>> {
+    let mut tables: Vec<Box<dyn Table>> =
+        vec![Box::new(extremes::Extremes::new(tree, &inequalities.columns(), 1, stop)?)];
+    if let (Gain::Linear(gain), true) = (&model.gain, settings.relax_nodes) {
+        tables.push(Box::new(relaxed::Relaxed::new(
+            program::Program::new(model, gain, order, tree),
+            stop,
+        )));
+    }
+    let gain =
+        model.formula().filter(|_| model.outline.aim != Aim::Tally && model.ceilings.is_empty());
+    if gain.is_none() && model.conditions.is_empty() {
+        return Ok(tables);
+    }
+    let (atoms, units) = (model.atoms_over(order), tree.most_units());
+    let of_gain = gain.map(|gain| {
+        Vec::from_iter(
+            Form::of(gain, &atoms, units)
+                .filter(|_| model.second.is_none())
+                .map(|form| (form, None)),
+        )
+    });
+    let of_test = |test| {
+        Form::demanded_by(test, &atoms, units)
+            .into_iter()
+            .map(|(form, least)| (form, Some(least)))
+            .collect()
+    };
+    let mut needs_ranges = false;
+    for forms in of_gain.into_iter().chain(model.conditions.iter().map(of_test)) {
+        stop.check()?;
+        let before = tables.len();
+        let demands =
+            forms.into_iter().filter_map(|(form, least)| forms::Demand::new(form, least, &atoms));
+        tables.extend(
+            demands.take(8usize.saturating_sub(before)).map(|demand| Box::new(demand) as _),
+        );
+        needs_ranges |= tables.len() == before;
+    }
+    if needs_ranges {
+        tables.push(Box::new(ranges::Ranges::new(model, &atoms, (order, tree), stop)?));
+    }
+    Ok(tables)
 }

@@ -1,4 +1,4 @@
-//! An expression or a test over *atoms*: the sums over the rows that it reads.
+//! An expression or a test over *atoms*: the aggregates that it reads.
 
 use super::functions::Function;
 use super::interval::{Interval, Intervals, Truth};
@@ -17,6 +17,11 @@ pub(crate) enum Op {
     Call(Function),
     Binary(Binary),
     Compare(Comparison),
+    Not,
+    And,
+    Or,
+    /// Takes a truth and two numbers.
+    If,
 }
 
 /// Operations in postfix order. They leave one number or, in a test, one truth.
@@ -68,6 +73,20 @@ impl Formula {
                     truths.push(comparison.holds(&pop(&mut numbers), &right));
                     continue;
                 }
+                Op::Not | Op::And | Op::Or => {
+                    let last = pop(&mut truths);
+                    let truth = match op {
+                        Op::And => pop(&mut truths) & last,
+                        Op::Or => pop(&mut truths) | last,
+                        _ => !last,
+                    };
+                    truths.push(truth);
+                    continue;
+                }
+                Op::If => {
+                    let (otherwise, then) = (pop(&mut numbers), pop(&mut numbers));
+                    if pop(&mut truths) { then } else { otherwise }
+                }
             };
             numbers.push(number);
         }
@@ -113,6 +132,19 @@ impl Formula {
                 (Op::Compare(comparison), [.., left, right]) => {
                     truths.push(left.compare(*comparison, right));
                     numbers.truncate(numbers.len() - 2);
+                }
+                (Op::Not | Op::And | Op::Or, _) => {
+                    let last = pop(truths);
+                    let truth = match op {
+                        Op::And => pop(truths).and(last),
+                        Op::Or => pop(truths).not().and(last.not()).not(),
+                        _ => last.not(),
+                    };
+                    truths.push(truth);
+                }
+                (Op::If, [.., then, otherwise]) => {
+                    then.unless(pop(truths), otherwise);
+                    numbers.truncate(numbers.len() - 1);
                 }
                 _ => unreachable!("operands come before their operator"),
             }

@@ -13,7 +13,7 @@ use crate::number::Value;
 
 const MARGIN: f64 = 4.0 * f64::EPSILON;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Interval {
     pub low: f64,
     pub high: f64,
@@ -32,6 +32,10 @@ pub(crate) fn greater(a: f64, b: f64) -> f64 {
 
 impl Interval {
     pub const UNKNOWN: Self = Self { low: f64::NAN, high: f64::NAN };
+
+    pub fn point(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
 
     pub fn around(value: &Value) -> Self {
         let near = value.to_f64();
@@ -88,7 +92,7 @@ impl Interval {
     }
 
     #[inline(always)]
-    fn times(self, other: Self) -> Self {
+    pub fn times(self, other: Self) -> Self {
         let (Self { low: a, high: b }, Self { low: c, high: d }) = (self, other);
         Self::hull([a * c, a * d, b * c, b * d]).given(self).given(other)
     }
@@ -108,7 +112,7 @@ impl Interval {
     }
 
     /// A power of a positive base is monotone in each argument, so its extremes are at the corners.
-    fn power(self, exponent: Self) -> Self {
+    pub fn power(self, exponent: Self) -> Self {
         let (Self { low: a, high: b }, Self { low: c, high: d }) = (self, exponent);
         let (first, second) = (libm::pow(a, c), libm::pow(b, c));
         let others = if c == d { (first, second) } else { (libm::pow(a, d), libm::pow(b, d)) };
@@ -133,6 +137,26 @@ pub(crate) struct Intervals<const N: usize> {
 pub(crate) struct Truth {
     pub surely: u64,
     pub possibly: u64,
+}
+
+impl Truth {
+    pub const TRUE: Self = Self { surely: u64::MAX, possibly: u64::MAX };
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self { surely: self.surely & other.surely, possibly: self.possibly & other.possibly }
+    }
+
+    #[inline(always)]
+    pub fn not(self) -> Self {
+        Self { surely: !self.possibly, possibly: !self.surely }
+    }
+}
+
+impl From<Interval> for Intervals<1> {
+    fn from(Interval { low, high }: Interval) -> Self {
+        Self { low: [low], high: [high], undefined: 0 }
+    }
 }
 
 impl<const N: usize> Intervals<N> {
@@ -233,23 +257,53 @@ impl<const N: usize> Intervals<N> {
         }
     }
 
+    /// Becomes `otherwise` where the test fails, and either where that is not known.
+    #[inline(always)]
+    pub fn unless(&mut self, test: Truth, otherwise: &Self) {
+        let doubtful = self.undefined | otherwise.undefined;
+        self.fill(
+            #[inline(always)]
+            |lane, a| {
+                let (b, bit) = (otherwise.get(lane), |mask: u64| mask >> lane & 1 == 1);
+                match (bit(test.surely), bit(test.possibly), bit(doubtful)) {
+                    (true, ..) => a,
+                    (_, false, _) => b,
+                    (.., true) => Interval::UNKNOWN,
+                    _ => Interval { low: lesser(a.low, b.low), high: greater(a.high, b.high) }
+                        .given(a)
+                        .given(b),
+                }
+            },
+        );
+        self.undefined = (self.undefined | !test.possibly) & (otherwise.undefined | test.surely);
+    }
+
     #[inline(always)]
     pub fn compare(&self, comparison: Comparison, right: &Self) -> Truth {
-        let known = |lane: usize, a: Interval| a.is_known() & right.get(lane).is_known();
-        let less = self.mask(
-            #[inline(always)]
-            |lane, a| known(lane, a) & (a.high < right.low[lane]),
-        );
-        let greater = self.mask(
-            #[inline(always)]
-            |lane, a| known(lane, a) & (a.low > right.high[lane]),
+        macro_rules! known {
+            (|$a:ident, $b:ident| $test:expr) => {
+                self.mask(
+                    #[inline(always)]
+                    |lane, $a| {
+                        let $b = right.get(lane);
+                        $a.is_known() & $b.is_known() & $test
+                    },
+                )
+            };
+        }
+        let (less, equal, greater) = (
+            !known!(|a, b| a.low >= b.high),
+            !known!(|a, b| (a.high < b.low) | (a.low > b.high)),
+            !known!(|a, b| a.high <= b.low),
         );
         let only = |wanted: bool, mask: u64| if wanted { mask } else { 0 };
+        let may = |ways: Comparison| {
+            only(ways.less, less) | only(ways.equal, equal) | only(ways.greater, greater)
+        };
         let defined = !(self.undefined | right.undefined);
         Truth {
-            surely: defined & (only(comparison.less, less) | only(comparison.greater, greater)),
-            possibly: defined
-                & !(only(!comparison.less, less) | only(!comparison.greater, greater)),
+            surely: defined & !may(comparison.complement()),
+            possibly: defined & may(comparison),
         }
     }
 }

@@ -38,6 +38,15 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
+    pub const EQUAL: Self = Self { less: false, equal: true, greater: false };
+    pub const GREATER: Self = Self { less: false, equal: false, greater: true };
+    pub const AT_MOST: Self = Self { less: true, equal: true, greater: false };
+
+    /// What holds of two defined values when this does not.
+    pub fn complement(self) -> Self {
+        Self { less: !self.less, equal: !self.equal, greater: !self.greater }
+    }
+
     /// The same with its sides exchanged.
     pub fn mirrored(self) -> Self {
         Self { less: self.greater, greater: self.less, ..self }

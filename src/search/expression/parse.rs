@@ -1,297 +1,263 @@
-//! Reads an expression or a test into postfix form.
+//! Reads an expression or a test, by recursive descent.
+//!
+//! ```text
+//! test        any [per COLUMN]
+//! any         all {or all}
+//! all         negation {and negation}
+//! negation    {not} comparison
+//! comparison  sum {COMPARISON sum} | sum [not] in (sum, …) | sum [not] contains TEXT
+//! sum         product {(+ | -) product}
+//! product     signed {(* | /) signed}
+//! signed      {+ | -} operand [^ signed]
+//! operand     NUMBER | TEXT | COLUMN | (any) | NAME(…)
+//! ```
+//!
+//! No word is reserved. A keyword is one only where a column could not stand.
 
 use super::functions::Function;
 use super::operators::{Binary, Comparison};
-use crate::error::{Error, ErrorKind, Result, ensure, error};
-use crate::search::Decimal;
-use crate::text::{printable, quoted};
+use super::scanner::{Scanner, point_at};
+use super::syntax::{Aggregate, Expr, Kind, Reducer, Test};
+use crate::error::{Result, error};
+use crate::text::quoted;
 
-const MAX_LENGTH: usize = 20_000;
 const MAX_NESTING: usize = 100;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Token {
-    Number(Decimal),
-    Column(String),
-    Count,
-    /// `count(column = "text")`, or with `!=`.
-    Group {
-        column: String,
-        text: String,
-        equal: bool,
-    },
-    Quad(String),
-    Negate,
-    Call(Function),
-    Binary(Binary),
+pub(crate) fn expression(text: &str) -> Result<Expr> {
+    let mut parser = Parser { scanner: Scanner::new(text)?, depth: 0 };
+    let expression = parser.any()?;
+    parser.scanner.finish("an operator").map(|()| expression)
 }
 
-/// Tokens in postfix order, each with its byte offset in the text.
-pub(crate) type Postfix = Vec<(Token, usize)>;
-
-/// Adds the text to an error's message, with a caret under the place.
-pub(crate) fn point_at(text: &str, offset: usize, error: Error) -> Error {
-    const CONTEXT: usize = 60;
-    let skipped = text[..offset].chars().count().saturating_sub(CONTEXT);
-    let before = printable(&text[..offset].chars().skip(skipped).collect::<String>());
-    let after = printable(&text[offset..].chars().take(CONTEXT).collect::<String>());
-    let indent = " ".repeat(before.chars().count());
-    Error::new(error.kind(), format!("{error}\n  {before}{after}\n  {indent}^"))
-}
-
-pub(crate) fn expression(text: &str) -> Result<Postfix> {
-    let mut parser = Parser::new(text)?;
-    let postfix = parser.side()?;
-    parser.finish("an operator").map(|()| postfix)
-}
-
-/// A chain of comparisons: its sides, and the comparisons between them.
-pub(crate) fn test(text: &str) -> Result<(Vec<Postfix>, Vec<Comparison>)> {
-    let mut parser = Parser::new(text)?;
-    let (mut sides, mut comparisons) = (vec![parser.side()?], Vec::new());
-    while let Some(comparison) = parser.comparison() {
-        comparisons.push(comparison);
-        sides.push(parser.side()?);
+pub(crate) fn test(text: &str) -> Result<Test> {
+    let mut parser = Parser { scanner: Scanner::new(text)?, depth: 0 };
+    let (condition, mut scanner) = (parser.any()?, parser.scanner);
+    if !condition.is_condition() {
+        return Err(scanner.expected("a comparison: <= < >= > == or !="));
     }
-    if comparisons.is_empty() {
-        return Err(parser.expected("a comparison: <= < >= > == or !="));
-    }
-    parser.finish("an operator or a comparison").map(|()| (sides, comparisons))
+    let per = scanner.keyword("per").then_some(scanner.at);
+    let per = per.map(|at| scanner.name("a column").map(|column| (column, at))).transpose()?;
+    scanner.finish("an operator or a comparison").map(|()| Test { condition, per })
 }
 
 /// The columns that an expression or a test names, as far as it can be read.
 pub fn columns_in(text: &str) -> Vec<String> {
-    let sides = test(text).map(|(sides, _)| sides.concat()).or_else(|_| expression(text));
-    let column = |(token, _)| match token {
-        Token::Column(column) | Token::Group { column, .. } => Some(column),
-        _ => None,
+    let alone = |condition| Test { condition, per: None };
+    let Ok(Test { condition, per }) = test(text).or_else(|_| expression(text).map(alone)) else {
+        return Vec::new();
     };
-    sides.unwrap_or_default().into_iter().filter_map(column).collect()
+    let mut columns = Vec::from_iter(per.map(|(column, _)| column));
+    condition.visit(&mut |kind| {
+        if let Kind::Column(column) | Kind::Fills { column, .. } = kind {
+            columns.push(column.clone());
+        }
+    });
+    columns
 }
 
 struct Parser<'a> {
-    text: &'a str,
-    /// Always at a token or at the end.
-    at: usize,
+    scanner: Scanner<'a>,
     depth: usize,
-    output: Postfix,
 }
 
+type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
+
 impl<'a> Parser<'a> {
-    fn new(text: &'a str) -> Result<Self> {
-        ensure!(
-            text.len() <= MAX_LENGTH,
-            TooLarge,
-            "an expression is past the limit of {MAX_LENGTH} bytes"
-        );
-        let mut parser = Self { text, at: 0, depth: 0, output: Vec::new() };
-        parser.take(0);
-        Ok(parser)
-    }
-
-    fn rest(&self) -> &'a str {
-        &self.text[self.at..]
-    }
-
-    fn take(&mut self, bytes: usize) -> &'a str {
-        let (taken, rest) = self.rest().split_at(bytes);
-        self.at = self.text.len() - rest.trim_start().len();
-        taken
-    }
-
-    fn eat(&mut self, symbol: &str) -> bool {
-        self.rest().starts_with(symbol) && !self.take(symbol.len()).is_empty()
-    }
-
-    fn expected(&self, what: &str) -> Error {
-        let found = match self.rest().chars().next() {
-            None => "the end".to_owned(),
-            Some(',') => {
-                "\",\" (a number takes no separators, and \".\" is its decimal mark)".to_owned()
-            }
-            Some(symbol) if symbol.is_alphabetic() => {
-                "a name (put a name with spaces in `backquotes`)".to_owned()
-            }
-            Some(symbol) => quoted(&symbol.to_string()),
-        };
-        point_at(self.text, self.at, error!(Invalid, "expected {what}, but found {found}"))
-    }
-
-    fn expect(&mut self, symbol: &str) -> Result<()> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&quoted(symbol))) }
-    }
-
-    fn finish(&self, what: &str) -> Result<()> {
-        if self.rest().is_empty() { Ok(()) } else { Err(self.expected(what)) }
-    }
-
-    fn comparison(&mut self) -> Option<Comparison> {
-        let symbol =
-            ["<=", ">=", "==", "!=", "<", ">", "="].into_iter().find(|symbol| self.eat(symbol))?;
-        let (less, greater) = (symbol.starts_with(['<', '!']), symbol.starts_with(['>', '!']));
-        Some(Comparison { less, equal: symbol.ends_with('=') && symbol != "!=", greater })
-    }
-
-    fn side(&mut self) -> Result<Postfix> {
-        self.sum().map(|()| std::mem::take(&mut self.output))
-    }
-
-    fn sum(&mut self) -> Result<()> {
-        self.chain([("+", Binary::Add), ("-", Binary::Subtract)], Self::product)
-    }
-
-    fn product(&mut self) -> Result<()> {
-        self.chain([("*", Binary::Multiply), ("/", Binary::Divide)], Self::signed)
-    }
-
-    fn chain(
-        &mut self,
-        operators: [(&str, Binary); 2],
-        operand: fn(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        operand(self)?;
-        loop {
-            let at = self.at;
-            let Some((_, operator)) = operators.into_iter().find(|(symbol, _)| self.eat(symbol))
-            else {
-                return Ok(());
-            };
-            operand(self)?;
-            self.output.push((Token::Binary(operator), at));
-        }
-    }
-
-    /// All recursion passes through here. `-x^2` is −(x²), and `^` groups to the right.
-    fn signed(&mut self) -> Result<()> {
-        let at = self.at;
-        if self.depth > MAX_NESTING {
-            let message = format!("the expression is nested past the limit of {MAX_NESTING}");
-            return Err(point_at(self.text, at, Error::new(ErrorKind::TooLarge, message)));
+    /// All recursion passes through here.
+    fn nested(&mut self, rule: Rule<'a>) -> Result<Expr> {
+        if self.depth >= MAX_NESTING {
+            let error =
+                error!(TooLarge, "the expression is nested past the limit of {MAX_NESTING}");
+            return Err(point_at(self.scanner.text, self.scanner.at, error));
         }
         self.depth += 1;
-        if self.eat("-") {
-            self.signed()?;
-            self.output.push((Token::Negate, at));
-        } else if self.eat("+") {
-            self.signed()?;
+        rule(self).inspect(|_| self.depth -= 1)
+    }
+
+    fn any(&mut self) -> Result<Expr> {
+        self.joined("or", Kind::Any, |parser| parser.joined("and", Kind::All, Self::negation))
+    }
+
+    fn joined(&mut self, word: &str, kind: fn(Vec<Expr>) -> Kind, part: Rule<'a>) -> Result<Expr> {
+        let (at, mut parts) = (self.scanner.at, vec![part(self)?]);
+        while self.scanner.keyword(word) {
+            parts.push(part(self)?);
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Expr { kind: kind(parts), at } })
+    }
+
+    fn negation(&mut self) -> Result<Expr> {
+        let at = self.scanner.at;
+        if self.scanner.prefix("not") {
+            return Ok(Expr { kind: Kind::Not(self.nested(Self::negation)?.into()), at });
+        }
+        let first = self.sum()?;
+        self.comparison(first, at)
+    }
+
+    fn comparison(&mut self, first: Expr, at: usize) -> Result<Expr> {
+        let negated = self.scanner.keyword("not");
+        let kind = if self.scanner.keyword("in") {
+            self.scanner.expect("(")?;
+            let mut members = vec![self.nested(Self::sum)?];
+            while self.scanner.eat(",") {
+                members.push(self.nested(Self::sum)?);
+            }
+            self.scanner.expect(")").map(|()| Kind::In(first.into(), members))?
+        } else if self.scanner.keyword("contains") {
+            Kind::Contains(first.into(), self.scanner.quoted_text()?)
+        } else if negated {
+            return Err(self.scanner.expected("\"in\" or \"contains\""));
         } else {
-            self.operand()?;
-            let at = self.at;
-            if self.eat("^") {
-                self.signed()?;
-                self.output.push((Token::Binary(Binary::Power), at));
+            let mut rest = Vec::new();
+            while let Some(comparison) = self.scanner.comparison() {
+                rest.push((comparison, self.sum()?));
+            }
+            if rest.is_empty() {
+                return Ok(first);
+            }
+            Kind::Compare(first.into(), rest)
+        };
+        Ok(Expr { kind: if negated { Kind::Not(Expr { kind, at }.into()) } else { kind }, at })
+    }
+
+    fn sum(&mut self) -> Result<Expr> {
+        self.chain([("+", Binary::Add), ("-", Binary::Subtract)], |parser| {
+            parser.chain([("*", Binary::Multiply), ("/", Binary::Divide)], Self::signed)
+        })
+    }
+
+    fn chain(&mut self, operators: [(&str, Binary); 2], operand: Rule<'a>) -> Result<Expr> {
+        let (first, mut rest) = (operand(self)?, Vec::new());
+        loop {
+            let at = self.scanner.at;
+            match operators.into_iter().find(|(symbol, _)| self.scanner.eat(symbol)) {
+                Some((_, operator)) => rest.push((operator, at, operand(self)?)),
+                None if rest.is_empty() => return Ok(first),
+                None => return Ok(Expr { at: first.at, kind: Kind::Chain(first.into(), rest) }),
             }
         }
-        self.depth -= 1;
-        Ok(())
     }
 
-    fn operand(&mut self) -> Result<()> {
-        let at = self.at;
-        if self.eat("(") {
-            return self.sum().and_then(|()| self.expect(")"));
+    /// `-x^2` is −(x²), and `^` groups to the right.
+    fn signed(&mut self) -> Result<Expr> {
+        let at = self.scanner.at;
+        if self.scanner.eat("-") {
+            return Ok(Expr { kind: Kind::Negate(self.nested(Self::signed)?.into()), at });
+        } else if self.scanner.eat("+") {
+            return self.nested(Self::signed);
         }
-        let token = if self.rest().starts_with(|c: char| c.is_ascii_digit() || c == '.') {
-            Token::Number(self.number().parse().map_err(|error| point_at(self.text, at, error))?)
-        } else {
-            let name = self.name("a number, a column or \"(\"")?;
-            if self.eat("(") { self.call(&name, at)? } else { Token::Column(name) }
-        };
-        self.output.push((token, at));
-        Ok(())
-    }
-
-    fn number(&mut self) -> &'a str {
-        let bytes = self.rest().as_bytes();
-        let continues = |i: usize| match bytes[i] {
-            b'+' | b'-' => bytes[i - 1].eq_ignore_ascii_case(&b'e'),
-            byte => byte.is_ascii_alphanumeric() || byte == b'.',
-        };
-        self.take((1..bytes.len()).find(|&i| !continues(i)).unwrap_or(bytes.len()))
-    }
-
-    fn name(&mut self, what: &str) -> Result<String> {
-        if self.rest().starts_with('`') {
-            return self.enclosed('`');
+        let (base, caret) = (self.operand()?, self.scanner.at);
+        if !self.scanner.eat("^") {
+            return Ok(base);
         }
-        match self
-            .rest()
-            .find(|c: char| !c.is_alphanumeric() && c != '_')
-            .unwrap_or(self.rest().len())
-        {
-            0 => Err(self.expected(what)),
-            len => Ok(self.take(len).to_owned()),
-        }
+        let power = (Binary::Power, caret, self.nested(Self::signed)?);
+        Ok(Expr { kind: Kind::Chain(base.into(), vec![power]), at })
     }
 
-    /// Text between two `mark`s, in which a doubled mark stands for one.
-    fn enclosed(&mut self, mark: char) -> Result<String> {
-        let (mut text, mut symbols) =
-            (String::new(), self.rest().char_indices().skip(1).peekable());
-        while let Some((offset, symbol)) = symbols.next() {
-            if symbol == mark && symbols.next_if(|&(_, next)| next == mark).is_none() {
-                self.take(offset + 1);
-                return Ok(text);
+    fn operand(&mut self) -> Result<Expr> {
+        let Scanner { text, at } = self.scanner;
+        let kind = match self.scanner.rest().chars().next() {
+            Some('0'..='9' | '.') => Kind::Number(
+                self.scanner.number().parse().map_err(|error| point_at(text, at, error))?,
+            ),
+            Some('"' | '\'') => Kind::Text(self.scanner.quoted_text()?),
+            _ if self.scanner.eat("(") => {
+                let inner = self.nested(Self::any)?;
+                return self.scanner.expect(")").map(|()| inner);
             }
-            text.push(symbol);
-        }
-        Err(point_at(self.text, self.at, error!(Invalid, "this {mark} is never closed")))
+            _ => {
+                let name = self.scanner.name("a number, a column or \"(\"")?;
+                if self.scanner.eat("(") {
+                    let call = self.call(&name, at)?;
+                    self.scanner.expect(")").map(|()| call)?
+                } else {
+                    Kind::Column(name)
+                }
+            }
+        };
+        Ok(Expr { kind, at })
     }
 
-    /// The rest of a call, after its "(".
-    fn call(&mut self, function: &str, at: usize) -> Result<Token> {
-        let token = match function.to_lowercase().as_str() {
-            "count" if self.rest().starts_with(')') => Token::Count,
-            "count" => self.group()?,
-            "quad" => Token::Quad(self.name("the name of a matrix")?),
-            "min" => self.arguments(Binary::Min, at)?,
-            "max" => self.arguments(Binary::Max, at)?,
-            name => {
-                let unknown = || {
+    /// What is between the brackets of a call.
+    fn call(&mut self, name: &str, at: usize) -> Result<Kind> {
+        let reducer = match name.to_lowercase().as_str() {
+            "sum" => Reducer::Sum,
+            "count" => Reducer::Count,
+            "mean" => Reducer::Mean,
+            "product" => Reducer::Product,
+            "min" => Reducer::Min,
+            "max" => Reducer::Max,
+            "distinct" => Reducer::Distinct,
+            "total" => Reducer::Total,
+            "quad" => return self.scanner.name("the name of a matrix").map(Kind::Quad),
+            "if" => {
+                return Ok(Kind::If(
+                    [self.argument(",")?, self.argument(",")?, self.nested(Self::any)?].into(),
+                ));
+            }
+            "fills" => {
+                let column = self.scanner.name("a column")?;
+                self.scanner.expect(",")?;
+                return Ok(Kind::Fills { column, slots: self.scanner.quoted_text()? });
+            }
+            lower => {
+                let Some(function) = Function::named(lower) else {
                     let known = Function::names().collect::<Vec<_>>().join(", ");
                     let known = format!(
-                        "count, quad, {known}, min and max (a bare column is already a sum)"
+                        "sum, count, mean, product, min, max, distinct, total, quad, {known}, if and fills"
                     );
-                    point_at(
-                        self.text,
-                        at,
-                        error!(
-                            Invalid,
-                            "no function is named {}; there are {known}",
-                            quoted(function)
-                        ),
-                    )
+                    let error =
+                        error!(Invalid, "no function is named {}; there are {known}", quoted(name));
+                    return Err(point_at(self.scanner.text, at, error));
                 };
-                let function = Function::named(name).ok_or_else(unknown)?;
-                self.sum().map(|()| Token::Call(function))?
+                return Ok(Kind::Call(function, self.nested(Self::any)?.into()));
             }
         };
-        self.expect(")").map(|()| token)
+        self.aggregate(reducer, at)
     }
 
-    /// Two or more arguments, joined by `operator`.
-    fn arguments(&mut self, operator: Binary, at: usize) -> Result<Token> {
-        self.sum()?;
-        self.expect(",")?;
-        self.sum()?;
-        while self.eat(",") {
-            self.output.push((Token::Binary(operator), at));
-            self.sum()?;
-        }
-        Ok(Token::Binary(operator))
+    fn argument(&mut self, end: &str) -> Result<Expr> {
+        let argument = self.nested(Self::any)?;
+        self.scanner.expect(end).map(|()| argument)
     }
 
-    fn group(&mut self) -> Result<Token> {
-        let column = self.name("a column or \")\"")?;
-        let equal = !self.eat("!=");
-        if equal && !self.eat("==") {
-            self.expect("=")?;
+    fn aggregate(&mut self, reducer: Reducer, at: usize) -> Result<Kind> {
+        let is_bare = matches!(reducer, Reducer::Count | Reducer::Distinct)
+            && (self.scanner.rest().starts_with(')') || { self.scanner }.prefix("where"));
+        let first = match (reducer == Reducer::Count).then(|| self.column_with_text()).flatten() {
+            None if !is_bare => Some(self.nested(Self::any)?),
+            first => first,
+        };
+        let (mut filters, mut rest) = (Vec::new(), Vec::new());
+        while matches!(reducer, Reducer::Min | Reducer::Max) && self.scanner.eat(",") {
+            let operator = if reducer == Reducer::Min { Binary::Min } else { Binary::Max };
+            rest.push((operator, at, self.nested(Self::any)?));
         }
-        match self.rest().chars().next() {
-            Some(mark @ ('"' | '\'')) => {
-                Ok(Token::Group { column, text: self.enclosed(mark)?, equal })
+        let of = match first {
+            Some(first) if !rest.is_empty() => return Ok(Kind::Chain(first.into(), rest)),
+            Some(condition) if reducer == Reducer::Count => {
+                filters.push(condition);
+                None
             }
-            _ => Err(self.expected("text in quotes")),
+            first => first.map(Box::new),
+        };
+        if self.scanner.keyword("where") {
+            filters.push(self.nested(Self::any)?);
         }
+        Ok(Kind::Aggregate(Aggregate { reducer, of, filters }))
+    }
+
+    /// All of the argument in `count(2024 = "yes")`, where even a number names a column.
+    fn column_with_text(&mut self) -> Option<Expr> {
+        let (mut ahead, at) = (self.scanner, self.scanner.at);
+        let column = Expr { kind: Kind::Column(ahead.name("").ok()?), at };
+        let comparison =
+            ahead.comparison().filter(|Comparison { less, greater, .. }| less == greater)?;
+        let text = Expr { at: ahead.at, kind: Kind::Text(ahead.quoted_text().ok()?) };
+        ahead.rest().starts_with(')').then(|| {
+            self.scanner = ahead;
+            Expr { kind: Kind::Compare(column.into(), vec![(comparison, text)]), at }
+        })
     }
 }

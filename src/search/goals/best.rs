@@ -1,7 +1,8 @@
 //! The best k matches.
 
-use super::keeper::{Entry, Keeper};
+use super::keeper::Keeper;
 use crate::engine::top::{Cutoff, Top};
+use crate::search::model::Entry;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(super) struct Best {

@@ -1,30 +1,12 @@
 //! What every goal does.
 
-use crate::number::Value;
-use crate::search::model::{Pick, pick_order};
+use super::staircase::Staircase;
+use crate::Result;
+use crate::search::model::tally::Tally;
+use crate::search::model::{Entry, Pick};
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
-use std::cmp::Ordering;
-
-/// A match and its gain. The better of two is the lesser.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Entry {
-    pub gain: Value,
-    /// Of rows.
-    pub picks: Vec<Pick>,
-}
-
-impl Ord for Entry {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.gain.cmp(&self.gain).then_with(|| pick_order(&self.picks, &other.picks))
-    }
-}
-
-impl PartialOrd for Entry {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
+use std::sync::Arc;
 
 /// What one span gave.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -34,11 +16,25 @@ pub(crate) struct Findings {
     pub matches: BigUint,
     /// Matches in the tree's order, as [records](super::all).
     pub records: Vec<u8>,
+    pub tally: Tally,
+}
+
+impl Findings {
+    /// About their size.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.records.len() + 16 * self.tally.0.len()
+    }
 }
 
 pub(crate) trait Keeper: Sync {
     /// Whether it wants only the number of matches, so that they can be counted in bulk.
     fn only_counts(&self) -> bool {
+        false
+    }
+
+    /// Whether it wants only the number of matches with each gain.
+    fn tallies(&self) -> bool {
         false
     }
 
@@ -56,5 +52,15 @@ pub(crate) trait Keeper: Sync {
     /// Up to `most` of the entries that it keeps, best first.
     fn kept(&self, _most: usize) -> Vec<Entry> {
         Vec::new()
+    }
+
+    /// If it keeps a front: a recent copy of that.
+    fn staircase(&self) -> Option<Arc<Staircase>> {
+        None
+    }
+
+    /// An error if it keeps more than its limit.
+    fn check_size(&self) -> Result<()> {
+        Ok(())
     }
 }

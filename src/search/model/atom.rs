@@ -24,6 +24,8 @@ pub(crate) struct Atom {
     pub limbs: Vec<(f64, Poly)>,
     width: u64,
     denominator: BigInt,
+    /// Itself over the rows, if it is linear.
+    pub linear: Option<Linear>,
 }
 
 /// Cuts integers into `count` digits of `width` bits.
@@ -53,21 +55,29 @@ impl Digits {
                 .min(f64::MAX)
         };
         let limbs = (0..self.count).rev().map(|index| (weight(index), limb(index))).collect();
-        Atom { limbs, width: self.width, denominator: denominator.clone() }
+        Atom { limbs, width: self.width, denominator: denominator.clone(), linear: None }
     }
 }
 
 // A search may count an item's units down from its cap, when that at most doubles the units in
 // play. Then a sum has at most 4 times as many terms, and a quadratic one 32 times.
 impl Atom {
-    pub(crate) fn linear(linear: &Linear, units: u64) -> Self {
-        let bits = linear.coefficients.iter().chain([&linear.constant]).map(BigInt::bits).max();
-        let digits = Digits::new(4 * units + 1, bits.unwrap_or(0));
-        digits.atom(&linear.denominator, |index| Poly {
-            constant: digits.digit(&linear.constant, index),
-            linear: linear.coefficients.iter().map(|c| digits.digit(c, index)).collect(),
-            pairs: Vec::new(),
-        })
+    pub(crate) fn linear(linear: Linear, rows: usize, units: u64) -> Self {
+        let digits =
+            Digits::new(4 * units + 1, linear.coefficients.bits().max(linear.constant.bits()));
+        let atom = digits.atom(&linear.denominator, |index| {
+            let mut poly = Poly {
+                constant: digits.digit(&linear.constant, index),
+                linear: vec![0.0; rows],
+                pairs: Vec::new(),
+            };
+            linear
+                .coefficients
+                .iter()
+                .for_each(|(row, value)| poly.linear[*row as usize] = digits.digit(value, index));
+            poly
+        });
+        Self { linear: Some(linear), ..atom }
     }
 
     pub(crate) fn quadratic(matrix: &[Decimal], minimums: &[u32], units: u64) -> Result<Self> {
@@ -98,6 +108,12 @@ impl Atom {
 }
 
 impl Atom {
+    /// Whether its one limb is its value.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        matches!(self.limbs[..], [(1.0, _)])
+    }
+
     /// The exact value, given those of the limbs.
     pub fn value(&self, limbs: &[f64]) -> Value {
         // A quadratic's limb may be half a whole number.
@@ -127,8 +143,9 @@ impl Atom {
             }
         }
         let underflows = self.limbs.last().is_some_and(|(weight, _)| *weight < 1e-290);
+        let roundings = if self.is_plain() { 0 } else { self.limbs.len() + 2 };
         let (relative, absolute) =
-            ((self.limbs.len() + 2) as f64 * f64::EPSILON, if underflows { 1e-270 } else { 0.0 });
+            (roundings as f64 * f64::EPSILON, if underflows { 1e-270 } else { 0.0 });
         into.undefined = 0;
         into.fill(
             #[inline(always)]
@@ -142,6 +159,11 @@ impl Atom {
     /// The same atom around the point `origin`, in the variables `axes`. See [`Poly::moved`].
     pub fn moved(&self, origin: &[Pick], axes: &[(u32, bool)]) -> Self {
         let limbs = self.limbs.iter().map(|(weight, limb)| (*weight, limb.moved(origin, axes)));
-        Self { limbs: limbs.collect(), width: self.width, denominator: self.denominator.clone() }
+        Self {
+            limbs: limbs.collect(),
+            width: self.width,
+            denominator: self.denominator.clone(),
+            linear: None,
+        }
     }
 }

@@ -2,20 +2,26 @@
 
 use super::definition::{Gain, Model};
 use super::fingerprint::Hasher;
-use super::linear::{Constraint, constrain};
+use super::linear::{Constraints, Origin};
+use super::logic::Logic;
 use super::outline::{Aim, Outline};
-use super::question::{Goal, Question, unit_bounds};
+use super::question::{Goal, Question};
+use super::reader::Reader;
 use super::sums::Sums;
 use super::term::{Term, Terms};
 use crate::engine::signals::Stop;
 use crate::error::{Result, ensure};
 use crate::family::{sum, ways};
 use crate::search::expression::formula::{Formula, Op};
-use crate::search::expression::parse::{self, Postfix, Token};
+use crate::search::expression::parse;
+use crate::search::expression::rows::Rows;
+use crate::search::expression::syntax::{Expr, Kind, Test};
 use crate::search::source::{MAX_ROWS, Source};
+use crate::text::quoted;
 
-const MAX_TOP: u64 = 1_000_000;
 const MAX_UNITS: u64 = 1 << 40;
+/// The most groups of one `per`, times the bytes of its test.
+const MAX_EXPANSION: usize = 20_000_000;
 
 impl Model {
     pub fn new(
@@ -25,16 +31,16 @@ impl Model {
         stop: &Stop,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let (rows, aim) = (source.rows(), goal.aim());
-        ensure!(rows <= MAX_ROWS, TooLarge, "{rows} rows is past the limit of {MAX_ROWS}");
-        if let Aim::Best { top, .. } = aim {
-            ensure!(
-                top <= MAX_TOP,
-                TooLarge,
-                "keeping the best {top} is past the limit of {MAX_TOP}"
-            );
+        let (len, aim) = (source.rows(), goal.aim(question.max_shared)?);
+        ensure!(len <= MAX_ROWS, TooLarge, "{len} rows is past the limit of {MAX_ROWS}");
+        let mut rows =
+            Rows { source, day_first: question.day_first, stop, text: "", warnings: Vec::new() };
+        let mut kept = Vec::from_iter(0..len as u32);
+        for text in &question.only {
+            rows.text = text;
+            kept = rows.passing(&parse::expression(text)?, &kept)?;
         }
-        let (minimums, caps) = unit_bounds(source, question)?;
+        let (minimums, caps) = question.unit_bounds(source, &kept)?;
         let (base, capacity) = (sum(&minimums), sum(&caps));
         let sizes = match question.sizes.1.checked_sub(base) {
             Some(most) => (question.sizes.0.saturating_sub(base), most.min(capacity)),
@@ -50,94 +56,149 @@ impl Model {
 
         let (names, mut hasher) = (source.names(), Hasher::default());
         hasher.note(&("search", aim, sizes, &caps, &names, &minimums))?;
-        let terms = Terms::new(Sums::new(source, &minimums, hasher), units);
+        let terms = Terms { sums: Sums::new(&minimums), drafts: Vec::new(), fixed_count: None };
+        let reader = Reader::new(rows, terms, hasher, &kept, (sizes.0 == sizes.1).then_some(units));
         let mut compiler =
-            Compiler { terms, constraints: Vec::new(), conditions: Vec::new(), warnings };
-        let gain = match goal {
-            Goal::Maximize { objective, .. } => compiler.gain(objective, true)?,
-            Goal::Minimize { objective, .. } => compiler.gain(objective, false)?,
-            Goal::Count | Goal::All { .. } => Gain::None,
-        };
-        question
-            .tests
-            .iter()
-            .try_for_each(|text| stop.check().and_then(|()| compiler.test(text)))?;
+            Compiler { reader, constraints: Constraints::default(), conditions: Vec::new() };
+        let objectives = goal
+            .objectives()
+            .into_iter()
+            .map(|(text, maximize)| compiler.objective(text, maximize, aim));
+        let mut objectives = objectives.collect::<Result<Vec<_>>>()?.into_iter();
+        question.tests.iter().try_for_each(|text| compiler.test(text))?;
 
-        let Compiler { terms: Terms { sums, atoms, .. }, constraints, conditions, .. } = compiler;
-        let (totals, hasher) = sums.finish();
-        let outline = Outline { aim, space, names, minimums, caps, totals }.into();
+        let Compiler {
+            reader: Reader { rows, mut terms, hasher, columns, slots, .. },
+            mut constraints,
+            mut conditions,
+        } = compiler;
+        constraints.pack_equalities(&caps);
+        warnings.extend(rows.warnings);
+        let (first, mut second) =
+            (objectives.next(), objectives.next().map(|term| terms.formula(term)));
+        let pieces =
+            first.as_ref().and_then(|term| terms.pieces(term)).filter(|_| second.is_none());
+        let mut gain = match (first, pieces.as_ref().and_then(|pieces| pieces.as_affine())) {
+            (None, _) => Gain::None,
+            (Some(Term::Affine(affine)), Some(_)) => Gain::Linear(terms.sums.linear(&affine)?),
+            (_, Some(affine)) => Gain::Linear(terms.sums.linear(affine)?),
+            (Some(term), None) => Gain::Formula(terms.formula(term)),
+        };
+        let ceilings = pieces
+            .filter(|pieces| pieces.all.len() > 1 && !pieces.greatest && pieces.over.is_none());
+        let ceilings = ceilings
+            .iter()
+            .flat_map(|pieces| &pieces.all)
+            .map(|piece| terms.sums.linear(piece))
+            .collect::<Result<_>>()?;
+        let totals =
+            columns.into_iter().map(|(name, sum)| (name, terms.sums.get(sum).clone())).collect();
+        let formulas = conditions
+            .iter_mut()
+            .chain(&mut second)
+            .chain(if let Gain::Formula(gain) = &mut gain { Some(gain) } else { None });
+        let (atoms, aggregates) = terms.build(formulas.collect(), source, units, stop)?;
+        let slots = slots.map(std::rc::Rc::unwrap_or_clone).unwrap_or_default();
+        let outline = Outline { aim, space, names, minimums, caps, totals, slots }.into();
+        let (fingerprint, constraints) = (hasher.finish()?, constraints.all);
         Ok(Self {
             outline,
-            fingerprint: hasher.finish()?,
+            fingerprint,
             sizes,
             constraints,
             conditions,
             gain,
+            ceilings,
+            second,
             atoms,
+            aggregates,
+            earlier: Vec::new(),
         })
     }
 }
 
 struct Compiler<'a> {
-    terms: Terms<'a>,
-    constraints: Vec<Constraint>,
+    reader: Reader<'a>,
+    constraints: Constraints,
     conditions: Vec<Formula>,
-    warnings: &'a mut Vec<String>,
 }
 
-impl Compiler<'_> {
-    fn gain(&mut self, text: &str, maximize: bool) -> Result<Gain> {
-        self.terms.sums.hasher.note_text(text)?;
-        let postfix = parse::expression(text)?;
-        let objective = self.terms.compile(text, &postfix)?;
-        if objective.as_constant().is_some() {
-            self.warnings.push("the objective is a constant, so every selection ties".to_owned());
+impl<'a> Compiler<'a> {
+    /// The gain: the objective, negated if it is to be minimised.
+    fn objective(&mut self, text: &'a str, maximize: bool, aim: Aim) -> Result<Term> {
+        self.reader.open(text)?;
+        let expression = parse::expression(text)?;
+        let objective = self.reader.term(&expression, None)?;
+        let is_constant = objective.as_constant().is_some();
+        if is_constant && aim != Aim::Tally {
+            self.reader
+                .rows
+                .warnings
+                .push("the objective is a constant, so every selection ties".to_owned());
         }
-        self.check_numbers(&postfix, objective.as_constant().is_some());
-        Ok(match if maximize { objective } else { self.terms.unary(Op::Negate, objective)? } {
-            Term::Affine(affine) => Gain::Linear(self.terms.sums.linear(&affine)?),
-            Term::Formula(formula) => Gain::Formula(formula),
-        })
+        self.check_numbers(&expression, is_constant);
+        Ok(if maximize { objective } else { self.reader.terms.unary(Op::Negate, objective) })
     }
 
     /// Warns of a number that may have been meant as a column, such as a year.
-    fn check_numbers(&mut self, postfix: &Postfix, is_constant: bool) {
-        for (token, _) in postfix {
-            if let Token::Number(number) = token
-                && let name = crate::number::Number(number.to_rational().into()).to_string()
+    fn check_numbers(&mut self, expression: &Expr, is_constant: bool) {
+        let Rows { source, warnings, .. } = &mut self.reader.rows;
+        expression.visit(&mut |kind| {
+            if let Kind::Number(number) = kind
+                && let name = crate::number::Number(number.to_value()).to_string()
                 && (is_constant || name.len() > 3)
-                && self.terms.sums.source.has_column(&name)
+                && source.has_column(&name)
             {
-                self.warnings.push(format!(
+                warnings.push(format!(
                     "{name} is read as a number; `{name}`, in backquotes, names the column"
                 ));
             }
-        }
+        });
     }
 
-    fn test(&mut self, text: &str) -> Result<()> {
-        self.terms.sums.hasher.note_text(text)?;
-        let (postfixes, comparisons) = parse::test(text)?;
-        let sides = postfixes
-            .iter()
-            .map(|side| self.terms.compile(text, side))
-            .collect::<Result<Vec<_>>>()?;
-        let is_constant = sides.iter().all(|side| side.as_constant().is_some());
+    fn test(&mut self, text: &'a str) -> Result<()> {
+        self.reader.open(text)?;
+        let Test { condition, per } = parse::test(text)?;
+        let mut is_constant = true;
+        condition.visit(&mut |kind| {
+            is_constant &= !matches!(
+                kind,
+                Kind::Column(_) | Kind::Quad(_) | Kind::Aggregate(_) | Kind::Fills { .. }
+            )
+        });
         if is_constant {
-            self.warnings.push(format!(
-                "the test {} is the same for every selection",
-                crate::text::quoted(text)
-            ));
+            self.reader
+                .rows
+                .warnings
+                .push(format!("the test {} is the same for every selection", quoted(text)));
         }
-        self.check_numbers(&postfixes.concat(), is_constant);
-        for (pair, comparison) in sides.windows(2).zip(comparisons) {
-            if let [Term::Affine(left), Term::Affine(right)] = pair {
-                let difference = self.terms.sums.linear(&left.clone().minus(right))?;
-                constrain(&mut self.constraints, difference, comparison);
-            } else {
-                let (left, right) =
-                    (self.terms.formula(pair[0].clone())?, self.terms.formula(pair[1].clone())?);
-                self.conditions.push(left.then([right], Op::Compare(comparison)));
+        self.check_numbers(&condition, is_constant);
+        let Some((column, at)) = per else { return self.demand(&condition, None) };
+        let groups = self.reader.groups(&column, at)?;
+        ensure!(
+            groups.len() * text.len() <= MAX_EXPANSION,
+            TooLarge,
+            "{} groups × the {} bytes of their test is past the limit of {MAX_EXPANSION}",
+            groups.len(),
+            text.len()
+        );
+        groups.iter().try_for_each(|group| {
+            self.reader.rows.stop.check().and_then(|()| self.demand(&condition, Some(group)))
+        })
+    }
+
+    fn demand(&mut self, condition: &Expr, group: Option<&[u32]>) -> Result<()> {
+        for part in self.reader.logic(condition, group)?.conjuncts() {
+            match part {
+                Logic::Linear(difference, comparison, origin) => {
+                    let origin = if group.is_some() { Origin::Grouping } else { origin };
+                    self.constraints.add(
+                        self.reader.terms.sums.linear(&difference)?,
+                        comparison,
+                        origin,
+                    );
+                }
+                other => self.conditions.push(self.reader.terms.truth(other)),
             }
         }
         Ok(())

@@ -1,25 +1,29 @@
 //! The question as mathematics: what counts as a match, and what each selection is worth.
 
+use super::aggregate::Aggregate;
 use super::atom::Atom;
+use super::entry::{Entry, Gains};
 use super::fingerprint::Fingerprint;
-use super::linear::{Constraint, Linear, common_factor};
-use super::outline::Outline;
+use super::linear::{Coefficients, Constraint, Linear, Origin};
+use super::order::Order;
+use super::outline::{Aim, Outline};
 use super::pick::Pick;
 use crate::number::Value;
 use crate::search::expression::formula::Formula;
 use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// The objective, negated if it is to be minimised, so that more is always better.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Gain {
     None,
     Linear(Linear),
     Formula(Formula),
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Model {
     pub outline: Arc<Outline>,
     pub fingerprint: Fingerprint,
@@ -29,38 +33,113 @@ pub(crate) struct Model {
     /// The tests that are not linear.
     pub conditions: Vec<Formula>,
     pub gain: Gain,
-    /// The sums that the formulas are built from.
+    /// If the gain is a formula that is the least of some linear pieces: those.
+    pub ceilings: Vec<Linear>,
+    /// The other gain of a front. The first is then a formula too.
+    pub second: Option<Formula>,
+    /// What the formulas are built from. They number the aggregates after the atoms.
     pub atoms: Vec<Atom>,
+    pub aggregates: Vec<Aggregate>,
+    /// Under [`Aim::Varied`]: the results so far, which a match must differ from.
+    pub earlier: Vec<Entry>,
 }
 
 impl Model {
     pub fn is_linear(&self) -> bool {
-        self.conditions.is_empty() && !matches!(self.gain, Gain::Formula(_))
+        self.conditions.is_empty() && self.formula().is_none()
     }
 
-    /// If these picks of rows are a match with a defined gain: that gain. This is the slow, sure way.
-    pub fn gain_of(&self, picks: &[Pick]) -> Option<Value> {
+    /// About the nanoseconds that it would take to evaluate every selection.
+    pub fn scan_effort(&self) -> f64 {
+        let each = match self.outline.aim {
+            _ if !self.aggregates.is_empty() => 100.0,
+            Aim::Tally => 5.0,
+            _ if self.is_linear() => 0.05,
+            _ => 0.5,
+        };
+        each * self.outline.space.to_f64().unwrap_or(f64::INFINITY)
+    }
+
+    /// The atoms as functions of the items.
+    pub fn atoms_over(&self, order: &Order) -> Vec<Atom> {
+        let origin = order.origin(&self.outline.caps);
+        self.atoms.iter().map(|atom| atom.moved(&origin, &order.items)).collect()
+    }
+
+    /// The gain, if it is a formula.
+    pub fn formula(&self) -> Option<&Formula> {
+        if let Gain::Formula(gain) = &self.gain { Some(gain) } else { None }
+    }
+
+    /// If the conditions hold for these values of the atoms and aggregates, and the gains are defined:
+    /// those gains. One that is not a formula is 0.
+    pub fn judge(&self, atoms: &[Value]) -> Option<Gains> {
+        self.conditions.iter().all(|condition| condition.holds(atoms)).then_some(())?;
+        let first = self.formula().map_or(Value::whole(0), |gain| gain.value(atoms));
+        let second = self.second.as_ref().map(|gain| gain.value(atoms));
+        (first.is_defined() && second.iter().all(Value::is_defined)).then_some((first, second))
+    }
+
+    /// These picks of rows, if they are a match with a defined gain. This is the slow, sure way.
+    pub fn entry(&self, picks: Vec<Pick>) -> Option<Entry> {
+        self.constraints.iter().all(|constraint| constraint.holds(&picks)).then_some(())?;
         let value = |atom: &Atom| {
-            atom.value(&Vec::from_iter(atom.limbs.iter().map(|(_, limb)| limb.value(picks))))
+            atom.value(&Vec::from_iter(atom.limbs.iter().map(|(_, limb)| limb.value(&picks))))
         };
-        let atoms: Vec<Value> = self.atoms.iter().map(value).collect();
-        let passes = self.constraints.iter().all(|constraint| constraint.holds(picks))
-            && self.conditions.iter().all(|condition| condition.holds(&atoms));
-        let gain = match &self.gain {
-            Gain::None => Value::whole(0),
-            Gain::Linear(gain) => gain.value(picks),
-            Gain::Formula(gain) => gain.value(&atoms),
-        };
-        (passes && gain.is_defined()).then_some(gain)
+        let others = self.aggregates.iter().map(|aggregate| aggregate.value(&picks));
+        let (gain, second) =
+            self.judge(&Vec::from_iter(self.atoms.iter().map(value).chain(others)))?;
+        let gain = if let Gain::Linear(gain) = &self.gain { gain.value(&picks) } else { gain };
+        self.differs(&picks).then_some(Entry { gain, second, picks })
     }
 
     /// The constraint whose sum `coefficients` is a multiple of, and whether it is a positive multiple.
-    pub(crate) fn constraint_like(&self, coefficients: &[BigInt]) -> Option<(usize, bool)> {
-        let positive = *coefficients.iter().find(|&c| *c != BigInt::ZERO)? > BigInt::ZERO;
-        let factor = common_factor(coefficients) * if positive { 1 } else { -1 };
-        let like = |constraint: &Constraint| {
-            coefficients.iter().zip(&constraint.coefficients).all(|(a, b)| *a == b * &factor)
+    pub fn constraint_like(&self, coefficients: &Coefficients) -> Option<(usize, bool)> {
+        self.constraints
+            .iter()
+            .find(|constraint| constraint.coefficients.len() == coefficients.len())?;
+        let (factor, primitive) = coefficients.clone().primitive();
+        Some((
+            self.constraints.iter().position(|constraint| constraint.coefficients == primitive)?,
+            factor.is_positive(),
+        ))
+    }
+
+    /// The rows that a result may share with an earlier one, besides those that all selections take.
+    fn sharable(&self) -> Option<u64> {
+        let Aim::Varied { shared, .. } = self.outline.aim else { return None };
+        shared.checked_sub(self.outline.minimums.iter().filter(|&&units| units > 0).count() as u64)
+    }
+
+    /// Whether these picks of rows are far enough from every earlier result.
+    pub fn differs(&self, picks: &[Pick]) -> bool {
+        let shared = |other: &[Pick]| {
+            let is_shared = |pick: &&Pick| {
+                self.outline.minimums[pick.0 as usize] == 0
+                    && other.binary_search_by_key(&pick.0, |pick| pick.0).is_ok()
+            };
+            picks.iter().filter(is_shared).count() as u64
         };
-        Some((self.constraints.iter().position(like)?, positive))
+        self.earlier.iter().all(|earlier| {
+            earlier.picks != picks && Some(shared(&earlier.picks)) <= self.sharable()
+        })
+    }
+
+    /// Adds an earlier result, and as much of [`differs`](Self::differs) as is linear.
+    pub fn avoid(&mut self, entry: Entry) {
+        let Outline { minimums, caps, .. } = &*self.outline;
+        let singles = entry
+            .picks
+            .iter()
+            .map(|pick| pick.0)
+            .filter(|&row| (minimums[row as usize], caps[row as usize]) == (0, 1));
+        self.constraints.push(Constraint {
+            coefficients: singles.map(|row| (row, 1.into())).collect(),
+            least: None,
+            most: Some(self.sharable().map_or(BigInt::from(-1), BigInt::from)),
+            excluded: Vec::new(),
+            origin: Origin::Rewritten,
+        });
+        self.earlier.push(entry);
     }
 }

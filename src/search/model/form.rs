@@ -100,7 +100,7 @@ impl Form {
         for op in ops {
             let form = match op {
                 Op::Atom(index) => {
-                    let limbs = atoms[*index].limbs.iter();
+                    let limbs = atoms.get(*index)?.limbs.iter();
                     let size = limbs.map(|(weight, limb)| weight * limb.reach(units as f64)).sum();
                     Self::Sum(Sum::new(Affine::quantity(*index), size)?)
                 }

@@ -3,10 +3,13 @@
 //! Every linear demand is written as "a sum is at least a threshold": an *inequality*. If its sums
 //! do not fit in a word, its coefficients are divided down and rounded up. Then the words can still
 //! say "surely not" and "surely", and the few selections between are judged exactly.
+//!
+//! A few dozen have a word for every item, and are scanned. Any others stay sparse.
 
 use super::definition::{Gain, Model};
-use super::linear::{common_factor, dot};
+use super::linear::{Coefficients, Constraint, Linear};
 use super::order::Order;
+use super::pick::Pick;
 use super::tree::Tree;
 use crate::engine::signals::Stop;
 use crate::error::Result;
@@ -14,6 +17,7 @@ use crate::number::Value;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
+use std::cmp::Reverse;
 use std::ops::{Range, RangeInclusive};
 
 /// Sums stay within ±2^60 and thresholds within ±`FAR`, so no difference of them overflows.
@@ -22,131 +26,233 @@ pub(crate) const FAR: i64 = 1 << 61;
 /// An inequality that follows from the others: for every match, Σ units × coefficient is at least
 /// `gain_factor` × (the gain's sum) + `offset`.
 pub(crate) struct Surrogate {
-    pub coefficients: Vec<BigInt>,
+    pub coefficients: Coefficients,
     pub gain_factor: BigInt,
     pub offset: BigInt,
+}
+
+/// Where an inequality's threshold comes from.
+enum Demand {
+    None,
+    Fixed(BigInt),
+    /// Its sum is that of this ceiling of the gain, which must reach the incumbent.
+    Ceiling(usize),
+    /// As [`Surrogate`]: a factor and an offset.
+    Priced(BigInt, BigInt),
 }
 
 /// Invariant: a selection's exact sum is at most `origin` + `unit` × (its sum of words), and falls
 /// short of that by at most `rounding` units. Each unit picked is rounded up by less than one.
 pub(crate) struct Inequality {
-    /// By item.
+    /// The items that have a word, in order.
+    pub terms: Vec<(u32, i64)>,
+    /// By item, if it is scanned.
     pub words: Vec<i64>,
     origin: BigInt,
     unit: BigInt,
     pub rounding: i64,
-    /// The exact threshold is `gain_factor` × (the gain's sum to reach) + `offset`.
-    gain_factor: BigInt,
-    offset: Option<BigInt>,
+    demand: Demand,
 }
 
 impl Inequality {
-    /// Σ units × coefficient × `sign` ≥ `offset`.
-    fn new(
-        (order, tree): (&Order, &Tree),
-        caps: &[u32],
-        coefficients: &[BigInt],
-        sign: i32,
-        offset: Option<BigInt>,
-    ) -> Self {
-        let (factor, units) = (common_factor(coefficients), tree.most_units());
-        let largest = coefficients.iter().map(BigInt::magnitude).max().cloned().unwrap_or_default();
-        let shift = (largest / factor.magnitude() * units.max(1)).bits().saturating_sub(59);
-        let unit = factor << shift;
-        let word = |&(row, flipped): &(u32, bool)| {
-            let (coefficient, sign) =
-                (&coefficients[row as usize], if flipped { -sign } else { sign });
-            match coefficient.to_i64().zip(unit.to_i64()) {
-                Some((small, unit)) => {
-                    Integer::div_ceil(&(i128::from(small) * i128::from(sign)), &unit.into()) as i64
-                }
-                None => (coefficient * sign).div_ceil(&unit).to_i64().unwrap_or(0),
-            }
-        };
-        let words: Vec<i64> = order.0.iter().map(word).collect();
-        debug_assert!(
-            words.iter().all(|word| u128::from(word.unsigned_abs()) * u128::from(units) <= 1 << 60)
-        );
-        let (origin, rounding) = (
-            dot(coefficients, &order.origin(caps)) * sign,
-            if shift > 0 { units as i64 } else { 0 },
-        );
-        Self { words, origin, unit, rounding, gain_factor: BigInt::ZERO, offset }
-    }
-
     /// The least sum of words of a selection whose exact sum reaches `exact`.
-    fn threshold(&self, exact: BigInt) -> i64 {
+    fn threshold(&self, exact: &BigInt) -> i64 {
         let threshold = (exact - &self.origin).div_ceil(&self.unit);
         threshold.clamp((-FAR).into(), FAR.into()).to_i64().unwrap_or(0)
+    }
+
+    /// Its threshold, if that does not depend on the incumbent.
+    pub fn least(&self) -> i64 {
+        if let Demand::Fixed(least) = &self.demand { self.threshold(least) } else { -FAR }
+    }
+
+    /// The exact sum that has this sum of words, if nothing was rounded.
+    pub fn exact(&self, words: i64) -> BigInt {
+        &self.origin + &self.unit * words
+    }
+}
+
+/// Turns sums over rows into sums over items.
+struct Converter<'a> {
+    order: &'a Order,
+    tree: &'a Tree,
+    places: Vec<u32>,
+    origin: Vec<Pick>,
+}
+
+impl Converter<'_> {
+    /// Σ units × coefficient × `sign` meets the demand.
+    fn inequality(&self, coefficients: &Coefficients, sign: i32, demand: Demand) -> Inequality {
+        let (factor, units) = (coefficients.common_factor(), self.tree.most_units());
+        let largest =
+            coefficients.values().map(BigInt::magnitude).max().cloned().unwrap_or_default();
+        let shift = (largest / factor.magnitude() * units.max(1)).bits().saturating_sub(59);
+        let unit = factor << shift;
+        let term = |(row, coefficient): &(u32, BigInt)| {
+            let item = self.places[*row as usize];
+            let sign = if self.order.items.get(item as usize)?.1 { -sign } else { sign };
+            Some(match coefficient.to_i64().zip(unit.to_i64()) {
+                Some((small, unit)) => (
+                    item,
+                    Integer::div_ceil(&(i128::from(small) * i128::from(sign)), &unit.into()) as i64,
+                ),
+                None => (item, (coefficient * sign).div_ceil(&unit).to_i64().unwrap_or(0)),
+            })
+        };
+        let mut terms: Vec<_> = coefficients.iter().filter_map(term).collect();
+        terms.sort_unstable();
+        debug_assert!(
+            terms
+                .iter()
+                .all(|term| u128::from(term.1.unsigned_abs()) * u128::from(units) <= 1 << 60)
+        );
+        let taken = |(row, value): &(u32, BigInt)| {
+            Some(value * self.origin[self.origin.binary_search_by_key(row, |pick| pick.0).ok()?].1)
+        };
+        let origin = coefficients.iter().filter_map(taken).sum::<BigInt>() * sign;
+        Inequality {
+            terms,
+            words: Vec::new(),
+            origin,
+            unit,
+            rounding: if shift > 0 { units as i64 } else { 0 },
+            demand,
+        }
+    }
+
+    /// Whether the tree has no selection that could fail it.
+    fn always_holds(&self, inequality: &Inequality) -> bool {
+        let (tree, after) = (self.tree, |term: &(u32, i64)| self.tree.after(term.0 as usize));
+        let takes_all = tree.sizes(tree.top).0 >= tree.capacity[0];
+        let least = |group: &[(u32, i64)]| {
+            let (first, word) =
+                (group[0].0 as usize, group.iter().map(|term| term.1).min().unwrap_or(0));
+            let is_whole = first + group.len() == tree.after(first)
+                && (first == 0 || tree.after(first - 1) == first);
+            i128::from(if takes_all && is_whole { word } else { word.min(0) })
+                * i128::from(tree.caps[first])
+        };
+        let least: i128 = inequality.terms.chunk_by(|a, b| after(a) == after(b)).map(least).sum();
+        least >= i128::from(inequality.least() + inequality.rounding)
+    }
+
+    /// A constraint's lower side and its upper one, where they say anything.
+    fn sides(
+        &self,
+        Constraint { coefficients, least, most, excluded, .. }: &Constraint,
+    ) -> [Option<Inequality>; 2] {
+        let lower =
+            least.clone().map(Demand::Fixed).or((!excluded.is_empty()).then_some(Demand::None));
+        let lower = lower.map(|demand| self.inequality(coefficients, 1, demand));
+        let upper =
+            most.as_ref().map(|most| self.inequality(coefficients, -1, Demand::Fixed(-most)));
+        [
+            lower.filter(|side| !excluded.is_empty() || !self.always_holds(side)),
+            upper.filter(|side| !self.always_holds(side)),
+        ]
     }
 }
 
 pub(crate) struct Inequalities {
-    /// The gain if it is linear, then the tests, then the surrogates.
+    /// The gain if it is linear, or else its ceilings; then the tests; then the surrogates.
     pub all: Vec<Inequality>,
     /// Which of them are the tests. Those up to its end are scanned.
     pub tests: Range<usize>,
+    /// The tests that there is no room for among those.
+    pub sparse: Vec<Inequality>,
+    /// Whether a selection that meets the sparse words surely meets the tests behind them.
+    pub sparse_are_exact: bool,
     /// The sums of words at which a `!=` may fail, with its inequality.
     pub excluded: Vec<(usize, RangeInclusive<i64>)>,
     /// Pairs that are one sum with opposite signs, and so make a window.
     pub opposites: Vec<(usize, usize)>,
     /// Item by item, each inequality's word.
     words: Vec<i64>,
-    /// If the gain is linear: its constant, and the denominator of that and of its sum.
-    gain: Option<(BigInt, BigInt)>,
+    /// For each ceiling of the gain: its constant, and the denominator of that and of its sum.
+    ceilings: Vec<(BigInt, BigInt)>,
 }
 
 impl Inequalities {
+    /// At most `most_scanned` constraints are scanned: those with the most rows.
     pub fn new(
         model: &Model,
-        order: &Order,
-        tree: &Tree,
+        (order, tree): (&Order, &Tree),
         surrogates: Vec<Surrogate>,
+        most_scanned: usize,
         stop: &Stop,
     ) -> Result<Self> {
-        let inequality = |coefficients: &[BigInt], sign, offset| {
-            stop.check().map(|()| {
-                Inequality::new((order, tree), &model.outline.caps, coefficients, sign, offset)
-            })
+        let caps = &model.outline.caps;
+        let converter =
+            Converter { order, tree, places: order.places(caps.len()), origin: order.origin(caps) };
+        let ceilings: &[Linear] = if let Gain::Linear(gain) = &model.gain {
+            std::slice::from_ref(gain)
+        } else {
+            &model.ceilings
         };
-        let (mut all, mut excluded, mut gain) = (Vec::new(), Vec::new(), None);
-        // What each inequality is a multiple of: a constraint, and a sign.
-        let mut kinds = Vec::new();
-        if let Gain::Linear(linear) = &model.gain {
-            all.push(Inequality {
-                gain_factor: 1.into(),
-                ..inequality(&linear.coefficients, 1, Some(BigInt::ZERO))?
-            });
-            gain = Some((linear.constant.clone(), linear.denominator.clone()));
-            kinds.push(model.constraint_like(&linear.coefficients));
+        let ceiling = |(index, linear): (usize, &Linear)| {
+            converter.inequality(&linear.coefficients, 1, Demand::Ceiling(index))
+        };
+        let mut all: Vec<_> = ceilings.iter().enumerate().map(ceiling).collect();
+        // What each inequality is a multiple of: a primitive sum, and a sign.
+        let primitives =
+            Vec::from_iter(ceilings.iter().map(|linear| linear.coefficients.clone().primitive()));
+        let mut kinds =
+            Vec::from_iter(primitives.iter().map(|(factor, sum)| (sum, *factor > BigInt::ZERO)));
+
+        let sides = model
+            .constraints
+            .iter()
+            .map(|constraint| stop.check().map(|()| (constraint, converter.sides(constraint))));
+        let mut sides = sides.collect::<Result<Vec<_>>>()?;
+        sides.retain(|(_, sides)| sides.iter().any(Option::is_some));
+        if sides.len() > most_scanned {
+            sides.sort_by_key(|(constraint, _)| Reverse(constraint.coefficients.len()));
         }
-        let first_test = all.len();
-        for (index, constraint) in model.constraints.iter().enumerate() {
-            if constraint.least.is_some() || !constraint.excluded.is_empty() {
-                let lower = inequality(&constraint.coefficients, 1, constraint.least.clone())?;
-                let sums = constraint.excluded.iter().map(|value| lower.threshold(value.clone()));
-                excluded.extend(sums.map(|sum| (all.len(), sum..=sum + lower.rounding)));
-                all.push(lower);
-                kinds.push(Some((index, true)));
-            }
-            if let Some(most) = &constraint.most {
-                all.push(inequality(&constraint.coefficients, -1, Some(-most))?);
-                kinds.push(Some((index, false)));
+        let (mut sparse, mut sparse_are_exact, mut excluded) = (Vec::new(), true, Vec::new());
+        for (index, (constraint, sides)) in sides.into_iter().enumerate() {
+            for (side, is_lower) in sides
+                .into_iter()
+                .zip([true, false])
+                .filter_map(|(side, is_lower)| Some((side?, is_lower)))
+            {
+                if index >= most_scanned {
+                    sparse_are_exact &= side.rounding == 0 && constraint.excluded.is_empty();
+                    sparse.push(side);
+                    continue;
+                }
+                let sums = constraint
+                    .excluded
+                    .iter()
+                    .filter(|_| is_lower)
+                    .map(|value| side.threshold(value));
+                excluded.extend(sums.map(|sum| (all.len(), sum..=sum + side.rounding)));
+                all.push(side);
+                kinds.push((&constraint.coefficients, is_lower));
             }
         }
-        let tests = first_test..all.len();
+        let tests = ceilings.len()..all.len();
         let opposite = |a: usize| {
-            let wanted = kinds[a].map(|(constraint, positive)| (constraint, !positive))?;
-            (a + 1..kinds.len()).find(|&b| kinds[b] == Some(wanted)).map(|b| (a, b))
+            (a + 1..kinds.len())
+                .find(|&b| kinds[b].1 != kinds[a].1 && kinds[b].0 == kinds[a].0)
+                .map(|b| (a, b))
         };
         let opposites = (0..kinds.len()).filter_map(opposite).collect();
         for Surrogate { coefficients, gain_factor, offset } in surrogates {
-            all.push(Inequality { gain_factor, ..inequality(&coefficients, 1, Some(offset))? });
+            stop.check()?;
+            all.push(converter.inequality(&coefficients, 1, Demand::Priced(gain_factor, offset)));
+        }
+        for Inequality { terms, words, .. } in &mut all {
+            words.resize(tree.items(), 0);
+            std::mem::take(terms).into_iter().for_each(|(item, word)| words[item as usize] = word);
         }
         let words = (0..tree.items())
             .flat_map(|item| all.iter().map(move |each| each.words[item]))
             .collect();
-        Ok(Self { all, tests, excluded, opposites, words, gain })
+        let ceilings = ceilings
+            .iter()
+            .map(|linear| (linear.constant.clone(), linear.denominator.clone()))
+            .collect();
+        Ok(Self { all, tests, sparse, sparse_are_exact, excluded, opposites, words, ceilings })
     }
 
     #[inline]
@@ -154,31 +260,41 @@ impl Inequalities {
         &self.words[item * self.all.len()..][..self.all.len()]
     }
 
-    /// Each inequality's least sum of words for a match whose gain reaches `target`, or beats it.
-    pub fn thresholds(&self, target: Option<&Value>, beat: bool) -> Vec<i64> {
-        let gain = target.and_then(|target| self.gain_sum(target, beat));
-        let threshold = |(index, inequality): (usize, &Inequality)| {
-            let offset = inequality.offset.as_ref()?;
-            let is_test = self.tests.contains(&index);
-            let exact = if is_test {
-                offset.clone()
-            } else {
-                &inequality.gain_factor * gain.as_ref()? + offset
-            };
-            Some(inequality.threshold(exact))
-        };
-        self.all.iter().enumerate().map(|each| threshold(each).unwrap_or(-FAR)).collect()
+    /// By inequality and item.
+    pub fn columns(&self) -> Vec<&[i64]> {
+        self.all.iter().map(|each| &each.words[..]).collect()
     }
 
-    /// The least sum that a linear gain can have, and reach `target` or beat it.
-    fn gain_sum(&self, target: &Value, beat: bool) -> Option<BigInt> {
-        let (Some((constant, denominator)), Value::Exact(n, d)) = (&self.gain, target) else {
+    /// Whether the scanned inequalities are one sum, or the two sides of one.
+    pub fn are_one_sum(&self) -> bool {
+        self.tests.end == 1 || (self.tests.end == 2 && self.opposites.len() == 1)
+    }
+
+    /// Each inequality's least sum of words for a match whose gain reaches `target`, or beats it.
+    pub fn thresholds(&self, target: Option<&Value>, beat: bool) -> Vec<i64> {
+        let threshold = |inequality: &Inequality| {
+            Some(match &inequality.demand {
+                Demand::None | Demand::Fixed(_) => inequality.least(),
+                Demand::Ceiling(index) => {
+                    inequality.threshold(&self.ceiling_sum(*index, target?, beat)?)
+                }
+                Demand::Priced(factor, offset) => {
+                    inequality.threshold(&(factor * self.ceiling_sum(0, target?, beat)? + offset))
+                }
+            })
+        };
+        self.all.iter().map(|each| threshold(each).unwrap_or(-FAR)).collect()
+    }
+
+    /// The least sum that a ceiling of the gain can have, and reach `target` or beat it.
+    pub fn ceiling_sum(&self, index: usize, target: &Value, beat: bool) -> Option<BigInt> {
+        let ((constant, denominator), Value::Exact(n, d)) = (&self.ceilings[index], target) else {
             return None;
         };
         let (floor, rest) = (n * denominator).div_mod_floor(d);
         let sum = floor + u8::from(beat || rest != BigInt::ZERO) - constant;
         // Unless they were rounded, all sums are multiples of the unit.
-        let Inequality { unit, rounding, .. } = &self.all[0];
+        let Inequality { unit, rounding, .. } = &self.all[index];
         Some(if *rounding == 0 { sum.div_ceil(unit) * unit } else { sum })
     }
 }

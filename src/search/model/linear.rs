@@ -5,94 +5,211 @@ use crate::number::Value;
 use crate::search::expression::operators::Comparison;
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
+use std::hash::BuildHasher;
+
+/// Rows and their coefficients. Invariant: the rows increase, and no coefficient is 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Coefficients(Vec<(u32, BigInt)>);
+
+/// Adds up the coefficients of a row that comes more than once.
+impl FromIterator<(u32, BigInt)> for Coefficients {
+    fn from_iter<I: IntoIterator<Item = (u32, BigInt)>>(terms: I) -> Self {
+        Self::new(terms.into_iter().collect())
+    }
+}
+
+impl std::ops::Deref for Coefficients {
+    type Target = [(u32, BigInt)];
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl Coefficients {
+    fn new(mut terms: Vec<(u32, BigInt)>) -> Self {
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|next, kept| {
+            if next.0 == kept.0 {
+                kept.1 += &next.1;
+            }
+            next.0 == kept.0
+        });
+        terms.retain(|term| !term.1.is_zero());
+        Self(terms)
+    }
+
+    pub fn get(&self, row: u32) -> Option<&BigInt> {
+        // Most sums have every row.
+        let guess = self.0.get(row as usize).filter(|term| term.0 == row);
+        let search = || Some(&self[self.binary_search_by_key(&row, |term| term.0).ok()?]);
+        guess.or_else(search).map(|term| &term.1)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &BigInt> {
+        self.iter().map(|term| &term.1)
+    }
+
+    pub fn dot(&self, picks: &[Pick]) -> BigInt {
+        picks.iter().filter_map(|&(row, units)| Some(self.get(row)? * units)).sum()
+    }
+
+    /// The size of the largest.
+    pub fn bits(&self) -> u64 {
+        self.values().map(BigInt::bits).max().unwrap_or(0)
+    }
+
+    /// The greatest common factor, or 1 if there are none.
+    pub fn common_factor(&self) -> BigInt {
+        let mut factor = BigInt::ZERO;
+        for value in self.values() {
+            if factor.is_one() {
+                break;
+            }
+            factor = num_integer::Integer::gcd(&factor, value);
+        }
+        factor.max(BigInt::one())
+    }
+
+    /// As a factor times a *primitive* sum: one with no common factor, whose first coefficient is positive.
+    pub fn primitive(mut self) -> (BigInt, Self) {
+        let is_negative = self.first().is_some_and(|term| term.1.is_negative());
+        let factor = if is_negative { -self.common_factor() } else { self.common_factor() };
+        if !factor.is_one() {
+            self.0.iter_mut().for_each(|term| term.1 /= &factor);
+        }
+        (factor, self)
+    }
+}
 
 /// (`constant` + Σ units × coefficient) / `denominator`, over picks.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Linear {
-    pub coefficients: Vec<BigInt>,
+    pub coefficients: Coefficients,
     pub constant: BigInt,
     pub denominator: BigInt,
 }
 
-pub(crate) fn dot(coefficients: &[BigInt], picks: &[Pick]) -> BigInt {
-    picks.iter().map(|&(row, units)| &coefficients[row as usize] * units).sum()
-}
-
 impl Linear {
     pub fn value(&self, picks: &[Pick]) -> Value {
-        Value::Exact(dot(&self.coefficients, picks) + &self.constant, self.denominator.clone())
+        self.at(self.coefficients.dot(picks))
+    }
+
+    /// The value at which Σ units × coefficient is `sum`.
+    pub fn at(&self, sum: BigInt) -> Value {
+        Value::Exact(sum + &self.constant, self.denominator.clone())
     }
 }
 
-/// All the linear tests on one sum over picks. Its coefficients have no common factor, and the
-/// first that is not 0 is positive.
-#[derive(Debug, Serialize, Deserialize)]
+/// Where a constraint comes from. The order of `--all` rests on this, so it must not shift.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Origin {
+    /// It follows from the others.
+    Implied,
+    /// A test that is linear underneath, such as `abs(a) <= 5`.
+    Rewritten,
+    /// `per` or `fills`.
+    Grouping,
+    /// A test that is linear as it is written.
+    Stated,
+}
+
+/// All the linear tests on one primitive sum over picks.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Constraint {
-    pub coefficients: Vec<BigInt>,
+    pub coefficients: Coefficients,
     pub least: Option<BigInt>,
     pub most: Option<BigInt>,
     /// The values that `!=` forbids.
     pub excluded: Vec<BigInt>,
+    pub origin: Origin,
 }
 
 impl Constraint {
+    pub fn admits(&self, sum: &BigInt) -> bool {
+        self.least.as_ref().is_none_or(|least| sum >= least)
+            && self.most.as_ref().is_none_or(|most| sum <= most)
+            && !self.excluded.contains(sum)
+    }
+
     pub fn holds(&self, picks: &[Pick]) -> bool {
-        let sum = dot(&self.coefficients, picks);
-        self.least.as_ref().is_none_or(|least| sum >= *least)
-            && self.most.as_ref().is_none_or(|most| sum <= *most)
-            && !self.excluded.contains(&sum)
+        self.admits(&self.coefficients.dot(picks))
     }
 }
 
-/// The greatest common factor, or 1 if all are 0.
-pub(crate) fn common_factor(numbers: &[BigInt]) -> BigInt {
-    let (mut factor, one) = (BigInt::ZERO, BigInt::from(1));
-    for number in numbers {
-        if factor == one {
-            break;
+/// Gathers the tests on each sum.
+#[derive(Default)]
+pub(super) struct Constraints {
+    pub all: Vec<Constraint>,
+    by_hash: FxHashMap<u64, usize>,
+}
+
+impl Constraints {
+    /// Adds one equality whose digits are the stated ones, so that one look-up can meet them all.
+    pub fn pack_equalities(&mut self, caps: &[u32]) {
+        /// A look-up keeps about this many bits of its key.
+        const KEY_BITS: u64 = 56;
+        let (mut terms, mut target, mut radix, mut packed) =
+            (Vec::new(), BigInt::ZERO, BigInt::one(), 0);
+        let is_dense = |each: &&Constraint| {
+            each.least == each.most
+                && each.coefficients.bits() > 1
+                && 2 * each.coefficients.len() > caps.len()
+        };
+        for Constraint { coefficients, least, .. } in self.all.iter().filter(is_dense) {
+            let range: BigInt =
+                coefficients.iter().map(|(row, value)| value.abs() * caps[*row as usize]).sum();
+            // Digits may overlap, since any sum of equalities holds. Most tails' sums are near their middle.
+            let next = &radix * (range / 8 + 2u8);
+            let Some(value) = least.as_ref().filter(|_| BigInt::bits(&next) <= KEY_BITS) else {
+                continue;
+            };
+            terms.extend(coefficients.iter().map(|(row, own)| (*row, own * &radix)));
+            (target, radix, packed) = (target + value * &radix, next, packed + 1);
         }
-        factor = num_integer::Integer::gcd(&factor, number);
+        if packed > 1 {
+            let difference = Linear {
+                coefficients: Coefficients::new(terms),
+                constant: -target,
+                denominator: BigInt::one(),
+            };
+            self.add(difference, Comparison::EQUAL, Origin::Implied);
+        }
     }
-    factor.max(one)
-}
 
-/// Records that `difference` compares so with 0.
-pub(super) fn constrain(
-    constraints: &mut Vec<Constraint>,
-    difference: Linear,
-    mut comparison: Comparison,
-) {
-    let Linear { mut coefficients, constant, .. } = difference;
-    let mut factor = common_factor(&coefficients);
-    if coefficients.iter().find(|c| !c.is_zero()).is_some_and(Signed::is_negative) {
-        (factor, comparison) = (-factor, comparison.mirrored());
-    }
-    coefficients.iter_mut().for_each(|coefficient| *coefficient /= &factor);
-    let index = constraints
-        .iter()
-        .position(|constraint| constraint.coefficients == coefficients)
-        .unwrap_or_else(|| {
-            constraints.push(Constraint {
+    /// Records that `difference` compares so with 0.
+    pub fn add(&mut self, difference: Linear, comparison: Comparison, origin: Origin) {
+        let (factor, coefficients) = difference.coefficients.primitive();
+        let comparison = if factor.is_negative() { comparison.mirrored() } else { comparison };
+        let mut index =
+            *self.by_hash.entry(FxBuildHasher.hash_one(&coefficients)).or_insert(self.all.len());
+        if self.all.get(index).is_none_or(|known| known.coefficients != coefficients) {
+            index = self.all.len();
+            self.all.push(Constraint {
                 coefficients,
                 least: None,
                 most: None,
                 excluded: Vec::new(),
+                origin,
             });
-            constraints.len() - 1
-        });
-    let (constraint, target) = (&mut constraints[index], BigRational::new(-constant, factor));
-    let (floor, ceiling) = (target.floor().to_integer(), target.ceil().to_integer());
-    if !comparison.less {
-        let least = if comparison.equal { ceiling.clone() } else { &floor + 1 };
-        constraint.least = constraint.least.take().max(Some(least));
-    }
-    if !comparison.greater {
-        let most = if comparison.equal { floor.clone() } else { &ceiling - 1 };
-        constraint.most = constraint.most.take().into_iter().chain([most]).min();
-    }
-    if comparison.less && comparison.greater && floor == ceiling {
-        constraint.excluded.push(floor);
+        }
+        let (constraint, target) =
+            (&mut self.all[index], BigRational::new(-difference.constant, factor));
+        let (floor, ceiling) = (target.floor().to_integer(), target.ceil().to_integer());
+        constraint.origin = constraint.origin.max(origin);
+        if !comparison.less {
+            let least = if comparison.equal { ceiling.clone() } else { &floor + 1 };
+            constraint.least = constraint.least.take().max(Some(least));
+        }
+        if !comparison.greater {
+            let most = if comparison.equal { floor.clone() } else { &ceiling - 1 };
+            constraint.most = constraint.most.take().into_iter().chain([most]).min();
+        }
+        if comparison.less && comparison.greater && floor == ceiling {
+            constraint.excluded.push(floor);
+        }
     }
 }

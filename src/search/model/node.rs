@@ -36,13 +36,17 @@ impl Node {
 
     /// The first item that a child may pick.
     #[inline]
-    pub fn next_item(&self) -> usize {
-        self.picks.last().map_or(0, |&(last, _)| last as usize + 1)
+    pub fn next_item(&self, tree: &Tree) -> usize {
+        self.picks.last().map_or(0, |&(last, _)| tree.after(last as usize))
     }
 
     #[inline]
     pub fn enter(&mut self, inequalities: &Inequalities, item: usize, units: u32) {
-        debug_assert!(item >= self.next_item() && units > 0 && self.picks.len() == self.depth());
+        debug_assert!(
+            self.picks.last().is_none_or(|last| item > last.0 as usize)
+                && units > 0
+                && self.picks.len() == self.depth()
+        );
         self.levels.push(self.level().saturating_sub(units.into()));
         self.picks.push((item as u32, units));
         for word in inequalities.of_item(item) {

@@ -1,6 +1,7 @@
 //! What it takes to show a search's results.
 
 use super::linear::Linear;
+use super::slots::Slots;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
@@ -8,9 +9,44 @@ use serde::{Deserialize, Serialize};
 /// ever added, at the end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Aim {
-    Best { top: u64, maximize: bool },
+    Best {
+        top: u64,
+        maximize: bool,
+    },
     Count,
-    All { limit: u64 },
+    All {
+        limit: u64,
+    },
+    Tally,
+    Front {
+        maximize: [bool; 2],
+    },
+    /// The best, each sharing at most so many rows with each one before it.
+    Varied {
+        top: u64,
+        maximize: bool,
+        shared: u64,
+    },
+}
+
+impl Aim {
+    /// If one walk is for the best few: how many.
+    pub fn top(self) -> Option<u64> {
+        match self {
+            Self::Best { top, .. } => Some(top),
+            Self::Varied { top, .. } => Some(top.min(1)),
+            _ => None,
+        }
+    }
+
+    /// Whether the first gain is its objective, and not the negation; and the second.
+    pub fn maximizes(self) -> [bool; 2] {
+        match self {
+            Self::Best { maximize, .. } | Self::Varied { maximize, .. } => [maximize; 2],
+            Self::Front { maximize } => maximize,
+            _ => [true; 2],
+        }
+    }
 }
 
 /// The kind of answer that a search gives.
@@ -23,6 +59,10 @@ pub enum Answer {
     Count,
     /// Matches, one by one.
     All,
+    /// The number of matches at each value.
+    Tally,
+    /// Selections with two objectives, best first by the first.
+    Front,
 }
 
 /// What is known of a search before it starts. A checkpoint holds it, so merging needs no table.
@@ -36,16 +76,30 @@ pub struct Outline {
     pub(crate) caps: Vec<u32>,
     /// The columns that the expressions use.
     pub(crate) totals: Vec<(String, Linear)>,
+    /// Those of the first `fills`, or none.
+    pub(crate) slots: Slots,
 }
 
 impl Outline {
     /// The kind of answer to come.
     pub fn answer(&self) -> Answer {
         match self.aim {
-            Aim::Best { .. } => Answer::Best,
+            Aim::Best { .. } | Aim::Varied { .. } => Answer::Best,
+            Aim::Tally => Answer::Tally,
+            Aim::Front { .. } => Answer::Front,
             Aim::Count => Answer::Count,
             Aim::All { .. } => Answer::All,
         }
+    }
+
+    /// The rows of which selections may take more or less.
+    pub(crate) fn free_rows(&self) -> Vec<u32> {
+        (0..self.caps.len() as u32).filter(|&row| self.caps[row as usize] > 0).collect()
+    }
+
+    /// Whether a test has `fills`, so that results may have [slots](crate::search::Selection::slots).
+    pub fn has_slots(&self) -> bool {
+        !self.slots.names.is_empty()
     }
 
     /// The number of selections before any test.

@@ -1,11 +1,14 @@
 //! A search as the user states it.
 
 use super::outline::Aim;
-use crate::error::{Result, error};
+use crate::error::{Result, ensure, error};
 use crate::number::Decimal;
 use crate::search::source::Source;
 use crate::text::quoted;
 use num_traits::ToPrimitive;
+
+const MAX_TOP: u64 = 1_000_000;
+const MAX_VARIED: u64 = 10_000;
 
 /// What a search is for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,16 +36,71 @@ pub enum Goal {
         /// Where to stop.
         limit: Option<u64>,
     },
+    /// The number of matches at each value of a statistic. Those where it is undefined are left out.
+    Tally {
+        /// An expression.
+        statistic: String,
+    },
+    /// For each pair of values that no match dominates, the first match by the tie rule.
+    Pareto {
+        /// The results come best first by the first of these.
+        objectives: [Objective; 2],
+    },
+}
+
+/// An expression, and which way is better.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// More is better.
+    Maximize(String),
+    /// Less is better.
+    Minimize(String),
 }
 
 impl Goal {
-    pub(super) fn aim(&self) -> Aim {
-        match *self {
-            Self::Maximize { top, .. } => Aim::Best { top, maximize: true },
-            Self::Minimize { top, .. } => Aim::Best { top, maximize: false },
-            Self::Count => Aim::Count,
-            Self::All { limit } => Aim::All { limit: limit.unwrap_or(u64::MAX) },
+    /// Its expressions, each with whether more is better.
+    pub(super) fn objectives(&self) -> Vec<(&str, bool)> {
+        match self {
+            Self::Maximize { objective, .. } | Self::Tally { statistic: objective } => {
+                vec![(objective, true)]
+            }
+            Self::Minimize { objective, .. } => vec![(objective, false)],
+            Self::Pareto { objectives } => {
+                Vec::from_iter(objectives.iter().map(|objective| match objective {
+                    Objective::Maximize(text) => (text.as_str(), true),
+                    Objective::Minimize(text) => (text.as_str(), false),
+                }))
+            }
+            Self::Count | Self::All { .. } => Vec::new(),
         }
+    }
+
+    pub(super) fn aim(&self, max_shared: Option<u64>) -> Result<Aim> {
+        let maximize = |index: usize| self.objectives()[index].1;
+        Ok(match (self, max_shared) {
+            (&(Self::Maximize { top, .. } | Self::Minimize { top, .. }), _) => {
+                let (most, maximize) =
+                    (if max_shared.is_some() { MAX_VARIED } else { MAX_TOP }, maximize(0));
+                ensure!(
+                    top <= most,
+                    TooLarge,
+                    "keeping the best {top} is past the limit of {most}"
+                );
+                max_shared.map_or(Aim::Best { top, maximize }, |shared| Aim::Varied {
+                    top,
+                    maximize,
+                    shared,
+                })
+            }
+            (_, Some(_)) => {
+                return Err(error!(Invalid, "max-shared is only for a search for the best"));
+            }
+            (Self::Count, _) => Aim::Count,
+            (Self::All { limit }, _) => Aim::All { limit: limit.unwrap_or(u64::MAX) },
+            (Self::Tally { .. }, _) => Aim::Tally,
+            (Self::Pareto { .. }, _) => Aim::Front { maximize: [0, 1].map(maximize) },
+        })
     }
 }
 
@@ -59,6 +117,9 @@ pub(crate) struct Question {
     pub min_each: Units,
     pub max_each: Units,
     pub tests: Vec<String>,
+    pub only: Vec<String>,
+    pub max_shared: Option<u64>,
+    pub day_first: Option<bool>,
 }
 
 impl Default for Question {
@@ -68,41 +129,54 @@ impl Default for Question {
             min_each: Units::Each(0),
             max_each: Units::Each(1),
             tests: Vec::new(),
+            only: Vec::new(),
+            max_shared: None,
+            day_first: None,
         }
     }
 }
 
-/// By row: the least units, and how many more are allowed.
-pub(super) fn unit_bounds(
-    source: &dyn Source,
-    question: &Question,
-) -> Result<(Vec<u32>, Vec<u32>)> {
-    let read = |units: &Units| match units {
-        Units::Each(units) => Ok(vec![*units; source.rows()]),
-        Units::Column(name) => {
-            let (name, values) = source.numbers(name)?;
-            let whole = |(value, row): (Decimal, usize)| {
-                (value.exponent >= 0).then(|| value.in_units(0).to_u32()).flatten().ok_or_else(
-                    || {
-                        let place = format!("row {row}, column {}", quoted(&name));
+impl Question {
+    /// By row: the least units, and how many more are allowed. Both are 0 unless it is `kept`.
+    pub(super) fn unit_bounds(
+        &self,
+        source: &dyn Source,
+        kept: &[u32],
+    ) -> Result<(Vec<u32>, Vec<u32>)> {
+        let read = |units: &Units| match units {
+            Units::Each(units) => Ok(vec![*units; kept.len()]),
+            Units::Column(name) => {
+                let (name, values) = source.numbers(name, kept)?;
+                let whole = |(value, row): (Decimal, &u32)| {
+                    let problem = || {
                         error!(
                             Invalid,
-                            "{place}: a bound must be a whole number from 0 to {}",
+                            "row {}, column {}: a bound must be a whole number from 0 to {}",
+                            row + 1,
+                            quoted(&name),
                             u32::MAX
                         )
-                    },
-                )
-            };
-            values.into_iter().zip(1..).map(whole).collect()
+                    };
+                    (value.exponent >= 0)
+                        .then(|| value.in_units(0).to_u32())
+                        .flatten()
+                        .ok_or_else(problem)
+                };
+                values.into_iter().zip(kept).map(whole).collect::<Result<Vec<u32>>>()
+            }
+        };
+        let (mut minimums, mut caps) = (vec![0; source.rows()], vec![0; source.rows()]);
+        for ((least, most), &row) in
+            read(&self.min_each)?.into_iter().zip(read(&self.max_each)?).zip(kept)
+        {
+            ensure!(
+                least <= most,
+                Invalid,
+                "row {}: min-each is {least}, but max-each is only {most}",
+                row + 1
+            );
+            (minimums[row as usize], caps[row as usize]) = (least, most - least);
         }
-    };
-    let (minimums, maximums): (Vec<u32>, Vec<u32>) =
-        (read(&question.min_each)?, read(&question.max_each)?);
-    let cap = |((least, most), row): ((&u32, u32), usize)| {
-        let problem =
-            || error!(Invalid, "row {row}: min-each is {least}, but max-each is only {most}");
-        most.checked_sub(*least).ok_or_else(problem)
-    };
-    let caps = minimums.iter().zip(maximums).zip(1..).map(cap).collect::<Result<_>>()?;
-    Ok((minimums, caps))
+        Ok((minimums, caps))
+    }
 }

@@ -16,6 +16,9 @@ const MOST_TERMS: u64 = 32;
 pub(crate) struct Sizes {
     /// By item: the logarithm of the number of vectors from it on.
     vectors: Vec<f64>,
+    /// A group counts as one item. This is by item: the logarithm of the choices within the groups
+    /// from it on, and the number of items that they stand for beyond their own.
+    choices: Vec<(f64, usize)>,
 }
 
 fn ln_binomial(n: u64, k: u64) -> f64 {
@@ -25,17 +28,27 @@ fn ln_binomial(n: u64, k: u64) -> f64 {
 
 impl Sizes {
     pub fn new(tree: &Tree) -> Self {
-        let mut vectors = vec![0.0; tree.items() + 1];
+        let (mut vectors, mut choices) =
+            (vec![0.0; tree.items() + 1], vec![(0.0, 0); tree.items() + 1]);
         for (item, &cap) in tree.caps.iter().enumerate().rev() {
+            let (after, (ln, extra)) = (tree.after(item), choices[tree.after(item)]);
             vectors[item] =
-                vectors[item + 1] + if cap == 1 { LN_2 } else { libm::log(f64::from(cap) + 1.0) };
+                vectors[after] + if cap == 1 { LN_2 } else { libm::log(f64::from(cap) + 1.0) };
+            choices[item] = (ln + libm::log((after - item) as f64), extra + after - item - 1);
         }
-        Self { vectors }
+        Self { vectors, choices }
     }
 
     /// About the natural logarithm of the number of selections under a node's children from `item` on.
     pub fn ln(&self, tree: &Tree, level: u64, item: usize) -> f64 {
-        let (capacity, kinds) = (tree.capacity[item], (tree.items() - item) as u64);
+        let share =
+            tree.sizes(level).1.min(tree.capacity[item]) as f64 / tree.capacity[item].max(1) as f64;
+        self.ln_by_groups(tree, level, item) + share * self.choices[item].0
+    }
+
+    fn ln_by_groups(&self, tree: &Tree, level: u64, item: usize) -> f64 {
+        let (capacity, kinds) =
+            (tree.capacity[item], (tree.items() - item - self.choices[item].1) as u64);
         let (least, most) = (tree.sizes(level).0, tree.sizes(level).1.min(capacity));
         if least > most {
             return f64::NEG_INFINITY;
@@ -89,7 +102,7 @@ impl Sizes {
             }
             later += node * from(step + 1);
             node *= from(step) - from(step + 1);
-            (level, next) = (level.saturating_sub(units.into()), item + 1);
+            (level, next) = (level.saturating_sub(units.into()), tree.after(item));
         }
         1.0
     }

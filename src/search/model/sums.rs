@@ -1,36 +1,34 @@
-//! The sums over the rows that the expressions name, each read from the table once.
+//! The sums over the rows that the expressions name. An [`Affine`] function's quantities are these.
 
 use super::affine::Affine;
-use super::fingerprint::Hasher;
-use super::linear::Linear;
+use super::linear::{Coefficients, Linear};
 use crate::error::{Result, ensure};
 use crate::number::Decimal;
-use crate::search::expression::parse::Token;
-use crate::search::source::Source;
+use crate::search::expression::rows::MAX_BITS;
 use num_bigint::BigInt;
 use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
 
 /// The most coefficients in all the sums of one problem.
 const MAX_COEFFICIENTS: usize = 20_000_000;
+const MAX_DENOMINATOR_BITS: u64 = 1 << 15;
 
 pub(super) struct Sums<'a> {
-    pub source: &'a dyn Source,
     /// By row: the units that every selection takes.
     pub minimums: &'a [u32],
-    pub hasher: Hasher,
-    /// A column's token has the table's spelling of its name.
-    known: Vec<(Token, Linear)>,
+    all: Vec<Linear>,
     coefficients: usize,
 }
 
 impl<'a> Sums<'a> {
-    pub fn new(source: &'a dyn Source, minimums: &'a [u32], hasher: Hasher) -> Self {
-        Self { source, minimums, hasher, known: Vec::new(), coefficients: 0 }
+    pub fn new(minimums: &'a [u32]) -> Self {
+        Self { minimums, all: Vec::new(), coefficients: 0 }
     }
 
-    /// Counts one more sum over the rows against the limit.
-    fn spend(&mut self) -> Result<()> {
-        self.coefficients += self.minimums.len();
+    /// Counts this many coefficients against the limit.
+    pub fn spend(&mut self, coefficients: usize) -> Result<()> {
+        self.coefficients += coefficients;
         ensure!(
             self.coefficients <= MAX_COEFFICIENTS,
             TooLarge,
@@ -39,63 +37,86 @@ impl<'a> Sums<'a> {
         Ok(())
     }
 
-    fn find(&self, token: &Token) -> Option<Affine> {
-        self.known.iter().position(|(known, _)| known == token).map(Affine::quantity)
+    pub fn get(&self, sum: usize) -> &Linear {
+        &self.all[sum]
     }
 
-    /// The sum that a column or a count stands for.
-    pub fn read(&mut self, token: &Token) -> Result<Affine> {
-        if let Some(sum) = self.find(token) {
-            return Ok(sum);
-        }
-        let (token, values) = match token {
-            Token::Column(name) => {
-                self.source.numbers(name).map(|(name, values)| (Token::Column(name), values))?
+    fn add(&mut self, coefficients: Coefficients, denominator: BigInt) -> Result<usize> {
+        self.spend(coefficients.len())?;
+        let always = coefficients.iter().filter(|(row, _)| self.minimums[*row as usize] > 0);
+        let constant = always.map(|(row, value)| value * self.minimums[*row as usize]).sum();
+        self.all.push(Linear { coefficients, constant, denominator });
+        Ok(self.all.len() - 1)
+    }
+
+    pub fn of_decimals(&mut self, rows: &[u32], values: &[Decimal]) -> Result<usize> {
+        let (exponent, denominator) = Decimal::common_unit(values);
+        self.add(
+            rows.iter().zip(values).map(|(&row, value)| (row, value.in_units(exponent))).collect(),
+            denominator,
+        )
+    }
+
+    pub fn of_fractions(&mut self, terms: Vec<(u32, BigRational)>) -> Result<usize> {
+        let mut denominator = BigInt::one();
+        for (_, value) in &terms {
+            let rest = &denominator % value.denom();
+            if !rest.is_zero() {
+                denominator *= value.denom() / rest.gcd(value.denom());
             }
-            Token::Group { column, text, equal } => {
-                let members = self.source.has_text(column, text)?.into_iter();
-                (token.clone(), members.map(|member| u32::from(member == *equal).into()).collect())
-            }
-            _ => (Token::Count, vec![1.into(); self.minimums.len()]),
-        };
-        if let Some(sum) = self.find(&token) {
-            return Ok(sum);
+            let bits = denominator.bits();
+            ensure!(
+                bits <= MAX_DENOMINATOR_BITS && bits * terms.len() as u64 <= MAX_BITS,
+                TooLarge,
+                "the rows' common denominator is past the limit of 2^15 bits, or 2^30 over all rows; put the rounded values in a column"
+            );
         }
-        self.spend()?;
-        self.hasher.note_numbers(&values)?;
-        let (exponent, denominator) = Decimal::common_unit(&values);
-        let coefficients: Vec<BigInt> =
-            values.iter().map(|value| value.in_units(exponent)).collect();
-        let constant =
-            coefficients.iter().zip(self.minimums).map(|(value, &units)| value * units).sum();
-        self.known.push((token, Linear { coefficients, constant, denominator }));
-        Ok(Affine::quantity(self.known.len() - 1))
+        let whole =
+            |(row, value): (u32, BigRational)| (row, &denominator / value.denom() * value.numer());
+        self.add(terms.into_iter().map(whole).collect(), denominator)
+    }
+
+    /// The units taken of these rows.
+    pub fn count(&mut self, rows: impl Iterator<Item = u32>) -> Result<Affine> {
+        self.add(rows.map(|row| (row, BigInt::one())).collect(), BigInt::one())
+            .map(Affine::quantity)
+    }
+
+    /// The part of a sum that is in these rows.
+    pub fn within(&mut self, sum: usize, rows: &[u32]) -> Result<usize> {
+        let Linear { coefficients, denominator, .. } = &self.all[sum];
+        let part = rows.iter().filter_map(|&row| Some((row, coefficients.get(row)?.clone())));
+        self.add(part.collect(), denominator.clone())
     }
 
     /// An affine function of the sums, row by row.
     pub fn linear(&mut self, affine: &Affine) -> Result<Linear> {
-        self.spend()?;
-        let parts =
-            || affine.multiples.iter().map(|(&sum, multiple)| (&self.known[sum].1, multiple));
+        let parts = || affine.multiples.iter().map(|(&sum, multiple)| (&self.all[sum], multiple));
         let denominators = parts().map(|(sum, multiple)| &sum.denominator * multiple.denom());
         let denominator = denominators.fold(affine.constant.denom().clone(), |a, b| a.lcm(&b));
-        let mut constant = (&affine.constant * &denominator).to_integer();
-        let mut coefficients = vec![BigInt::ZERO; self.minimums.len()];
+        let (mut constant, mut coefficients) =
+            ((&affine.constant * &denominator).to_integer(), Coefficients::default());
         for (sum, multiple) in parts() {
             let factor = (multiple * &denominator / &sum.denominator).to_integer();
             constant += &factor * &sum.constant;
-            coefficients
-                .iter_mut()
-                .zip(&sum.coefficients)
-                .for_each(|(total, value)| *total += &factor * value);
+            let scaled = sum.coefficients.iter().map(|(row, value)| (*row, value * &factor));
+            coefficients = coefficients.iter().cloned().chain(scaled).collect();
         }
+        self.spend(coefficients.len())?;
         Ok(Linear { coefficients, constant, denominator })
     }
 
-    /// The columns that have been read, by name, and the fingerprint so far.
-    pub fn finish(self) -> (Vec<(String, Linear)>, Hasher) {
-        let column =
-            |(token, sum)| if let Token::Column(name) = token { Some((name, sum)) } else { None };
-        (self.known.into_iter().filter_map(column).collect(), self.hasher)
+    /// Whether `divisor` is never negative, and is 0 only where `dividend` is 0 too.
+    pub fn divides_safely(&mut self, dividend: &Affine, divisor: &Affine) -> Result<bool> {
+        let (dividend, divisor) = (self.linear(dividend)?, self.linear(divisor)?);
+        let vanishes = || {
+            dividend.constant.is_zero()
+                && dividend
+                    .coefficients
+                    .iter()
+                    .all(|(row, _)| divisor.coefficients.get(*row).is_some())
+        };
+        Ok(divisor.coefficients.values().all(Signed::is_positive)
+            && (divisor.constant.is_positive() || (divisor.constant.is_zero() && vanishes())))
     }
 }

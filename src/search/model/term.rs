@@ -1,14 +1,15 @@
-//! Compiles expressions. Whatever is linear stays an [`Affine`] function of the sums, and each
-//! largest linear part of anything else becomes one atom of its formula.
+//! Arithmetic on compiled expressions. Whatever is linear stays an [`Affine`] function of the sums,
+//! and each largest linear part of anything else becomes one atom of its formula.
 
 use super::affine::Affine;
-use super::atom::Atom;
+use super::aggregate::Aggregate;
+use super::pieces::Pieces;
 use super::sums::Sums;
 use crate::error::{Result, ensure};
 use crate::number::Value;
 use crate::search::expression::formula::{Formula, Op};
+use crate::search::expression::functions::Function;
 use crate::search::expression::operators::Binary;
-use crate::search::expression::parse::{Postfix, Token, point_at};
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
@@ -19,83 +20,94 @@ const MAX_RAISE: u32 = 16;
 #[derive(Clone)]
 pub(super) enum Term {
     Affine(Affine),
-    Formula(Formula),
+    /// With its pieces, if it is linear underneath.
+    Formula(Formula, Option<Pieces>),
 }
 
 impl Term {
-    fn constant(value: Value) -> Self {
+    pub fn constant(value: Value) -> Self {
         match value.reduced() {
             Value::Exact(n, d) if n.bits().max(d.bits()) <= MAX_CONSTANT_BITS => {
                 Self::Affine(Affine::constant(BigRational::new_raw(n, d)))
             }
-            value => Self::Formula(Formula::constant(value)),
+            value => Self::Formula(Formula::constant(value), None),
         }
     }
 
     pub fn as_constant(&self) -> Option<Value> {
         match self {
             Self::Affine(affine) => affine.as_constant().cloned().map(Value::from),
-            Self::Formula(formula) => formula.as_constant().cloned(),
+            Self::Formula(formula, _) => formula.as_constant().cloned(),
         }
     }
 }
 
-#[derive(PartialEq)]
-enum AtomKey {
+/// What an atom stands for. It is only built if a formula that reads it reaches the model.
+pub(super) enum Draft {
     Affine(Affine),
-    Matrix(String),
+    /// The numerator alone, which is whole and has the same sign.
+    Numerator(Affine),
+    /// A matrix by name, and the rows that it is kept to.
+    Matrix(String, Option<Vec<u32>>),
+    Aggregate(Aggregate),
 }
 
 pub(super) struct Terms<'a> {
     pub sums: Sums<'a>,
-    /// The most units in any selection.
-    units: u64,
-    keys: Vec<AtomKey>,
-    pub atoms: Vec<Atom>,
+    pub drafts: Vec<Draft>,
+    /// If every selection has one size: the sum that is `count()`, and that size.
+    pub fixed_count: Option<(usize, BigRational)>,
 }
 
-impl<'a> Terms<'a> {
-    pub fn new(sums: Sums<'a>, units: u64) -> Self {
-        Self { sums, units, keys: Vec::new(), atoms: Vec::new() }
+impl Terms<'_> {
+    pub fn atom(&mut self, draft: Draft) -> Formula {
+        self.drafts.push(draft);
+        Formula(vec![Op::Atom(self.drafts.len() - 1)])
     }
 
-    pub fn compile(&mut self, text: &str, postfix: &Postfix) -> Result<Term> {
-        let mut stack = Vec::new();
-        let pop = |stack: &mut Vec<Term>| stack.pop().expect("the parser puts operands first");
-        for (token, at) in postfix {
-            let term = match token {
-                Token::Number(number) => Ok(Term::Affine(Affine::constant(number.to_rational()))),
-                Token::Quad(name) => self.atom(AtomKey::Matrix(name.clone())).map(Term::Formula),
-                Token::Negate => self.unary(Op::Negate, pop(&mut stack)),
-                Token::Call(function) => self.unary(Op::Call(*function), pop(&mut stack)),
-                Token::Binary(operator) => {
-                    let right = pop(&mut stack);
-                    self.binary(*operator, pop(&mut stack), right)
-                }
-                sum => self.sums.read(sum).map(Term::Affine),
-            };
-            stack.push(term.map_err(|error| point_at(text, *at, error))?);
+    pub fn formula(&mut self, term: Term) -> Formula {
+        match (term.as_constant(), term) {
+            (_, Term::Formula(formula, _)) => formula,
+            (Some(constant), _) => Formula::constant(constant),
+            (None, Term::Affine(affine)) => self.atom(Draft::Affine(affine)),
         }
-        Ok(pop(&mut stack))
     }
 
-    pub fn unary(&mut self, op: Op, operand: Term) -> Result<Term> {
+    pub fn pieces(&self, term: &Term) -> Option<Pieces> {
+        let mut affine = match term {
+            Term::Affine(affine) => affine.clone(),
+            Term::Formula(_, pieces) => return pieces.clone(),
+        };
+        if let Some((count, size)) = &self.fixed_count
+            && let Some(multiple) = affine.multiples.remove(count)
+        {
+            affine.constant += multiple * size;
+        }
+        Some(Pieces::one(affine))
+    }
+
+    pub fn unary(&mut self, op: Op, operand: Term) -> Term {
         if let (Op::Negate, Term::Affine(affine)) = (&op, &operand) {
-            return Ok(Term::Affine(Affine::default().minus(affine)));
+            return Term::Affine(Affine::default().minus(affine));
         }
+        let pieces = match op {
+            Op::Negate => self.pieces(&operand).map(Pieces::negated),
+            Op::Call(Function::ABS) => self.pieces(&operand).and_then(Pieces::abs),
+            _ => None,
+        };
         let is_constant = operand.as_constant().is_some();
-        let formula = self.formula(operand)?.then([], op);
-        Ok(if is_constant { Term::constant(formula.value(&[])) } else { Term::Formula(formula) })
+        let formula = self.formula(operand).then([], op);
+        if is_constant {
+            Term::constant(formula.value(&[]))
+        } else {
+            Term::Formula(formula, pieces)
+        }
     }
 
-    fn binary(&mut self, operator: Binary, left: Term, right: Term) -> Result<Term> {
+    pub fn binary(&mut self, operator: Binary, left: Term, right: Term) -> Result<Term> {
         let by = if let Term::Affine(b) = &right { b.as_constant() } else { None };
-        ensure!(
-            operator != Binary::Divide || !by.is_some_and(Zero::is_zero),
-            Invalid,
-            "division by zero"
-        );
-        if let (Term::Affine(a), Term::Affine(b)) = (&left, &right)
+        let is_by_zero = operator == Binary::Divide && by.is_some_and(Zero::is_zero);
+        if let (Term::Affine(a), Term::Affine(b), false) = (&left, &right, is_by_zero)
             && let Some(affine) = linear(operator, a, b)
         {
             let fits = affine.bits() <= MAX_CONSTANT_BITS;
@@ -103,8 +115,9 @@ impl<'a> Terms<'a> {
             return Ok(Term::Affine(affine));
         }
         if let Some((a, b)) = left.as_constant().zip(right.as_constant()) {
-            let is_whole_power =
-                matches!(a, Value::Exact(..)) && by.is_some_and(BigRational::is_integer);
+            let is_whole_power = operator == Binary::Power
+                && matches!(a, Value::Exact(..))
+                && by.is_some_and(BigRational::is_integer);
             let (was_zero, value) = (a == Value::whole(0), operator.apply(a, b));
             let lost = matches!(value, Value::Float(rounded) if !rounded.is_normal());
             ensure!(
@@ -115,36 +128,35 @@ impl<'a> Terms<'a> {
             return Ok(Term::constant(value));
         }
         let power = by.filter(|by| by.is_integer()).and_then(|by| by.to_u32());
-        match power.filter(|power| operator == Binary::Power && (1..=MAX_RAISE).contains(power)) {
-            Some(power) => self.unary(Op::Raise(power), left),
-            None => Ok(Term::Formula(
-                self.formula(left)?.then([self.formula(right)?], Op::Binary(operator)),
-            )),
+        if let Some(power) =
+            power.filter(|power| operator == Binary::Power && (1..=MAX_RAISE).contains(power))
+        {
+            return Ok(self.unary(Op::Raise(power), left));
         }
+        let pieces = self.combined_pieces(operator, &left, &right)?;
+        Ok(Term::Formula(
+            self.formula(left).then([self.formula(right)], Op::Binary(operator)),
+            pieces,
+        ))
     }
 
-    pub fn formula(&mut self, term: Term) -> Result<Formula> {
-        match (term.as_constant(), term) {
-            (_, Term::Formula(formula)) => Ok(formula),
-            (Some(constant), _) => Ok(Formula::constant(constant)),
-            (None, Term::Affine(affine)) => self.atom(AtomKey::Affine(affine)),
+    fn combined_pieces(
+        &mut self,
+        operator: Binary,
+        left: &Term,
+        right: &Term,
+    ) -> Result<Option<Pieces>> {
+        let Some((left, right)) = self.pieces(left).zip(self.pieces(right)) else {
+            return Ok(None);
+        };
+        if let (Binary::Divide, Some(dividend), Some(divisor)) =
+            (operator, left.as_affine(), right.as_affine())
+            && divisor.as_constant().is_none()
+        {
+            let is_safe = self.sums.divides_safely(dividend, divisor)?;
+            return Ok(is_safe.then(|| Pieces { over: Some(divisor.clone()), ..left }));
         }
-    }
-
-    fn atom(&mut self, key: AtomKey) -> Result<Formula> {
-        let index = self.keys.iter().position(|known| *known == key).unwrap_or(self.keys.len());
-        if index == self.keys.len() {
-            self.atoms.push(match &key {
-                AtomKey::Affine(affine) => Atom::linear(&self.sums.linear(affine)?, self.units),
-                AtomKey::Matrix(name) => {
-                    let matrix = self.sums.source.matrix(name)?;
-                    self.sums.hasher.note_numbers(matrix)?;
-                    Atom::quadratic(matrix, self.sums.minimums, self.units)?
-                }
-            });
-            self.keys.push(key);
-        }
-        Ok(Formula(vec![Op::Atom(index)]))
+        Ok(left.combine(operator, right))
     }
 }
 

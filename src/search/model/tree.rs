@@ -1,13 +1,13 @@
 //! The tree of selections.
 //!
 //! A node is a list of picks of *items*, which are the rows in their [`Order`]. Its children add
-//! one pick of a later item, earlier items and more units first. Its last child is a leaf: the node
-//! itself as a selection.
+//! one pick of a later item, earlier items and more units first. A pick in a group passes over the
+//! rest of that group. A node's last child is a leaf: the node itself as a selection.
 
 use super::definition::Model;
 use super::order::Order;
 use crate::engine::span::END;
-use crate::family::{sum, ways};
+use crate::family::ways;
 use num_bigint::BigUint;
 
 /// The key of a node's last child.
@@ -33,8 +33,11 @@ pub(crate) fn first_pick(key: u64) -> (usize, u32) {
 pub(crate) struct Tree {
     /// By item.
     pub caps: Vec<u32>,
-    /// By item: the sum of its cap and all later ones; then 0.
+    /// By item: the first that may follow it.
+    successors: Vec<u32>,
+    /// By item: the most units that it and all later ones can give; then 0.
     pub capacity: Vec<u64>,
+    pub has_groups: bool,
     /// The level of the root.
     pub top: u64,
     /// The most units less the least, if there is a limit to the most.
@@ -42,25 +45,38 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    pub fn new(problem: &Model, order: &Order) -> Self {
-        let caps: Vec<u32> =
-            order.0.iter().map(|&(row, _)| problem.outline.caps[row as usize]).collect();
-        let (total, (mut least, mut most)) = (sum(&caps), problem.sizes);
-        // With a limit on the size, either all items are flipped or none is.
-        if order.0.first().is_some_and(|&(_, flipped)| flipped) {
-            (least, most) = (total - most, total - least);
+    pub fn new(model: &Model, order: &Order) -> Self {
+        let mut caps: Vec<u32> =
+            order.items.iter().map(|&(row, _)| model.outline.caps[row as usize]).collect();
+        let mut successors = Vec::from_iter(1..=caps.len() as u32);
+        for &(start, end) in &order.groups {
+            caps[start as usize..end as usize].fill(1);
+            successors[start as usize..end as usize].fill(end);
         }
         let mut capacity = vec![0; caps.len() + 1];
-        (0..caps.len())
-            .rev()
-            .for_each(|item| capacity[item] = capacity[item + 1] + u64::from(caps[item]));
-        let spread = (most < total).then(|| most - least);
-        Self { caps, capacity, top: if spread.is_some() { most } else { least }, spread }
+        for item in (0..caps.len()).rev() {
+            capacity[item] = capacity[successors[item] as usize] + u64::from(caps[item]);
+        }
+        let (total, (mut least, mut most)) = (capacity[0], order.sizes.unwrap_or(model.sizes));
+        // With a limit on the size, either all items are flipped or none is.
+        if order.items.first().is_some_and(|&(_, flipped)| flipped) {
+            (least, most) = (total.saturating_sub(most), total.saturating_sub(least));
+        }
+        let spread = (most < total).then(|| most.saturating_sub(least));
+        let (top, has_groups) =
+            (if spread.is_some() { most } else { least }, !order.groups.is_empty());
+        Self { caps, successors, capacity, has_groups, top, spread }
     }
 
     #[inline]
     pub fn items(&self) -> usize {
         self.caps.len()
+    }
+
+    /// The first item that may be picked after this one.
+    #[inline]
+    pub fn after(&self, item: usize) -> usize {
+        self.successors[item] as usize
     }
 
     /// The least and the most units that a node on this level has yet to take.
@@ -78,15 +94,41 @@ impl Tree {
     #[inline]
     pub fn units(&self, item: usize, level: u64) -> (u64, u64) {
         let (least, most) = self.sizes(level);
-        (least.saturating_sub(self.capacity[item + 1]).max(1), most.min(self.caps[item].into()))
+        (
+            least.saturating_sub(self.capacity[self.after(item)]).max(1),
+            most.min(self.caps[item].into()),
+        )
     }
 
-    /// The number of selections under a node's children from `key` on, unless that is too hard to
+    /// The number of selections under a node's children from `item` on, unless that is too hard to
     /// count, or `stop` says to give up.
-    pub fn selections(&self, level: u64, key: u64, stop: &dyn Fn() -> bool) -> Option<BigUint> {
-        let ((item, units), (least, most)) = (first_pick(key), self.sizes(level));
-        let mut caps = self.caps.get(item..).unwrap_or_default().to_vec();
-        caps.iter_mut().take(1).for_each(|cap| *cap = units.min(*cap));
-        ways::count(&caps, least, most, stop).ok()
+    pub fn selections(&self, level: u64, item: usize, stop: &dyn Fn() -> bool) -> Option<BigUint> {
+        let (least, most) = self.sizes(level);
+        if !self.has_groups {
+            return ways::count(&self.caps[item..], least, most, stop).ok();
+        }
+        let firsts =
+            std::iter::successors(Some(item), |&item| Some(*self.successors.get(item)? as usize));
+        let widths = Vec::from_iter(
+            firsts.filter(|&item| item < self.items()).map(|item| self.after(item) - item),
+        );
+        (widths.len() as u64 == self.capacity[item]).then_some(())?;
+        if least == 0 && most >= widths.len() as u64 {
+            return Some(widths.iter().map(|width| BigUint::from(width + 1)).product());
+        }
+        // By the number of groups that are passed over or, if those may be more, that are picked from.
+        let passed = (widths.len() as u64).checked_sub(least)?;
+        let mut ways = vec![BigUint::ZERO; passed.min(most) as usize + 1];
+        ways[0] = 1u32.into();
+        for &width in &widths {
+            (!stop()).then_some(())?;
+            let (stay, step) = if passed < most { (width, 1) } else { (1, width) };
+            for count in (0..ways.len()).rev() {
+                ways[count] = &ways[count] * stay
+                    + count.checked_sub(1).map_or(BigUint::ZERO, |fewer| &ways[fewer] * step);
+            }
+        }
+        let first = if passed < most { (widths.len() as u64).saturating_sub(most) } else { least };
+        Some(ways.into_iter().skip(first as usize).sum())
     }
 }

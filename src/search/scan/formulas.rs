@@ -9,14 +9,12 @@ use super::kernel::Hits;
 use super::layout::{LANES, Layout};
 use super::polynomials::{Batch, Column, Cross};
 use super::screen::Screen;
-use crate::number::Value;
-use crate::search::expression::formula::Stacks;
-use crate::search::expression::interval::{Intervals, Truth};
-use crate::search::model::atom::Atom;
+use crate::search::expression::interval::Truth;
+use crate::search::goals::enclosure::{Enclosure, Target};
 use crate::search::model::form::Form;
 use crate::search::model::order::Order;
 use crate::search::model::tree::Tree;
-use crate::search::model::{Gain, Model, Pick};
+use crate::search::model::{Gains, Model, Pick};
 
 pub(crate) struct Formulas<'a> {
     model: &'a Model,
@@ -26,62 +24,6 @@ pub(crate) struct Formulas<'a> {
     screens: Vec<(Screen, Option<f64>)>,
 }
 
-/// The gain that a selection must reach.
-#[derive(Clone, Copy)]
-pub(crate) struct Target<'a> {
-    /// A little less than it.
-    pub floor: f64,
-    /// Itself, if a tie with it is known to lose.
-    pub to_beat: Option<&'a Value>,
-}
-
-/// What it takes to enclose the formulas of `N` selections.
-#[derive(Default)]
-struct Enclosure<const N: usize> {
-    atoms: Vec<Intervals<N>>,
-    stacks: Stacks<N>,
-}
-
-impl<const N: usize> Enclosure<N> {
-    /// Whether each passes the conditions, with a gain that is defined and above `floor`. A gain
-    /// that is a formula is left on the stack.
-    #[inline(always)]
-    fn passes(&mut self, model: &Model, floor: f64, limb: impl Fn(usize) -> [f64; N]) -> Truth {
-        self.atoms.resize(model.atoms.len(), Intervals::UNKNOWN);
-        let mut first = 0;
-        for (atom, intervals) in model.atoms.iter().zip(&mut self.atoms) {
-            atom.enclose(
-                intervals,
-                #[inline(always)]
-                |index| limb(first + index),
-            );
-            first += atom.limbs.len();
-        }
-        let mut all = Truth { surely: u64::MAX, possibly: u64::MAX };
-        let gain = if let Gain::Formula(gain) = &model.gain { Some(gain) } else { None };
-        for formula in model.conditions.iter().chain(gain) {
-            formula.enclose(&self.atoms, &mut self.stacks);
-            let Truth { surely, possibly } = match self.stacks.numbers.first() {
-                Some(gain) => Truth {
-                    surely: !gain.undefined
-                        & gain.mask(
-                            #[inline(always)]
-                            |_, gain| gain.low > floor,
-                        ),
-                    possibly: !gain.undefined
-                        & !gain.mask(
-                            #[inline(always)]
-                            |_, gain| gain.high < floor,
-                        ),
-                },
-                None => self.stacks.truths[0],
-            };
-            all = Truth { surely: all.surely & surely, possibly: all.possibly & possibly };
-        }
-        all
-    }
-}
-
 /// A worker's scratch space.
 #[derive(Default)]
 pub(crate) struct Scratch {
@@ -89,6 +31,7 @@ pub(crate) struct Scratch {
     crosses: Vec<Cross<f64>>,
     group: Enclosure<LANES>,
     limbs: Vec<f64>,
+    digests: Vec<Pick>,
     single: Enclosure<1>,
     judge: Judge,
     /// After [`Formulas::filter`], by place: an upper bound on the gain of each hit, or NaN.
@@ -101,14 +44,11 @@ impl<'a> Formulas<'a> {
     }
 
     pub fn new(model: &'a Model, order: &Order, tree: &Tree, layout: &Layout) -> Self {
-        let (origin, units) = (order.origin(&model.outline.caps), tree.most_units());
-        let atoms: Vec<Atom> =
-            model.atoms.iter().map(|atom| atom.moved(&origin, &order.0)).collect();
-        let gain = if let Gain::Formula(gain) = &model.gain {
-            Form::of(gain, &atoms, units)
-        } else {
-            None
-        };
+        let (atoms, units) = (model.atoms_over(order), tree.most_units());
+        let gain = model
+            .formula()
+            .filter(|_| model.outline.aim.top().is_some())
+            .and_then(|gain| Form::of(gain, &atoms, units));
         let demands =
             model.conditions.iter().flat_map(|test| Form::demanded_by(test, &atoms, units));
         let forms = gain
@@ -126,30 +66,41 @@ impl<'a> Formulas<'a> {
         Self { model, limbs: limbs.collect(), screens }
     }
 
-    /// Whether this selection passes the conditions with a gain that may reach `floor`; and if so,
-    /// its gain if that is a formula.
+    /// Whether this selection passes the conditions with a gain that may reach the target; and if so,
+    /// its gains if they are formulas. `rows` turns its picks of items into picks of rows.
     pub fn judge(
         &self,
         scratch: &mut Scratch,
         picks: &[Pick],
-        floor: f64,
-    ) -> Option<Option<Value>> {
-        let Scratch { limbs, single, judge, .. } = scratch;
+        rows: impl FnOnce() -> Vec<Pick>,
+        target: Target,
+    ) -> Option<Option<Gains>> {
+        let (Scratch { limbs, digests, single, judge, .. }, model) = (scratch, self.model);
         limbs.clear();
         limbs.extend(self.limbs.iter().map(|limb| limb.poly.value(picks)));
-        let Truth { surely, possibly } = single.passes(self.model, floor, |limb| [limbs[limb]]);
-        let has_gain = matches!(self.model.gain, Gain::Formula(_));
+        single.read(model, |limb| [limbs[limb]]);
+        let rows = if model.aggregates.is_empty() { Vec::new() } else { rows() };
+        digests.clear();
+        for aggregate in &model.aggregates {
+            let start = digests.len();
+            aggregate.digest(&rows, digests);
+            single.atoms.push(aggregate.enclose(&digests[start..]).into());
+            // No pick has 0 units, so this keeps the digests apart.
+            digests.push((0, 0));
+        }
+        let (Truth { surely, possibly }, has_gain) =
+            (single.passes(model, target), model.formula().is_some());
         match (possibly & 1, surely & 1) {
             (0, _) => None,
             (_, 1) if !has_gain => Some(None),
             _ => judge
-                .gain(self.model, limbs.iter().copied())
-                .map(|gain| has_gain.then(|| gain.clone())),
+                .gains(model, limbs.iter().copied(), (digests, &rows))
+                .map(|gains| has_gain.then(|| gains.clone())),
         }
     }
 
     /// Drops the hits that fail a condition or miss the target. True if it dropped all that fail a
-    /// condition; if not, so few are left that judging each is cheaper.
+    /// condition; if not, they must be judged one by one, or so few are left that this is cheaper.
     pub fn filter(
         &self,
         isa: Isa,
@@ -171,7 +122,7 @@ impl<'a> Formulas<'a> {
                 vectorized!(level, simd => screen.apply(simd, tails, crosses, threshold, hits));
             }
         }
-        if few(hits) {
+        if few(hits) || !self.model.aggregates.is_empty() {
             return false;
         }
         let level = isa.unwrap_or_else(fearless_simd::Level::baseline);
@@ -195,9 +146,8 @@ impl<'a> Formulas<'a> {
         for (group, mask) in hits.iter_mut() {
             let first = *group as usize * LANES;
             let start = batch.tails.start + first;
-            let truth = enclosure.passes(
+            enclosure.read(
                 self.model,
-                target.floor,
                 #[inline(always)]
                 |limb| {
                     let (cross, own) = (&crosses[limb], &self.limbs[limb].own[start..][..LANES]);
@@ -210,6 +160,7 @@ impl<'a> Formulas<'a> {
                     values
                 },
             );
+            let truth = enclosure.passes(self.model, target);
             *mask &= truth.possibly;
             let mut unsure = *mask & !truth.surely;
             while unsure != 0 {
@@ -218,9 +169,10 @@ impl<'a> Formulas<'a> {
                 let limbs = limbs.map(|(cross, limb)| {
                     cross.head + (limb.own[start + lane] + cross.sums[start + lane])
                 });
-                let gain = judge.gain(self.model, limbs);
-                let fails = gain
-                    .is_none_or(|gain| target.to_beat.is_some_and(|incumbent| gain <= incumbent));
+                let gain = judge.gains(self.model, limbs, (&[], &[]));
+                let fails = gain.is_none_or(|(gain, _)| {
+                    target.to_beat.is_some_and(|incumbent| gain <= incumbent)
+                });
                 *mask ^= u64::from(fails) << lane;
                 unsure &= unsure - 1;
             }

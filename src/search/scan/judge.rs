@@ -5,7 +5,7 @@
 
 use crate::number::Value;
 use crate::search::model::atom::Atom;
-use crate::search::model::{Gain, Model};
+use crate::search::model::{Gains, Model, Pick};
 use rustc_hash::FxHashMap;
 
 /// The most limb values that are remembered.
@@ -16,22 +16,31 @@ pub(super) struct Judge {
     key: Vec<u64>,
     /// Indices into `gains`.
     verdicts: FxHashMap<Box<[u64]>, usize>,
-    gains: Vec<Option<Value>>,
+    gains: Vec<Option<Gains>>,
 }
 
 impl Judge {
-    /// If the selection with these limbs passes the conditions, and has a defined gain: that gain,
-    /// or 0 if it is not a formula.
+    /// As [`Model::judge`], for the selection with these limbs. If the model has other aggregates,
+    /// it needs their digests and the selection's rows too.
     #[inline]
-    pub fn gain(&mut self, model: &Model, limbs: impl Iterator<Item = f64>) -> Option<&Value> {
+    pub fn gains(
+        &mut self,
+        model: &Model,
+        limbs: impl Iterator<Item = f64>,
+        (digests, rows): (&[Pick], &[Pick]),
+    ) -> Option<&Gains> {
         self.key.clear();
         self.key.extend(limbs.map(f64::to_bits));
-        let index = self.verdicts.get(&self.key[..]).copied().unwrap_or_else(|| self.decide(model));
+        self.key.extend(
+            digests.iter().map(|&(index, units)| u64::from(index) << 32 | u64::from(units)),
+        );
+        let index =
+            self.verdicts.get(&self.key[..]).copied().unwrap_or_else(|| self.decide(model, rows));
         self.gains[index].as_ref()
     }
 
     #[cold]
-    fn decide(&mut self, model: &Model) -> usize {
+    fn decide(&mut self, model: &Model, rows: &[Pick]) -> usize {
         if self.gains.len() * self.key.len() >= MAX_REMEMBERED {
             self.verdicts.clear();
             self.gains.clear();
@@ -39,12 +48,9 @@ impl Judge {
         let mut limbs = self.key.iter().map(|&bits| f64::from_bits(bits));
         let value =
             |atom: &Atom| atom.value(&Vec::from_iter(limbs.by_ref().take(atom.limbs.len())));
-        let atoms: Vec<Value> = model.atoms.iter().map(value).collect();
-        let passes = model.conditions.iter().all(|condition| condition.holds(&atoms));
-        let gain = || {
-            if let Gain::Formula(gain) = &model.gain { gain.value(&atoms) } else { Value::whole(0) }
-        };
-        self.gains.push(passes.then(gain).filter(Value::is_defined));
+        let others = model.aggregates.iter().map(|aggregate| aggregate.value(rows));
+        let atoms: Vec<Value> = model.atoms.iter().map(value).chain(others).collect();
+        self.gains.push(model.judge(&atoms));
         self.verdicts.insert(self.key[..].into(), self.gains.len() - 1);
         self.gains.len() - 1
     }

@@ -58,7 +58,7 @@ impl Layout {
             let mut cut_short = false;
             growing.retain(|&level| {
                 let (least, most) = tree.units(item, level as u64);
-                if tree.capacity[0] - tree.capacity[item] < tree.top - level as u64 {
+                if tree.capacity[0] - tree.capacity[item] < tree.top.saturating_sub(level as u64) {
                     return false; // No node gets to this level so early.
                 }
                 // The lists of single items are never cut short: they are no longer than the input.
@@ -72,7 +72,9 @@ impl Layout {
                     let fits = |&&len: &&u32| {
                         free || ((at + len) as usize <= longest && cost(len) <= budget)
                     };
-                    let Some(&len) = lists[source].lens.get(j).filter(fits) else {
+                    let Some(&len) =
+                        lists[source].lens.get(tree.items() - tree.after(item)).filter(fits)
+                    else {
                         lists[level].blocks.truncate(kept);
                         cut_short = true;
                         return false;

@@ -41,6 +41,10 @@ impl Lookups {
         }
     }
 
+    pub fn has_table(&self) -> bool {
+        self.current.lock().unwrap_or_else(PoisonError::into_inner).is_some()
+    }
+
     /// The table to use now, after building a new one if `effort` has earned it.
     pub fn get(
         &self,

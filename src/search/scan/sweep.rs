@@ -60,8 +60,10 @@ impl Tails {
             let (fewest, greatest) = tree.units(item, level);
             units = greatest.min(units.into()) as u32;
             let below = level.saturating_sub(units.into());
-            let tails =
-                self.layout.tails(below, item + 1).filter(|tails| tails.len() <= longest_swept);
+            let tails = self
+                .layout
+                .tails(below, tree.after(item))
+                .filter(|tails| tails.len() <= longest_swept);
             let exists = u64::from(units) >= fewest && key(item, units) < keys.end;
             let Some(tails) = tails.filter(|_| exists) else { break };
             let words = inequalities.of_item(item);

@@ -28,11 +28,11 @@ impl Tails {
         tree: &Tree,
         inequalities: &Inequalities,
         space: f64,
-        bytes_per_tail: usize,
+        (bytes_per_tail, bytes): (usize, usize),
     ) -> Self {
         let width = inequalities.tests.end;
         let longest = (space.sqrt() as usize).clamp(LANES, 1 << 15);
-        let budget = (24 << 20) / (10 * width + bytes_per_tail + 8);
+        let budget = bytes / (10 * width + bytes_per_tail + 8);
         let worthwhile = ((space / 16.0) as usize).saturating_add(4 * LANES);
         let layout = Layout::new(tree, longest, budget.min(worthwhile), false);
         let column =

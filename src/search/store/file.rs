@@ -53,6 +53,7 @@ impl File {
 
     pub fn save(&mut self, state: &State) -> Result<()> {
         self.spill.sync()?;
+        self.stale = false;
         self.store.save(VERSION, &self.fingerprint, &migrate::freeze(state, &self.rows))
     }
 
@@ -82,7 +83,7 @@ fn adopt(saved: &Saved, model: &Model, shard: Shard) -> Result<State> {
     if saved.version == 1 {
         // Its gains may have been rounded, and its fingerprint may be another problem's too.
         for entry in &mut state.kept {
-            entry.gain = model.gain_of(&entry.picks).ok_or_else(|| {
+            *entry = model.entry(entry.picks.clone()).ok_or_else(|| {
                 error!(Checkpoint, "the checkpoint holds a result that fails the tests: it is from another problem, or {ROUNDED}")
             })?;
         }

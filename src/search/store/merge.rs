@@ -6,8 +6,8 @@ use super::state::State;
 use crate::engine::checkpoint::{Hash, Saved};
 use crate::error::{Result, ensure};
 use crate::number::Value;
-use crate::search::goals::{self, Entry, all};
-use crate::search::model::{Aim, Pick, pick_order};
+use crate::search::goals::{self, all};
+use crate::search::model::{Aim, Entry, Pick, pick_order};
 use crate::search::observer::Observer;
 use crate::search::outcome::{Outcome, Presenter};
 use crate::search::walk::dealer::Shard;
@@ -97,6 +97,7 @@ pub fn merge(checkpoints: &[impl AsRef<Path>], observer: &mut dyn Observer) -> R
     let outline = parts[0].state.outline.clone();
     let keeper = goals::keeper(outline.aim, &Default::default());
     parts.iter().flat_map(|part| &part.state.kept).for_each(|entry| keeper.offer(entry.clone()));
+    keeper.check_size()?;
     let kept = keeper.kept(usize::MAX);
     check_rounding(&parts, &kept)?;
     observer.start(&outline)?;
@@ -108,11 +109,12 @@ pub fn merge(checkpoints: &[impl AsRef<Path>], observer: &mut dyn Observer) -> R
     for Part { state, .. } in parts {
         merged.evaluated = merged.evaluated.saturating_add(state.evaluated);
         merged.matches += state.matches;
+        merged.tally.absorb(state.tally)?;
     }
     if let Aim::All { limit } = outline.aim {
         merged.matches = merged.matches.min(limit.into());
     }
-    Ok(Outcome::new(merged, 1.0))
+    Ok(Outcome::finished(merged))
 }
 
 /// Format 1 holds a formula's gains as `f64`s. Refuses to rank one against an exact gain that is so

@@ -6,20 +6,29 @@ use super::{v1, v2};
 use crate::Result;
 use crate::engine::checkpoint::{Hash, Saved, decode};
 use crate::engine::span::Span;
+use crate::error::ensure;
 use crate::number::Value;
-use crate::search::goals::Entry;
 use crate::search::model::order::Order;
-use crate::search::model::{Aim, Linear, Outline};
+use crate::search::model::slots::Slots;
+use crate::search::model::tally::Tally;
+use crate::search::model::{Aim, Entry, Linear, Outline};
 use crate::search::walk::dealer::{Dealing, Shard};
 use crate::search::walk::prepared::Course;
+use num_bigint::BigInt;
 use std::borrow::Cow;
 
 /// Reads any version.
 pub(crate) fn load(saved: &Saved) -> Result<State> {
-    let search = match saved.version {
+    let search: v2::Search = match saved.version {
         1 => upgrade(decode(&saved.state)?, saved.fingerprint),
         _ => decode(&saved.state)?,
     };
+    let is_ordered = |(value, _): &(v1::Value, _)| !matches!(value, v1::Value::Fraction(_, denominator) if *denominator <= BigInt::ZERO);
+    ensure!(
+        search.tally.iter().all(is_ordered),
+        Checkpoint,
+        "the checkpoint is damaged: its parts do not agree"
+    );
     let state = thaw(search);
     state.check().map(|()| state)
 }
@@ -32,28 +41,72 @@ fn upgrade(old: v1::Search, loose_fingerprint: Hash) -> v2::Search<'static> {
         v1::Goal::All { limit } => v2::Goal::All { limit },
     };
     let (rows, dealing, rounded) = (Cow::Owned(rows), v2::Dealing::Counted, progress.evaluated > 0);
-    v2::Search { goal, rows, progress, best, journal, dealing, loose_fingerprint, rounded }
+    let (best, (groups, sizes, slots, earlier, tally)) =
+        (best.into_iter().map(|entry| (entry, None)).collect(), Default::default());
+    v2::Search {
+        goal,
+        rows,
+        progress,
+        groups,
+        sizes,
+        slots,
+        best,
+        earlier,
+        tally,
+        journal,
+        dealing,
+        loose_fingerprint,
+        rounded,
+    }
 }
 
 fn thaw(search: v2::Search) -> State {
-    let v2::Search { goal, rows, progress, best, journal, dealing, loose_fingerprint, rounded } =
-        search;
+    let v2::Search {
+        goal,
+        rows,
+        progress,
+        groups,
+        sizes,
+        slots,
+        best,
+        earlier,
+        tally,
+        journal,
+        dealing,
+        loose_fingerprint,
+        rounded,
+    } = search;
     let v1::Rows { space, names, minimums, caps, totals } = rows.into_owned();
     let v1::Progress { shard: (index, of), order, remaining, evaluated, matches } = progress;
     let v1::Journal { spilled_len, spilled_hash, recent } = journal;
     let aim = match goal {
         v2::Goal::Best { top, maximize } => Aim::Best { top, maximize },
         v2::Goal::Count => Aim::Count,
+        v2::Goal::Tally => Aim::Tally,
+        v2::Goal::Front { maximize } => Aim::Front { maximize },
+        v2::Goal::Varied { top, maximize, shared } => Aim::Varied { top, maximize, shared },
         v2::Goal::All { limit } => Aim::All { limit },
     };
     let dealing = match dealing {
         v2::Dealing::Counted => Dealing::Counted,
+        v2::Dealing::Whole => Dealing::Whole,
         v2::Dealing::Estimated => Dealing::Estimated,
     };
     let total = |v1::Total { name, coefficients, constant, denominator }| {
-        (name, Linear { coefficients, constant, denominator })
+        (
+            name,
+            Linear {
+                coefficients: (0..).zip::<Vec<_>>(coefficients).collect(),
+                constant,
+                denominator,
+            },
+        )
     };
-    let entry = |v1::Entry { gain, picks }| Entry { gain: thaw_value(gain), picks };
+    let entry = |(v1::Entry { gain, picks }, second): (_, Option<_>)| Entry {
+        gain: thaw_value(gain),
+        second: second.map(thaw_value),
+        picks,
+    };
     State {
         outline: Outline {
             aim,
@@ -62,13 +115,22 @@ fn thaw(search: v2::Search) -> State {
             minimums,
             caps,
             totals: totals.into_iter().map(total).collect(),
+            slots: Slots { names: slots.0, fits: slots.1 },
         }
         .into(),
-        course: Course { order: Order(order), shard: Shard { index, of }, dealing },
+        course: Course {
+            order: Order { items: order, full: Vec::new(), groups, sizes },
+            shard: Shard { index, of },
+            dealing,
+        },
         remaining: remaining.into_iter().map(|(from, to)| Span { from, to }).collect(),
         evaluated,
         matches,
         kept: best.into_iter().map(entry).collect(),
+        earlier: earlier.into_iter().map(entry).collect(),
+        tally: Tally(
+            tally.into_iter().map(|(value, matches)| (thaw_value(value), matches)).collect(),
+        ),
         journal: Journal { spilled_len, spilled_hash, recent },
         loose_fingerprint,
         rounded,
@@ -93,7 +155,9 @@ fn freeze_value(value: &Value) -> v1::Value {
 pub(super) fn freeze_rows(outline: &Outline) -> v1::Rows {
     let total = |(name, Linear { coefficients, constant, denominator })| v1::Total {
         name,
-        coefficients,
+        coefficients: (0..outline.caps.len() as u32)
+            .map(|row| coefficients.get(row).cloned().unwrap_or_default())
+            .collect(),
         constant,
         denominator,
     };
@@ -110,16 +174,25 @@ pub(super) fn freeze_rows(outline: &Outline) -> v1::Rows {
 pub(super) fn freeze<'a>(state: &State, rows: &'a v1::Rows) -> v2::Search<'a> {
     let Course { order, shard, dealing } = &state.course;
     let Journal { spilled_len, spilled_hash, recent } = state.journal.clone();
+    let entry = |entry: &Entry| {
+        (
+            v1::Entry { gain: freeze_value(&entry.gain), picks: entry.picks.clone() },
+            entry.second.as_ref().map(freeze_value),
+        )
+    };
     v2::Search {
         goal: match state.outline.aim {
             Aim::Best { top, maximize } => v2::Goal::Best { top, maximize },
             Aim::Count => v2::Goal::Count,
+            Aim::Tally => v2::Goal::Tally,
+            Aim::Front { maximize } => v2::Goal::Front { maximize },
+            Aim::Varied { top, maximize, shared } => v2::Goal::Varied { top, maximize, shared },
             Aim::All { limit } => v2::Goal::All { limit },
         },
         rows: Cow::Borrowed(rows),
         progress: v1::Progress {
             shard: (shard.index, shard.of),
-            order: order.0.clone(),
+            order: order.items.clone(),
             remaining: state
                 .remaining
                 .iter()
@@ -128,14 +201,21 @@ pub(super) fn freeze<'a>(state: &State, rows: &'a v1::Rows) -> v2::Search<'a> {
             evaluated: state.evaluated,
             matches: state.matches.clone(),
         },
-        best: state
-            .kept
+        groups: order.groups.clone(),
+        sizes: order.sizes,
+        slots: (state.outline.slots.names.clone(), state.outline.slots.fits.clone()),
+        best: state.kept.iter().map(entry).collect(),
+        earlier: state.earlier.iter().map(entry).collect(),
+        tally: state
+            .tally
+            .0
             .iter()
-            .map(|entry| v1::Entry { gain: freeze_value(&entry.gain), picks: entry.picks.clone() })
+            .map(|(value, matches)| (freeze_value(value), matches.clone()))
             .collect(),
         journal: v1::Journal { spilled_len, spilled_hash, recent },
         dealing: match dealing {
             Dealing::Counted => v2::Dealing::Counted,
+            Dealing::Whole => v2::Dealing::Whole,
             Dealing::Estimated => v2::Dealing::Estimated,
         },
         loose_fingerprint: state.loose_fingerprint,

@@ -5,8 +5,8 @@ use crate::engine::checkpoint::Hash;
 use crate::engine::span::Span;
 use crate::error::{Result, ensure};
 use crate::number::Value;
-use crate::search::goals::Entry;
-use crate::search::model::{Aim, Model, Outline, fits};
+use crate::search::model::tally::Tally;
+use crate::search::model::{Aim, Entry, Model, Outline, fits};
 use crate::search::walk::prepared::Course;
 use num_bigint::{BigInt, BigUint};
 use std::sync::Arc;
@@ -22,6 +22,9 @@ pub(crate) struct State {
     pub matches: BigUint,
     /// Best first.
     pub kept: Vec<Entry>,
+    /// Under [`Aim::Varied`]: the results of the earlier walks.
+    pub earlier: Vec<Entry>,
+    pub tally: Tally,
     pub(super) journal: Journal,
     pub(super) loose_fingerprint: Hash,
     /// Whether a part of the work was done by a release that computed formulas in `f64`.
@@ -29,17 +32,21 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub fn new(model: &Model, course: Course) -> Self {
+    pub fn new(model: &Model, course: Course, evaluated: u128) -> Self {
         let outline = model.outline.clone();
         let nothing = outline.space == BigUint::ZERO
-            || matches!(outline.aim, Aim::Best { top: 0, .. } | Aim::All { limit: 0 });
+            || course.order.is_void()
+            || outline.aim.top() == Some(0)
+            || outline.aim == Aim::All { limit: 0 };
         Self {
             outline,
             course,
             remaining: if nothing { Vec::new() } else { Span::whole_tree() },
-            evaluated: 0,
+            evaluated,
             matches: BigUint::ZERO,
             kept: Vec::new(),
+            earlier: model.earlier.clone(),
+            tally: Tally::default(),
             journal: Journal::default(),
             loose_fingerprint: model.fingerprint.loose,
             rounded: false,
@@ -52,18 +59,20 @@ impl State {
 
     /// Checks what the rest of the code relies on, since a checksum only catches accidents.
     pub(super) fn check(&self) -> Result<()> {
-        let Outline { caps, minimums, totals, .. } = &*self.outline;
+        let Outline { caps, minimums, totals, slots, .. } = &*self.outline;
         let positive = |value: &Value| !matches!(value, Value::Exact(_, denominator) if *denominator <= BigInt::ZERO);
         let sound = minimums.len() == caps.len()
             && minimums.iter().zip(caps).all(|(least, more)| least.checked_add(*more).is_some())
-            && totals.iter().all(|(_, sum)| {
-                sum.coefficients.len() == caps.len() && sum.denominator > BigInt::ZERO
-            })
+            && totals.iter().all(|(_, sum)| sum.denominator > BigInt::ZERO)
+            && (slots.names.is_empty()
+                || (slots.names.len() <= 64 && slots.fits.len() == caps.len()))
             && self.course.shard.index < self.course.shard.of
             && self.course.order.covers(caps)
             && self.remaining.iter().all(Span::is_sound)
-            && self.kept.iter().all(|entry| {
-                positive(&entry.gain) && fits(&entry.picks, |row| caps.get(row).copied())
+            && self.kept.iter().chain(&self.earlier).all(|entry| {
+                positive(&entry.gain)
+                    && entry.second.iter().all(positive)
+                    && fits(&entry.picks, |row| caps.get(row).copied())
             });
         ensure!(sound, Checkpoint, "the checkpoint is damaged: its parts do not agree");
         Ok(())

@@ -86,7 +86,7 @@ const CURVED: [Expression<Real>; 15] = [
     }),
 ];
 
-const COMPARISONS: [(&str, [bool; 3]); 7] = [
+pub const COMPARISONS: [(&str, [bool; 3]); 7] = [
     ("<=", [true, true, false]),
     (">=", [false, true, true]),
     ("<", [true, false, false]),
@@ -222,6 +222,7 @@ pub fn random_case(rng: &mut StdRng, budget: u32) -> Case {
         min_each: Units::Column("least".into()),
         max_each: Units::Column("most".into()),
         tests,
+        ..Question::default()
     };
     Case {
         items,
@@ -268,6 +269,7 @@ impl Case {
                 let found = outcome.best().map(|found| found.items).collect_vec();
                 assert_eq!(found, expected.take(top as usize).collect_vec(), "{context}");
             }
+            _ => unreachable!("the language's cases have the other goals"),
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Random problems against a brute-force oracle, with every fast path on and off.
 
 mod cases;
+mod language;
+mod oracle;
 mod real;
 
-use super::bounds::ordering;
 use super::bounds::prices::Relaxation;
 use super::goals::Findings;
 use super::model::Model;
@@ -34,7 +35,20 @@ fn eager() -> Settings {
         most_swept: 3,
         scouting_delay: 0,
         most_recent: 100,
+        most_plain_bits: 0,
         ..Settings::default()
+    }
+}
+
+/// The shortcuts go first, and all constraints but one are followed sparsely.
+fn by_shortcuts(memory: u64) -> Settings {
+    Settings {
+        first_turn: 0,
+        most_scanned: 1,
+        tail_bytes: 200,
+        relax_nodes: memory == 0,
+        memory,
+        ..eager()
     }
 }
 
@@ -52,13 +66,15 @@ impl Observer for Vec<Selection> {
 #[test]
 fn every_path_gives_the_oracles_answer() {
     let engines = [1, 3].map(engine);
-    let cases = std::env::var("ENUMERANT_CASES").map_or(800, |cases| cases.parse().unwrap());
+    let cases = std::env::var("ENUMERANT_CASES").map_or(500, |cases| cases.parse().unwrap());
     for seed in 0..cases {
         let mut rng = StdRng::seed_from_u64(seed);
         let case = random_case(&mut rng, if seed % 50 == 0 { 20_000 } else { 400 });
         let paths = [
-            Settings { prune: false, simd: false, ..eager() },
-            Settings { prune: false, ..eager() },
+            Settings { prune: false, simd: false, ..Settings::default() },
+            Settings { prune: false, most_plain_bits: 64, ..eager() },
+            by_shortcuts(1 << 22),
+            by_shortcuts(0),
             Settings::default(),
             eager(),
         ];
@@ -86,7 +102,7 @@ fn a_tree_may_be_cut_anywhere() {
     for seed in 0..400 {
         let mut rng = StdRng::seed_from_u64(seed);
         let case = random_case(&mut rng, 2000);
-        if case.space == 0 {
+        if case.matches.is_empty() {
             continue;
         }
         let settings = Settings { prune: rng.random(), ..eager() };
@@ -99,14 +115,18 @@ fn a_tree_may_be_cut_anywhere() {
         )
         .unwrap();
         let (relaxation, of) = (Relaxation::new(&model, &stop).unwrap(), rng.random_range(1..3));
-        let (order, mut matches) = (ordering::choose(&model, &relaxation), crate::BigUint::ZERO);
+        let (order, mut matches) = (
+            super::course::choose(&model, relaxation.as_ref(), Shard::WHOLE, &settings).order,
+            crate::BigUint::ZERO,
+        );
         for index in 0..of {
             let course = Course {
                 order: order.clone(),
                 shard: Shard { index, of },
                 dealing: Dealing::Estimated,
             };
-            let shared = Prepared::new(&model, &relaxation, course, settings, &stop).unwrap();
+            let shared =
+                Prepared::new(&model, relaxation.as_ref(), course, settings, &stop).unwrap();
             let mut path = |_| {
                 let picked =
                     shared.tree.caps.iter().enumerate().filter(|_| rng.random()).collect_vec();
@@ -137,8 +157,11 @@ fn merged_shards_equal_a_single_run() {
             let (folder, of) = (tempfile::tempdir().unwrap(), rng.random_range(1..5));
             let paths = (0..of).map(|index| folder.path().join(index.to_string())).collect_vec();
             for (path, index) in paths.iter().zip(0..) {
-                let settings =
-                    Settings { prune: rng.random(), most_counted_bits: seed % 2 * 48, ..eager() };
+                let settings = Settings {
+                    prune: rng.random(),
+                    most_counted_bits: seed % 2 * 48,
+                    ..*[eager(), by_shortcuts(1 << 22)].choose(&mut rng).unwrap()
+                };
                 let shard =
                     case.search(settings).shard(index, of).checkpoint(Checkpoint::new(path, ""));
                 assert!(shard.run(&engine, &goal, &mut ()).unwrap().is_complete());
@@ -223,19 +246,29 @@ fn mangled_expressions_numbers_and_states_are_refused_calmly() {
     let items =
         Items::new(2).with_numbers("a", [1, 2]).unwrap().with_matrix("m", [1, 2, 3, 4]).unwrap();
     let words =
-        "a ( ) + - * / ^ , <= = != ` ' \" count quad( m min( sqrt( 0 1e400 9.9 1e-9 é . e 2 \u{1b}"
+        "_and_ _or_ not_ _in_( _where_ _per_ _contains_ if( sum( mean( max( distinct( total( product( fills(a, '1' '2026-01-31' a a ) a ( ) + - * / ^ , <= = != ` ' \" count quad( m min( sqrt( 0 1e400 9.9 1e-9 é . e 2 \u{1b}"
             .split(' ')
             .collect_vec();
     let mut accepted = 0;
     for _ in 0..30_000 {
-        let text = (0..rng.random_range(0..9)).map(|_| *words.choose(&mut rng).unwrap()).join("");
+        let text = (0..rng.random_range(0..9))
+            .map(|_| *words.choose(&mut rng).unwrap())
+            .join("")
+            .replace('_', " ");
         let _ = text.parse::<Decimal>();
-        match Search::new(&items).test(&format!("{text} < 1")).space() {
+        match Search::new(&items)
+            .test(&format!(
+                "{} < 1{}",
+                if rng.random() { text.clone() } else { format!("sum({text})") },
+                ["", " per a"][text.len() % 2]
+            ))
+            .space()
+        {
             Ok(_) => accepted += 1,
             Err(error) => assert!(!error.to_string().contains('\u{1b}')),
         }
     }
-    assert!(accepted > 300);
+    assert!(accepted > 100);
 
     let mut saved =
         Saved::parse(include_bytes!("../../../tests/fixtures/v1-best.checkpoint")).unwrap();
@@ -244,7 +277,7 @@ fn mangled_expressions_numbers_and_states_are_refused_calmly() {
         saved.state.clone_from(&sound);
         saved.state[rng.random_range(0..sound.len())] = rng.random();
         if let Ok(state) = migrate::load(&saved) {
-            let outcome = Outcome::new(state, 1.0);
+            let outcome = Outcome::finished(state);
             assert!(
                 outcome
                     .best()

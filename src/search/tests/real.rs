@@ -65,6 +65,7 @@ macro_rules! operators {
             fn $method(self, other: Self) -> Self {
                 match (self, other) {
                     (Fraction(a), Fraction(b)) if stringify!($symbol) != "/" || !b.is_zero() => Fraction(a $symbol b),
+                    (Fraction(_), Float(b)) if stringify!($symbol) == "/" && b.is_infinite() => ratio(0, 1),
                     (a, b) => Float(a.float() $symbol b.float()),
                 }
             }

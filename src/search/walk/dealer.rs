@@ -9,10 +9,9 @@
 
 use crate::engine::span::hash;
 use crate::family::counting::bisect;
-use crate::search::model::node::Node;
+use crate::search::model::Pick;
 use crate::search::model::sizes::Sizes;
 use crate::search::model::tree::{Tree, key};
-use crate::search::settings::Settings;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -44,13 +43,8 @@ pub(crate) enum Dealing {
     /// An estimate of that count, which is quick at any size. In a count, a subtree in which
     /// everything passes is a parcel too: a vast one has more parcels than a shard could ever visit.
     Estimated,
-}
-
-impl Dealing {
-    /// Where the exact way is quick it stays, so that old and new shards can be merged.
-    pub fn for_space(space: &BigUint, settings: &Settings) -> Self {
-        if space.bits() <= settings.most_counted_bits { Self::Counted } else { Self::Estimated }
-    }
+    /// The whole tree, which the first shard gets. A table over the sums can count it at once.
+    Whole,
 }
 
 pub(crate) struct Dealer<'a> {
@@ -77,30 +71,49 @@ impl<'a> Dealer<'a> {
         Self { shard, dealing, tree, sizes, largest: (count, estimate), cuts: FxHashMap::default() }
     }
 
+    /// Whether a selection is ours, in a search that does not count.
+    pub fn owns_selection(&mut self, picks: &[Pick]) -> bool {
+        let mut level = self.tree.top;
+        let verdict = (0..=picks.len()).find_map(|depth| {
+            let (item, units) = picks
+                .get(depth)
+                .map_or((self.tree.items(), 0), |&(item, units)| (item as usize, units));
+            let verdict = self.owns((&picks[..depth], level), item, || false);
+            level = level.saturating_sub(units.into());
+            verdict
+        });
+        verdict == Some(true)
+    }
+
     /// Whether the children of this node from `item` on are ours; `None` if they are not one parcel.
     pub fn owns(
         &mut self,
-        node: &Node,
+        (picks, level): (&[Pick], u64),
         item: usize,
         passes_whole: impl Fn() -> bool,
     ) -> Option<bool> {
-        let (tree, level) = (self.tree, node.level());
+        if self.dealing == Dealing::Whole || self.shard.of == 1 {
+            return Some(self.shard.index == 0);
+        }
+        let tree = self.tree;
         if self.cuts.len() > 1 << 16 {
             self.cuts.clear();
         }
         let small = |item: u64| match self.dealing {
             Dealing::Counted => {
-                let selections = tree.selections(level, key(item as usize, u32::MAX), &|| false);
+                let selections = tree.selections(level, item as usize, &|| false);
                 selections.is_some_and(|selections| selections <= self.largest.0)
             }
-            Dealing::Estimated => self.sizes.ln(tree, level, item as usize) <= self.largest.1,
+            Dealing::Estimated | Dealing::Whole => {
+                self.sizes.ln(tree, level, item as usize) <= self.largest.1
+            }
         };
         let cut = *self
             .cuts
             .entry(level)
             .or_insert_with(|| bisect(0..tree.items() as u64, small) as usize);
         let is_parcel = item >= cut || (self.dealing == Dealing::Estimated && passes_whole());
-        let path = node.picks.iter().map(|&(item, units)| key(item as usize, units));
+        let path = picks.iter().map(|&(item, units)| key(item as usize, units));
         is_parcel.then(|| hash(path) % self.shard.of == self.shard.index)
     }
 }

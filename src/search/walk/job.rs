@@ -18,11 +18,26 @@ pub(crate) struct Walk<'a> {
     scout: Option<Scout>,
     /// Of all workers so far, without the scout's.
     effort: AtomicU64,
+    /// The effort at which the walk pauses.
+    allowed: AtomicU64,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(shared: &'a Prepared<'a>) -> Self {
-        Self { shared, scout: Scout::new(shared), effort: 0.into() }
+        Self::resumed(shared, 0)
+    }
+
+    pub fn resumed(shared: &'a Prepared<'a>, effort: u64) -> Self {
+        Self { shared, scout: Scout::new(shared), effort: effort.into(), allowed: u64::MAX.into() }
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.effort.load(Relaxed)
+    }
+
+    /// Lets the next run spend about this much more effort.
+    pub fn allow(&self, effort: u64) {
+        self.allowed.store(self.effort().saturating_add(effort), Relaxed);
     }
 
     fn turn(
@@ -38,6 +53,7 @@ impl<'a> Walk<'a> {
             || shared.window(),
             signals,
         );
+        walker.allowed = self.allowed.load(Relaxed).saturating_sub(effort).max(1);
         let rest = walk(walker, span, signals);
         (walker.hand_in(), rest)
     }
@@ -59,7 +75,7 @@ impl<'a> Job for &'a Walk<'a> {
     }
 
     fn load(&self, findings: &Findings) -> usize {
-        findings.records.len() + 256
+        findings.bytes() + 256
     }
 
     fn run(
@@ -81,7 +97,9 @@ impl<'a> Job for &'a Walk<'a> {
             }
         }
         let ((findings, effort), rest) = self.turn(own, span, signals);
-        self.effort.fetch_add(effort, Relaxed);
+        if self.effort.fetch_add(effort, Relaxed) + effort >= self.allowed.load(Relaxed) {
+            signals.pause();
+        }
         Ok((findings, rest))
     }
 }
@@ -89,7 +107,7 @@ impl<'a> Job for &'a Walk<'a> {
 #[cfg(feature = "cluster")]
 impl<'a> crate::engine::cluster::Distributed for &'a Walk<'a> {
     /// What a rank keeps, for the leader; and the cutoff, from it.
-    type News = (Vec<crate::search::goals::Entry>, Option<crate::search::goals::Entry>);
+    type News = (Vec<crate::search::model::Entry>, Option<crate::search::model::Entry>);
 
     fn news(&self, for_leader: bool) -> Self::News {
         (self.shared.keeper.kept(if for_leader { usize::MAX } else { 0 }), self.shared.cutoff.get())

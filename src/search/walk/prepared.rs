@@ -1,18 +1,23 @@
 //! Everything that a search's workers share.
 
-use super::dealer::{Dealing, Shard};
+use super::dealer::{Dealer, Dealing, Shard};
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::engine::top::Cutoff;
+use crate::family::counting::bisect;
+use crate::number::{Decimal, Value};
+use crate::search::bounds::deadlines::Sparse;
 use crate::search::bounds::extremes::Extremes;
 use crate::search::bounds::prices::Relaxation;
-use crate::search::bounds::{self, Table};
-use crate::search::goals::{self, Entry, Keeper};
+use crate::search::bounds::{self, Prospect, Table};
+use crate::search::goals::incumbent::Incumbent;
+use crate::search::goals::{self, Keeper};
 use crate::search::model::inequalities::Inequalities;
+use crate::search::model::node::Node;
 use crate::search::model::order::Order;
 use crate::search::model::sizes::Sizes;
 use crate::search::model::tree::Tree;
-use crate::search::model::{Model, Pick};
+use crate::search::model::{Entry, Model, Pick};
 use crate::search::scan::formulas::Formulas;
 use crate::search::scan::isa::Isa;
 use crate::search::scan::lookup::Window;
@@ -43,7 +48,8 @@ pub(crate) struct Prepared<'a> {
     pub items: Vec<u32>,
     pub inequalities: Inequalities,
 
-    pub bounds: Vec<Box<dyn Table>>,
+    pub bounds: Vec<Box<dyn Table + 'a>>,
+    pub sparse: Sparse,
     /// The most that the remaining items can take away, if a subtree might pass whole and be counted.
     pub drops: Option<Extremes>,
     pub isa: Isa,
@@ -61,45 +67,67 @@ impl<'a> Prepared<'a> {
     /// The space must not be empty.
     pub fn new(
         model: &'a Model,
-        relaxation: &Relaxation,
+        relaxation: Option<&Relaxation>,
         course: Course,
         settings: Settings,
         stop: &Stop,
     ) -> Result<Self> {
         let (outline, order, tree) =
             (&model.outline, &course.order, Tree::new(model, &course.order));
-        let space = outline.space.to_f64().unwrap_or(f64::INFINITY);
-        let surrogates = if settings.prune { relaxation.surrogates(stop)? } else { Vec::new() };
-        let inequalities = Inequalities::new(model, order, &tree, surrogates, stop)?;
-        let tails = Tails::new(&tree, &inequalities, space, Formulas::bytes_per_tail(model));
+        let sizes = Sizes::new(&tree);
+        let is_whole_space = order.sizes.is_none()
+            && !tree.has_groups
+            && order.items.len() == outline.free_rows().len();
+        let space = outline
+            .space
+            .to_f64()
+            .filter(|_| is_whole_space)
+            .unwrap_or_else(|| sizes.ln(&tree, tree.top, 0).exp());
+        let surrogates = relaxation
+            .filter(|_| settings.prune)
+            .map_or(Ok(Vec::new()), |relaxation| relaxation.surrogates(stop))?;
+        let inequalities =
+            Inequalities::new(model, (order, &tree), surrogates, settings.most_scanned, stop)?;
+        // Where tails are judged one by one, the bounds should get to see nearly every node.
+        let scanned = if model.aggregates.is_empty() && inequalities.sparse.is_empty() {
+            space
+        } else {
+            space.min(1e3)
+        };
+        let tails = Tails::new(
+            &tree,
+            &inequalities,
+            scanned,
+            (Formulas::bytes_per_tail(model), settings.tail_bytes),
+        );
         stop.check()?;
         let cutoff = Arc::default();
         let keeper = goals::keeper(outline.aim, &cutoff);
-        let counts_linearly = keeper.only_counts() && model.is_linear();
-        let mut items = vec![u32::MAX; outline.caps.len()];
-        order.0.iter().zip(0..).for_each(|(&(row, _), item)| items[row as usize] = item);
+        let counts_linearly =
+            keeper.only_counts() && model.is_linear() && inequalities.sparse.is_empty();
         let wants_drops = counts_linearly && (settings.prune || course.shard != Shard::WHOLE);
         Ok(Self {
             formulas: (!model.is_linear())
                 .then(|| Formulas::new(model, order, &tree, &tails.layout)),
             bounds: if settings.prune {
-                bounds::prepare(&tree, &inequalities, stop)?
+                bounds::prepare(model, (order, &tree), &inequalities, &settings, stop)?
             } else {
                 Vec::new()
             },
             drops: wants_drops
-                .then(|| Extremes::new(&tree, &inequalities, -1, stop))
+                .then(|| Extremes::new(&tree, &inequalities.columns(), -1, stop))
                 .transpose()?,
             lookups: Lookups::new(space, &settings),
             isa: settings.simd.then(fearless_simd::Level::new),
             origin: order.origin(&outline.caps),
-            sizes: Sizes::new(&tree),
+            sparse: Sparse::new(&tree, &inequalities.sparse),
+            items: order.places(outline.caps.len()),
+            sizes,
             counts_tails: counts_linearly && inequalities.excluded.is_empty(),
             model,
             course,
             settings,
             tree,
-            items,
             inequalities,
             tails,
             keeper,
@@ -112,9 +140,59 @@ impl<'a> Prepared<'a> {
         self.course.order.rows(&self.model.outline.caps, &self.origin, picks)
     }
 
+    pub fn dealer(&self, shard: Shard) -> Dealer<'_> {
+        Dealer::new(
+            (shard, self.course.dealing),
+            &self.tree,
+            &self.sizes,
+            &self.model.outline.space,
+        )
+    }
+
+    /// Whether the tails that come through a scan are judged one by one.
+    pub fn judges_singly(&self) -> bool {
+        !self.model.aggregates.is_empty() || !self.inequalities.sparse.is_empty()
+    }
+
+    /// How the walk has gone about it, in plain words.
+    pub fn method(&self) -> &'static str {
+        match (self.settings.prune, self.lookups.has_table()) {
+            (false, _) => "a full scan",
+            (_, true) => "meeting in the middle",
+            _ => "branch and bound",
+        }
+    }
+
+    /// In a search for the best: a gain that the bounds show no match to beat, found by bisection.
+    pub fn proved_bound(&self) -> Option<Value> {
+        let (root, _) = (Node::root(&self.tree, &self.inequalities), self.model.outline.aim.top()?);
+        let mut bounds = Vec::from_iter(
+            self.bounds.iter().map(|table| table.bound(&self.tree, &self.inequalities)),
+        );
+        // The finite `f32`s in order, which print short.
+        let gain = |place: u64| {
+            let place = place as i64 - i64::from(f32::MAX.to_bits());
+            Decimal::try_from(f32::from_bits(place.unsigned_abs() as u32).copysign(place as f32))
+                .ok()
+                .map(Decimal::to_value)
+        };
+        let is_bound = |place: u64| {
+            let incumbent =
+                Incumbent::new(gain(place).map(Entry::last_with), place + 1, &self.inequalities);
+            incumbent.is_unbeatable
+                || bounds
+                    .iter_mut()
+                    .any(|bound| bound.prospect(&root, 0, &incumbent) != Prospect::Open)
+        };
+        let places = 2 * u64::from(f32::MAX.to_bits()) + 1;
+        Some(bisect(0..places, is_bound))
+            .filter(|&place| place > 0 && place < places)
+            .and_then(gain)
+    }
+
     /// Whether a look-up alone settles how many tails match.
     pub fn counts_by_lookup(&self) -> bool {
-        self.counts_tails && self.model.constraints.len() == 1
+        self.counts_tails && self.inequalities.are_one_sum()
     }
 
     /// What to sort the tails by, if a look-up would now beat a scan.

@@ -38,8 +38,7 @@ impl Scout {
     pub fn new(shared: &Prepared) -> Option<Self> {
         let aim = shared.model.outline.aim;
         let limit = if let Aim::All { limit } = aim { limit } else { u64::MAX };
-        let may_end_early =
-            limit < u64::MAX || (shared.settings.prune && matches!(aim, Aim::Best { .. }));
+        let may_end_early = limit < u64::MAX || (shared.settings.prune && aim.top().is_some());
         let progress =
             Progress { pending: Span::whole_tree().into_iter().collect(), ..Progress::default() };
         (may_end_early && shared.course.shard.of > 1).then(|| Self {

@@ -1,10 +1,9 @@
 //! Settles all the tails of a node at once, and decides on those that come through.
 
 use super::walker::Walker;
-use crate::search::goals::Entry;
+use crate::search::goals::enclosure::Target;
 use crate::search::model::inequalities::FAR;
-use crate::search::model::{Gain, Pick};
-use crate::search::scan::formulas::Target;
+use crate::search::model::{Entry, Gain, Pick};
 use crate::search::scan::kernel::places;
 use crate::search::scan::layout::Layout;
 use crate::search::scan::polynomials::Batch;
@@ -31,8 +30,8 @@ impl Walker<'_> {
     fn verdict(&self, tail: impl Fn(usize) -> i64) -> Verdict {
         let (inequalities, sum) =
             (&self.shared.inequalities, |index| self.node.sums()[index] + tail(index));
-        let mut sure =
-            inequalities.excluded.iter().all(|(index, sums)| !sums.contains(&sum(*index)));
+        let mut sure = inequalities.sparse_are_exact
+            && inequalities.excluded.iter().all(|(index, sums)| !sums.contains(&sum(*index)));
         for index in 0..inequalities.tests.end {
             let slack = sum(index) - self.incumbent.to_reach[index];
             if slack < 0 {
@@ -52,24 +51,41 @@ impl Walker<'_> {
     /// Takes the selection in the node's picks: this is where every match is made.
     fn decide(&mut self, verdict: Verdict) {
         let (shared, picks) = (self.shared, &self.node.picks);
-        let holds = |rows| shared.model.constraints.iter().all(|constraint| constraint.holds(rows));
-        if verdict == Verdict::Fails || (verdict == Verdict::Unsure && !holds(&shared.rows(picks)))
+        let holds = |rows: Vec<Pick>| {
+            shared.model.constraints.iter().all(|constraint| constraint.holds(&rows))
+        };
+        self.found.steps += 1;
+        if verdict == Verdict::Fails
+            || !self.deadlines.are_met_with(&picks[self.node.depth()..])
+            || (verdict == Verdict::Unsure && !holds(shared.rows(picks)))
         {
             return;
         }
         self.found.steps += 4;
         let judged = shared.formulas.as_ref().map(|formulas| {
-            formulas.judge(&mut self.scratch.formulas, picks, self.incumbent.floor)
+            formulas.judge(
+                &mut self.scratch.formulas,
+                picks,
+                || shared.rows(picks),
+                self.incumbent.target(),
+            )
         });
-        let entry = match (judged, &shared.model.gain) {
+        let (gain, second) = match (judged, &shared.model.gain) {
             (Some(None), _) => return,
-            (Some(Some(Some(gain))), _) => Entry { gain, picks: shared.rows(picks) },
-            (_, Gain::Linear(gain)) => {
-                let picks = shared.rows(picks);
-                Entry { gain: gain.value(&picks), picks }
-            }
+            (Some(Some(Some(gains))), _) => gains,
+            (_, Gain::Linear(gain)) => (gain.value(&shared.rows(picks)), None),
             _ => return self.keeper.take(picks, &mut self.found.findings),
         };
+        if self.keeper.tallies() {
+            self.found.findings.tally.add(gain, 1u32.into());
+            self.found.steps += 8;
+            return;
+        }
+        let entry = Entry { gain, second, picks: shared.rows(picks) };
+        if !shared.model.differs(&entry.picks) {
+            return;
+        }
+        self.found.steps += 8;
         // The incumbent itself is offered too: a scout may have found it, and this list must have it.
         match &self.incumbent.entry {
             Some(incumbent) if entry > *incumbent => {
@@ -78,6 +94,7 @@ impl Walker<'_> {
             _ => self.keeper.offer(entry),
         }
         self.refresh_incumbent();
+        self.incumbent.front = self.keeper.staircase();
     }
 
     /// Decides on the node with the tail at this place. `verdict` is given the tail's picks.
@@ -133,7 +150,7 @@ impl Walker<'_> {
             let to_beat =
                 self.incumbent.entry.as_ref().filter(|_| ties_lose).map(|entry| &entry.gain);
             let batch = Batch { head: &self.node.picks, level: self.node.level(), item, tails };
-            let target = Target { floor: self.incumbent.floor, to_beat };
+            let target = Target { to_beat, ..self.incumbent.target() };
             formulas.filter(
                 shared.isa,
                 (&table.layout, &batch),
@@ -142,15 +159,33 @@ impl Walker<'_> {
                 &mut hits,
             )
         });
-        let counts = filtered && self.keeper.only_counts();
+        // Whether a tail that passes the scanned inequalities is a match.
+        let are_matches = filtered && shared.inequalities.sparse.is_empty();
+        let counts = are_matches && self.keeper.only_counts();
+        let tallies = are_matches
+            && self.keeper.tallies()
+            && matches!(shared.model.gain, Gain::Linear(_))
+            && shared.inequalities.all[0].rounding == 0;
         let take = |this: &mut Self, place: usize| match this
             .verdict(|index| table.words[index][start + place])
         {
             Verdict::Fails => {}
             Verdict::Passes if counts => this.found.tails += 1,
+            Verdict::Passes if tallies => {
+                *this
+                    .found
+                    .by_gain
+                    .entry(this.node.sums()[0] + table.words[0][start + place])
+                    .or_default() += 1
+            }
             verdict => this.decide_tail(&table.layout, place, |_, _| verdict),
         };
+        self.found.steps +=
+            hits.len() as u64 * if self.keeper.only_counts() || tallies { 8 } else { 1 };
         match shared.model.gain {
+            _ if shared.model.outline.aim.top().is_none() => {
+                places(&hits).for_each(|place| take(self, place))
+            }
             Gain::Linear(_) => {
                 let head = self.node.sums()[0];
                 let gains =

@@ -20,9 +20,9 @@ impl Walker<'_> {
             (self.shared, self.node.level(), first_pick(keys.start));
         let (tree, inequalities, settings) = (&shared.tree, &shared.inequalities, &shared.settings);
         let isa = shared.isa.filter(|_| inequalities.tests.end > 0)?;
-        let tails = shared.tails.tails(level.saturating_sub(units.into()), item + 1);
+        let tails = shared.tails.tails(level.saturating_sub(units.into()), tree.after(item));
         let (least, most) = tree.sizes(level);
-        let is_pair = least == most && item + 2 == tree.items();
+        let is_pair = least == most && item + 2 == tree.items() && !tree.has_groups;
         if !is_pair
             && (tails.is_none_or(|tails| tails.len() > settings.longest_swept)
                 || self.lookup.is_some())

@@ -15,14 +15,32 @@ impl Walker<'_> {
     /// Whether the bounds show that no child from `item` on holds a result.
     #[inline]
     fn is_hopeless(&mut self, item: usize) -> bool {
-        let mut prospect = Prospect::Open;
-        for bound in &mut self.bounds {
-            prospect = prospect.min(bound.prospect(&self.node, item, &self.incumbent));
-            if prospect == Prospect::Nothing {
-                return true;
+        if self.shared.settings.prune && self.deadlines.is_late(item) {
+            return true;
+        }
+        let Some((cheapest, others)) = self.bounds.split_first_mut() else { return false };
+        let mut prospect = cheapest.prospect(&self.node, item, &self.incumbent);
+        prospect =
+            prospect.min(if self.incumbent.is_unbeatable { Prospect::Tie } else { Prospect::Open });
+        if prospect != Prospect::Nothing && !others.is_empty() && self.habits.trusts_bounds() {
+            for bound in others {
+                prospect = prospect.min(bound.prospect(&self.node, item, &self.incumbent));
+                let effort = bound.take_effort();
+                (self.found.effort, self.habits.credit) =
+                    (self.found.effort + effort, self.habits.credit - effort as i64);
+                if prospect == Prospect::Nothing {
+                    let tails = self
+                        .shared
+                        .tails
+                        .tails(self.node.level(), item)
+                        .filter(|_| !self.shared.judges_singly());
+                    self.habits
+                        .reward(tails.map_or(1_000_000, |tails| tails.len() as i64 / 2 + 100));
+                    break;
+                }
             }
         }
-        prospect == Prospect::Tie && self.loses_ties(item)
+        prospect == Prospect::Nothing || (prospect == Prospect::Tie && self.loses_ties(item))
     }
 
     /// Settles all the children from `item` on, if there is a way to.
@@ -42,7 +60,7 @@ impl subtrees::Walker for Walker<'_> {
     fn step(&mut self, from: u64, to: u64, signals: &Signals) -> Step {
         let (tree, level) = (&self.shared.tree, self.node.level());
         let (least, most) = tree.sizes(level);
-        let (item, allowed) = first_pick(from.max(key(self.node.next_item(), u32::MAX)));
+        let (item, allowed) = first_pick(from.max(key(self.node.next_item(tree), u32::MAX)));
         let item = if most == 0 { tree.items() } else { item.min(tree.items()) };
         self.found.steps += 1;
         self.refresh_incumbent();
@@ -53,7 +71,7 @@ impl subtrees::Walker for Walker<'_> {
         if !owned {
             let passes_whole =
                 || whole::passes(self.shared, &self.node, item, &self.incumbent.to_reach);
-            match self.dealer.owns(&self.node, item, passes_whole) {
+            match self.dealer.owns((&self.node.picks, level), item, passes_whole) {
                 Some(false) => return Step::Reached(to),
                 verdict => owned = verdict.is_some(),
             }
@@ -85,7 +103,8 @@ impl subtrees::Walker for Walker<'_> {
             return Step::Reached(reached.min(to));
         }
         self.node.enter(&self.shared.inequalities, item, units);
-        self.bounds.iter_mut().for_each(|bound| bound.enter(&self.node));
+        self.deadlines.pick((item as u32, units), 1);
+
         if self.owned_from >= self.node.depth() {
             self.owned_from = if owned { self.node.depth() } else { usize::MAX };
         }
@@ -94,12 +113,13 @@ impl subtrees::Walker for Walker<'_> {
 
     #[inline]
     fn leave(&mut self) {
+        self.node.picks.last().into_iter().for_each(|&pick| self.deadlines.pick(pick, -1));
         self.node.leave();
-        self.bounds.iter_mut().for_each(|bound| bound.leave());
     }
 
     #[inline]
     fn is_full(&self) -> bool {
-        self.found.findings.records.len() >= FULL
+        self.found.findings.bytes() + 4 * self.found.by_gain.len() >= FULL
+            || self.effort() >= self.allowed
     }
 }

@@ -12,14 +12,18 @@ impl Walker<'_> {
             (shared.tree.capacity[item], incumbent.picks.iter().peekable());
         for (row, (&place, &cap)) in shared.items.iter().zip(&shared.model.outline.caps).enumerate()
         {
-            let Some(&(_, flipped)) = shared.course.order.0.get(place as usize) else { continue };
-            let units = if (place as usize) < item {
+            let is_full = || shared.course.order.full.binary_search(&(row as u32)).is_ok();
+            let flipped =
+                shared.course.order.items.get(place as usize).map_or_else(is_full, |item| item.1);
+            let units = if place == u32::MAX {
+                0
+            } else if (place as usize) < item {
                 self.node
                     .picks
                     .binary_search_by_key(&place, |pick| pick.0)
                     .map_or(0, |at| self.node.picks[at].1)
             } else {
-                undecided -= u64::from(cap);
+                undecided = undecided.saturating_sub(cap.into());
                 let units =
                     if flipped { needed.saturating_sub(undecided) } else { room.min(cap.into()) };
                 (needed, room) = (needed.saturating_sub(units), room - units);

@@ -4,11 +4,14 @@ use super::dealer::{Dealer, Shard};
 use super::prepared::Prepared;
 use super::whole::Wholes;
 use crate::search::bounds::Bound;
+use crate::search::bounds::deadlines::Deadlines;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::goals::{Findings, Keeper};
+use crate::search::model::Gain;
 use crate::search::model::node::Node;
 use crate::search::scan::lookup::Lookup;
 use crate::search::scan::{formulas, tails};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 pub(crate) struct Walker<'a> {
@@ -17,6 +20,7 @@ pub(crate) struct Walker<'a> {
     pub(super) lookup: Option<Arc<Lookup>>,
     pub(super) node: Node,
     pub(super) bounds: Vec<Box<dyn Bound + 'a>>,
+    pub(super) deadlines: Deadlines<'a>,
     pub(super) incumbent: Incumbent,
     pub(super) dealer: Dealer<'a>,
     /// The depth from which the nodes on the path are wholly in this shard.
@@ -24,6 +28,8 @@ pub(crate) struct Walker<'a> {
     pub(super) habits: Habits,
     pub(super) found: Found,
     pub(super) scratch: Scratch,
+    /// The effort after which it hands in.
+    pub(super) allowed: u64,
 }
 
 /// What recent steps suggest about the next. None of it changes a result.
@@ -35,6 +41,25 @@ pub(super) struct Habits {
     pub failed_sweeps: u32,
     /// The chances to sweep that are to be let pass because of those.
     pub sweeps_to_skip: u32,
+    /// About the effort that the dearer bounds have saved, less what they have cost.
+    pub credit: i64,
+    chances: u32,
+}
+
+impl Habits {
+    const MOST_CREDIT: i64 = 20_000_000;
+
+    /// Whether to ask the dearer bounds. Those that do not pay are only tried now and then.
+    #[inline]
+    pub fn trusts_bounds(&mut self) -> bool {
+        (self.chances, self.credit) = (self.chances.wrapping_add(1), self.credit.max(-1_000_000));
+        self.credit > -500_000 || self.chances.is_multiple_of(31)
+    }
+
+    #[inline]
+    pub fn reward(&mut self, saved: i64) {
+        self.credit = (self.credit + saved).min(Self::MOST_CREDIT);
+    }
 }
 
 /// What has been done since the last handing in.
@@ -44,7 +69,11 @@ pub(super) struct Found {
     /// Matches that were counted in bulk, tail by tail and subtree by subtree.
     pub tails: u128,
     pub wholes: Wholes,
+    /// In a tally of a linear statistic, matches by its sum of words.
+    pub by_gain: FxHashMap<i64, u64>,
     pub steps: u64,
+    /// That of the dearer bounds.
+    pub effort: u64,
 }
 
 #[derive(Default)]
@@ -59,32 +88,52 @@ pub(super) struct Scratch {
 
 impl<'a> Walker<'a> {
     pub fn new(shared: &'a Prepared<'a>, shard: Shard, keeper: &'a dyn Keeper) -> Self {
-        let Prepared { tree, inequalities, sizes, course, model, .. } = shared;
+        let Prepared { tree, inequalities, .. } = shared;
         Self {
             shared,
             keeper,
             lookup: None,
             node: Node::root(tree, inequalities),
-            bounds: shared.bounds.iter().map(|table| table.bound(tree)).collect(),
-            incumbent: Incumbent::new(None, 0, inequalities),
-            dealer: Dealer::new((shard, course.dealing), tree, sizes, &model.outline.space),
+            bounds: shared.bounds.iter().map(|table| table.bound(tree, inequalities)).collect(),
+            deadlines: Deadlines::new(&shared.sparse),
+            incumbent: Incumbent {
+                front: keeper.staircase(),
+                ..Incumbent::new(None, 0, inequalities)
+            },
+            dealer: shared.dealer(shard),
             owned_from: if shard == Shard::WHOLE { 0 } else { usize::MAX },
             habits: Habits::default(),
             found: Found::default(),
             scratch: Scratch::default(),
+            allowed: u64::MAX,
         }
     }
 
-    /// Takes what has been found since the last call, and the effort that it took: about the
-    /// nanoseconds of a quiet machine.
+    /// Since the last handing in: about the nanoseconds of a quiet machine.
+    #[inline]
+    pub(super) fn effort(&self) -> u64 {
+        let Found { findings, steps, effort, .. } = &self.found;
+        let per_step =
+            if self.lookup.is_some() { 60 } else { 28 } + 2 * self.node.sums().len() as u64;
+        per_step * steps
+            + effort
+            + (findings.evaluated >> if self.shared.formulas.is_some() { 1 } else { 4 })
+    }
+
+    /// Takes what has been found since the last call, and the effort that it took.
     pub fn hand_in(&mut self) -> (Findings, u64) {
         debug_assert_eq!(self.node.depth(), 0);
-        let Found { findings, tails, wholes, steps } = &mut self.found;
+        let effort = self.effort();
+        (self.found.steps, self.found.effort, self.lookup) = (0, 0, None);
+        let Found { findings, tails, wholes, by_gain, .. } = &mut self.found;
         let mut findings = std::mem::take(findings);
         findings.matches += wholes.take() + std::mem::take(tails);
-        let tails_per_nanosecond = if self.shared.formulas.is_some() { 2 } else { 16 };
-        let per_step = if self.lookup.take().is_some() { 60 } else { 30 };
-        let effort = per_step * std::mem::take(steps) + findings.evaluated / tails_per_nanosecond;
+        if let Gain::Linear(gain) = &self.shared.model.gain {
+            let value = |words| gain.at(self.shared.inequalities.all[0].exact(words));
+            by_gain
+                .drain()
+                .for_each(|(words, matches)| _ = findings.tally.add(value(words), matches.into()));
+        }
         (findings, effort)
     }
 

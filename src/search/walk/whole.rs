@@ -2,7 +2,7 @@
 
 use super::prepared::Prepared;
 use crate::search::model::node::Node;
-use crate::search::model::tree::{Tree, key};
+use crate::search::model::tree::Tree;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
@@ -25,7 +25,7 @@ impl Wholes {
     /// Adds a subtree, unless it is too hard to count or `stop` says to give up.
     #[inline]
     pub fn add(&mut self, tree: &Tree, level: u64, item: usize, stop: &dyn Fn() -> bool) -> bool {
-        let size = || (tree.selections(level, key(item, u32::MAX), stop), 0);
+        let size = || (tree.selections(level, item, stop), 0);
         let (size, times) = self.0.entry((level, item)).or_insert_with(size);
         *times += 1;
         size.is_some()

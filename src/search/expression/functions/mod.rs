@@ -17,6 +17,7 @@ const ALL: [&Definition; 4] = [&abs::ABS, &sqrt::SQRT, &ln::LN, &exp::EXP];
 pub(crate) struct Function(usize);
 
 impl Function {
+    pub const ABS: Self = Self(0);
     pub const SQRT: Self = Self(1);
 
     pub fn named(name: &str) -> Option<Self> {

@@ -1,0 +1,135 @@
+//! Bounds a [`Form`] by [`Planes`]. Once the threshold t is fixed, a ratio is no harder than a sum.
+//!
+//! a / b ≥ t says a − t·b ≥ 0. For a / √b ≥ t, b has a least value and, since a has a greatest, a
+//! greatest one too. Between those, √b is no less than its chord.
+
+use super::bound::{Bound, Prospect, Table};
+use super::planes::{MARGIN, Plane, Planes, best_sum};
+use crate::search::goals::incumbent::Incumbent;
+use crate::search::model::atom::Atom;
+use crate::search::model::form::Form;
+use crate::search::model::inequalities::Inequalities;
+use crate::search::model::node::Node;
+use crate::search::model::tree::Tree;
+
+enum Shape {
+    Sum,
+    /// √a if the sign is 1, and −√(−a) if it is −1.
+    Root(f64),
+    /// With b's size, and planes above −b and above b.
+    Ratio {
+        rooted: bool,
+        size: f64,
+        planes: Box<[Planes; 2]>,
+    },
+}
+
+pub(super) struct Demand {
+    a: Planes,
+    size: f64,
+    shape: Shape,
+    /// What the form must reach; `None` for the incumbent's gain.
+    threshold: Option<f64>,
+}
+
+impl Demand {
+    pub fn new(form: Form, threshold: Option<f64>, atoms: &[Atom]) -> Option<Self> {
+        let (a, sign, shape) = match form {
+            Form::Sum(a) => (a, 1.0, Shape::Sum),
+            Form::Root { a, negative: true } => (a, -1.0, Shape::Root(-1.0)),
+            Form::Root { a, .. } => (a, 1.0, Shape::Root(1.0)),
+            Form::Ratio { a, b, rooted } => {
+                let poly = b.scaled(atoms)?;
+                (
+                    a,
+                    1.0,
+                    Shape::Ratio {
+                        rooted,
+                        size: b.size,
+                        planes: [-1.0, 1.0].map(|sign| Planes::new(&poly, sign)).into(),
+                    },
+                )
+            }
+        };
+        Some(Self { a: Planes::new(&a.scaled(atoms)?, sign), size: a.size, shape, threshold })
+    }
+}
+
+impl Table for Demand {
+    fn bound<'a>(&'a self, tree: &'a Tree, _: &'a Inequalities) -> Box<dyn Bound + 'a> {
+        let b = if let Shape::Ratio { planes, .. } = &self.shape { &planes[..] } else { &[] };
+        let b = b.iter().map(|planes| Plane::new(planes, tree)).collect();
+        Box::new(Follower {
+            demand: self,
+            tree,
+            a: Plane::new(&self.a, tree),
+            b,
+            scratch: Vec::new(),
+            effort: 0,
+        })
+    }
+}
+
+struct Follower<'a> {
+    demand: &'a Demand,
+    tree: &'a Tree,
+    a: Plane<'a>,
+    b: Vec<Plane<'a>>,
+    scratch: Vec<(f64, u32)>,
+    effort: u64,
+}
+
+impl Follower<'_> {
+    /// Whether a + `factor` × (the polynomial of `b[side]`) is surely below `least`.
+    fn is_below(
+        &mut self,
+        node: &Node,
+        item: usize,
+        (side, factor): (usize, f64),
+        least: f64,
+    ) -> bool {
+        let head = self.a.fit(node, item) + factor * self.b[side].fit(node, item);
+        let heights = self.a.heights.iter().zip(&self.b[side].heights).map(|(a, b)| a + factor * b);
+        let most = head + best_sum(heights, self.tree, (item, node.level()), &mut self.scratch);
+        factor.is_finite() && most + MARGIN * (1.0 + factor + least.abs()) < least
+    }
+
+    fn falls_short(&mut self, node: &Node, item: usize, t: f64) -> bool {
+        let Demand { size, shape, .. } = self.demand;
+        match *shape {
+            Shape::Sum => self.a.most(node, item, &mut self.scratch) < t / size,
+            Shape::Root(sign) => {
+                t * sign >= 0.0 && self.a.most(node, item, &mut self.scratch) < t * t.abs() / size
+            }
+            Shape::Ratio { rooted: false, size: b_size, .. } => {
+                let factor = (usize::from(t < 0.0), t.abs() * b_size / size);
+                self.is_below(node, item, factor, 0.0)
+                    && self.b[0].most(node, item, &mut self.scratch) < 0.0
+            }
+            Shape::Ratio { size: b_size, .. } if t > 0.0 => {
+                let t = t * b_size.sqrt() / size;
+                let low = (-self.b[0].most(node, item, &mut self.scratch)).max(0.0).sqrt();
+                let high = self.a.most(node, item, &mut self.scratch) / t;
+                let slope = t / (low + high);
+                high < low || self.is_below(node, item, (0, slope), slope * low * high)
+            }
+            Shape::Ratio { .. } => false,
+        }
+    }
+}
+
+impl Bound for Follower<'_> {
+    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+        let t = self.demand.threshold.unwrap_or(incumbent.floor);
+        self.effort += (1 + self.b.len() as u64) * (60 + 2 * (self.tree.items() - item) as u64);
+        if t.is_finite() && self.falls_short(node, item, t) {
+            Prospect::Nothing
+        } else {
+            Prospect::Open
+        }
+    }
+
+    fn take_effort(&mut self) -> u64 {
+        std::mem::take(&mut self.effort)
+    }
+}

@@ -1,0 +1,44 @@
+//! Chooses the tree that a search walks, from the model alone, so that all its shards agree.
+
+use super::bounds::ordering::{Keys, arrange};
+use super::bounds::prices::Relaxation;
+use super::model::linear::Origin;
+use super::model::{Aim, Model};
+use super::settings::Settings;
+use super::shortcuts::swaps::Swaps;
+use super::shortcuts::table;
+use super::walk::dealer::{Dealing, Shard};
+use super::walk::prepared::Course;
+
+pub(super) fn choose(
+    model: &Model,
+    relaxation: Option<&Relaxation>,
+    shard: Shard,
+    settings: &Settings,
+) -> Course {
+    let (aim, is_large) =
+        (model.outline.aim, model.outline.space.bits() > settings.most_plain_bits);
+    let keys = match relaxation {
+        Some(relaxation) => Keys::Gains(relaxation.reduced_gains()).unless_ties(model),
+        None if aim.top().is_some() && is_large => {
+            Keys::Plain(Swaps::margins(model, (model.scan_effort() / 100.0).min(2e7) as u64))
+                .unless_ties(model)
+        }
+        None => Keys::weights(model),
+    };
+    // Users see the order of `--all`, and a small search can be merged with shards of format 1.
+    let wanted =
+        |origin| origin == Origin::Grouping || (is_large && !matches!(aim, Aim::All { .. }));
+    let order = arrange(model, (model.outline.free_rows(), Vec::new()), &keys, wanted);
+    let dealing = match model.outline.space.bits() {
+        bits if shard != Shard::WHOLE
+            && bits > settings.most_counted_bits * 5 / 6
+            && table::counts_quickly(model) =>
+        {
+            Dealing::Whole
+        }
+        bits if bits <= settings.most_counted_bits && order.groups.is_empty() => Dealing::Counted,
+        _ => Dealing::Estimated,
+    };
+    Course { order, shard, dealing }
+}

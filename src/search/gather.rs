@@ -1,0 +1,92 @@
+//! Takes a search's findings as they come.
+
+use super::goals::{Findings, all};
+use super::model::Aim;
+use super::observer::{Observer, Status};
+use super::outcome::Presenter;
+use super::shortcuts::Solution;
+use super::store::file::File;
+use super::store::state::State;
+use super::walk::prepared::Prepared;
+use crate::Result;
+use crate::engine::job::Collector;
+use crate::engine::span::Span;
+use crate::number::Value;
+use num_bigint::BigUint;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+/// Adds the findings to the state, and saves it.
+pub(super) struct Gatherer<'a> {
+    pub shared: &'a Prepared<'a>,
+    pub presenter: Presenter,
+    pub state: State,
+    pub file: Option<&'a mut File>,
+    pub observer: &'a mut dyn Observer,
+    /// A gain that a shortcut has shown no match to beat.
+    pub bound: Option<Value>,
+    pub method: &'static str,
+}
+
+impl Gatherer<'_> {
+    /// Takes a shortcut's answer in place of what the walk has found.
+    pub fn adopt(&mut self, solution: Solution, method: &'static str) -> Result<()> {
+        let (state, is_first) = (&mut self.state, self.shared.course.shard.index == 0);
+        self.method = method;
+        match solution {
+            Solution::Count(matches) if is_first => state.matches = matches,
+            Solution::Tally(tally) if is_first => {
+                (state.matches, state.tally) = (tally.0.values().sum(), tally)
+            }
+            Solution::Matches(matches) => {
+                let (mut dealer, mut findings) =
+                    (self.shared.dealer(self.shared.course.shard), Findings::default());
+                let given = usize::try_from(&state.matches).unwrap_or(usize::MAX);
+                let ours = matches.iter().filter(|picks| dealer.owns_selection(picks)).skip(given);
+                ours.for_each(|picks| self.shared.keeper.take(picks, &mut findings));
+                return self.accept(Span::whole_tree().remove(0), findings).map(drop);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub fn save(&mut self, remaining: &[Span]) -> Result<()> {
+        self.shared.keeper.check_size()?;
+        (self.state.remaining, self.state.kept) =
+            (remaining.to_vec(), self.shared.keeper.kept(usize::MAX));
+        self.file.as_mut().map_or(Ok(()), |file| file.save(&self.state))
+    }
+}
+
+impl Collector<Findings> for Gatherer<'_> {
+    fn accept(&mut self, _: Span, findings: Findings) -> Result<ControlFlow<()>> {
+        self.state.evaluated += u128::from(findings.evaluated);
+        self.state.matches += findings.matches + findings.tally.0.values().sum::<BigUint>();
+        self.state.tally.absorb(findings.tally)?;
+        let Aim::All { limit } = self.state.outline.aim else { return Ok(Continue(())) };
+        let (mut unread, mut flow, limit) =
+            (&findings.records[..], Continue(()), BigUint::from(limit));
+        while flow.is_continue()
+            && let Some(picks) = all::decode(&mut unread)?
+        {
+            self.state.matches += 1u32;
+            flow = self.observer.found(self.presenter.of_items(&picks)?)?;
+            if self.state.matches >= limit {
+                flow = Break(());
+            }
+        }
+        if let Some(file) = &mut self.file {
+            let given = &findings.records[..findings.records.len() - unread.len()];
+            file.append(&mut self.state, given, self.shared.settings.most_recent)?;
+        }
+        Ok(flow)
+    }
+
+    fn tick(&mut self, remaining: &[Span]) -> Result<()> {
+        self.shared.keeper.check_size()?;
+        if self.file.as_ref().is_some_and(|file| file.is_due()) {
+            self.save(remaining)?;
+        }
+        self.observer.progress(&Status { shared: self.shared, remaining })
+    }
+}

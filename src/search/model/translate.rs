@@ -1,0 +1,92 @@
+//! From syntax to terms and logic.
+
+use super::logic::Logic;
+use super::reader::{Reader, Scope};
+use super::term::Term;
+use crate::Result;
+use crate::number::Value;
+use crate::search::expression::formula::Op;
+use crate::search::expression::operators::{Binary, Comparison};
+use crate::search::expression::syntax::{Expr, Kind};
+
+const OF_ONE_ROW: &str = "this speaks of one row, but a test speaks of the whole selection; \
+    count such rows, as in count(team = \"Ajax\") >= 1, or keep only them with --only";
+
+impl Reader<'_> {
+    pub fn term(&mut self, expr: &Expr, scope: Scope) -> Result<Term> {
+        match &expr.kind {
+            Kind::Number(number) => Ok(Term::constant(number.to_value())),
+            Kind::Column(name) => self.column(name, expr.at, scope),
+            Kind::Quad(name) => self.quad(name, expr.at, scope),
+            Kind::Aggregate(aggregate) => self.aggregate(aggregate, expr.at, scope),
+            Kind::Negate(inner) => {
+                self.term(inner, scope).map(|inner| self.terms.unary(Op::Negate, inner))
+            }
+            Kind::Call(function, inner) => {
+                self.term(inner, scope).map(|inner| self.terms.unary(Op::Call(*function), inner))
+            }
+            Kind::Chain(first, rest) => {
+                rest.iter().try_fold(self.term(first, scope)?, |left, (operator, at, operand)| {
+                    let right = self.term(operand, scope)?;
+                    let mut is_from_table = false;
+                    operand.visit(&mut |kind| is_from_table |= matches!(kind, Kind::Aggregate(_)));
+                    let is_zero = matches!(right, Term::Affine(_))
+                        && right.as_constant() == Some(Value::whole(0));
+                    if *operator == Binary::Divide && is_zero && !is_from_table {
+                        return Err(self.rows.mistake(*at, "division by zero"));
+                    }
+                    self.rows.stop.check()?;
+                    self.terms
+                        .binary(*operator, left, right)
+                        .map_err(|error| self.rows.point(*at, error))
+                })
+            }
+            Kind::If(parts) => {
+                let test = self.logic(&parts[0], scope)?;
+                let (then, otherwise) =
+                    (self.term(&parts[1], scope)?, self.term(&parts[2], scope)?);
+                Ok(self.terms.choose(test, then, otherwise))
+            }
+            _ => Err(self.rows.misplaced(expr)),
+        }
+    }
+
+    pub fn logic(&mut self, expr: &Expr, scope: Scope) -> Result<Logic> {
+        let is_text = |expr: &Expr| matches!(expr.kind, Kind::Text(_));
+        let mut each = |parts: &[Expr]| {
+            parts.iter().map(|part| self.logic(part, scope)).collect::<Result<_>>()
+        };
+        match &expr.kind {
+            Kind::All(parts) => each(parts).map(Logic::All),
+            Kind::Any(parts) => each(parts).map(Logic::Any),
+            Kind::Not(inner) => self.logic(inner, scope).map(Logic::negated),
+            Kind::Fills { column, slots } => self.fills(column, slots, expr.at, scope),
+            Kind::Compare(first, links)
+                if !is_text(first) && !links.iter().any(|link| is_text(&link.1)) =>
+            {
+                let mut left = self.term(first, scope)?;
+                let link = |(comparison, right): &(Comparison, Expr)| {
+                    let right = self.term(right, scope)?;
+                    self.terms.compare(
+                        std::mem::replace(&mut left, right.clone()),
+                        *comparison,
+                        right,
+                    )
+                };
+                links.iter().map(link).collect::<Result<_>>().map(Logic::All)
+            }
+            Kind::In(subject, members) if !members.iter().any(is_text) => {
+                let subject = self.term(subject, scope)?;
+                let is = |member| {
+                    let member = self.term(member, scope)?;
+                    self.terms.compare(subject.clone(), Comparison::EQUAL, member)
+                };
+                members.iter().map(is).collect::<Result<_>>().map(Logic::Any)
+            }
+            Kind::Compare(..) | Kind::In(..) | Kind::Contains(..) => {
+                Err(self.rows.mistake(expr.at, OF_ONE_ROW))
+            }
+            _ => Err(self.rows.misplaced(expr)),
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Lets the walk and the [shortcuts](super::shortcuts) take turns, until one of them has the answer.
+
+use super::gather::Gatherer;
+use super::shortcuts::{self, Context, Turn};
+use super::walk::job::Walk;
+use crate::engine::job::Collector;
+use crate::engine::span::Span;
+use crate::{ErrorKind, Result};
+
+/// The longest turn for each thread, so that progress is shown and saved.
+const LONGEST_TURN: u64 = 100_000_000;
+/// Once each has had this much effort, the walk gets most of the rest: only its work is saved.
+const EQUAL_EFFORT: u64 = 10_000_000_000;
+
+/// Returns what is left of the walk once there is an answer, a stop, or no shortcut left.
+pub(super) fn race(
+    context: Context,
+    walk: &Walk,
+    mut spans: Vec<Span>,
+    gatherer: &mut Gatherer,
+) -> Result<Vec<Span>> {
+    let Context { shared, engine, .. } = context;
+    let mut shortcuts = if shared.settings.prune { shortcuts::all(context) } else { Vec::new() };
+    let mut turn = shared.settings.first_turn.max(100);
+    while !shortcuts.is_empty() && !spans.is_empty() && !engine.stop.is_due() {
+        let mut index = 0;
+        while let Some(shortcut) = shortcuts.get_mut(index) {
+            let outcome = shortcut.advance(turn);
+            gatherer.bound = gatherer.bound.take().into_iter().chain(shortcut.bound()).min();
+            match outcome {
+                Ok(Turn::Unfinished) => index += 1,
+                Ok(Turn::Spent) => drop(shortcuts.remove(index)),
+                Ok(Turn::Solved(solution, method)) => {
+                    return gatherer.adopt(solution, method).map(|()| Vec::new());
+                }
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(spans),
+                Err(error) => return Err(error),
+            }
+        }
+        walk.allow(if walk.effort() < EQUAL_EFFORT { turn } else { 8 * turn });
+        spans = engine.run(&walk, spans, gatherer)?;
+        if turn > LONGEST_TURN / 16 {
+            gatherer.tick(&spans)?;
+        }
+        turn = (turn * 3 / 2).min(LONGEST_TURN * engine.threads() as u64);
+    }
+    walk.allow(u64::MAX);
+    Ok(spans)
+}

@@ -1,0 +1,57 @@
+//! Fixing rows by their reduced gain.
+//!
+//! At the relaxation's prices, each unit by which a selection departs from the relaxation's best
+//! costs it that row's reduced gain. A row whose one unit costs more than there is to spare is fixed.
+//! The others are the *core*.
+
+use crate::number::Value;
+use crate::search::bounds::prices::Relaxation;
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+
+/// Gains here are scaled, as the relaxation has them.
+pub(super) struct Fixer<'a> {
+    relaxation: &'a Relaxation<'a>,
+    bound: f64,
+    margin: f64,
+    pub reduced: Vec<f64>,
+}
+
+impl<'a> Fixer<'a> {
+    pub fn new(relaxation: &'a Relaxation<'a>) -> Self {
+        let (program, mut reduced) = (&relaxation.program, Vec::new());
+        let ranges = Vec::from_iter(program.caps.iter().map(|&cap| (0.0, cap)));
+        let (bound, margin) = program.bound(1.0, &relaxation.prices, &ranges, &mut reduced);
+        Self { relaxation, bound, margin, reduced }
+    }
+
+    /// The greatest gain that a selection can have and be about `gap` below the bound; `None` if all
+    /// selections are above that.
+    pub fn gain_below(&self, gap: f64) -> Option<Value> {
+        let Relaxation { program, gain, .. } = self.relaxation;
+        let least: f64 =
+            program.gains.iter().zip(&program.caps).map(|(gain, cap)| gain.min(0.0) * cap).sum();
+        let scaled = Some(self.bound - gap).filter(|&scaled| scaled >= least)?;
+        let sum = (BigInt::from_f64((scaled * 2f64.powi(64)).ceil())? << program.scale.bits) >> 64;
+        let unit = gain.coefficients.common_factor();
+        Some(gain.at(num_integer::Integer::div_floor(&sum, &unit) * unit))
+    }
+
+    /// The rows that are free, and those that are taken in full, in a match that reaches `floor`.
+    pub fn core(&self, floor: Option<&Value>) -> (Vec<u32>, Vec<u32>) {
+        let Relaxation { program, gain, rows, .. } = self.relaxation;
+        let sum = floor
+            .and_then(Value::to_fraction)
+            .map(|floor| (floor * &gain.denominator).ceil().to_integer() - &gain.constant);
+        let spare = sum.map_or(f64::INFINITY, |sum| (self.bound - program.scale.of(&sum)).max(0.0))
+            + self.margin;
+        let with = |test: &dyn Fn(f64) -> bool| {
+            rows.iter()
+                .zip(&self.reduced)
+                .filter(|(_, gain)| test(**gain))
+                .map(|(&row, _)| row)
+                .collect()
+        };
+        (with(&|gain| gain.abs() <= spare || gain.is_nan()), with(&|gain| gain > spare))
+    }
+}

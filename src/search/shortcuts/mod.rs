@@ -1,0 +1,29 @@
+//! Ways to get the whole answer, or a good start on it, without finishing the walk.
+//!
+//! Which will pay cannot be told beforehand. So the walk and the shortcuts take turns, of a length
+//! that doubles, until one of them is done. Turns are measured in counted effort, never by the clock.
+//! Only the walk is saved, shared among ranks and dealt to shards; a shortcut starts again with each run.
+//!
+//! | Part | Idea |
+//! |---|---|
+//! | [`swaps`] | A greedy start and swaps, for a good incumbent |
+//! | [`deepening`], [`core`] | Guess the best gain, and search the few rows that the guess leaves open |
+//! | [`table`] | Many heads have the same sums, so work sum by sum |
+
+mod core;
+mod deepening;
+mod shortcut;
+pub(crate) mod swaps;
+pub(crate) mod table;
+
+pub(crate) use shortcut::{Context, Shortcut, Solution, Turn};
+
+/// Those that apply.
+pub(crate) fn all<'a>(context: Context<'a>) -> Vec<Box<dyn Shortcut + 'a>> {
+    let shortcuts: [Option<Box<dyn Shortcut>>; 3] = [
+        swaps::Swaps::shortcut(context).map(|each| Box::new(each) as _),
+        deepening::Deepening::new(context).map(|each| Box::new(each) as _),
+        table::Tabulation::new(context).map(|each| Box::new(each) as _),
+    ];
+    shortcuts.into_iter().flatten().collect()
+}

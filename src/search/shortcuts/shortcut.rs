@@ -1,0 +1,46 @@
+//! What every shortcut does.
+
+use crate::number::Value;
+use crate::search::bounds::prices::Relaxation;
+use crate::search::model::Pick;
+use crate::search::model::tally::Tally;
+use crate::search::walk::prepared::Prepared;
+use crate::{BigUint, Engine, Result};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    /// That of the walk. Its keeper takes whatever matches a shortcut finds.
+    pub shared: &'a Prepared<'a>,
+    pub relaxation: Option<&'a Relaxation<'a>>,
+    pub engine: &'a Engine,
+    /// The most effort for a shortcut that may come to nothing.
+    pub allowance: u64,
+}
+
+/// The answer for the whole tree, in every shard.
+pub(crate) enum Solution {
+    /// The keeper has it.
+    Kept,
+    Count(BigUint),
+    Tally(Tally),
+    /// The first matches in the tree's order, as picks of items: all that are wanted.
+    Matches(Vec<Vec<Pick>>),
+}
+
+pub(crate) enum Turn {
+    Unfinished,
+    /// It has nothing more to offer.
+    Spent,
+    /// With the method, in plain words.
+    Solved(Solution, &'static str),
+}
+
+pub(crate) trait Shortcut {
+    /// Works for about this much effort.
+    fn advance(&mut self, effort: u64) -> Result<Turn>;
+
+    /// A gain that it has shown no match to beat.
+    fn bound(&self) -> Option<Value> {
+        None
+    }
+}

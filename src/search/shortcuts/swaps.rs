@@ -1,0 +1,168 @@
+//! Iterated local search: add, drop or swap one unit while that helps; then shake the best and go on.
+//!
+//! It works in `f64`, and only suggests. The model judges whatever it finds.
+
+use super::shortcut::{Context, Shortcut, Turn};
+use crate::Result;
+use crate::engine::span::hash;
+use crate::search::model::trial::{Score, Trial};
+use crate::search::model::{Model, Pick};
+
+/// The effort after which it has little more to find.
+const MOST_EFFORT: u64 = 400_000_000;
+
+pub(crate) struct Swaps<'a> {
+    trial: Trial<'a>,
+    /// The rows that have a cap.
+    rows: Vec<u32>,
+    score: Score,
+    /// The tries since the last that helped, and all of them.
+    idle: usize,
+    tries: usize,
+    best: (Score, Vec<Pick>),
+}
+
+impl<'a> Swaps<'a> {
+    /// It starts from `start`, with enough units added if many are missing.
+    fn new(model: &'a Model, start: impl Iterator<Item = Pick>) -> Self {
+        let (mut trial, rows) = (Trial::new(model), model.outline.free_rows());
+        start.for_each(|(row, units)| trial.change(row, units.into()));
+        for &row in &rows {
+            let missing = model.sizes.0.saturating_sub(trial.size + 64);
+            trial.change(row, missing.min(trial.room(row).into()) as i64);
+        }
+        let score = trial.score(None, None);
+        Self { best: (score, trial.picks.clone()), trial, rows, score, idle: 0, tries: 0 }
+    }
+
+    /// Tries the best change that gives up a unit of one row, or none. False at a local optimum.
+    fn step(&mut self) -> bool {
+        self.tries += 1;
+        let is_short = self.trial.size < self.trial.model.sizes.0;
+        let out = self
+            .trial
+            .picks
+            .get(self.tries % (self.trial.picks.len() + 1))
+            .map(|pick| pick.0)
+            .filter(|_| !is_short);
+        let mut best = (self.score, None);
+        for new in self.rows.iter().copied().map(Some).chain([None]).filter(|&new| new != out) {
+            let score =
+                new.is_none_or(|row| self.trial.room(row) > 0).then(|| self.trial.score(out, new));
+            best =
+                score.filter(|score| score.beats(&best.0)).map_or(best, |score| (score, Some(new)));
+        }
+        if let (score, Some(new)) = best {
+            self.trial.swap(out, new);
+            (self.score, self.idle) = (score, 0);
+        }
+        self.idle += 1;
+        self.idle <= self.trial.picks.len() + 1
+    }
+
+    /// Goes back to the best so far, and makes a few random swaps.
+    fn shake(&mut self) {
+        if self.best.0.beats(&self.score) {
+            self.trial
+                .picks
+                .clone()
+                .into_iter()
+                .for_each(|(row, units)| self.trial.change(row, -i64::from(units)));
+            self.best.1.iter().for_each(|&(row, units)| self.trial.change(row, units.into()));
+        }
+        self.best = (self.trial.score(None, None), self.trial.picks.clone());
+        let random = |salt: usize, below: usize| {
+            hash([self.tries as u64, salt as u64]) as usize % below.max(1)
+        };
+        for swap in 0..2 + random(0, 5) {
+            let out = self
+                .trial
+                .picks
+                .get(random(2 * swap + 1, self.trial.picks.len()))
+                .map(|pick| pick.0);
+            let new = self
+                .rows
+                .get(random(2 * swap + 2, self.rows.len()))
+                .copied()
+                .filter(|&row| self.trial.room(row) > 0);
+            self.trial.swap(out.filter(|_| new.is_some()), new);
+        }
+        (self.score, self.idle) = (self.trial.score(None, None), 0);
+    }
+
+    /// By row: what a unit of it is worth near a local optimum. It is the same on every machine.
+    pub fn margins(model: &'a Model, effort: u64) -> Vec<f64> {
+        let mut swaps = Self::new(model, std::iter::empty());
+        while swaps.trial.effort < effort && swaps.step() {}
+        let (mut trial, gain) = (swaps.trial, swaps.score.gain);
+        let margin = |row: u32| match trial.picks.iter().any(|pick| pick.0 == row) {
+            true => gain - trial.score(Some(row), None).gain,
+            false => trial.score(None, Some(row)).gain - gain,
+        };
+        (0..model.outline.caps.len() as u32)
+            .map(margin)
+            .map(|margin| if margin.is_nan() { 0.0 } else { margin })
+            .collect()
+    }
+
+    pub(super) fn shortcut(context: Context<'a>) -> Option<impl Shortcut> {
+        let rounded = context
+            .relaxation
+            .into_iter()
+            .flat_map(|relaxation| relaxation.rows.iter().zip(&relaxation.units));
+        let model = context.shared.model;
+        let start = rounded.map(move |(&row, units)| {
+            (row, ((units + 1e-6) as u32).min(model.outline.caps[row as usize]))
+        });
+        model.outline.aim.top().map(|_| Suggester {
+            context,
+            swaps: Swaps::new(model, start),
+            allowed: 0,
+        })
+    }
+}
+
+struct Suggester<'a> {
+    context: Context<'a>,
+    swaps: Swaps<'a>,
+    allowed: u64,
+}
+
+impl Suggester<'_> {
+    fn offer(&mut self) {
+        let (shared, Swaps { trial, score, .. }) = (self.context.shared, &mut self.swaps);
+        let floor = shared.cutoff.get().map_or(f64::NEG_INFINITY, |entry| entry.gain.to_f64());
+        if score.violation == 0.0 && score.gain > floor {
+            let mut picks = trial.picks.clone();
+            picks.sort_unstable();
+            trial.effort += 2000 + 30 * (picks.len() * (1 + shared.model.constraints.len())) as u64;
+            let has_size = (shared.model.sizes.0..=shared.model.sizes.1).contains(&trial.size);
+            shared
+                .model
+                .entry(picks)
+                .filter(|_| has_size)
+                .into_iter()
+                .for_each(|entry| shared.keeper.offer(entry));
+        }
+    }
+}
+
+impl Shortcut for Suggester<'_> {
+    fn advance(&mut self, effort: u64) -> Result<Turn> {
+        // With a linear gain, deepening usually finds better.
+        self.allowed += effort / if self.context.relaxation.is_some() { 8 } else { 2 };
+        while self.swaps.trial.effort < self.allowed {
+            self.context.engine.stop.check()?;
+            if !self.swaps.step() {
+                self.offer();
+                self.swaps.shake();
+            }
+        }
+        self.offer();
+        Ok(if self.allowed < MOST_EFFORT.min(self.context.allowance) {
+            Turn::Unfinished
+        } else {
+            Turn::Spent
+        })
+    }
+}
