@@ -13,29 +13,21 @@
 
 mod adjacent;
 pub(crate) mod backtrack;
-mod bitset;
-mod cells;
 mod change;
-mod change_runs;
-mod combinadic;
 mod combinations;
 mod compositions;
 mod container;
-pub(crate) mod counting;
 mod degree_trees;
-pub(crate) mod each;
 mod gray;
 mod iter;
+mod machinery;
 mod multiset;
 mod ordered_tree;
 mod over;
 mod permutations;
 mod prefixes;
-pub(crate) mod runs;
 pub(crate) mod slice;
 mod tary_trees;
-pub(crate) mod ways;
-mod work;
 
 pub use adjacent::{AdjacentCombinations, AdjacentCursor};
 pub use backtrack::Backtrack;
@@ -53,6 +45,9 @@ pub use permutations::{Permutations, PermutationsCursor};
 pub use prefixes::{Carrying, Prefix, Prefixes};
 pub use slice::{Slice, SliceCursor};
 pub use tary_trees::{TaryTrees, TaryTreesCursor};
+
+use machinery::{bitset, cells, change_runs, combinadic, work};
+pub(crate) use machinery::{counting, each, runs, ways};
 
 use crate::error::{Result, ensure, error};
 use num_bigint::BigUint;

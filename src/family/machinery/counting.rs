@@ -46,7 +46,7 @@ pub(crate) fn checked_binomial(n: u64, k: u64) -> Result<BigUint> {
 }
 
 /// The number of arrangements of a multiset with these multiplicities.
-pub(super) fn multinomial(copies: impl IntoIterator<Item = u64>) -> Result<BigUint> {
+pub(crate) fn multinomial(copies: impl IntoIterator<Item = u64>) -> Result<BigUint> {
     let (mut value, mut placed) = (BigUint::from(1u32), 0);
     for copies in copies {
         placed += copies;

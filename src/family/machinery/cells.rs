@@ -8,7 +8,7 @@ const CELL_BYTES: usize = size_of::<u32>();
 /// Cells of which a chosen one starts a cache line. A run makes the same vector stores for every
 /// object, and one that straddles a boundary is several times slower.
 #[derive(Debug)]
-pub(super) struct Cells {
+pub(crate) struct Cells {
     buffer: Vec<u32>,
     start: usize,
     aligned: usize,

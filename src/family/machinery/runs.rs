@@ -6,7 +6,7 @@
 //! first time it is walked, and after that copies it out a row at a time: one or two vector stores
 //! per object, and one general step per run.
 
-use super::Cursor;
+use crate::family::Cursor;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -62,7 +62,7 @@ pub(crate) trait Drive: Cursor {
 }
 
 #[inline]
-pub(super) fn step_by_step<C: Cursor + ?Sized>(
+pub(crate) fn step_by_step<C: Cursor + ?Sized>(
     cursor: &mut C,
     limit: u64,
     sink: &mut impl Sink,
@@ -76,7 +76,7 @@ pub(super) fn step_by_step<C: Cursor + ?Sized>(
 }
 
 #[inline]
-pub(super) fn change_by_change<C: Cursor + ?Sized>(
+pub(crate) fn change_by_change<C: Cursor + ?Sized>(
     cursor: &mut C,
     limit: u64,
     mut visit: impl FnMut(&[u32], C::Change),
@@ -92,7 +92,7 @@ pub(super) fn change_by_change<C: Cursor + ?Sized>(
 }
 
 /// What [`replay`] needs from a cursor.
-pub(super) trait Windowed<const W: usize>: Cursor {
+pub(crate) trait Windowed<const W: usize>: Cursor {
     /// The cursor's recordings, or `None` if its shape has no useful window.
     fn memo(&mut self) -> &mut Option<Memo<W>>;
 
@@ -127,20 +127,20 @@ pub(super) trait Windowed<const W: usize>: Cursor {
 
 /// The runs that a cursor has recorded.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Memo<const W: usize> {
+pub(crate) struct Memo<const W: usize> {
     table: Vec<[u32; W]>,
     /// By key: the rows and the final mark. A run that was too long has no rows.
     runs: FxHashMap<u64, (Range<usize>, u64)>,
 }
 
 /// The most rows in one cursor's table, which should stay in the second-level cache.
-pub(super) const MAX_ROWS: usize = 1 << 16;
-pub(super) const MAX_RUN: usize = MAX_ROWS / 8;
+pub(crate) const MAX_ROWS: usize = 1 << 16;
+pub(crate) const MAX_RUN: usize = MAX_ROWS / 8;
 /// Shorter visits would not repay the recording.
-pub(super) const MIN_VISIT: u64 = 2048;
+pub(crate) const MIN_VISIT: u64 = 2048;
 
 #[inline]
-pub(super) fn replay<const W: usize>(
+pub(crate) fn replay<const W: usize>(
     cursor: &mut impl Windowed<W>,
     limit: u64,
     sink: &mut impl Sink,
@@ -225,8 +225,8 @@ impl<const W: usize> Memo<W> {
     }
 }
 
-/// The body of [`Family::seek`](super::Family::seek) that carries the memo over.
-pub(super) fn seek<const W: usize, C: Windowed<W>>(cursor: &mut C, mut fresh: C) {
+/// The body of [`Family::seek`](crate::family::Family::seek) that carries the memo over.
+pub(crate) fn seek<const W: usize, C: Windowed<W>>(cursor: &mut C, mut fresh: C) {
     std::mem::swap(fresh.memo(), cursor.memo());
     *cursor = fresh;
 }

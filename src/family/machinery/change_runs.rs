@@ -1,4 +1,4 @@
-//! The tuned loop behind [`Cursor::visit_changes`](super::Cursor::visit_changes): as [`runs`](super::runs),
+//! The tuned loop behind [`Cursor::visit_changes`](crate::family::Cursor::visit_changes): as [`runs`](super::runs),
 //! with each step's change recorded beside its row.
 
 use super::each::each_change;
@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// The runs that a cursor has recorded, with each row's change. A run's first row has none, and is left out.
 #[derive(Clone, Debug)]
-pub(super) struct ChangeMemo<const W: usize, C> {
+pub(crate) struct ChangeMemo<const W: usize, C> {
     rows: Vec<([u32; W], C)>,
     runs: FxHashMap<u64, Option<(Range<usize>, u64)>>,
 }
@@ -21,7 +21,7 @@ impl<const W: usize, C> Default for ChangeMemo<W, C> {
 
 /// A cursor whose runs have the same changes wherever they occur. They are recorded in a short
 /// form, and it keeps no cell of its window.
-pub(super) trait WindowedChanges<const W: usize>: Windowed<W> {
+pub(crate) trait WindowedChanges<const W: usize>: Windowed<W> {
     type Short: Copy;
 
     fn change_memo(&mut self) -> &mut Option<ChangeMemo<W, Self::Short>>;
@@ -40,7 +40,7 @@ pub(super) trait WindowedChanges<const W: usize>: Windowed<W> {
 }
 
 #[inline]
-pub(super) fn replay_changes<const W: usize, C: WindowedChanges<W>>(
+pub(crate) fn replay_changes<const W: usize, C: WindowedChanges<W>>(
     cursor: &mut C,
     limit: u64,
     mut visit: impl FnMut(&[u32], C::Change),

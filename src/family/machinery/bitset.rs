@@ -6,7 +6,7 @@
 use super::work::tick;
 
 #[derive(Clone, Debug)]
-pub(super) struct BitSet {
+pub(crate) struct BitSet {
     word: u64,
     /// Takes the place of `word` in a large set: the words, and the set of those that are not zero.
     large: Option<Box<(Vec<u64>, BitSet)>>,
@@ -110,7 +110,7 @@ fn first<const LOWEST: bool>(index: usize, bits: u64) -> Option<usize> {
 /// A stack of levels kept as ranges, so that pushing many is one operation. It does the job of the
 /// papers' focus pointers: its top is the deepest level that can still move.
 #[derive(Clone, Debug)]
-pub(super) struct LevelStack(Vec<(u32, u32)>);
+pub(crate) struct LevelStack(Vec<(u32, u32)>);
 
 impl LevelStack {
     pub fn with_capacity(levels: usize) -> Self {

@@ -107,7 +107,7 @@ fn each_write(
 
 /// Stores each row's window at `at`, and visits the first `len` cells with the row's change.
 #[inline(never)]
-pub(super) fn each_change<const W: usize, Short: Copy, Change>(
+pub(crate) fn each_change<const W: usize, Short: Copy, Change>(
     visit: &mut impl FnMut(&[u32], Change),
     cells: &mut [u32],
     (len, at): (usize, usize),

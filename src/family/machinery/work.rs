@@ -6,7 +6,7 @@ thread_local!(static TICKS: std::cell::Cell<u64> = const { std::cell::Cell::new(
 
 /// Counts one operation in test builds, and is nothing in others.
 #[inline(always)]
-pub(super) fn tick() {
+pub(crate) fn tick() {
     #[cfg(test)]
     TICKS.set(TICKS.get() + 1);
 }

@@ -35,7 +35,7 @@ impl Term {
 }
 
 /// The rank of `positions` among the `count` subsets of their size.
-pub(super) fn rank(n: u64, count: &BigUint, positions: &[u64]) -> BigUint {
+pub(crate) fn rank(n: u64, count: &BigUint, positions: &[u64]) -> BigUint {
     let mut rank = count - 1u32;
     let mut term = Term { n, k: positions.len() as u64, value: count.clone() };
     for &position in positions {
@@ -47,7 +47,7 @@ pub(super) fn rank(n: u64, count: &BigUint, positions: &[u64]) -> BigUint {
 }
 
 /// The subset of this rank, which must be below `count` = C(n, k).
-pub(super) fn unrank(n: u64, k: u64, count: &BigUint, rank: &BigUint) -> Vec<u64> {
+pub(crate) fn unrank(n: u64, k: u64, count: &BigUint, rank: &BigUint) -> Vec<u64> {
     if *rank == BigUint::ZERO {
         return (0..k).collect();
     }
@@ -70,8 +70,8 @@ pub(super) fn unrank(n: u64, k: u64, count: &BigUint, rank: &BigUint) -> Vec<u64
 }
 
 /// Checks that `object` is `choose` increasing positions below `from`.
-pub(super) fn check_subset(object: &[u32], from: u32, choose: u32) -> Result<()> {
-    super::check_length(object, choose as usize)?;
+pub(crate) fn check_subset(object: &[u32], from: u32, choose: u32) -> Result<()> {
+    crate::family::check_length(object, choose as usize)?;
     for pair in object.windows(2) {
         let (a, b) = (pair[0], pair[1]);
         ensure!(a < b, NotAMember, "positions must increase, but {b} follows {a}");
@@ -126,4 +126,4 @@ macro_rules! subset_tree {
         }
     };
 }
-pub(super) use subset_tree;
+pub(crate) use subset_tree;

@@ -136,7 +136,7 @@ pub(crate) fn count(
     most: u64,
     stop: &dyn Fn() -> bool,
 ) -> Result<BigUint> {
-    let capacity = super::sum(caps);
+    let capacity = crate::family::sum(caps);
     let most = most.min(capacity);
     if least > most {
         return Ok(BigUint::ZERO);

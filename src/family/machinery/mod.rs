@@ -1,0 +1,18 @@
+//! What the families share.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`counting`], [`combinadic`], [`ways`] | Counts and ranks |
+//! | [`runs`], [`change_runs`], [`each`] | The tuned loops, which replay runs of steps |
+//! | [`cells`], [`bitset`] | A cursor's storage |
+//! | [`work`] | Counts the work of a step, for tests |
+
+pub(crate) mod bitset;
+pub(crate) mod cells;
+pub(crate) mod change_runs;
+pub(crate) mod combinadic;
+pub(crate) mod counting;
+pub(crate) mod each;
+pub(crate) mod runs;
+pub(crate) mod ways;
+pub(crate) mod work;
