@@ -51,7 +51,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use family::{Backtrack, Cursor, Family, Tree};
 pub use num_bigint::{BigInt, BigUint};
 pub use rayon::iter::ParallelIterator;
-pub use text::printable;
+pub use text::{csv_text, json_text, printable};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

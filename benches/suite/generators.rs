@@ -20,7 +20,7 @@ impl Checksum {
         if self.cell >= object.len() {
             self.cell = 0;
         }
-        self.sum += u64::from(object[self.cell]);
+        self.sum += u64::from(object.get(self.cell).copied().unwrap_or(0));
         self.cell += 1;
     }
 
@@ -148,6 +148,32 @@ pub fn entries() -> Vec<Entry> {
         generator("other, 600 into 4", Compositions::new(600, 4), none),
         generator("other, 5 into 90", Compositions::new(5, 90), none),
         generator("other, 5-ary trees, 9 nodes", TaryTrees::new(5, 9), none),
+        generator(
+            "everyday, lex permutations of 11",
+            LexPermutations::new(&(0..11).collect_vec()),
+            none,
+        ),
+        generator("everyday, plain changes of 11", PlainChanges::new(&(0..11).collect_vec()), none),
+        generator(
+            "everyday, 6 of 20 in order",
+            LexPermutations::choosing(&(0..20).collect_vec(), 6),
+            none,
+        ),
+        generator(
+            "everyday, lex permutations of 13 in pairs",
+            LexPermutations::new(&(0..13).map(|i| i / 2).collect_vec()),
+            none,
+        ),
+        generator("everyday, product of 13 fours", Product::new(&[4; 13]), none),
+        generator("everyday, Gray product of 13 fours", GrayProduct::new(&[4; 13]), none),
+        generator("everyday, subsets of 26", Subsets::new(26, 1..), none),
+        generator("everyday, Gray subsets of 26", GraySubsets::new(26), none),
+        generator("everyday, partitions of 90", Partitions::new(90, .., 90), none),
+        generator("everyday, partitions of 120 into 14", Partitions::new(120, 14..=14, 120), none),
+        generator("everyday, set partitions of 13", SetPartitions::new(13, ..), none),
+        generator("everyday, necklaces of 30", Necklaces::new(30, 2), none),
+        generator("everyday, derangements of 11", Derangements::new(11), none),
+        generator("everyday, groups of 4,4,4,4", Groups::new(&[4; 4]), none),
     ];
     entries.extend(others.into_iter().map(|[alone, _]| alone).chain(paired));
     entries.push(entry("small: 1,000 quick objects", || small_job(Duration::ZERO, 1000)));

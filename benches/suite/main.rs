@@ -4,6 +4,7 @@
 mod by_hand;
 mod commands;
 mod generators;
+mod gray_scores;
 mod pruning;
 mod ratios;
 mod scans;
@@ -74,6 +75,7 @@ fn main() {
         scans::entries(),
         generators::entries(),
         scores::entries(),
+        gray_scores::entries(),
         pruning::entries(),
         commands::entries(),
     ];

@@ -89,3 +89,17 @@ pub(super) fn seconds(text: &str) -> Result<Duration, String> {
         text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "expected a number of seconds, 0 or more".into())
 }
+
+/// K, or A..B with both ends included.
+pub(super) fn sizes(text: &str) -> Result<(u64, u64), &'static str> {
+    let number = |text: &str, open: Option<u64>| {
+        text.trim().parse().ok().or(open.filter(|_| text.trim().is_empty()))
+    };
+    let sizes = match text.split_once("..") {
+        Some((least, most)) => number(least, Some(0)).zip(number(most, Some(u64::MAX))),
+        None => number(text, None).map(|size| (size, size)),
+    };
+    Some(sizes.ok_or("expected a whole number K, or a range A..B")?)
+        .filter(|(a, b)| a <= b)
+        .ok_or("the range runs backward")
+}

@@ -71,7 +71,9 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Command, clap::Error> {
-    let matches = Cli::command().try_get_matches_from(arguments)?;
+    let arguments = Vec::from_iter(arguments);
+    let matches =
+        objects::focus_help(Cli::command(), &arguments).try_get_matches_from(arguments)?;
     let mut command = <Cli as clap::FromArgMatches>::from_arg_matches(&matches)?.command;
     if let (Command::Search(args), Some((_, matches))) = (&mut command, matches.subcommand()) {
         args.note_order(matches);

@@ -35,6 +35,38 @@ impl Suffix {
     }
 }
 
+/// The cells at `index` and `index + 1` changed places.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Swap {
+    /// The first of the two cells.
+    pub index: usize,
+}
+
+impl Swap {
+    /// A swap of this cell with the next.
+    pub const fn new(index: usize) -> Self {
+        Self { index }
+    }
+}
+
+/// One position joined a subset, or left it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Flip {
+    /// The position.
+    pub position: usize,
+    /// Whether it is now in the subset.
+    pub joined: bool,
+}
+
+impl Flip {
+    /// A flip, for a family or a test of your own.
+    pub const fn new(position: usize, joined: bool) -> Self {
+        Self { position, joined }
+    }
+}
+
 /// One cell's change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

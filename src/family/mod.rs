@@ -8,51 +8,86 @@
 //! | [`GrayCombinations`] | increasing positions | replaces one position |
 //! | [`AdjacentCombinations`] | increasing positions | moves one position by one |
 //! | [`Permutations`] | an arrangement of a multiset | makes at most four swaps |
+//! | [`LexPermutations`], [`Derangements`] | an arrangement | changes a suffix |
+//! | [`PlainChanges`] | an arrangement | swaps two neighbours |
+//! | [`LexMultiset`] | a count per kind | changes a suffix |
+//! | [`Product`], [`GrayProduct`] | a digit per place | changes a suffix; moves one digit by one |
+//! | [`Subsets`], [`GraySubsets`] | increasing positions | changes a suffix; flips one position |
+//! | [`Partitions`] | the parts, greatest first | changes a suffix |
+//! | [`SetPartitions`], [`Groups`] | each item's block | changes a suffix |
+//! | [`Necklaces`] | the least rotation | changes a suffix |
 //! | [`TaryTrees`] | a bit per node | changes a suffix |
 //! | [`DegreeTrees`] | degrees, then chain lengths | changes at most nine cells |
 
+// The families.
 mod adjacent;
-pub(crate) mod backtrack;
-mod change;
 mod combinations;
 mod compositions;
-mod container;
 mod degree_trees;
+mod derangements;
 mod gray;
-mod iter;
-mod machinery;
+mod gray_subsets;
+mod groups;
+mod lex_multiset;
+mod lex_permutations;
 mod multiset;
+mod necklaces;
+mod partitions;
+mod permutations;
+mod plain_changes;
+mod product;
+mod set_partitions;
+mod subsets;
+mod tary_trees;
+
+// What users meet beside them.
+pub(crate) mod backtrack;
+mod change;
+mod container;
+mod iter;
 mod ordered_tree;
 mod over;
-mod permutations;
 mod prefixes;
 pub(crate) mod slice;
-mod tary_trees;
+
+mod machinery;
 
 pub use adjacent::{AdjacentCombinations, AdjacentCursor};
 pub use backtrack::Backtrack;
-pub use change::{Edit, Edits, Move, Suffix};
+pub use change::{Edit, Edits, Flip, Move, Suffix, Swap};
 pub use combinations::{Combinations, CombinationsCursor};
 pub use compositions::{Compositions, CompositionsCursor};
 pub use container::Container;
 pub use degree_trees::{DegreeTrees, DegreeTreesCursor};
+pub use derangements::Derangements;
 pub use gray::{GrayCombinations, GrayCursor};
+pub use gray_subsets::{GraySubsets, GraySubsetsCursor};
+pub use groups::Groups;
 pub use iter::{Objects, Samples};
+pub use lex_multiset::LexMultiset;
+pub use lex_permutations::LexPermutations;
+pub use lexical::SuffixCursor;
 pub use multiset::{Multiset, MultisetCursor};
+pub use necklaces::Necklaces;
 pub use ordered_tree::OrderedTree;
 pub use over::Over;
+pub use partitions::Partitions;
 pub use permutations::{Permutations, PermutationsCursor};
+pub use plain_changes::{PlainChanges, PlainChangesCursor};
 pub use prefixes::{Carrying, Prefix, Prefixes};
+pub use product::{GrayProduct, GrayProductCursor, Product};
+pub use set_partitions::SetPartitions;
 pub use slice::{Slice, SliceCursor};
+pub use subsets::{Subsets, SubsetsCursor};
 pub use tary_trees::{TaryTrees, TaryTreesCursor};
 
-use machinery::{bitset, cells, change_runs, combinadic, work};
+use machinery::{bitset, cells, change_runs, combinadic, lexical, odometer, whole, work};
 pub(crate) use machinery::{counting, each, runs, ways};
 
 use crate::error::{Result, ensure, error};
 use num_bigint::BigUint;
 use rayon::iter::ParallelIterator;
-use std::ops::{Range, RangeInclusive};
+use std::ops::{Bound, Range, RangeBounds, RangeInclusive};
 
 /// Makes `for object in &family` work.
 macro_rules! iterable {
@@ -68,7 +103,9 @@ macro_rules! iterable {
     )+};
 }
 iterable!(AdjacentCombinations, Combinations, Compositions, DegreeTrees, GrayCombinations);
-iterable!(Multiset, Permutations, TaryTrees);
+iterable!(Derangements, GrayProduct, GraySubsets, Groups, LexMultiset, LexPermutations, Multiset);
+iterable!(Necklaces, Partitions, Permutations, PlainChanges, Product, SetPartitions, Subsets);
+iterable!(TaryTrees);
 
 /// A finite space of objects in a fixed order. An object is a slice of `u32`, and its rank is the
 /// number of objects before it.
@@ -217,8 +254,43 @@ pub trait Tree: Sync {
 const MAX_CELLS: u64 = 1 << 24;
 
 pub(crate) fn check_cells(what: &str, cells: u64) -> Result<()> {
-    ensure!(cells <= MAX_CELLS, TooLarge, "{cells} {what} is past the limit of {MAX_CELLS}");
+    check_size(what, cells, MAX_CELLS)
+}
+
+fn check_size(what: &str, size: u64, most: u64) -> Result<()> {
+    ensure!(size <= most, TooLarge, "{size} {what} is past the limit of {most}");
     Ok(())
+}
+
+/// Whether `object` is a path to an object in a family's tree.
+fn check_member(tree: &impl Tree, object: &[u32]) -> Result<()> {
+    for (cell, &value) in object.iter().enumerate() {
+        let fits = tree.next_child(&object[..cell], value) == Some(value);
+        ensure!(
+            fits,
+            NotAMember,
+            "no object starts so: {value} cannot be number {} of this one",
+            cell + 1
+        );
+    }
+    ensure!(tree.is_object(object), NotAMember, "no object is just these {} numbers", object.len());
+    Ok(())
+}
+
+/// The least and the most in a range, the most being no more than `most`. The first is the greater
+/// if there are none.
+fn limits(range: impl RangeBounds<u32>, most: u32) -> (u32, u32) {
+    let least = match range.start_bound() {
+        Bound::Included(&least) => least,
+        Bound::Excluded(&below) => below.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(&last) => Some(last),
+        Bound::Excluded(&end) => end.checked_sub(1),
+        Bound::Unbounded => Some(most),
+    };
+    end.map(|last| (least, last.min(most))).filter(|(least, most)| least <= most).unwrap_or((1, 0))
 }
 
 pub(crate) fn check_rank(rank: &BigUint, count: &BigUint) -> Result<()> {

@@ -178,3 +178,21 @@ macro_rules! prefixes_by_tree {
     };
 }
 pub(super) use prefixes_by_tree;
+
+/// The same for another order of a family that is in this field.
+macro_rules! tree_like {
+    ($family:ty, $field:tt) => {
+        impl $crate::Tree for $family {
+            fn next_child(&self, prefix: &[u32], from: u32) -> Option<u32> {
+                self.$field.next_child(prefix, from)
+            }
+
+            fn is_object(&self, prefix: &[u32]) -> bool {
+                self.$field.is_object(prefix)
+            }
+        }
+
+        $crate::family::prefixes::prefixes_by_tree!($family);
+    };
+}
+pub(super) use tree_like;

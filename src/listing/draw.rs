@@ -1,6 +1,8 @@
 //! Pictures of objects. They hold only numbers and our own words, so nothing needs escaping.
 
-use super::view::{View, to_bits};
+use super::tiles::{self, INK, Tile};
+use super::view::{Kind, View, to_bits};
+use super::words::to_blocks;
 use crate::error::{Result, ensure};
 use crate::family::OrderedTree;
 use num_bigint::BigUint;
@@ -14,7 +16,6 @@ const TITLE_HEIGHT: f64 = 64.0;
 const ASPECT: f64 = 16.0 / 9.0;
 const CELL: f64 = 22.0;
 const DIGIT: f64 = 7.5;
-const INK: &str = "#1f3a5f";
 const ACCENT: &str = "#e07b00";
 
 struct Drawing {
@@ -30,7 +31,12 @@ pub(super) fn svg(
     count: &BigUint,
     objects: &mut dyn Iterator<Item = Vec<u32>>,
 ) -> Result<String> {
-    let (shown, len) = (&ranks.end - &ranks.start, view.bits().unwrap_or(view.len));
+    let len = if let Kind::Partitions(total) = view.kind {
+        total as usize
+    } else {
+        view.bits().unwrap_or(view.len)
+    };
+    let shown = &ranks.end - &ranks.start;
     let fits = shown <= MAX_OBJECTS.into() && &shown * len <= MAX_MARKS.into();
     ensure!(
         fits,
@@ -39,11 +45,19 @@ pub(super) fn svg(
     );
     let objects: Vec<Vec<u32>> = objects.collect();
     let labels: Vec<String> = (0..objects.len()).map(|i| short(&(&ranks.start + i))).collect();
-    let drawing = match view.kind.tree_size() {
-        Some(_) => {
-            forest(&objects.iter().map(|object| view.tree(object)).collect::<Vec<_>>(), &labels)
+    let tiled = |tile: &dyn Fn(&[u32]) -> Tile, key| {
+        gallery(objects.iter().map(|object| tile(object)).collect(), &labels, key)
+    };
+    let drawing = match view.kind {
+        Kind::Tary(_) | Kind::Degree(_) => {
+            forest(&Vec::from_iter(objects.iter().map(|object| view.tree(object))), &labels)
         }
-        None => grid(view, &objects, &labels),
+        Kind::Partitions(_) => tiled(&tiles::ferrers, "A row of dots is a part."),
+        Kind::Necklaces => tiled(&tiles::beads, "Read clockwise from the top."),
+        Kind::Blocks => {
+            tiled(&|object| tiles::blocks(&to_blocks(object)), "Each outline is a block.")
+        }
+        _ => grid(view, &objects, &labels),
     };
     let subtitle = match &labels[..] {
         [first, .., last] if shown != *count => {
@@ -69,13 +83,13 @@ pub(super) fn svg(
     ))
 }
 
-/// A number, without its middle if it is long.
+/// A number; if it is long, without its middle and with its number of digits.
 fn short(number: &BigUint) -> String {
     let digits = number.to_string();
     if digits.len() <= 15 {
         digits
     } else {
-        format!("{}…{}", &digits[..4], &digits[digits.len() - 6..])
+        format!("{}…{} ({} digits)", &digits[..4], &digits[digits.len() - 4..], digits.len())
     }
 }
 
@@ -88,6 +102,26 @@ fn columns(tiles: usize, width: f64, height: f64) -> usize {
     let columns =
         ((tiles as f64 * ASPECT * height / width).sqrt().round() as usize).clamp(1, tiles.max(1));
     tiles.max(1).div_ceil(tiles.max(1).div_ceil(columns))
+}
+
+/// Tiles in rows, each under its label. A row is as tall as its tallest.
+fn gallery(tiles: Vec<Tile>, labels: &[String], key: &'static str) -> Drawing {
+    let width = tiles.iter().fold(label_width(labels), |width, tile| tile.width.max(width)) + 28.0;
+    let mean = tiles.iter().map(|tile| tile.height).sum::<f64>() / tiles.len().max(1) as f64;
+    let (across, mut body, mut top) =
+        (columns(tiles.len(), width, mean + 34.0), String::new(), 0.0);
+    for (row, labels) in tiles.chunks(across).zip(labels.chunks(across)) {
+        for (column, (tile, label)) in row.iter().zip(labels).enumerate() {
+            let left = column as f64 * width;
+            body += &format!(
+                "<g transform=\"translate({left:.1} {:.1})\"><text y=\"-6\" fill=\"#666\">{label}</text>\n{}</g>\n",
+                top + 18.0,
+                tile.body
+            );
+        }
+        top += row.iter().fold(0.0, |height, tile| tile.height.max(height)) + 34.0;
+    }
+    Drawing { body, width: across as f64 * width, height: top, key }
 }
 
 /// A row per object, in columns that are read downward.
@@ -170,16 +204,24 @@ fn places(tree: &OrderedTree) -> Vec<(f64, f64)> {
 fn forest(trees: &[OrderedTree], labels: &[String]) -> Drawing {
     const STEP: (f64, f64) = (16.0, 22.0);
     let layouts: Vec<_> = trees.iter().map(places).collect();
+    // Wide trees need taller levels, or the edges to far children would lie on each other.
+    let reach = |(tree, places): (&OrderedTree, &Vec<(f64, f64)>)| {
+        let edges =
+            (0..places.len()).flat_map(|node| tree.children(node).map(move |child| (node, child)));
+        edges.map(|(node, child)| (places[node].0 - places[child].0).abs()).fold(0.0, f64::max)
+    };
+    let rise = (trees.iter().zip(&layouts).map(reach).fold(0.0, f64::max) * STEP.0 / 2.5)
+        .clamp(STEP.1, 90.0)
+        .round();
     let (right, deepest) =
         layouts.iter().flatten().fold((0.0, 0.0), |(a, b), &(x, y)| (x.max(a), y.max(b)));
-    let (width, height) =
-        ((right * STEP.0).max(label_width(labels)) + 36.0, deepest * STEP.1 + 50.0);
+    let (width, height) = ((right * STEP.0).max(label_width(labels)) + 36.0, deepest * rise + 50.0);
     let (across, mut body) = (columns(trees.len(), width, height), String::new());
     for (index, ((tree, places), label)) in trees.iter().zip(&layouts).zip(labels).enumerate() {
         let (middle, top) =
             (((index % across) as f64 + 0.5) * width, (index / across) as f64 * height);
         let point = |node: usize| {
-            (middle + (places[node].0 - right / 2.0) * STEP.0, top + 24.0 + places[node].1 * STEP.1)
+            (middle + (places[node].0 - right / 2.0) * STEP.0, top + 24.0 + places[node].1 * rise)
         };
         body += &format!(
             "<text x=\"{}\" y=\"{}\" text-anchor=\"middle\" fill=\"#666\">{label}</text>\n",

@@ -16,8 +16,9 @@ pub(super) struct Style {
     pub numbers: Numbers,
     /// Text that replaces the separator before the cell with this index.
     pub split: Option<(usize, &'static str)>,
-    /// Shorter objects are filled up with zeros.
+    /// Shorter objects are filled up with `pad`.
     pub min_len: usize,
+    pub pad: u32,
 }
 
 impl Style {
@@ -27,6 +28,7 @@ impl Style {
         numbers: Numbers::Decimal { separator: b' ' },
         split: None,
         min_len: 0,
+        pad: 0,
     };
 }
 
@@ -91,7 +93,7 @@ impl Sink for Lines {
         let mut object = object;
         if object.len() < self.style.min_len {
             object.clone_into(&mut self.padded);
-            self.padded.resize(self.style.min_len, 0);
+            self.padded.resize(self.style.min_len, self.style.pad);
             object = &self.padded;
         }
         self.style.start(object, &mut self.buffer);
@@ -113,7 +115,7 @@ impl Sink for Lines {
             after.push(&[separator]);
         }
         after.push_numbers(&cells[at + shown..run.len], style.numbers);
-        (run.len..style.min_len).for_each(|_| after.push_numbers(&[0], style.numbers));
+        (run.len..style.min_len).for_each(|_| after.push_numbers(&[style.pad], style.numbers));
         style.end(true, after);
 
         let room = self.buffer.room(rows.len() * (before.len + COPY + after.len));

@@ -12,17 +12,21 @@
 //! ```
 
 // `families` gives each family a `view`, which says how its objects are shown. `space` hides its
-// type and runs it on the engine. A `writer` puts objects in a format, by `lines` into a `buffer`.
+// type and runs it on the engine. A `writer` puts objects in a format, by `lines` into a `buffer`,
+// or as `words`. `draw` lays out pictures, some of them made of `tiles`.
 mod buffer;
 mod contained;
 mod draw;
 mod families;
+mod format;
 mod lines;
 mod space;
+mod tiles;
 mod view;
 mod whole;
+mod words;
 mod writer;
 
+pub use format::Format;
 pub use view::Form;
 pub use whole::Listing;
-pub use writer::Format;

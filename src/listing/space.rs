@@ -1,8 +1,9 @@
 //! A family with its type hidden, and the writing of many of its objects on all workers.
 
 use super::buffer::Buffer;
+use super::format::Format;
 use super::view::View;
-use super::writer::{Format, Writer, header};
+use super::writer::{Writer, header};
 use crate::engine::chunks::Plan;
 use crate::error::{Result, ensure};
 use crate::family::runs::Drive;

@@ -1,5 +1,6 @@
 //! The forms in which an object is shown, and read back.
 
+use super::words;
 use crate::error::{Result, ensure, error};
 use crate::family::{DegreeTrees, Multiset, OrderedTree, TaryTrees, sum};
 use crate::text::quoted;
@@ -18,6 +19,8 @@ pub enum Form {
     Preorder,
     /// For trees: nested brackets.
     Newick,
+    /// For set partitions and groups: the items of each block, with `|` between blocks.
+    Blocks,
 }
 
 /// How the numbers shown follow from an object.
@@ -32,6 +35,7 @@ pub(super) enum Shown {
     Positions(usize),
     Preorder,
     Newick,
+    Blocks,
 }
 
 /// What the objects are, as far as their forms and pictures care.
@@ -40,6 +44,11 @@ pub(super) enum Kind {
     /// Of this many positions.
     Subsets(u32),
     Multiset(Multiset),
+    Arrangements,
+    /// Of this total.
+    Partitions(u32),
+    Blocks,
+    Necklaces,
     Tary(TaryTrees),
     Degree(DegreeTrees),
 }
@@ -73,6 +82,10 @@ pub(super) struct View {
     /// The most numbers in a shown object, and the largest of them.
     pub len: usize,
     pub largest: u32,
+    /// What fills up a shorter object in a table. No object ends in it.
+    pub pad: u32,
+    /// What to show for each number, if not itself.
+    pub names: Vec<String>,
 }
 
 /// Whole numbers with commas or spaces between them, and perhaps in square brackets.
@@ -110,7 +123,20 @@ fn to_positions(bits: &[u32], positions: &mut Vec<u32>) {
 
 impl View {
     pub fn new(title: String, len: usize, largest: u32) -> Self {
-        Self { title, kind: Kind::Numbers, shown: Shown::Plain, len, largest }
+        Self {
+            title,
+            kind: Kind::Numbers,
+            shown: Shown::Plain,
+            len,
+            largest,
+            pad: 0,
+            names: Vec::new(),
+        }
+    }
+
+    /// Whether a line is more than a list of numbers.
+    pub fn is_wordy(&self) -> bool {
+        self.shown == Shown::Blocks || !self.names.is_empty()
     }
 
     /// If objects are subsets: the number of positions.
@@ -131,7 +157,7 @@ impl View {
     #[inline]
     pub fn numbers<'a>(&self, member: &'a [u32], scratch: &'a mut Vec<u32>) -> &'a [u32] {
         match self.shown {
-            Shown::Plain | Shown::Split(_) => return member,
+            Shown::Plain | Shown::Split(_) | Shown::Blocks => return member,
             Shown::Bits => to_bits(member, self.len, scratch),
             Shown::Positions(_) => to_positions(member, scratch),
             Shown::Preorder | Shown::Newick => self.tree(member).preorder().clone_into(scratch),
@@ -142,7 +168,16 @@ impl View {
     /// The object that a line of text shows.
     pub fn parse(&self, line: &str) -> Result<Vec<u32>> {
         let mut object = Vec::new();
+        let numbers = |text| {
+            if self.names.is_empty() { numbers(text) } else { words::numbers_of(text, &self.names) }
+        };
         match self.shown {
+            Shown::Blocks => {
+                return words::from_blocks(
+                    line.split('|').map(numbers).collect::<Result<_>>()?,
+                    self.len,
+                );
+            }
             Shown::Newick => return self.kind.object(&OrderedTree::from_newick(line)?),
             Shown::Preorder => {
                 return self.kind.object(&OrderedTree::from_preorder(&numbers(line)?)?);
@@ -180,6 +215,11 @@ impl View {
                 to_bits(&positions, len, &mut object);
             }
             _ => object = numbers(line)?,
+        }
+        if object.len() == self.len && (self.pad > 0 || matches!(self.kind, Kind::Partitions(_))) {
+            object.truncate(
+                object.iter().rposition(|&number| number != self.pad).map_or(0, |last| last + 1),
+            );
         }
         Ok(object)
     }

@@ -2,10 +2,11 @@
 
 use super::contained::Contained;
 use super::draw;
+use super::format::Format;
 use super::space::Space;
 use super::view::{Form, Kind, Shown, View};
-use super::writer::{Format, Writer};
-use crate::error::{Result, error};
+use super::writer::Writer;
+use crate::error::{Result, ensure, error};
 use crate::family::{check_cells, check_rank, slice};
 use crate::{BigUint, Engine};
 use std::fmt;
@@ -42,6 +43,7 @@ impl Listing {
                 let last_kind = space.caps.iter().rposition(|&cap| cap > 0).unwrap_or(0);
                 (Shown::Plain, space.choose as usize, last_kind as u32)
             }
+            (Form::Blocks, Kind::Blocks) => (Shown::Blocks, view.len, view.largest),
             (Form::Positions, Kind::Tary(space)) => {
                 let (t, n) = (space.arity, space.nodes);
                 (Shown::Positions(t * n), n, (t * n.saturating_sub(1)) as u32)
@@ -52,7 +54,43 @@ impl Listing {
             }
             _ => return Err(error!(Invalid, "{}: there is no form {form:?}", view.title)),
         };
-        self.view = View { shown, len, largest, ..self.view };
+        self.view = View { shown, len, largest, pad: 0, ..self.view };
+        Ok(self)
+    }
+
+    /// Shows the items of a subset, an arrangement or some blocks by these distinct names, item 0 first.
+    pub fn with_names(mut self, names: Vec<String>) -> Result<Self> {
+        let View { kind, shown, len, largest, title, .. } = &mut self.view;
+        let items = match (&kind, *shown) {
+            (Kind::Subsets(items), Shown::Plain) => *items as usize,
+            (Kind::Arrangements, _) => *largest as usize + usize::from(*len > 0),
+            (Kind::Blocks, _) => {
+                *shown = Shown::Blocks;
+                *len
+            }
+            _ => {
+                return Err(error!(
+                    Invalid,
+                    "{title}: these objects do not show items, so they take no names"
+                ));
+            }
+        };
+        ensure!(
+            names.len() >= items,
+            Invalid,
+            "there are {items} items, but only {} names",
+            names.len()
+        );
+        let mut seen = std::collections::HashSet::new();
+        for name in &names {
+            ensure!(
+                !name.trim().is_empty() && !name.contains('|'),
+                Invalid,
+                "a name may not be empty or hold \"|\""
+            );
+            ensure!(seen.insert(name), Invalid, "{} names two items", crate::text::quoted(name));
+        }
+        self.view.names = names;
         Ok(self)
     }
 

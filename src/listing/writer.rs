@@ -1,28 +1,14 @@
-//! The formats of `list` and `sample`.
+//! Puts objects in a format.
 
 use super::buffer::{Buffer, Numbers};
+use super::format::Format;
 use super::lines::{Lines, Style};
 use super::view::{Shown, View};
+use super::words;
 use crate::error::{Result, ensure, error};
 use crate::family::each::Each;
 use crate::family::runs::{Drive, Sink};
 use num_bigint::BigUint;
-
-/// How objects are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Numbers with one space between them
-    Text,
-    /// Numbers with commas between them, and no header
-    Csv,
-    /// One JSON value per line
-    Jsonl,
-    /// A NumPy array of the smallest unsigned type that fits
-    Npy,
-    /// The first object, then INDEX:VALUE for each number that changed
-    Changes,
-}
 
 /// Writes objects in one view and format.
 pub(super) struct Writer<'a> {
@@ -45,6 +31,11 @@ pub(super) fn header(view: &View, format: Format, objects: &BigUint) -> Result<V
         !numeric || view.shown != Shown::Newick,
         Invalid,
         "this format needs numbers; use --as preorder"
+    );
+    ensure!(
+        !numeric || !view.is_wordy(),
+        Invalid,
+        "this format needs numbers; leave out --items and --as blocks"
     );
     if format != Format::Npy {
         return Ok(Vec::new());
@@ -76,12 +67,24 @@ impl<'a> Writer<'a> {
                 ..Style::TEXT
             },
         };
-        Self { view, format, lines: Lines::new(style), scratch: Vec::new(), previous: None }
+        Self {
+            view,
+            format,
+            lines: Lines::new(Style { pad: view.pad, ..style }),
+            scratch: Vec::new(),
+            previous: None,
+        }
     }
 
     /// About the most bytes in one line.
     pub fn line_bytes(view: &View) -> usize {
-        view.len * (view.largest.max(1).ilog10() as usize + 2) + 4
+        view.len
+            * view
+                .names
+                .iter()
+                .map(|name| name.len() + 4)
+                .fold(view.largest.max(1).ilog10() as usize + 2, usize::max)
+            + 4
     }
 
     pub fn buffer(&mut self) -> &mut Buffer {
@@ -98,6 +101,7 @@ impl<'a> Writer<'a> {
     pub fn write_from(&mut self, cursor: &mut impl Drive, objects: u64) {
         if matches!(self.view.shown, Shown::Plain | Shown::Split(_))
             && self.format != Format::Changes
+            && !self.view.is_wordy()
         {
             cursor.drive(objects, &mut self.lines);
         } else {
@@ -116,14 +120,27 @@ impl<'a> Writer<'a> {
                 .iter()
                 .for_each(|part| buffer.push(part.as_bytes()));
         }
+        if self.view.is_wordy() {
+            let (view, is_nested) = (self.view, self.view.shown == Shown::Blocks);
+            let blocks = if is_nested {
+                words::to_blocks(object)
+            } else {
+                vec![view.numbers(object, &mut self.scratch).to_vec()]
+            };
+            let width = if is_nested { view.largest as usize + 1 } else { view.len };
+            return buffer.push(
+                (words::line(&blocks, is_nested, &view.names, self.format, width) + "\n")
+                    .as_bytes(),
+            );
+        }
         let numbers = self.view.numbers(object, &mut self.scratch);
         let Some(previous) = &mut self.previous else {
             self.previous = (self.format == Format::Changes).then(|| numbers.to_vec());
             return self.lines.object(numbers);
         };
-        previous.resize(previous.len().max(numbers.len()), 0);
+        previous.resize(previous.len().max(numbers.len()), self.view.pad);
         for (index, old) in previous.iter_mut().enumerate() {
-            let new = numbers.get(index).copied().unwrap_or(0);
+            let new = numbers.get(index).copied().unwrap_or(self.view.pad);
             if std::mem::replace(old, new) != new {
                 buffer.push_numbers(&[index as u32], Numbers::Decimal { separator: b':' });
                 buffer.push_numbers(&[new], Style::TEXT.numbers);

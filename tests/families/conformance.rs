@@ -1,6 +1,6 @@
 //! The contract of a family.
 
-use enumerant::family::{Edits, Move, Prefixes, Suffix};
+use enumerant::family::{Edit, Edits, Flip, Move, Prefixes, Suffix, Swap};
 use enumerant::{Backtrack, BigUint, Cursor, ErrorKind, Family, Tree};
 use rayon::iter::ParallelIterator;
 
@@ -166,7 +166,25 @@ pub fn check_tuned(space: &(impl Family + std::fmt::Debug), seed: u64) {
 }
 
 pub fn suffix(old: &[u32], new: &[u32], change: Suffix) {
-    assert_eq!(old.iter().zip(new).position(|(a, b)| a != b), Some(change.start));
+    assert_eq!((0..=old.len()).find(|&i| old.get(i) != new.get(i)), Some(change.start));
+}
+
+pub fn swap(old: &[u32], new: &[u32], change: Swap) {
+    let mut swapped = old.to_vec();
+    swapped.swap(change.index, change.index + 1);
+    assert_eq!(swapped, new);
+}
+
+pub fn flip(old: &[u32], new: &[u32], change: Flip) {
+    let (mut fewer, more) = if change.joined { (old.to_vec(), new) } else { (new.to_vec(), old) };
+    fewer.push(change.position as u32);
+    fewer.sort();
+    assert_eq!(fewer, more);
+}
+
+pub fn digit(old: &[u32], new: &[u32], change: Edit) {
+    edits(1)(old, new, Edits::new(&[change]).unwrap());
+    assert_eq!(change.old.abs_diff(change.new), 1);
 }
 
 pub fn unit(old: &[u32], new: &[u32], change: Move) {

@@ -1,6 +1,7 @@
 //! Every family against the one conformance suite, and against its paper.
 
 mod conformance;
+mod everyday;
 mod oracles;
 mod papers;
 

@@ -1,87 +1,79 @@
 //! From a family's name and flags to the family itself.
 
-use crate::cli::args::{List, joined, list};
+use super::usage::{As, Name, Order, Usage, spelling, spellings};
+use crate::cli::args::{List, joined, list, sizes};
 use crate::cli::failure::{invalid, require};
 use clap::ValueEnum;
 use enumerant::Result;
 use enumerant::family::*;
 use enumerant::listing::{Form, Listing};
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Name {
-    /// --total N --parts M: a count per part
-    #[value(alias = "distributions")]
-    Compositions,
-    /// --caps LIST --choose K: a count per kind
-    Multiset,
-    /// --from N --choose K: increasing positions
-    Combinations,
-    /// --of LIST: the arrangement
-    Permutations,
-    /// --arity T --nodes N: the bits of the x-sequence
-    TaryTrees,
-    /// --degrees LIST: the d sequence, " | ", the c sequence
-    DegreeTrees,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Order {
-    Tree,
-    Antilex,
-    Lex,
-    Gray,
-    Adjacent,
-    Zigzag,
-    ReverseB,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum As {
-    Bits,
-    Items,
-    Positions,
-    Preorder,
-    Newick,
-}
-
 #[derive(clap::Args)]
 #[command(next_help_heading = "Family")]
 pub(in crate::cli) struct FamilyArgs {
     family: Name,
-    /// compositions: the number of objects
+    /// The number to be split
     #[arg(long, value_name = "N")]
     total: Option<u32>,
-    /// compositions: the number of bins
+    /// The number of parts; for partitions of either kind, also A..B
+    #[arg(long, value_name = "M", value_parser = counts)]
+    parts: Option<(u32, u32)>,
+    /// The greatest part allowed
     #[arg(long, value_name = "M")]
-    parts: Option<u32>,
-    /// multiset: the copies of each kind, such as 1,2,2,1,1
+    max_part: Option<u32>,
+    /// No two parts are equal
+    #[arg(long)]
+    distinct: bool,
+    /// The copies of each kind, such as 1,2,2,1,1
     #[arg(long, value_name = "LIST", value_parser = list, num_args = 1..)]
     caps: Option<Vec<List>>,
-    /// combinations: the number of positions
+    /// The number of items, which are 0 to N - 1
     #[arg(long, value_name = "N")]
     from: Option<u32>,
-    /// multiset, combinations: how many to choose
-    #[arg(long, value_name = "K")]
-    choose: Option<u32>,
-    /// permutations: the items, such as 1,1,2
+    /// The items by name, such as ann,bo,cy
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    items: Option<Vec<String>>,
+    /// The items to arrange, such as 1,1,2
     #[arg(long, value_name = "LIST", value_parser = list, num_args = 1..)]
     of: Option<Vec<List>>,
-    /// tary-trees: the children of each internal node
+    /// How many to choose; for subsets, also A..B
+    #[arg(long, value_name = "K", value_parser = counts)]
+    choose: Option<(u32, u32)>,
+    /// The size of each place or group, such as 2,3,4
+    #[arg(long, value_name = "LIST", value_parser = list, num_args = 1..)]
+    sizes: Option<Vec<List>>,
+    /// The number of beads
+    #[arg(long, value_name = "N")]
+    length: Option<u32>,
+    /// The number of colours
+    #[arg(long, value_name = "K", alias = "colours")]
+    colors: Option<u32>,
+    /// Only those that differ from all their other rotations
+    #[arg(long)]
+    lyndon: bool,
+    /// The children of each internal node
     #[arg(long, value_name = "T")]
     arity: Option<u32>,
-    /// tary-trees: the number of internal nodes
+    /// The number of internal nodes
     #[arg(long, value_name = "N")]
     nodes: Option<u32>,
-    /// degree-trees: the internal nodes' degrees, in any order
+    /// The internal nodes' degrees, in any order
     #[arg(long, value_name = "LIST", value_parser = list, num_args = 1..)]
     degrees: Option<Vec<List>>,
-    /// compositions: tree (default) or antilex; combinations: lex (default), gray or adjacent
+    /// The order; FAMILY --help lists them
     #[arg(long, hide_possible_values = true)]
     order: Option<Order>,
-    /// Another form: bits (combinations), items (multiset), positions (tary-trees), preorder or
-    /// newick (trees)
+    /// Another form; FAMILY --help lists them
     #[arg(long = "as", value_name = "FORM", hide_possible_values = true)]
     form: Option<As>,
+}
+
+fn counts(text: &str) -> Result<(u32, u32), &'static str> {
+    let (least, most) = sizes(text)?;
+    Ok((
+        least.try_into().map_err(|_| "expected a number below 2^32")?,
+        most.try_into().unwrap_or(u32::MAX),
+    ))
 }
 
 /// Something to do with whichever family was named.
@@ -91,47 +83,56 @@ pub(in crate::cli) trait Task {
     fn run(self, space: impl Family + Into<Listing>) -> Result<Self::Output>;
 }
 
-fn spelling(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
 impl FamilyArgs {
     /// Checks that the family has the flags that it needs, and no others.
     fn check(&self) -> Result<()> {
-        let (flags, orders, forms): (&[&str], &[Order], &[As]) = match self.family {
-            Name::Compositions => (&["total", "parts"], &[Order::Tree, Order::Antilex], &[]),
-            Name::Multiset => (&["caps", "choose"], &[Order::Gray], &[As::Items]),
-            Name::Combinations => {
-                (&["from", "choose"], &[Order::Lex, Order::Gray, Order::Adjacent], &[As::Bits])
-            }
-            Name::Permutations => (&["of"], &[Order::Zigzag], &[]),
-            Name::TaryTrees => (
-                &["arity", "nodes"],
-                &[Order::ReverseB],
-                &[As::Positions, As::Preorder, As::Newick],
-            ),
-            Name::DegreeTrees => (&["degrees"], &[Order::Zigzag], &[As::Preorder, As::Newick]),
-        };
         let numbers = [
             ("total", self.total),
-            ("parts", self.parts),
+            ("max-part", self.max_part),
             ("from", self.from),
-            ("choose", self.choose),
+            ("length", self.length),
+            ("colors", self.colors),
             ("arity", self.arity),
             ("nodes", self.nodes),
         ];
-        let lists = [("caps", &self.caps), ("of", &self.of), ("degrees", &self.degrees)];
-        let given = numbers
+        let lists = [
+            ("caps", &self.caps),
+            ("of", &self.of),
+            ("sizes", &self.sizes),
+            ("degrees", &self.degrees),
+        ];
+        let others = [
+            ("parts", self.parts.is_some()),
+            ("choose", self.choose.is_some()),
+            ("items", self.items.is_some()),
+            ("distinct", self.distinct),
+            ("lyndon", self.lyndon),
+        ];
+        let flags = numbers
             .map(|(flag, value)| (flag, value.is_some()))
             .into_iter()
-            .chain(lists.map(|(flag, value)| (flag, value.is_some())));
-        let (name, usage) = (spelling(&self.family), flags.join(" and --"));
-        for (flag, given) in given {
-            let wanted = flags.contains(&flag);
-            require(given || !wanted, format_args!("--{flag} is missing: {name} takes --{usage}"))?;
+            .chain(lists.map(|(flag, value)| (flag, value.is_some())))
+            .chain(others);
+        let given = Vec::from_iter(flags.filter(|flag| flag.1).map(|flag| flag.0));
+        let (name, usage @ Usage { orders, forms, .. }) =
+            (spelling(&self.family), &self.family.usage());
+        let takes =
+            Vec::from_iter(usage.needs.iter().map(|flags| flags.join(" or --"))).join(" and --");
+        for flags in usage.needs {
+            let found = Vec::from_iter(flags.iter().copied().filter(|flag| given.contains(flag)));
             require(
-                wanted || !given,
-                format_args!("--{flag} does not apply: {name} takes --{usage}"),
+                !found.is_empty(),
+                format_args!("--{} is missing: {name} takes --{takes}", flags[0]),
+            )?;
+            require(
+                found.len() == 1,
+                format_args!("give only one of --{}", found.join(" and --")),
+            )?;
+        }
+        for flag in given {
+            require(
+                usage.takes(flag),
+                format_args!("--{flag} does not apply: {name} takes --{takes}"),
             )?;
         }
         fn offered<T: ValueEnum + PartialEq>(
@@ -141,34 +142,111 @@ impl FamilyArgs {
             all: &[T],
         ) -> Result<()> {
             let Some(chosen) = chosen.filter(|chosen| !all.contains(chosen)) else { return Ok(()) };
-            let all = if all.is_empty() {
-                "no other".to_owned()
-            } else {
-                all.iter().map(spelling).collect::<Vec<_>>().join(", ")
-            };
+            let all = if all.is_empty() { "no other".to_owned() } else { spellings(all) };
             Err(invalid(format_args!("{name} has no --{flag} {}; it has {all}", spelling(&chosen))))
         }
         offered(&name, "order", self.order, orders).and(offered(&name, "as", self.form, forms))
+    }
+
+    /// The different names in `--items` as they first appear, and each item's index among them.
+    fn names(&self) -> (Vec<String>, Vec<u32>) {
+        let (mut names, mut indices) = (Vec::new(), std::collections::HashMap::new());
+        let index = |name: &String| {
+            *indices.entry(name.trim().to_owned()).or_insert_with_key(|name| {
+                names.push(name.clone());
+                names.len() as u32 - 1
+            })
+        };
+        let items = self.items.iter().flatten().map(index).collect();
+        (names, items)
     }
 
     pub fn run<T: Task>(&self, task: T) -> Result<T::Output> {
         self.check()?;
         let number = |flag: Option<u32>| flag.unwrap_or(0);
         let numbers = |flag: &Option<Vec<List>>| joined(flag.as_deref().unwrap_or_default());
-        let (n, k) = (number(self.from), number(self.choose));
-        let (total, parts) = (number(self.total), number(self.parts));
+        let range =
+            |flag: Option<(u32, u32)>| flag.map_or(0..=u32::MAX, |(least, most)| least..=most);
+        let single = |flag: &str, value: Option<(u32, u32)>| {
+            let (least, most) = value.unwrap_or_default();
+            require(
+                least == most,
+                format_args!("--{flag} must be one number for {}", spelling(&self.family)),
+            )
+            .map(|()| least)
+        };
+        let (names, named) = self.names();
+        require(
+            names.len() == named.len() || self.family == Name::Permutations,
+            "two of --items are the same; only permutations take equal items",
+        )?;
+        let (n, total, k) = (self.from.unwrap_or(named.len() as u32), number(self.total), || {
+            single("choose", self.choose)
+        });
+        let arranged = || {
+            require(
+                n <= 1 << 16 || self.from.is_none(),
+                format_args!("{n} items is past the limit of 65536"),
+            )?;
+            Ok([numbers(&self.of), named.clone(), (0..number(self.from)).collect()].concat())
+        };
+        let (max_part, beads) =
+            (self.max_part.unwrap_or(total), (number(self.length), number(self.colors)));
         match (self.family, self.order) {
             (Name::Compositions, Some(Order::Antilex)) => {
-                task.run(Compositions::antilex(total, parts)?)
+                task.run(Compositions::antilex(total, single("parts", self.parts)?)?)
             }
-            (Name::Compositions, _) => task.run(Compositions::new(total, parts)?),
-            (Name::Multiset, _) => task.run(Multiset::new(&numbers(&self.caps), k)?),
-            (Name::Combinations, Some(Order::Gray)) => task.run(GrayCombinations::new(n, k)?),
+            (Name::Compositions, _) => {
+                task.run(Compositions::new(total, single("parts", self.parts)?)?)
+            }
+            (Name::Multiset, Some(Order::Lex)) => {
+                task.run(LexMultiset::new(&numbers(&self.caps), k()?)?)
+            }
+            (Name::Multiset, _) => task.run(Multiset::new(&numbers(&self.caps), k()?)?),
+            (Name::Combinations, Some(Order::Gray)) => task.run(GrayCombinations::new(n, k()?)?),
             (Name::Combinations, Some(Order::Adjacent)) => {
-                task.run(AdjacentCombinations::new(n, k)?)
+                task.run(AdjacentCombinations::new(n, k()?)?)
             }
-            (Name::Combinations, _) => task.run(Combinations::new(n, k)?),
-            (Name::Permutations, _) => task.run(Permutations::new(&numbers(&self.of))?),
+            (Name::Combinations, _) => task.run(Combinations::new(n, k()?)?),
+            (Name::Subsets, Some(Order::Gray)) => {
+                require(
+                    self.choose.is_none(),
+                    "the Gray order of subsets has all sizes; for one size, use combinations --order gray",
+                )?;
+                task.run(GraySubsets::new(n)?)
+            }
+            (Name::Subsets, _) => task.run(Subsets::new(n, range(self.choose))?),
+            (Name::Permutations, order) if self.choose.is_some() => {
+                require(
+                    order.is_none_or(|order| order == Order::Lex),
+                    "permutations with --choose have only --order lex",
+                )?;
+                task.run(LexPermutations::choosing(&arranged()?, k()?)?)
+            }
+            (Name::Permutations, Some(Order::Lex)) => task.run(LexPermutations::new(&arranged()?)?),
+            (Name::Permutations, Some(Order::Plain)) => task.run(PlainChanges::new(&arranged()?)?),
+            (Name::Permutations, _) => task.run(Permutations::new(&arranged()?)?),
+            (Name::Derangements, _) => task.run(Derangements::new(n)?),
+            (Name::Product, Some(Order::Gray)) => {
+                task.run(GrayProduct::new(&numbers(&self.sizes))?)
+            }
+            (Name::Product, _) => task.run(Product::new(&numbers(&self.sizes))?),
+            (Name::Partitions, _) if self.distinct => {
+                task.run(Partitions::distinct(total, range(self.parts), max_part)?)
+            }
+            (Name::Partitions, _) => task.run(Partitions::new(total, range(self.parts), max_part)?),
+            (Name::SetPartitions, _) => task.run(SetPartitions::new(n, range(self.parts))?),
+            (Name::Groups, _) => {
+                let (sizes, given) = (numbers(&self.sizes), named.len() as u64);
+                let items: u64 = sizes.iter().copied().map(u64::from).sum();
+                require(
+                    given == 0 || given == items,
+                    format_args!("the groups hold {items} items, but --items has {given}"),
+                )?;
+                task.run(Groups::new(&sizes)?)
+            }
+            (Name::Necklaces, _) if self.lyndon => task.run(Necklaces::lyndon(beads.0, beads.1)?),
+            (Name::Necklaces, _) => task.run(Necklaces::new(beads.0, beads.1)?),
             (Name::TaryTrees, _) => {
                 task.run(TaryTrees::new(number(self.arity), number(self.nodes))?)
             }
@@ -192,7 +270,9 @@ impl FamilyArgs {
             As::Positions => Form::Positions,
             As::Preorder => Form::Preorder,
             As::Newick => Form::Newick,
+            As::Blocks => Form::Blocks,
         });
-        form.into_iter().try_fold(self.run(Erase)?, Listing::with_form)
+        let listing = form.into_iter().try_fold(self.run(Erase)?, Listing::with_form)?;
+        if self.items.is_some() { listing.with_names(self.names().0) } else { Ok(listing) }
     }
 }

@@ -1,8 +1,10 @@
 //! The commands that work on a family's objects.
 
 mod family;
+mod usage;
 
 pub(super) use family::{FamilyArgs, Task};
+pub(super) use usage::focus_help;
 
 use super::args::{self, Workers, one_of};
 use super::failure::{invalid, require};
@@ -74,7 +76,7 @@ pub(super) enum Command {
         #[command(flatten)]
         family: FamilyArgs,
     },
-    /// Draw objects as an SVG picture: trees as trees, and the others as a grid
+    /// Draw objects as an SVG picture
     #[command(
         after_help = "Example:\n  enumerant draw combinations --from 8 --choose 3 --order adjacent -o gray.svg"
     )]

@@ -2,7 +2,7 @@
 
 use super::files::Reading;
 use super::report::Format;
-use crate::cli::args::{Workers, one_of, seconds, shard};
+use crate::cli::args::{Workers, one_of, seconds, shard, sizes};
 use crate::cli::failure::require;
 use clap::{ArgGroup, ArgMatches};
 use enumerant::Checkpoint;
@@ -244,19 +244,6 @@ impl SearchArgs {
 enum Units {
     Each(u32),
     Column(String),
-}
-
-fn sizes(text: &str) -> Result<(u64, u64), &'static str> {
-    let number = |text: &str, open: Option<u64>| {
-        text.trim().parse().ok().or(open.filter(|_| text.trim().is_empty()))
-    };
-    let sizes = match text.split_once("..") {
-        Some((least, most)) => number(least, Some(0)).zip(number(most, Some(u64::MAX))),
-        None => number(text, None).map(|size| (size, size)),
-    };
-    Some(sizes.ok_or("expected a whole number K, or a range A..B")?)
-        .filter(|(a, b)| a <= b)
-        .ok_or("the range runs backward")
 }
 
 fn units(text: &str) -> Result<Units, String> {

@@ -1,40 +1,13 @@
 //! The user's text, which must stay text in every format.
 
-use enumerant::printable;
 use enumerant::search::Number;
+pub use enumerant::{csv_text, json_text};
 use std::collections::HashSet;
-
-pub fn json_text(text: &str) -> String {
-    let escape = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        _ if printable(c.encode_utf8(&mut [0; 4])).len() > c.len_utf8() => {
-            format!("\\u{:04x}", c as u32)
-        }
-        _ => c.to_string(),
-    };
-    let plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte));
-    if plain {
-        format!("\"{text}\"")
-    } else {
-        format!("\"{}\"", text.chars().map(escape).collect::<String>())
-    }
-}
 
 /// JSON has no number for an infinity.
 pub fn json_number(number: &Number) -> String {
     let text = number.to_string();
     if text.ends_with("inf") { json_text(&text) } else { text }
-}
-
-/// A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
-pub fn csv_text(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n");
-    if text.contains([',', ';', '"', '\n']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
-    }
 }
 
 /// The headers for the user's `columns`, none of them equal to another or to one of `ours`.

@@ -66,3 +66,12 @@ pub(crate) fn bisect(range: std::ops::Range<u64>, mut reached: impl FnMut(u64) -
     }
     low
 }
+
+/// Whether `rank` is among the next `ways` objects. If not, it passes over them.
+pub(crate) fn falls_in(rank: &mut BigUint, ways: &BigUint) -> bool {
+    let is_inside = *rank < *ways;
+    if !is_inside {
+        *rank -= ways;
+    }
+    is_inside
+}

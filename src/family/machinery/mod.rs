@@ -2,7 +2,8 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | [`counting`], [`combinadic`], [`ways`] | Counts and ranks |
+//! | [`counting`], [`combinadic`], [`ways`], [`whole`] | Counts and ranks |
+//! | [`lexical`], [`odometer`] | Whole cursors: for orders that rewrite a suffix, and for reflected Gray codes |
 //! | [`runs`], [`change_runs`], [`each`] | The tuned loops, which replay runs of steps |
 //! | [`cells`], [`bitset`] | A cursor's storage |
 //! | [`work`] | Counts the work of a step, for tests |
@@ -13,6 +14,9 @@ pub(crate) mod change_runs;
 pub(crate) mod combinadic;
 pub(crate) mod counting;
 pub(crate) mod each;
+pub(crate) mod lexical;
+pub(crate) mod odometer;
 pub(crate) mod runs;
 pub(crate) mod ways;
+pub(crate) mod whole;
 pub(crate) mod work;

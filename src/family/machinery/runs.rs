@@ -57,7 +57,7 @@ pub(crate) struct Write {
 /// A cursor that can hand whole runs to a sink, on the terms of [`Cursor::visit`].
 pub(crate) trait Drive: Cursor {
     fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
-        step_by_step(self, limit, sink)
+        self.visit(limit, |object| sink.object(object))
     }
 }
 
@@ -89,6 +89,18 @@ pub(crate) fn change_by_change<C: Cursor + ?Sized>(
         steps += 1;
     }
     steps
+}
+
+/// [`Cursor::visit`], for a cursor whose tuned loop is [`Cursor::visit_changes`].
+#[inline]
+pub(crate) fn by_changes<C: Cursor>(
+    cursor: &mut C,
+    limit: u64,
+    mut visit: impl FnMut(&[u32]),
+) -> u64 {
+    let Some(steps) = limit.checked_sub(1) else { return 0 };
+    visit(cursor.object());
+    1 + cursor.visit_changes(steps, move |object, _| visit(object))
 }
 
 /// What [`replay`] needs from a cursor.

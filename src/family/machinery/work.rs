@@ -84,6 +84,24 @@ mod tests {
     }
 
     #[test]
+    fn reflected_orders_are_loopless() {
+        assert_loopless(2, |n| GrayProduct::new(&vec![3; n as usize]).unwrap());
+        assert_loopless(2, |n| GraySubsets::new(n).unwrap());
+        assert_loopless(2, |n| PlainChanges::new(&Vec::from_iter(0..n)).unwrap());
+    }
+
+    #[test]
+    fn lexicographic_orders_take_constant_average_time() {
+        assert_constant_average(4.0, |n| Product::new(&vec![2; n as usize]).unwrap());
+        assert_constant_average(4.0, |n| LexPermutations::new(&Vec::from_iter(0..n)).unwrap());
+        assert_constant_average(6.0, |n| LexMultiset::new(&vec![2; n as usize], n).unwrap());
+        assert_constant_average(6.0, |n| Derangements::new(n / 4 + 4).unwrap());
+        assert_constant_average(6.0, |n| Partitions::new(n / 2, .., n).unwrap());
+        assert_constant_average(4.0, |n| SetPartitions::new(n / 4, ..).unwrap());
+        assert_constant_average(8.0, |n| Necklaces::new(n / 10 + 4, 2).unwrap());
+    }
+
+    #[test]
     fn tary_trees_take_constant_average_time() {
         assert_constant_average(6.0, |n| TaryTrees::new(2, n).unwrap());
         assert_constant_average(6.0, |n| TaryTrees::new(5, n).unwrap());

@@ -1,0 +1,218 @@
+//! One cursor for every family whose steps rewrite a suffix.
+//!
+//! In such an order the objects that share all but their last few cells come together, as a *run*. A
+//! family says which runs are alike. The cursor records each kind once, and after that copies it out
+//! a row at a time, as [`runs`](super::runs) does.
+
+use crate::family::runs::Drive;
+use crate::family::{Cursor, Suffix};
+use rustc_hash::FxHashMap;
+use std::fmt::Debug;
+use std::ops::Range;
+
+const MAX_RUN: usize = 4096;
+const MAX_ROWS: usize = 1 << 15;
+/// Shorter visits would not repay the recording.
+const MIN_VISIT: u64 = 1024;
+/// The cells that follow the longest object, so that a window can be written whole.
+const SPARE: usize = 16;
+
+/// The object is `cells[..len]`.
+#[derive(Clone, Debug)]
+pub struct Word<State> {
+    pub cells: Vec<u32>,
+    pub len: usize,
+    pub state: State,
+}
+
+/// A family's steps. It is public only because cursors name it.
+pub trait Rule: Debug {
+    /// What a step needs to know beyond the cells.
+    type State: Clone + Debug;
+    /// Whether a run rearranges the values in its window, so that its rows hold their indices in order.
+    const REARRANGES: bool = false;
+
+    /// Steps, and returns the first cell that changed. On the last object it changes nothing.
+    fn step(&self, word: &mut Word<Self::State>) -> Option<usize>;
+
+    /// After a step that began at `start`: a later cell from which a run begins here, and a key that
+    /// determines that run.
+    #[inline(always)]
+    fn run(&self, _: &Word<Self::State>, _start: usize) -> Option<(usize, u64)> {
+        None
+    }
+
+    /// Brings the state up to date after the cells from `at` on were overwritten.
+    #[inline(always)]
+    fn restate(&self, _: &mut Word<Self::State>, _at: usize) {}
+}
+
+#[derive(Clone, Debug)]
+struct Row<const W: usize> {
+    window: [u32; W],
+    /// These two count from the window's first cell.
+    len: u8,
+    start: u8,
+}
+
+/// The cursor of the families whose steps report a [`Suffix`].
+#[derive(Clone, Debug)]
+pub struct SuffixCursor<'a, F: Rule, const W: usize> {
+    rule: &'a F,
+    word: Word<F::State>,
+    rows: Vec<Row<W>>,
+    /// By key: the rows after its first object.
+    runs: FxHashMap<u64, Range<usize>>,
+}
+
+impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
+    /// `word` must have a cell for every number of the longest object.
+    pub(crate) fn new(rule: &'a F, mut word: Word<F::State>) -> Self {
+        word.cells.extend([1; SPARE]);
+        rule.restate(&mut word, 0);
+        Self { rule, word, rows: Vec::new(), runs: FxHashMap::default() }
+    }
+
+    /// Takes the place of `fresh`, and keeps its own recordings.
+    pub(crate) fn move_to(&mut self, fresh: Self) {
+        self.word = fresh.word;
+    }
+
+    /// The window's values in order, if the rows index them.
+    #[inline(always)]
+    fn values(&self, at: usize) -> [u32; 8] {
+        let mut values = [0; 8];
+        if F::REARRANGES {
+            values[..W].copy_from_slice(&self.word.cells[at..][..W]);
+            values[..W].sort_unstable();
+        }
+        values
+    }
+
+    #[cold]
+    fn record(&mut self, at: usize, key: u64) -> Range<usize> {
+        let (first, mut word, values) = (self.rows.len(), self.word.clone(), self.values(at));
+        while self.rows.len() < MAX_ROWS.min(first + MAX_RUN)
+            && let Some(start) = self.rule.step(&mut word).and_then(|start| start.checked_sub(at))
+        {
+            let index =
+                |value: u32| values[..W.min(8)].partition_point(|&other| other < value) as u32;
+            let window = std::array::from_fn(|i| {
+                if F::REARRANGES { index(word.cells[at + i]) } else { word.cells[at + i] }
+            });
+            self.rows.push(Row { window, len: (word.len - at) as u8, start: start as u8 });
+        }
+        self.runs.insert(key, first..self.rows.len());
+        first..self.rows.len()
+    }
+}
+
+/// Not inlined, and with each slice an argument of its own, for the reason in [`each`](super::each).
+#[inline(never)]
+fn play<const W: usize>(
+    visit: &mut impl FnMut(&[u32], Suffix),
+    cells: &mut [u32],
+    at: usize,
+    rows: &[Row<W>],
+    value: impl Fn(u32) -> u32,
+) {
+    let cells = &mut cells[..at + W];
+    for row in rows {
+        cells[at..].copy_from_slice(&row.window.map(&value));
+        visit(&cells[..at + usize::from(row.len).min(W)], Suffix::new(at + usize::from(row.start)));
+    }
+}
+
+impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
+    type Change = Suffix;
+
+    #[inline]
+    fn object(&self) -> &[u32] {
+        &self.word.cells[..self.word.len]
+    }
+
+    #[inline]
+    fn advance(&mut self) -> Option<Suffix> {
+        self.rule.step(&mut self.word).map(Suffix::new)
+    }
+
+    #[inline]
+    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
+        super::runs::by_changes(self, limit, visit)
+    }
+
+    #[inline]
+    fn visit_changes(&mut self, limit: u64, mut visit: impl FnMut(&[u32], Suffix)) -> u64 {
+        let mut left = limit;
+        while left > 0
+            && let Some(change) = self.advance()
+        {
+            visit(self.object(), change);
+            left -= 1;
+            let Some((at, key)) = self.rule.run(&self.word, change.start) else { continue };
+            let rows = match self.runs.get(&key) {
+                Some(rows) => rows.clone(),
+                None if limit >= MIN_VISIT && self.rows.len().max(self.runs.len()) < MAX_ROWS => {
+                    self.record(at, key)
+                }
+                None => continue,
+            };
+            let (values, rows) =
+                (self.values(at), &self.rows[rows.start..][..left.min(rows.len() as u64) as usize]);
+            let Some(last) = rows.last() else { continue };
+            play(&mut visit, &mut self.word.cells, at, rows, move |cell| {
+                if F::REARRANGES { values[cell as usize % 8] } else { cell }
+            });
+            (self.word.len, left) = (at + usize::from(last.len), left - rows.len() as u64);
+            self.rule.restate(&mut self.word, at);
+        }
+        limit - left
+    }
+}
+
+impl<F: Rule, const W: usize> Drive for SuffixCursor<'_, F, W> {}
+
+/// Implements [`Family`](crate::Family) and its companions for a [`Rule`] with windows of `$width`
+/// cells. The type has a field `count`, and methods `rank_of` and `word_at` that need not check.
+macro_rules! lexical_family {
+    ($family:ty, $width:expr) => {
+        impl $crate::Family for $family {
+            type Change = $crate::family::Suffix;
+            type Cursor<'a> = $crate::family::SuffixCursor<'a, Self, { $width }>;
+
+            fn count(&self) -> $crate::BigUint {
+                self.count.clone()
+            }
+
+            fn rank(&self, object: &[u32]) -> $crate::Result<$crate::BigUint> {
+                $crate::family::check_member(self, object).and_then(|()| self.rank_of(object))
+            }
+
+            fn cursor_at(&self, rank: &$crate::BigUint) -> $crate::Result<Self::Cursor<'_>> {
+                $crate::family::check_rank(rank, &self.count)?;
+                Ok($crate::family::SuffixCursor::new(self, self.word_at(rank.clone())?))
+            }
+
+            fn seek<'a>(
+                &'a self,
+                cursor: &mut Self::Cursor<'a>,
+                rank: &$crate::BigUint,
+            ) -> $crate::Result<()> {
+                self.cursor_at(rank).map(|fresh| cursor.move_to(fresh))
+            }
+        }
+
+        $crate::family::prefixes::prefixes_by_tree!($family);
+    };
+}
+pub(crate) use lexical_family;
+
+/// Steps to the next arrangement of `cells` in lexicographic order, and returns the first that changed.
+#[inline]
+pub(crate) fn next_arrangement(cells: &mut [u32]) -> Option<usize> {
+    let start = (1..cells.len()).rfind(|&i| (super::work::tick(), cells[i - 1] < cells[i]).1)? - 1;
+    let greater = cells.iter().rposition(|&cell| cell > cells[start])?;
+    cells.swap(start, greater);
+    cells[start + 1..].reverse();
+    Some(start)
+}
