@@ -12,6 +12,7 @@
 //! | [`prices`] | Its prices at the root, which give more inequalities |
 //! | [`relaxed`] | Its prices at every node |
 //! | [`planes`], [`forms`] | Quadratics and ratios |
+//! | [`knapsack`] | A quadratic under a budget |
 //! | [`ranges`] | Any other formula |
 //! | [`ordering`] | An order of the rows in which bounds bite early |
 
@@ -19,6 +20,7 @@ mod bound;
 pub(crate) mod deadlines;
 pub(crate) mod extremes;
 mod forms;
+mod knapsack;
 pub(crate) mod ordering;
 mod planes;
 pub(crate) mod prices;
@@ -84,6 +86,12 @@ pub(crate) fn prepare<'a>(
         );
         needs_ranges |= tables.len() == before;
     }
+    let form =
+        gain.filter(|_| model.second.is_none()).and_then(|gain| Form::of(gain, &atoms, units));
+    let knapsack = form.and_then(|form| {
+        knapsack::Knapsack::new(&form, &atoms, (tree, inequalities), model.scan_effort(), stop)
+    });
+    tables.extend(knapsack.map(|knapsack| Box::new(knapsack) as _));
     if needs_ranges {
         tables.push(Box::new(ranges::Ranges::new(model, &atoms, (order, tree), stop)?));
     }

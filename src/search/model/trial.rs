@@ -107,6 +107,15 @@ impl<'a> Trial<'a> {
         self.model.outline.caps[row as usize] - self.units[row as usize]
     }
 
+    /// About how much of the constraints' room a unit of a row takes, or 1 if there are none.
+    pub fn bulk(&self, row: u32) -> f64 {
+        let bulk: f64 = self.columns[row as usize]
+            .iter()
+            .map(|&(index, value)| value.abs() * self.sums[index].2)
+            .sum();
+        if self.sums.is_empty() { 1.0 } else { bulk + 1e-9 }
+    }
+
     fn change_sums(&mut self, row: u32, units: f64) {
         for &(index, value) in &self.columns[row as usize] {
             let sum = &mut self.sums[index];

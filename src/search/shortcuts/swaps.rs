@@ -19,6 +19,8 @@ pub(crate) struct Swaps<'a> {
     /// The tries since the last that helped, and all of them.
     idle: usize,
     tries: usize,
+    /// Whether the last step added a unit, so that the next tries that too.
+    is_adding: bool,
     best: (Score, Vec<Pick>),
 }
 
@@ -32,32 +34,51 @@ impl<'a> Swaps<'a> {
             trial.change(row, missing.min(trial.room(row).into()) as i64);
         }
         let score = trial.score(None, None);
-        Self { best: (score, trial.picks.clone()), trial, rows, score, idle: 0, tries: 0 }
+        Self {
+            best: (score, trial.picks.clone()),
+            trial,
+            rows,
+            score,
+            idle: 0,
+            tries: 0,
+            is_adding: true,
+        }
     }
 
     /// Tries the best change that gives up a unit of one row, or none. False at a local optimum.
     fn step(&mut self) -> bool {
         self.tries += 1;
-        let is_short = self.trial.size < self.trial.model.sizes.0;
+        let is_adding = self.is_adding || self.trial.size < self.trial.model.sizes.0;
         let out = self
             .trial
             .picks
             .get(self.tries % (self.trial.picks.len() + 1))
             .map(|pick| pick.0)
-            .filter(|_| !is_short);
+            .filter(|_| !is_adding);
+        // Where the size is free, what is added is judged by its gain for its bulk.
+        let by_bulk = out.is_none()
+            && self.trial.size >= self.trial.model.sizes.0
+            && self.score.gain.is_finite();
         let mut best = (self.score, None);
         for new in self.rows.iter().copied().map(Some).chain([None]).filter(|&new| new != out) {
-            let score =
-                new.is_none_or(|row| self.trial.room(row) > 0).then(|| self.trial.score(out, new));
-            best =
-                score.filter(|score| score.beats(&best.0)).map_or(best, |score| (score, Some(new)));
+            let Some(mut score) =
+                new.is_none_or(|row| self.trial.room(row) > 0).then(|| self.trial.score(out, new))
+            else {
+                continue;
+            };
+            if let Some(row) = new.filter(|_| by_bulk) {
+                score.gain =
+                    self.score.gain + (score.gain - self.score.gain) / self.trial.bulk(row);
+            }
+            best = if score.beats(&best.0) { (score, Some(new)) } else { best };
         }
-        if let (score, Some(new)) = best {
+        self.is_adding = out.is_none() && best.1.is_some();
+        if let Some(new) = best.1 {
             self.trial.swap(out, new);
-            (self.score, self.idle) = (score, 0);
+            (self.score, self.idle) = (self.trial.score(None, None), 0);
         }
         self.idle += 1;
-        self.idle <= self.trial.picks.len() + 1
+        self.idle <= self.trial.picks.len() + 2
     }
 
     /// Goes back to the best so far, and makes a few random swaps.
@@ -85,9 +106,11 @@ impl<'a> Swaps<'a> {
                 .get(random(2 * swap + 2, self.rows.len()))
                 .copied()
                 .filter(|&row| self.trial.room(row) > 0);
-            self.trial.swap(out.filter(|_| new.is_some()), new);
+            let only_drops = random(99, 2) == 0;
+            self.trial
+                .swap(out.filter(|_| new.is_some()), new.filter(|_| !only_drops || swap == 0));
         }
-        (self.score, self.idle) = (self.trial.score(None, None), 0);
+        (self.score, self.idle, self.is_adding) = (self.trial.score(None, None), 0, true);
     }
 
     /// By row: what a unit of it is worth near a local optimum. It is the same on every machine.
@@ -95,13 +118,19 @@ impl<'a> Swaps<'a> {
         let mut swaps = Self::new(model, std::iter::empty());
         while swaps.trial.effort < effort && swaps.step() {}
         let (mut trial, gain) = (swaps.trial, swaps.score.gain);
+        let has_one_size = model.sizes.0 == model.sizes.1;
+        let bulks = Vec::from_iter(
+            (0..model.outline.caps.len() as u32)
+                .map(|row| if has_one_size { 1.0 } else { trial.bulk(row) }),
+        );
         let margin = |row: u32| match trial.picks.iter().any(|pick| pick.0 == row) {
             true => gain - trial.score(Some(row), None).gain,
             false => trial.score(None, Some(row)).gain - gain,
         };
         (0..model.outline.caps.len() as u32)
             .map(margin)
-            .map(|margin| if margin.is_nan() { 0.0 } else { margin })
+            .zip(bulks)
+            .map(|(margin, bulk)| if margin.is_nan() { 0.0 } else { margin / bulk })
             .collect()
     }
 

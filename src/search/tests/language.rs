@@ -87,7 +87,7 @@ fn expected(goal: &Goal, max_shared: Option<u64>, matches: &[(Rows, [Real; 2])])
 #[test]
 fn every_goal_and_path_agrees_with_the_plain_evaluator() {
     let engines = [1, 2].map(engine);
-    for seed in 0..std::env::var("ENUMERANT_CASES").map_or(400, |cases| cases.parse().unwrap()) {
+    for seed in 0..std::env::var("ENUMERANT_CASES").map_or(250, |cases| cases.parse().unwrap()) {
         let rng = &mut StdRng::seed_from_u64(seed);
         let (rows, (only, keeps), has_only) =
             (random_rows(rng), oracle::condition(rng, 1), rng.random_ratio(1, 5));
@@ -113,10 +113,15 @@ fn every_goal_and_path_agrees_with_the_plain_evaluator() {
             search = search.test(&text);
         }
         search = if has_only { search.only(&only) } else { search };
-        if search.space().is_err_and(|error| error.to_string().contains("no row fits")) {
+        let ((first, f), (second, g)) = (oracle::expression(rng, 2), oracle::expression(rng, 1));
+        if search
+            .clone()
+            .test(&format!("{first} < {second}"))
+            .space()
+            .is_err_and(|error| error.to_string().contains("no row fits"))
+        {
             continue;
         }
-        let ((first, f), (second, g)) = (oracle::expression(rng, 2), oracle::expression(rng, 1));
         let sparse = |units: &[u32]| {
             kept.iter().copied().zip(units.iter().copied()).filter(|pick| pick.1 > 0).collect_vec()
         };

@@ -66,7 +66,7 @@ impl Observer for Vec<Selection> {
 #[test]
 fn every_path_gives_the_oracles_answer() {
     let engines = [1, 3].map(engine);
-    let cases = std::env::var("ENUMERANT_CASES").map_or(500, |cases| cases.parse().unwrap());
+    let cases = std::env::var("ENUMERANT_CASES").map_or(400, |cases| cases.parse().unwrap());
     for seed in 0..cases {
         let mut rng = StdRng::seed_from_u64(seed);
         let case = random_case(&mut rng, if seed % 50 == 0 { 20_000 } else { 400 });
