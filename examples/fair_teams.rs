@@ -9,14 +9,14 @@ const PLAYERS: [(&str, u32); 12] = [
     ("Ben", 84),
     ("Cai", 77),
     ("Dev", 75),
-    ("Eli", 68),
+    ("Eli", 67),
     ("Fay", 66),
     ("Gus", 59),
     ("Hal", 53),
     ("Ida", 48),
     ("Jo", 41),
     ("Kim", 35),
-    ("Lu", 23),
+    ("Lu", 24),
 ];
 
 fn main() -> enumerant::Result<()> {

@@ -94,11 +94,24 @@ mod tests {
     fn lexicographic_orders_take_constant_average_time() {
         assert_constant_average(4.0, |n| Product::new(&vec![2; n as usize]).unwrap());
         assert_constant_average(4.0, |n| LexPermutations::new(&Vec::from_iter(0..n)).unwrap());
-        assert_constant_average(6.0, |n| LexMultiset::new(&vec![2; n as usize], n).unwrap());
         assert_constant_average(6.0, |n| Derangements::new(n / 4 + 4).unwrap());
         assert_constant_average(6.0, |n| Partitions::new(n / 2, .., n).unwrap());
         assert_constant_average(4.0, |n| SetPartitions::new(n / 4, ..).unwrap());
-        assert_constant_average(8.0, |n| Necklaces::new(n / 10 + 4, 2).unwrap());
+    }
+
+    /// These two have dear stretches at their ends, so their average is over the whole space.
+    #[test]
+    fn necklaces_and_lex_multisets_take_constant_average_time() {
+        fn mean(space: impl Family) -> u64 {
+            let mut cursor = space.cursor_at(&BigUint::ZERO).unwrap();
+            TICKS.set(0);
+            let steps = std::iter::from_fn(|| cursor.advance()).count() as u64;
+            TICKS.get() / steps
+        }
+        for n in [6, 10, 14] {
+            assert!(mean(Necklaces::new(n + 8, 2).unwrap()) <= 6);
+            assert!(mean(LexMultiset::new(&vec![2; n as usize], n).unwrap()) <= 4);
+        }
     }
 
     #[test]
