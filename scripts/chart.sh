@@ -15,10 +15,12 @@ $2 ~ /^(scan: (best|variance|ratio)|for_each)/ && $2 !~ /other|degrees/ && $5 !=
         if (!(n in least) || ratio + 0 < least[n]) { least[n] = ratio + 0; rival[n] = rivals[i] }
     }
     gsub(/`/, "", rival[n])
+    sub(/ [^ ]*$/, "", rival[n])
+    sub(/^by hand$/, "a loop by hand", rival[n])
 }
 END {
     bottom = 50 + 24 * n
-    printf "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"900\" height=\"%d\" ", bottom + 50
+    printf "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1000\" height=\"%d\" ", bottom + 50
     print "font-family=\"sans-serif\" font-size=\"14\"><rect width=\"100%\" height=\"100%\" fill=\"white\"/>"
     text(450, 26, "middle", "How many times faster enumerant is than the best rival, on one thread")
     for (tick = 1; tick <= 100; tick *= 10) {
@@ -31,7 +33,7 @@ END {
         colour = name[i] ~ /^scan/ ? "#0072b2" : "#d55e00"
         printf "<path d=\"M330 %dH%.0f\" stroke=\"%s\" stroke-width=\"16\"/>\n", y, x(least[i]), colour
         text(320, y + 5, "end", name[i])
-        text(x(least[i] < 1 ? 1 : least[i]) + 6, y + 5, "start", rival[i] "×")
+        text(x(least[i] < 1 ? 1 : least[i]) + 6, y + 5, "start", least[i] "× as fast as " rival[i])
     }
     print "</svg>"
 }' docs/performance.md >docs/img/speed.svg

@@ -1,5 +1,8 @@
 //! The user's text, made safe to show and easy to match.
 
+use std::borrow::Cow;
+use unicode_normalization::UnicodeNormalization;
+
 /// Control characters, and those that break lines or reorder text.
 fn steers_terminals(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -51,7 +54,21 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}{}\"", printable(&short), if short.len() < text.len() { "…" } else { "" })
 }
 
+/// Marks of direction and joining, which nothing shows.
+pub(crate) fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}
+
+/// `text` as it looks: with its accents composed, and no invisible marks.
+pub(crate) fn visible(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        text.into()
+    } else {
+        text.chars().filter(|&c| !is_invisible(c)).nfc().collect()
+    }
+}
+
 /// `text` without regard to case and spacing.
 pub(crate) fn loose(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    visible(text).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }

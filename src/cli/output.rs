@@ -124,6 +124,17 @@ impl Output {
     }
 }
 
+/// Refuses a name that promises another kind of picture.
+pub fn check_svg(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_other =
+        ["png", "jpg", "jpeg", "gif", "pdf", "bmp", "webp", "tif", "tiff"].contains(&&*extension);
+    super::failure::require(
+        !is_other,
+        format_args!("pictures are SVG, not {extension}; name the file .svg"),
+    )
+}
+
 /// Whether this names one of a process's open files, as `/dev/fd/1` does.
 fn is_descriptor(path: &Path) -> bool {
     let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();

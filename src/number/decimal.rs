@@ -19,6 +19,13 @@ pub struct Decimal {
 }
 
 impl Decimal {
+    /// What is said of a number that is too long.
+    pub(crate) fn limit() -> String {
+        format!(
+            "is past the limit of {MAX_DIGITS} significant digits and exponents of ±{MAX_EXPONENT}"
+        )
+    }
+
     /// This number in units of 10^`exponent`, which must not be above its own.
     pub(crate) fn in_units(self, exponent: i32) -> BigInt {
         let places = self.exponent.abs_diff(exponent);
@@ -64,8 +71,9 @@ impl std::str::FromStr for Decimal {
         ensure!(
             significant <= MAX_DIGITS && exponent.abs() <= MAX_EXPONENT,
             TooLarge,
-            "{} is past the limit of {MAX_DIGITS} significant digits and exponents of ±{MAX_EXPONENT}",
-            crate::text::quoted(text)
+            "{} {}",
+            crate::text::quoted(text),
+            Self::limit()
         );
         let size = all()
             .skip(leading)

@@ -123,6 +123,10 @@ impl Source for Items {
         self.file.as_ref().map_or(Vec::new(), |file| file.names())
     }
 
+    fn labels(&self) -> Option<Vec<String>> {
+        self.file.as_ref()?.labels()
+    }
+
     fn has_column(&self, name: &str) -> bool {
         self.numbers.iter().any(|(other, _)| other == name)
             || self.file.iter().any(|file| file.has_column(name))

@@ -16,6 +16,9 @@ pub(crate) trait Source: Send + Sync {
     /// What to call each row.
     fn names(&self) -> Vec<String>;
 
+    /// Names that tell the rows apart, where those do not. Only those are in a fingerprint.
+    fn labels(&self) -> Option<Vec<String>>;
+
     /// Whether a column is spelt exactly so.
     fn has_column(&self, name: &str) -> bool;
 

@@ -1,6 +1,7 @@
 //! From text to rows of cells.
 
-use crate::error::{Result, ensure, error};
+use super::Options;
+use crate::error::{ErrorKind, Result, ensure, error};
 use crate::search::source::MAX_ROWS;
 
 const MAX_COLUMNS: usize = 20_000;
@@ -23,7 +24,7 @@ impl Grid {
     /// Reads `text` with the given delimiter, or else with the one whose first rows `score` best.
     pub fn read<S: Ord>(
         text: &str,
-        delimiter: Option<u8>,
+        options: &Options,
         candidates: &[u8],
         score: impl Fn(&Grid) -> S,
     ) -> Result<Self> {
@@ -32,18 +33,44 @@ impl Grid {
             .strip_prefix("sep=")
             .filter(|rest| rest.get(1..).is_some_and(|rest| rest.starts_with(['\r', '\n'])));
         let (text, hint) = hint.map_or((text, None), |rest| (&rest[1..], Some(rest.as_bytes()[0])));
-        let sampled =
-            |&delimiter: &u8| Self::split(text, delimiter, SAMPLE).ok().map(|grid| score(&grid));
-        let best = || candidates.iter().rev().copied().max_by_key(sampled).unwrap_or(b',');
-        Self::split(text, delimiter.or(hint).unwrap_or_else(best), usize::MAX)
+        let split =
+            |delimiter, most_rows| Self::split(text, delimiter, !options.no_quotes, most_rows);
+        if let Some(delimiter) = options.delimiter.or(hint) {
+            return split(delimiter, usize::MAX);
+        }
+        let samples =
+            Vec::from_iter(candidates.iter().rev().map(|&delimiter| split(delimiter, SAMPLE)));
+        let best = samples.iter().flatten().max_by_key(|grid| score(grid));
+        // A file that is too wide for one delimiter would pass for one column under another.
+        let too_wide = samples
+            .iter()
+            .filter_map(|sample| sample.as_ref().err())
+            .find(|error| error.kind() == ErrorKind::TooLarge);
+        match too_wide
+            .filter(|_| best.is_none_or(|grid| (0..grid.height()).all(|row| grid.len(row) == 1)))
+        {
+            Some(error) => Err(error.clone()),
+            None => split(best.map_or(b',', |grid| grid.delimiter), usize::MAX),
+        }
     }
 
-    fn split(text: &str, delimiter: u8, most_rows: usize) -> Result<Self> {
+    /// Puts in a row that the file does not have, and says that it is on this line.
+    pub fn insert(&mut self, row: usize, line: usize, cells: impl IntoIterator<Item = String>) {
+        let first = self.ends.len() - 1;
+        for cell in cells {
+            self.text += &cell;
+            self.ends.push(self.text.len() as u32);
+        }
+        self.rows.insert(row, (first as u32, (self.ends.len() - 1 - first) as u32, line as u32));
+    }
+
+    fn split(text: &str, delimiter: u8, quoting: bool, most_rows: usize) -> Result<Self> {
         // The reader takes an unclosed quote to run to the end. It then swallows this last row.
         const LAST_ROW: &str = "\n\0";
         let source = std::io::Read::chain(text.as_bytes(), LAST_ROW.as_bytes());
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(delimiter)
+            .quoting(quoting)
             .has_headers(false)
             .flexible(true)
             .from_reader(source);
@@ -63,7 +90,7 @@ impl Grid {
                 ensure!(
                     record.as_slice() == "\0",
                     Invalid,
-                    "line {line}: a quote is opened and never closed"
+                    "line {line}: a quote is opened and never closed; --no-quotes reads \" as an ordinary character"
                 );
                 break;
             }

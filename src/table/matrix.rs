@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use super::numbers::{Cells, is_number};
-use super::{File, Options};
+use super::{File, Options, Triangle};
 use crate::error::{Result, ensure, error};
 use crate::search::Decimal;
 use crate::search::source::MAX_MATRIX_ROWS;
@@ -29,7 +29,7 @@ pub(super) fn read<'a>(
         let numbers = grid.cells(last).filter(|cell| is_number(cell)).count();
         Some(((n..=n + 1).contains(&grid.width(last)) && numbers >= n, numbers))
     };
-    let grid = Grid::read(&file.text()?, options.delimiter, b"\t;,| ", score)?;
+    let grid = Grid::read(&file.text(options, warn)?, options, b"\t;,| ", score)?;
     let is_title = |row: usize| {
         grid.filled(row) < n.min(3)
             && !grid.cells(row).all(|cell| cell.is_empty() || is_number(cell))
@@ -53,7 +53,9 @@ pub(super) fn read<'a>(
     let wrong = |rows, across| {
         error!(Invalid, "the matrix is {rows} × {across}, but {n} items need {n} × {n}")
     };
-    if (rows, across) != (n, n) {
+    // A labelled matrix may cover more than the items.
+    let size = if rows == across && rows > n && top + left == 2 { rows } else { n };
+    if (rows, across) != (size, size) {
         return Err(wrong(rows, across));
     }
     if n > 1
@@ -72,10 +74,22 @@ pub(super) fn read<'a>(
         columns
             .clone()
             .find_map(|names| align(&names, &labels))
-            .or_else(|| (positional(0) || positional(1)).then(|| (0..n).collect()))
+            .or_else(|| (size == n && (positional(0) || positional(1))).then(|| (0..n).collect()))
             .ok_or_else(|| {
                 let names: Vec<String> =
                     columns.clone().next().unwrap_or_default().into_iter().map(loose).collect();
+                let unlisted = names
+                    .iter()
+                    .find(|name| size > n && labels.iter().all(|label| loose(label) != **name));
+                if let Some(name) =
+                    unlisted.filter(|_| !labels.iter().all(|label| is_number(label)))
+                {
+                    return error!(
+                        Invalid,
+                        "the matrix has no {axis} for the item {}",
+                        quoted(name)
+                    );
+                }
                 match labels.iter().find(|label| !names.contains(&loose(label))) {
                     Some(label) if is_number(label) => wrong(height, width),
                     Some(label) => error!(
@@ -88,20 +102,34 @@ pub(super) fn read<'a>(
             })
     };
     // A header of exactly n cells has no corner.
-    let corner = usize::from(top == 1 && grid.width(first) > n);
+    let corner = usize::from(top == 1 && grid.width(first) > size);
     let by_top = (top == 1)
-        .then(|| order((0..n).map(|j| grid.cell(first, corner + j)).collect(), "column"))
+        .then(|| order((0..size).map(|j| grid.cell(first, corner + j)).collect(), "column"))
         .transpose()?;
     let by_side = (left == 1)
-        .then(|| order((0..n).map(|i| grid.cell(first + top + i, 0)).collect(), "row"))
+        .then(|| order((0..size).map(|i| grid.cell(first + top + i, 0)).collect(), "row"))
         .transpose()?;
     let down: Vec<usize> = by_side.clone().or(by_top.clone()).unwrap_or_else(|| (0..n).collect());
     let along = by_top.unwrap_or_else(|| down.clone());
 
-    let at = |k: usize| (first + top + down[k / n], left + along[k % n]);
+    let written = |k: usize| (first + top + down[k / n], left + along[k % n]);
+    let is_empty = |(row, column): (usize, usize)| grid.cell(row, column).is_empty();
+    let pairs = || (0..n * n).filter(|k| k / n < k % n).map(|k| (k, k % n * n + k / n));
+    let is_triangular =
+        n > 1 && pairs().all(|(k, mirrored)| is_empty(written(k)) != is_empty(written(mirrored)));
+    const FLAGS: &str = "--triangle mirror copies the other half, as for a covariance, and --triangle zeros takes it as 0, as for a QUBO";
+    if is_triangular && options.triangle.is_none() {
+        ensure!(options.empty_as.is_some(), Invalid, "the matrix is triangular; {FLAGS}");
+        warn(format!("the matrix is triangular, and --empty-as fills its empty half; {FLAGS}"));
+    }
+    let fills = |k: usize, how: Triangle| {
+        options.triangle == Some(how) && k / n != k % n && is_empty(written(k))
+    };
+    let at = |k: usize| written(if fills(k, Triangle::Mirror) { k % n * n + k / n } else { k });
     let cells = Cells {
         len: n * n,
-        cell: &|k| grid.cell(at(k).0, at(k).1),
+        cell: &|k| if fills(k, Triangle::Zeros) { "0" } else { grid.cell(at(k).0, at(k).1) },
+        is_remark: &|_| false,
         place: &|k| {
             format!(
                 "row {} (line {}), column {}",

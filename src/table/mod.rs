@@ -1,4 +1,4 @@
-//! Reads tables as people save them: any common encoding, delimiter and way of writing numbers.
+//! Reads tables as people save them: workbooks, gzip, and any common encoding, delimiter and way of writing numbers.
 //! Where a file could mean two things, it stops or warns, and names the option that settles it.
 //!
 //! ```
@@ -12,16 +12,20 @@
 //! # Ok::<(), enumerant::Error>(())
 //! ```
 
-// A file becomes `text`, then a `grid` of cells, then a `sheet` of items or a `matrix`. A column's
-// cells become `numbers` only when a search asks for them.
+// A file or a `workbook` becomes `text`, then a `grid` of cells, then a `matrix` or a `sheet` of items,
+// with its `layout`, `totals` and `labels`. A column's cells become `numbers` only when a search asks for them.
 mod grid;
+mod labels;
+mod layout;
 mod matrix;
 mod numbers;
 mod options;
 mod sheet;
 mod text;
+mod totals;
+mod workbook;
 
-pub use options::{LastRow, Mark, Options, Which};
+pub use options::{LastRow, Mark, Options, Totals, Triangle, Which};
 pub use sheet::Table;
 pub use text::File;
 

@@ -3,7 +3,7 @@
 use super::{Mark, Options};
 use crate::error::{Error, Result, error};
 use crate::search::Decimal;
-use crate::text::quoted;
+use crate::text::{is_invisible, quoted};
 
 const CURRENCIES: [&str; 38] = [
     "US$", "CA$", "AU$", "HK$", "NZ$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₩", "₽",
@@ -13,6 +13,23 @@ const CURRENCIES: [&str; 38] = [
 const MINUS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
 /// Thousands separators under either decimal mark.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+
+/// What people write for a missing number.
+pub(super) fn is_missing(cell: &str) -> bool {
+    ["", "-", "\u{2013}", "\u{2014}", "?", "na", "n/a", "#n/a", "nan", "null", "none"]
+        .iter()
+        .any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+/// A cell without a bank's CR or DR, and whether that was CR.
+fn without_side(cell: &str) -> (&str, Option<bool>) {
+    let strip = |(mark, is_credit): (&str, bool)| {
+        Some((cell.strip_suffix(mark).or(cell.strip_prefix(mark))?, Some(is_credit)))
+    };
+    let marks =
+        [("CR", true), ("Cr", true), ("cr", true), ("DR", false), ("Dr", false), ("dr", false)];
+    marks.into_iter().find_map(strip).filter(|found| is_number(found.0)).unwrap_or((cell, None))
+}
 
 /// A cell without what surrounds its digits.
 struct Parts<'a> {
@@ -32,7 +49,7 @@ impl<'a> Parts<'a> {
         let (mut parts, mut signed) =
             (Self { digits: guarded.unwrap_or(cell), negative: false, unit: "" }, false);
         loop {
-            let text = parts.digits.trim();
+            let text = parts.digits.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
             if text.starts_with(|c: char| c.is_ascii_digit())
                 && text.ends_with(|c: char| c.is_ascii_digit())
             {
@@ -105,7 +122,7 @@ pub(super) fn is_number(cell: &str) -> bool {
 
 /// The only decimal mark with which this cell is a number.
 pub(super) fn mark_shown(cell: &str) -> Option<Mark> {
-    match cell.contains(['.', ',']).then(|| Parts::new(cell).readings())? {
+    match cell.contains(['.', ',']).then(|| Parts::new(without_side(cell).0).readings())? {
         [Some(_), None] => Some(Mark::Point),
         [None, Some(_)] => Some(Mark::Comma),
         _ => None,
@@ -119,6 +136,8 @@ pub(super) struct Cells<'a> {
     pub place: &'a dyn Fn(usize) -> String,
     /// The decimal mark that the rest of the file shows.
     pub mark_elsewhere: &'a dyn Fn() -> Option<Mark>,
+    /// Whether a cell's row looks like a heading or a footer.
+    pub is_remark: &'a dyn Fn(usize) -> bool,
     pub delimiter: u8,
 }
 
@@ -129,6 +148,19 @@ impl Cells<'_> {
 
     fn refuse(&self, index: usize, what: &str) -> Error {
         error!(Invalid, "{}", self.about(index, what))
+    }
+
+    fn refuse_empty(&self, index: usize) -> Error {
+        let what = match (self.cell)(index) {
+            "" => "the cell is empty".to_owned(),
+            cell => format!("{} is not a number", quoted(cell)),
+        };
+        let other = if (self.is_remark)(index) {
+            "if the row is a heading or a footer, --totals drop leaves it out; if not, "
+        } else {
+            ""
+        };
+        error!(Invalid, "{}: {what}; {other}--empty-as 0 reads it as zero", (self.place)(index))
     }
 
     /// The mark for a cell such as 1,234 or 1.234 when none of these cells shows one.
@@ -142,12 +174,17 @@ impl Cells<'_> {
                     &format!("could have a thousands separator or a decimal comma; {FLAG}"),
                 ));
             }
-            (None, true) if self.delimiter == b';' => warn(self.about(
-                index,
-                &format!(
-                    "is read with a decimal point, but could have a thousands separator; {FLAG}"
-                ),
-            )),
+            (None, true)
+                if self.delimiter == b';'
+                    || !matches!(Parts::new((self.cell)(index)).unit, "" | "%") =>
+            {
+                warn(self.about(
+                    index,
+                    &format!(
+                        "is read with a decimal point, but could have a thousands separator; {FLAG}"
+                    ),
+                ))
+            }
             (Some(Mark::Comma), true) => {
                 warn(self.about(
                     index,
@@ -167,17 +204,21 @@ impl Cells<'_> {
         let (mut mark, mut unit) = (options.decimal.or(shown.map(|(mark, _)| mark)), None);
         let mut warned = false;
         let read = |index: usize| {
-            if (self.cell)(index).is_empty() {
-                let empty = || {
-                    error!(
-                        Invalid,
-                        "{}: the cell is empty; --empty-as 0 reads it as zero",
-                        (self.place)(index)
-                    )
-                };
-                return options.empty_as.ok_or_else(empty);
+            let (cell, side) = without_side((self.cell)(index));
+            if is_missing(cell) {
+                return options.empty_as.ok_or_else(|| self.refuse_empty(index));
+            } else if let Some(truth) =
+                ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word))
+            {
+                return Ok(truth.into());
             }
-            let parts = Parts::new((self.cell)(index));
+            let mut parts = Parts::new(cell);
+            if let Some(is_credit) = side {
+                let unsaid = || {
+                    self.refuse(index, "is a credit or a debit; say which sign CR has with --credit negative or --credit positive")
+                };
+                parts.negative ^= is_credit == options.credit_is_negative.ok_or_else(unsaid)?;
+            }
             let [point, comma] = parts.readings();
             if point.is_none() && comma.is_none() {
                 return Err(self.refuse(index, "is not a number"));
@@ -197,7 +238,8 @@ impl Cells<'_> {
                     ),
                 ));
             };
-            let number = number.map_err(|error| error.at((self.place)(index)))?;
+            let number =
+                number.map_err(|_| error!(TooLarge, "{}", self.about(index, &Decimal::limit())))?;
             if number.mantissa != 0 {
                 let first = *unit.get_or_insert(parts.unit);
                 let mixed = first != parts.unit

@@ -23,6 +23,20 @@ pub struct Options {
     pub last_row: Option<LastRow>,
     /// The column that names the items.
     pub name: Option<String>,
+    /// The items file has no header, and its columns are called A, B, ….
+    pub no_header: bool,
+    /// A quotation mark is an ordinary character.
+    pub no_quotes: bool,
+    /// The encoding of a file that is not UTF-8 or marked, by any of its usual names.
+    pub encoding: Option<String>,
+    /// The sheet of the items' workbook. A matrix is always on its first.
+    pub sheet: Option<String>,
+    /// What to do with a report's totals, headings and footers.
+    pub totals: Option<Totals>,
+    /// Whether an amount marked CR is negative, and one marked DR positive; or the other way round.
+    pub credit_is_negative: Option<bool>,
+    /// What the empty half of a triangular matrix holds.
+    pub triangle: Option<Triangle>,
 }
 
 /// A decimal mark.
@@ -53,4 +67,24 @@ pub enum LastRow {
     Item,
     /// A total, to be left out.
     Total,
+}
+
+/// What to do with the rows of a report that are not items.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Totals {
+    /// Take every row as an item.
+    Keep,
+    /// Leave out the rows that are called totals, and those that are one cell of text.
+    Drop,
+}
+
+/// What the empty half of a triangular matrix holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Triangle {
+    /// The same as the other half, as in a covariance.
+    Mirror,
+    /// Zeros, as in a QUBO.
+    Zeros,
 }

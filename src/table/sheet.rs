@@ -1,33 +1,25 @@
 //! The items file, as the source of a search.
 
-use super::grid::{Grid, SAMPLE};
-use super::numbers::{Cells, is_number, mark_shown};
-use super::{File, LastRow, Mark, Options, Which, matrix};
+use super::grid::Grid;
+use super::numbers::{Cells, is_missing, is_number, mark_shown};
+use super::{File, LastRow, Mark, Options, Which, layout, matrix};
 use crate::error::{Result, ensure, error};
 use crate::search::Decimal;
 use crate::search::Items;
 use crate::search::source::{Source, find};
-use crate::text::loose;
-use crate::text::quoted;
-use num_bigint::BigInt;
+use crate::text::{loose, quoted, visible};
 use std::borrow::Cow;
-use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-/// What people write for a missing number, in lower case.
-const MISSING: [&str; 11] =
-    ["", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf"];
-const TOTALS: [&str; 8] =
-    ["total", "totals", "sum", "subtotal", "summe", "gesamt", "totaal", "totale"];
 
 /// A table of items, and any matrices over them. [`Items::from`] makes it searchable.
 pub struct Table {
     file: String,
-    options: Options,
-    grid: Grid,
-    header: usize,
-    rows: usize,
-    name_column: Option<usize>,
+    pub(super) options: Options,
+    pub(super) grid: Grid,
+    /// The grid's row for the header, and for each item.
+    pub(super) header: usize,
+    pub(super) rows: Vec<usize>,
+    pub(super) name_column: Option<usize>,
     matrices: Vec<(String, Vec<Decimal>)>,
     warnings: Mutex<Vec<String>>,
 }
@@ -38,18 +30,6 @@ impl From<Table> for Items {
     }
 }
 
-/// The row that holds the headers, and how many of the `wanted` columns it names. Failing any, it is
-/// the first row that is about as full as the fullest.
-fn find_header(grid: &Grid, wanted: &[String]) -> Option<(usize, usize)> {
-    let rows = 0..grid.height().min(SAMPLE);
-    let named = |row: usize| {
-        wanted.iter().filter(|&name| grid.cells(row).any(|cell| loose(cell) == *name)).count()
-    };
-    let fullest = rows.clone().map(|row| grid.filled(row)).max()?;
-    let full = |row: usize| grid.filled(row) >= fullest.min(2).max(fullest / 2 + 1);
-    rows.map(|row| (row, named(row))).max_by_key(|&(row, named)| (named, full(row), Reverse(row)))
-}
-
 impl Table {
     /// Finds the header and the rows. A column is read as numbers only when a search uses it.
     pub fn new(file: &File, options: &Options) -> Result<Self> {
@@ -58,43 +38,34 @@ impl Table {
 
     fn read(file: &File, options: &Options) -> Result<Self> {
         let wanted: Vec<String> = options.columns.iter().map(|name| loose(name)).collect();
-        let score = |grid: &Grid| {
-            let (header, named) = find_header(grid, &wanted)?;
-            let regular =
-                (header..grid.height()).filter(|&row| grid.len(row) == grid.len(header)).count();
-            let has_words = grid.cells(header).any(|cell| !cell.is_empty() && !is_number(cell));
-            Some((named, grid.len(header) > 1 && has_words, regular))
+        let warnings = Mutex::new(Vec::new());
+        let warn = |warning| {
+            warnings
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .push(format!("{}: {warning}", file.name))
         };
-        let grid = Grid::read(&file.text()?, options.delimiter, b"\t;,|", score)?;
-        let header = match options.header_line {
-            Some(line) => (0..grid.height())
-                .find(|&row| grid.line(row) == line)
-                .ok_or_else(|| error!(Invalid, "line {line} is blank"))?,
-            None => {
-                find_header(&grid, &wanted).ok_or_else(|| error!(Invalid, "the file is empty"))?.0
-            }
-        };
-        let rows = (grid.height() - header - 1)
-            .saturating_sub((options.last_row == Some(LastRow::Total)).into());
+        let (grid, header) =
+            layout::read(&file.text(options, &warn)?, &file.settle(options), &wanted, &warn)?;
+        let rows = (header + 1
+            ..grid.height() - usize::from(options.last_row == Some(LastRow::Total)))
+            .collect();
+        let (file, options) = (file.name.clone(), options.clone());
         let mut table = Self {
-            file: file.name.clone(),
-            options: options.clone(),
+            file,
+            options,
             grid,
             header,
             rows,
             name_column: None,
             matrices: vec![],
-            warnings: Mutex::default(),
+            warnings,
         };
-        table.check_shape()?;
-        table.name_column = match &options.name {
+        table.name_column = match &table.options.name {
             Some(name) => Some(table.column(name)?),
             None => (0..table.grid.width(header)).find(|&column| table.is_text(column)),
         };
-        if options.last_row.is_none() && rows > 1 {
-            table.check_last_row(&wanted)?;
-        }
-        Ok(table)
+        table.settle_totals(&wanted).map(|()| table)
     }
 
     /// Adds a matrix for `quad(name)`: bare numbers in the items' order, or with their names.
@@ -108,8 +79,14 @@ impl Table {
         let columns = self.name_column.into_iter().chain(0..self.grid.width(self.header));
         let labels = columns.map(|column| self.cells(column).collect());
         let warn = |warning| self.warnings().push(format!("{}: {warning}", file.name));
-        let matrix = matrix::read(file, self.rows, labels, &self.options, &warn)
-            .map_err(|error| error.at(&file.name))?;
+        let matrix = matrix::read(
+            file,
+            self.rows.len(),
+            labels,
+            &file.settle(&Options { sheet: None, ..self.options.clone() }),
+            &warn,
+        )
+        .map_err(|error| error.at(&file.name))?;
         self.matrices.push((name.to_owned(), matrix));
         Ok(())
     }
@@ -126,93 +103,31 @@ impl Table {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn warn(&self, warning: String) {
+    pub(super) fn warn(&self, warning: String) {
         self.warnings().push(format!("{}: {warning}", self.file));
     }
 
-    fn cell(&self, row: usize, column: usize) -> &str {
-        self.grid.cell(self.header + 1 + row, column)
+    pub(super) fn cell(&self, row: usize, column: usize) -> &str {
+        self.grid.cell(self.rows[row], column)
     }
 
-    fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
-        (0..self.rows).map(move |row| self.cell(row, column))
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        (0..self.rows.len()).map(move |row| self.cell(row, column))
     }
 
-    fn row_place(&self, row: usize) -> String {
-        format!("row {} (line {})", row + 1, self.grid.line(self.header + 1 + row))
+    pub(super) fn row_place(&self, row: usize) -> String {
+        format!("row {} (line {})", row + 1, self.grid.line(self.rows[row]))
     }
 
-    fn is_text(&self, column: usize) -> bool {
-        self.cells(column).any(|cell| !is_number(cell) && !MISSING.contains(&&*cell.to_lowercase()))
+    pub(super) fn is_text(&self, column: usize) -> bool {
+        self.cells(column).any(|cell| {
+            !is_number(cell)
+                && !is_missing(cell)
+                && !cell.trim_start_matches('-').eq_ignore_ascii_case("inf")
+        })
     }
 
-    /// A row with too many or too few cells may have its values under the wrong headers.
-    fn check_shape(&self) -> Result<()> {
-        let (grid, first) = (&self.grid, self.header + 1);
-        let (len, named) = (grid.len(self.header), grid.width(self.header));
-        if let Some(row) = (0..self.rows).find(|row| grid.width(first + row) > len) {
-            let (place, found) = (self.row_place(row), grid.width(first + row));
-            return Err(error!(
-                Invalid,
-                "{place} has {found} cells, but the header has {len}; put quotes round a cell that holds the delimiter, or give --delimiter"
-            ));
-        }
-        let odd = |row: usize| {
-            grid.width(row) > named
-                || grid.len(row) < named
-                || grid.len(row) > len.max(grid.len(first))
-        };
-        if let Some(row) = (0..self.rows).find(|row| odd(first + row)) {
-            self.warn(format!(
-                "{} does not have one cell for each of the {named} headers",
-                self.row_place(row)
-            ));
-        }
-        let skipped = (0..self.header)
-            .find(|&row| grid.filled(row) >= named.max(2) && self.options.header_line.is_none());
-        if let Some(row) = skipped {
-            let (line, header) = (grid.line(row), grid.line(self.header));
-            self.warn(format!("line {line} is left out, since line {header} looks like the header; --header-line settles it"));
-        }
-        Ok(())
-    }
-
-    fn check_last_row(&self, wanted: &[String]) -> Result<()> {
-        let last = self.rows - 1;
-        let is_total = |word: &str| TOTALS.contains(&&*word.to_lowercase());
-        let called_total = self
-            .grid
-            .cells(self.header + self.rows)
-            .any(|cell| cell.split(|c: char| !c.is_alphabetic()).any(is_total));
-        let unnamed = self.name_column.is_some_and(|column| self.cell(last, column).is_empty());
-        let adds_up = |name: &String| {
-            let column = self.column(name).ok()?;
-            let values =
-                self.read_column(column, &Vec::from_iter(0..self.rows as u32), &|_| {}).ok()?;
-            let (exponent, _) = Decimal::common_unit(&values);
-            let sum: BigInt = values[..last].iter().map(|value| value.in_units(exponent)).sum();
-            (values[last].mantissa != 0 && sum == values[last].in_units(exponent))
-                .then(|| self.grid.cell(self.header, column))
-        };
-        let (place, flag) =
-            (self.row_place(last), "--last-row total leaves it out, and --last-row item keeps it");
-        match wanted.iter().find_map(adds_up).map(quoted) {
-            Some(column) if called_total || unnamed => {
-                return Err(error!(
-                    Invalid,
-                    "{place}, column {column}: this is the total of the other rows; {flag}"
-                ));
-            }
-            Some(column) if last > 1 => self.warn(format!(
-                "{place}, column {column}: this equals the total of the other rows; {flag}"
-            )),
-            None if called_total => self.warn(format!("{place} may be a total; {flag}")),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn column(&self, name: &str) -> Result<usize> {
+    pub(super) fn column(&self, name: &str) -> Result<usize> {
         let headers: Vec<&str> = self.grid.cells(self.header).collect();
         match (&find("column", name, &headers)?[..], self.options.duplicate_columns) {
             (&[column], _)
@@ -236,7 +151,7 @@ impl Table {
         marks.next().filter(|&first| marks.all(|mark| mark == first))
     }
 
-    fn read_column(
+    pub(super) fn read_column(
         &self,
         column: usize,
         rows: &[u32],
@@ -253,6 +168,7 @@ impl Table {
                 )
             },
             mark_elsewhere: &|| self.mark_shown(),
+            is_remark: &|index| self.is_remark(rows[index] as usize),
             delimiter: self.grid.delimiter,
         };
         cells.read(&self.options, warn)
@@ -261,14 +177,18 @@ impl Table {
 
 impl Source for Table {
     fn rows(&self) -> usize {
-        self.rows
+        self.rows.len()
     }
 
     fn names(&self) -> Vec<String> {
         match self.name_column {
             Some(column) => self.cells(column).map(str::to_owned).collect(),
-            None => (1..=self.rows).map(|row| format!("row {row}")).collect(),
+            None => (1..=self.rows.len()).map(|row| format!("row {row}")).collect(),
         }
+    }
+
+    fn labels(&self) -> Option<Vec<String>> {
+        Self::labels(self)
     }
 
     fn has_column(&self, name: &str) -> bool {
@@ -282,7 +202,7 @@ impl Source for Table {
     fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
         Ok(self
             .cells(self.column(name).map_err(|error| error.at(&self.file))?)
-            .map(Cow::from)
+            .map(visible)
             .collect())
     }
 
@@ -298,10 +218,12 @@ impl Source for Table {
 
     fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>> {
         let column = self.column(name).map_err(|error| error.at(&self.file))?;
-        let (members, wanted): (Vec<bool>, _) =
-            (self.cells(column).map(|cell| cell == text.trim()).collect(), loose(text));
-        if let Some(row) =
-            (0..self.rows).find(|&row| !members[row] && loose(self.cell(row, column)) == wanted)
+        let (members, wanted): (Vec<bool>, _) = (
+            self.cells(column).map(|cell| visible(cell) == visible(text.trim())).collect(),
+            loose(text),
+        );
+        if let Some(row) = (0..self.rows.len())
+            .find(|&row| !members[row] && loose(self.cell(row, column)) == wanted)
         {
             let (place, cell) = (self.row_place(row), quoted(self.cell(row, column)));
             self.warn(format!(

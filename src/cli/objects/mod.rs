@@ -8,12 +8,15 @@ pub(super) use usage::focus_help;
 
 use super::args::{self, Workers, one_of};
 use super::failure::{invalid, require};
-use super::output::Output;
+use super::output::{Output, check_svg};
 use super::stop;
 use enumerant::listing::{Format, Listing};
 use enumerant::{BigUint, Engine, Result};
-use std::io::{BufRead, BufReader, Read};
+use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::{BufRead, BufReader, IsTerminal, Read};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -133,13 +136,41 @@ pub(super) struct Destination {
 }
 
 impl Destination {
-    fn open(&self) -> Result<(Engine, Output)> {
+    /// Lets `write` give its bytes, and shows how many have gone into a file.
+    fn fill(
+        &self,
+        write: impl FnOnce(&Engine, &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+    ) -> Result<()> {
+        let is_to_file = self.output.as_ref().is_some_and(|path| path.as_os_str() != "-");
+        require(
+            self.format != Format::Npy || is_to_file || !std::io::stdout().is_terminal(),
+            "an npy array is not for the screen; give -o FILE.npy, or pipe it",
+        )?;
         let mut engine = self.workers.engine()?;
+        let style = ProgressStyle::with_template("{wide_bar} {percent}%  {msg}  {eta} left");
+        let bar = ProgressBar::new(1000)
+            .with_style(style.unwrap_or(ProgressStyle::default_bar()))
+            .with_finish(ProgressFinish::AndClear);
+        let written = Arc::new(AtomicU64::new(0));
         if self.output.is_some() {
             // Stopping in good order removes the unfinished file.
             engine = engine.with_cancel(&stop::watch(None, "")?);
         }
-        Ok((engine, Output::open(self.output.as_deref())?))
+        if is_to_file {
+            let (bar, written) = (bar.clone(), written.clone());
+            engine = engine.with_progress(move |progress| {
+                bar.set_position(
+                    (&progress.done * 1000u32 / (&progress.total + 1u32)).try_into().unwrap_or(0),
+                );
+                bar.set_message(HumanBytes(written.load(Relaxed)).to_string());
+            });
+        }
+        let mut output = Output::open(self.output.as_deref())?;
+        write(&engine, &mut |bytes| {
+            written.fetch_add(bytes.len() as u64, Relaxed);
+            output.write(bytes)
+        })?;
+        output.finish()
     }
 }
 
@@ -150,9 +181,7 @@ pub(super) fn run(command: &Command) -> Result<()> {
         Command::List { ranks, shard, destination, family } => {
             let (index, of) = shard.unwrap_or((0, 1));
             let listing = ranks.of(family.listing()?, None)?.with_shard(index, of)?;
-            let (engine, mut output) = destination.open()?;
-            listing.write(&engine, destination.format, |bytes| output.write(bytes))?;
-            output.finish()
+            destination.fill(|engine, sink| listing.write(engine, destination.format, sink))
         }
         Command::Unrank { rank, family } => print(family.listing()?.line(rank)?),
         Command::Rank { object: Some(line), family } => {
@@ -162,15 +191,16 @@ pub(super) fn run(command: &Command) -> Result<()> {
         Command::Sample { limit, seed, destination, family } => {
             let random = || std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
             let (listing, draws) = (family.listing()?, (*limit, seed.unwrap_or_else(random)));
-            let (engine, mut output) = destination.open()?;
-            listing
-                .write_samples(&engine, destination.format, draws, |bytes| output.write(bytes))?;
-            output.finish()
+            destination
+                .fill(|engine, sink| listing.write_samples(engine, destination.format, draws, sink))
         }
-        Command::Draw { ranks, output, family } => Output::write_whole(
-            Some(output),
-            ranks.of(family.listing()?, Some(120))?.draw()?.as_bytes(),
-        ),
+        Command::Draw { ranks, output, family } => {
+            check_svg(output)?;
+            Output::write_whole(
+                Some(output),
+                ranks.of(family.listing()?, Some(120))?.draw()?.as_bytes(),
+            )
+        }
     }
 }
 

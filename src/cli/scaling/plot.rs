@@ -47,8 +47,13 @@ impl Chart<'_> {
             .flat_map(|line| &line.points)
             .map(place)
             .filter(|(_, y)| y.is_finite());
+        let bottom = if self.log_y {
+            all.clone().fold(f64::MAX, |least, (_, y)| y.min(least)).min(18.0).floor()
+        } else {
+            0.0
+        };
         let (right, top) = all.fold((1.0, 1.0), |(a, b), (x, y)| (x.max(a), y.max(b)));
-        let top = if self.log_y { top.ceil() } else { top * 1.08 };
+        let top = if self.log_y { top.max(bottom + 1.0) + 0.1 } else { top * 1.08 };
         let canvas = SVGBackend::with_string(svg, (960, 500)).into_drawing_area();
         canvas.fill(&WHITE)?;
         let (left, key) = canvas.titled(self.title, ("sans-serif", 22))?.split_horizontally(700);
@@ -56,7 +61,7 @@ impl Chart<'_> {
             .margin(16)
             .x_label_area_size(50)
             .y_label_area_size(70)
-            .build_cartesian_2d(0.0..right, 0.0..top)?;
+            .build_cartesian_2d(0.0..right, bottom..top)?;
         let power = |base: f64, at: f64| {
             if (at - at.round()).abs() < 1e-6 {
                 format!("{:.0}", base.powf(at.round()))
@@ -67,7 +72,7 @@ impl Chart<'_> {
         chart
             .configure_mesh()
             .x_labels(right as usize + 2)
-            .y_labels(if self.log_y { top as usize + 2 } else { 8 })
+            .y_labels(if self.log_y { (top - bottom) as usize + 2 } else { 8 })
             .max_light_lines(0)
             .x_label_formatter(&|&x| power(2.0, x))
             .y_label_formatter(&|&y| if self.log_y { power(10.0, y) } else { format!("{y:.1}") })
@@ -85,7 +90,7 @@ impl Chart<'_> {
             )
         });
         let marks = self.marks.iter().map(|(x, colour, label)| {
-            (label, vec![(x.log2(), 0.0), (x.log2(), top)], stroke(*colour, 1), true)
+            (label, vec![(x.log2(), bottom), (x.log2(), top)], stroke(*colour, 1), true)
         });
         for ((label, points, style, dashed), y) in lines.chain(marks).zip((30..).step_by(24)) {
             let dash = if dashed { 6 } else { 2000 };

@@ -206,6 +206,7 @@ impl SearchArgs {
             self.plot.is_none() || self.pareto || self.tally.is_some(),
             "--plot draws only a --tally or a --pareto front",
         )?;
+        self.plot.as_deref().map_or(Ok(()), crate::cli::output::check_svg)?;
         let top = self.top.unwrap_or(1);
         Ok(match (&objectives[..], self.tally.clone()) {
             ([first, second], _) => Goal::Pareto { objectives: [first.clone(), second.clone()] },

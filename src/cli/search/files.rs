@@ -4,7 +4,7 @@ use crate::cli::args::one_of;
 use crate::cli::failure::warn;
 use enumerant::Result;
 use enumerant::search::{Decimal, Items};
-use enumerant::table::{File, LastRow, Mark, Options, Table, Which};
+use enumerant::table::{File, LastRow, Mark, Options, Table, Totals, Triangle, Which};
 use std::path::{Path, PathBuf};
 
 const MARKS: &[(&str, Mark, &str)] =
@@ -14,6 +14,17 @@ const WHICH: &[(&str, Which, &str)] =
 const LAST_ROWS: &[(&str, LastRow, &str)] = &[
     ("item", LastRow::Item, "An item like the others"),
     ("total", LastRow::Total, "A total, to be left out"),
+];
+
+const TOTALS: &[(&str, Totals, &str)] =
+    &[("keep", Totals::Keep, "Every row is an item"), ("drop", Totals::Drop, "Leave them out")];
+const CREDITS: &[(&str, bool, &str)] = &[
+    ("negative", true, "5 CR is -5, and 5 DR is 5"),
+    ("positive", false, "5 CR is 5, and 5 DR is -5"),
+];
+const TRIANGLES: &[(&str, Triangle, &str)] = &[
+    ("mirror", Triangle::Mirror, "As for a covariance"),
+    ("zeros", Triangle::Zeros, "As for a QUBO"),
 ];
 
 #[derive(clap::Args)]
@@ -37,7 +48,28 @@ pub struct Reading {
     /// What the last row is [default: an item, unless it looks like a total]
     #[arg(long, value_name = "WHAT", value_parser = one_of(LAST_ROWS))]
     last_row: Option<LastRow>,
-    /// The column that names the items [default: the first column of text]
+    /// The items file has no header; its columns are A, B, ...
+    #[arg(long, conflicts_with = "header_line")]
+    no_header: bool,
+    /// Read " as an ordinary character
+    #[arg(long)]
+    no_quotes: bool,
+    /// The encoding, such as windows-1250 or shift_jis [default: found from the file]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The sheet of a workbook of items [default: the first]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// What to do with totals, headings and footers [default: stop or warn]
+    #[arg(long, value_name = "WHAT", value_parser = one_of(TOTALS))]
+    totals: Option<Totals>,
+    /// The sign of an amount marked CR [default: it is an error]
+    #[arg(long, value_name = "SIGN", value_parser = one_of(CREDITS))]
+    credit: Option<bool>,
+    /// What the empty half of a triangular matrix holds [default: it is an error]
+    #[arg(long, value_name = "WHAT", value_parser = one_of(TRIANGLES))]
+    triangle: Option<Triangle>,
+    /// The column that names the items [default: the first that tells them apart]
     #[arg(long, value_name = "COLUMN")]
     name: Option<String>,
 }
@@ -75,6 +107,10 @@ impl Reading {
         options.duplicate_columns = self.duplicate_columns;
         options.last_row = self.last_row;
         options.name.clone_from(&self.name);
+        (options.no_header, options.no_quotes) = (self.no_header, self.no_quotes);
+        (options.encoding, options.sheet) = (self.encoding.clone(), self.sheet.clone());
+        (options.totals, options.triangle) = (self.totals, self.triangle);
+        options.credit_is_negative = self.credit;
         let mut table = Table::new(&open(items)?, &options)?;
         let added =
             matrices.iter().try_for_each(|(name, path)| table.add_matrix(name, &open(path)?));

@@ -4,6 +4,7 @@ mod args;
 mod files;
 mod plot;
 mod report;
+mod screen;
 mod summary;
 mod tally;
 mod text;

@@ -1,10 +1,10 @@
 //! Writes a search's results.
 
+use super::screen::Screen;
 use super::text::{csv_text, distinct_headers, json_number, json_text};
 use crate::cli::output::Output;
 use enumerant::search::{Answer, Number, Outcome, Outline, Selection};
 use enumerant::{Result, printable};
-use std::io::IsTerminal;
 use std::sync::Arc;
 use unicode_width::UnicodeWidthStr;
 
@@ -31,7 +31,7 @@ pub(super) struct Report {
     outline: Arc<Outline>,
     format: Option<Format>,
     output: Output,
-    on_terminal: bool,
+    screen: Option<Screen>,
     written: u64,
     /// Of a table's columns of numbers.
     widths: Vec<usize>,
@@ -39,19 +39,19 @@ pub(super) struct Report {
 
 impl Report {
     pub fn new(outline: Arc<Outline>, format: Option<Format>) -> Result<Self> {
-        let on_terminal = std::io::stdout().is_terminal();
+        let screen = Screen::new(&outline);
         Ok(Self {
             outline,
             format,
             output: Output::open(None)?,
-            on_terminal,
+            screen,
             written: 0,
             widths: Vec::new(),
         })
     }
 
     pub fn is_on_terminal(&self) -> bool {
-        self.on_terminal
+        self.screen.is_some()
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -75,19 +75,42 @@ impl Report {
         self.outline.name(row)
     }
 
-    /// The headers of the columns of numbers.
-    fn headers(&self) -> impl Iterator<Item = &str> {
-        let first = ["#"].into_iter().chain(self.objectives().iter().copied());
-        first.chain(self.outline.columns())
+    /// The screen, if a table is going there.
+    fn screen(&self) -> Option<&Screen> {
+        self.screen.as_ref().filter(|_| self.format.unwrap_or(Format::Table) == Format::Table)
     }
 
-    fn numbers(number: u64, selection: &Selection) -> impl Iterator<Item = String> + '_ {
-        let values = selection
-            .objective
-            .iter()
-            .chain(&selection.second_objective)
-            .chain(selection.totals.iter().map(|(_, total)| total));
-        [number.to_string()].into_iter().chain(values.map(Number::to_string))
+    /// Those of the objectives that get a column.
+    fn shown<T>(&self, objectives: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+        let is_repeated = self.screen().map_or([false; 2], |screen| screen.is_repeated);
+        objectives
+            .zip(is_repeated)
+            .filter(|(_, is_repeated)| !is_repeated)
+            .map(|(objective, _)| objective)
+    }
+
+    /// The headers of the columns of numbers.
+    fn headers(&self) -> impl Iterator<Item = &str> {
+        ["#"]
+            .into_iter()
+            .chain(self.shown(self.objectives().iter().copied()))
+            .chain(self.outline.columns())
+    }
+
+    fn numbers(&self, number: u64, selection: &Selection) -> std::vec::IntoIter<String> {
+        let objectives = self
+            .shown(selection.objective.iter().chain(&selection.second_objective))
+            .map(Number::to_string);
+        let total = |(column, (_, total)): (usize, &(_, Number))| {
+            self.screen().map_or_else(|| total.to_string(), |screen| screen.total(column, total))
+        };
+        Vec::from_iter(
+            [number.to_string()]
+                .into_iter()
+                .chain(objectives)
+                .chain(selection.totals.iter().enumerate().map(total)),
+        )
+        .into_iter()
     }
 
     /// The items as "2×a", joined by `separator`.
@@ -115,7 +138,9 @@ impl Report {
         let padded = numbers
             .zip(&self.widths)
             .map(|(text, width)| " ".repeat(width.saturating_sub(text.width())) + &text + "  ");
-        padded.collect::<String>() + items + "\n"
+        let padded: String = padded.collect();
+        self.screen()
+            .map_or_else(|| format!("{padded}{items}\n"), |screen| screen.wrap(&padded, items))
     }
 
     /// What comes before the first result.
@@ -144,7 +169,7 @@ impl Report {
             self.output.write(self.opening().as_bytes())?;
         }
         self.written += 1;
-        let numbers = Self::numbers(self.written, selection);
+        let numbers = self.numbers(self.written, selection);
         let text = match self.format.unwrap_or(Format::Table) {
             Format::Table if selection.items.is_empty() => self.table_row(numbers, "(nothing)"),
             Format::Table => {
@@ -209,14 +234,15 @@ impl Report {
     /// Writes the best or the count, and whatever ends the output. Returns whether that was the whole
     /// answer, which it is not if it became `too_late` on the way.
     pub fn finish(mut self, outcome: &Outcome, mut too_late: impl FnMut() -> bool) -> Result<bool> {
+        self.screen.iter_mut().for_each(|screen| screen.find_repeats(outcome));
         self.widths = self.headers().map(|header| printable(header).width()).collect();
         let measured =
             if self.format.unwrap_or(Format::Table) == Format::Table { usize::MAX } else { 0 };
         for (selection, number) in
             outcome.best().take(measured).zip(1..).take_while(|_| !too_late())
         {
-            let widths = self.widths.iter_mut().zip(Self::numbers(number, &selection));
-            widths.for_each(|(width, text)| *width = text.len().max(*width));
+            let widths = self.numbers(number, &selection).zip(&mut self.widths);
+            widths.for_each(|(text, width)| *width = text.len().max(*width));
         }
         let mut complete = outcome.is_complete();
         for selection in outcome.best() {
@@ -265,7 +291,7 @@ impl Report {
     pub fn found(&mut self, selection: &Selection) -> Result<()> {
         // A stream cannot know its widest number, so it leaves some room.
         if self.widths.is_empty() {
-            let widths = self.headers().zip(Self::numbers(1000, selection));
+            let widths = self.headers().zip(self.numbers(1000, selection));
             self.widths = widths
                 .map(|(header, first)| printable(header).width().max(first.len() + 2))
                 .collect();

@@ -67,6 +67,9 @@ impl Rows<'_> {
     /// A column's own spelling of its name, and its numbers in these rows.
     pub fn column(&self, name: &str, at: usize, rows: &[u32]) -> Result<(String, Vec<Decimal>)> {
         self.source.numbers(name, rows).map_err(|error| {
+            if name.eq_ignore_ascii_case("count") && self.source.texts(name).is_err() {
+                return self.point(at, error!(Invalid, "{error}; the number of items is count()"));
+            }
             let remedy = format!(
                 "{} holds text, so compare it with text in quotes, as in count(`{}` = \"…\")",
                 quoted(name),
@@ -170,7 +173,8 @@ impl Rows<'_> {
                 };
                 let cells =
                     self.source.texts(column).map_err(|error| self.point(subject.at, error))?;
-                Ok(keep(rows, |row| cells[row].contains(text)))
+                let text = crate::text::visible(text);
+                Ok(keep(rows, |row| cells[row].contains(&*text)))
             }
             Kind::Fills { .. } => Err(self.nested_aggregate(expr.at)),
             _ => Err(self.misplaced(expr)),

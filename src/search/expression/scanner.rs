@@ -17,7 +17,9 @@ pub(crate) fn point_at(text: &str, offset: usize, error: Error) -> Error {
 }
 
 fn is_word(symbol: char) -> bool {
-    symbol.is_alphanumeric() || symbol == '_'
+    symbol.is_alphanumeric()
+        || symbol == '_'
+        || unicode_normalization::char::is_combining_mark(symbol)
 }
 
 #[derive(Clone, Copy)]

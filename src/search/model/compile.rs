@@ -10,7 +10,7 @@ use super::reader::Reader;
 use super::sums::Sums;
 use super::term::{Term, Terms};
 use crate::engine::signals::Stop;
-use crate::error::{Result, ensure};
+use crate::error::{ErrorKind, Result, ensure, error};
 use crate::family::{sum, ways};
 use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::parse;
@@ -40,6 +40,13 @@ impl Model {
             rows.text = text;
             kept = rows.passing(&parse::expression(text)?, &kept)?;
         }
+        let texts = goal
+            .objectives()
+            .into_iter()
+            .map(|objective| objective.0)
+            .chain(question.tests.iter().map(String::as_str));
+        let columns = std::collections::BTreeSet::from_iter(texts.flat_map(parse::columns_in));
+        Sums::new(&[]).spend(kept.len() * columns.len())?;
         let (minimums, caps) = question.unit_bounds(source, &kept)?;
         let (base, capacity) = (sum(&minimums), sum(&caps));
         let sizes = match question.sizes.1.checked_sub(base) {
@@ -52,7 +59,15 @@ impl Model {
             TooLarge,
             "a selection of {units} units is past the limit of 2^40"
         );
-        let space = ways::count(&caps, sizes.0, sizes.1, &|| stop.is_due())?;
+        let space =
+            ways::count(&caps, sizes.0, sizes.1, &|| stop.is_due()).map_err(|error| match error
+                .kind()
+            {
+                ErrorKind::TooLarge => {
+                    error!(TooLarge, "{error}; --choose or --only makes the space smaller")
+                }
+                _ => error,
+            })?;
 
         let (names, mut hasher) = (source.names(), Hasher::default());
         hasher.note(&("search", aim, sizes, &caps, &names, &minimums))?;
@@ -99,7 +114,16 @@ impl Model {
             .chain(if let Gain::Formula(gain) = &mut gain { Some(gain) } else { None });
         let (atoms, aggregates) = terms.build(formulas.collect(), source, units, stop)?;
         let slots = slots.map(std::rc::Rc::unwrap_or_clone).unwrap_or_default();
-        let outline = Outline { aim, space, names, minimums, caps, totals, slots }.into();
+        let outline = Outline {
+            aim,
+            space,
+            names: source.labels().unwrap_or(names),
+            minimums,
+            caps,
+            totals,
+            slots,
+        }
+        .into();
         let (fingerprint, constraints) = (hasher.finish()?, constraints.all);
         Ok(Self {
             outline,

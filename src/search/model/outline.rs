@@ -112,6 +112,11 @@ impl Outline {
         self.names.get(row).map_or("", String::as_str)
     }
 
+    /// For each of the [`columns`](Self::columns): the most decimal places that its cells need.
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        self.totals.iter().map(|(_, sum)| sum.denominator.to_string().len() - 1)
+    }
+
     /// The columns whose totals each result has.
     pub fn columns(&self) -> impl Iterator<Item = &str> + Clone {
         self.totals.iter().map(|(name, _)| name.as_str())

@@ -26,7 +26,8 @@ fn tags(text: &str) -> impl Iterator<Item = &str> {
 impl Slots {
     /// Every slot must fit one of `rows`.
     pub(super) fn new(list: &str, cells: &[impl AsRef<str>], rows: &[u32]) -> Result<Self> {
-        let names: Vec<String> = list.split(',').map(|name| name.trim().to_owned()).collect();
+        let names: Vec<String> =
+            crate::text::visible(list).split(',').map(|name| name.trim().to_owned()).collect();
         ensure!(
             names.len() <= MAX_SLOTS,
             TooLarge,

@@ -10,7 +10,7 @@ use crate::search::expression::operators::{Binary, Comparison};
 use crate::search::expression::syntax::{Expr, Kind};
 
 const OF_ONE_ROW: &str = "this speaks of one row, but a test speaks of the whole selection; \
-    count such rows, as in count(team = \"Ajax\") >= 1, or keep only them with --only";
+    count such rows, as in count(position = \"GK\") >= 1, or keep only them with --only";
 
 impl Reader<'_> {
     pub fn term(&mut self, expr: &Expr, scope: Scope) -> Result<Term> {

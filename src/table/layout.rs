@@ -1,0 +1,149 @@
+//! Finds a table's header, and checks that its rows line up under it.
+
+use super::Options;
+use super::grid::{Grid, SAMPLE};
+use super::numbers::is_number;
+use crate::error::{Result, ensure, error};
+use crate::text::loose;
+use std::cmp::Reverse;
+
+/// The row that holds the headers, and how many of the `wanted` columns it names. Failing any, it is
+/// the first row that is about as full as the fullest.
+fn find_header(grid: &Grid, wanted: &[String]) -> Option<(usize, usize)> {
+    let rows = 0..grid.height().min(SAMPLE);
+    let named = |row: usize| {
+        let cells = Vec::from_iter(grid.cells(row).map(loose));
+        wanted.iter().filter(|name| cells.contains(name)).count()
+    };
+    let fullest = rows.clone().map(|row| grid.filled(row)).max()?;
+    let full = |row: usize| grid.filled(row) >= fullest.min(2).max(fullest / 2 + 1);
+    rows.map(|row| (row, named(row))).max_by_key(|&(row, named)| (named, full(row), Reverse(row)))
+}
+
+/// A, B, …, Z, AA, …
+fn letters(column: usize) -> String {
+    let last = char::from(b'A' + (column % 26) as u8);
+    format!("{}{last}", (column / 26).checked_sub(1).map_or(String::new(), letters))
+}
+
+/// The grid, and the row of its header. `wanted` are the columns in use, as [`loose`] gives them.
+pub(super) fn read(
+    text: &str,
+    options: &Options,
+    wanted: &[String],
+    warn: &dyn Fn(String),
+) -> Result<(Grid, usize)> {
+    let score = |grid: &Grid| {
+        let (header, named) = find_header(grid, if options.no_header { &[] } else { wanted })?;
+        let regular =
+            (header..grid.height()).filter(|&row| grid.len(row) == grid.len(header)).count();
+        let has_words = grid.cells(header).any(|cell| !cell.is_empty() && !is_number(cell));
+        Some((
+            named,
+            grid.len(header) > 1 && (has_words || (options.no_header && regular == grid.height())),
+            regular,
+        ))
+    };
+    // R's write.table quotes every header, and puts a space between cells.
+    let (is_quoted, first_line) = (text.starts_with('"'), text.lines().next().unwrap_or(""));
+    let candidates: &[u8] =
+        if is_quoted && first_line.contains("\" \"") { b"\t;,| " } else { b"\t;,|" };
+    let mut grid = Grid::read(text, options, candidates, score)?;
+    let header = match options.header_line {
+        Some(0) => {
+            return Err(error!(
+                Invalid,
+                "lines count from 1; for a file with no header, give --no-header"
+            ));
+        }
+        Some(line) => (0..grid.height())
+            .find(|&row| grid.line(row) == line)
+            .ok_or_else(|| error!(Invalid, "line {line} is blank"))?,
+        None if options.no_header => {
+            let widest = (0..grid.height()).map(|row| grid.width(row)).max().unwrap_or(0);
+            grid.insert(0, 0, (0..widest).map(letters));
+            0
+        }
+        None => find_header(&grid, wanted).ok_or_else(|| error!(Invalid, "the file is empty"))?.0,
+    };
+    let (rows, len) = (header + 1..grid.height(), grid.len(header));
+    let has_row_names = rows.clone().all(|row| grid.len(row) == len + 1)
+        && rows.clone().any(|row| grid.width(row) > len);
+    if has_row_names && (is_quoted || grid.delimiter != b',') {
+        let cells = Vec::from_iter(
+            [String::new()].into_iter().chain(grid.cells(header).map(str::to_owned)),
+        );
+        grid.insert(header + 1, grid.line(header), cells);
+        return check(&grid, header + 1, true, warn).map(|()| (grid, header + 1));
+    }
+    let is_settled = options.header_line.is_some() || options.no_header;
+    let is_like_next = |column: usize| {
+        is_number(grid.cell(header, column)) == is_number(grid.cell(header + 1, column))
+    };
+    if !is_settled
+        && !rows.is_empty()
+        && grid.cells(header).any(is_number)
+        && (0..len).all(is_like_next)
+        && !grid.cells(header).any(|cell| wanted.contains(&loose(cell)))
+    {
+        let line = grid.line(header);
+        warn(format!(
+            "line {line} looks like data, but is read as the header; --no-header names the columns A, B, …, and --header-line {line} keeps it"
+        ));
+    }
+    check(&grid, header, is_settled, warn).map(|()| (grid, header))
+}
+
+/// Whether two cells may be one number, cut at a comma that was not in quotes.
+fn is_cut_number(before: &str, after: &str) -> bool {
+    is_number(before)
+        && !before.contains('.')
+        && after.starts_with(|c: char| c.is_ascii_digit())
+        && is_number(&format!("{before},{after}"))
+}
+
+/// A row with too many or too few cells may have its values under the wrong headers.
+fn check(grid: &Grid, header: usize, is_settled: bool, warn: &dyn Fn(String)) -> Result<()> {
+    let (rows, len, named) = (header + 1..grid.height(), grid.len(header), grid.width(header));
+    let place = |row: usize| format!("row {} (line {})", row - header, grid.line(row));
+    let may_be_shifted = grid.delimiter == b',' && rows.clone().any(|row| grid.len(row) == len);
+    for row in rows.clone().filter(|&row| grid.len(row) > len) {
+        let is_shifted = may_be_shifted
+            && (1..len + 1)
+                .any(|column| is_cut_number(grid.cell(row, column - 1), grid.cell(row, column)));
+        ensure!(
+            grid.width(row) <= len && !is_shifted,
+            Invalid,
+            "{} has {} cells, but the header has {len}; put quotes round a cell that holds the delimiter, or give --delimiter",
+            place(row),
+            if is_shifted { grid.len(row) } else { grid.width(row) }
+        );
+    }
+    let is_odd = |&row: &usize| {
+        grid.width(row) > named
+            || grid.len(row) < named
+            || grid.len(row) > len.max(grid.len(header + 1))
+    };
+    if let Some(row) = rows.clone().find(is_odd) {
+        warn(format!("{} does not have one cell for each of the {named} headers", place(row)));
+    }
+    let holds_rows = |cell: &str| {
+        cell.contains(['\n', '\r']) && cell.matches(char::from(grid.delimiter)).count() + 1 >= named
+    };
+    if let Some((row, cell)) =
+        rows.into_iter().find_map(|row| Some((row, grid.cells(row).find(|cell| holds_rows(cell))?)))
+    {
+        let last = grid.line(row) + cell.lines().count() - 1;
+        warn(format!(
+            "{}: a cell in quotes runs on to line {last}, and may have swallowed rows; --no-quotes reads \" as an ordinary character",
+            place(row)
+        ));
+    }
+    if let Some(row) = (0..header).find(|&row| grid.filled(row) >= named.max(2) && !is_settled) {
+        let (line, header) = (grid.line(row), grid.line(header));
+        warn(format!(
+            "line {line} is left out, since line {header} looks like the header; --header-line settles it"
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,180 @@
+//! Tells a report's totals, subtotals, headings and footers from its items.
+
+use super::numbers::is_number;
+use super::{Table, Totals};
+use crate::error::{Result, error};
+use crate::number::Decimal;
+use crate::text::quoted;
+use num_bigint::BigInt;
+
+const TOTALS: [&str; 8] =
+    ["total", "totals", "sum", "subtotal", "summe", "gesamt", "totaal", "totale"];
+const FLAG: &str =
+    "--totals drop leaves out totals, headings and footers, and --totals keep keeps them";
+
+/// A column in use, as whole numbers. A cell that is no number is `None`.
+type Amounts = (usize, Vec<Option<BigInt>>);
+
+impl Table {
+    fn is_called_total(&self, row: usize) -> bool {
+        let mut words = self
+            .grid
+            .cells(self.rows[row])
+            .flat_map(|cell| cell.split(|c: char| !c.is_alphabetic()));
+        words.any(|word| TOTALS.iter().any(|total| word.eq_ignore_ascii_case(total)))
+    }
+
+    /// Whether a row is one cell of text, as a heading or a footer is.
+    pub(super) fn is_remark(&self, row: usize) -> bool {
+        self.grid.filled(self.rows[row]) <= 1
+            && self.grid.width(self.header) > 1
+            && !self.grid.cells(self.rows[row]).any(is_number)
+    }
+
+    fn amounts(&self, column: usize) -> Option<Amounts> {
+        let rows = Vec::from_iter(
+            (0..self.rows.len() as u32).filter(|&row| is_number(self.cell(row as usize, column))),
+        );
+        let (values, mut amounts) =
+            (self.read_column(column, &rows, &|_| {}).ok()?, vec![None; self.rows.len()]);
+        let (exponent, _) = Decimal::common_unit(&values);
+        rows.iter()
+            .zip(values)
+            .for_each(|(&row, value)| amounts[row as usize] = Some(value.in_units(exponent)));
+        Some((column, amounts))
+    }
+
+    /// The rows that are called totals and add up a run of two or more others just before them, or all
+    /// those up to the next such row, or all others. Each comes with its column.
+    fn sure_totals(&self, called: &[usize], (column, amounts): &Amounts) -> Vec<(usize, usize)> {
+        // By row: the sum and the number of the items before it; and where each such sum was first reached.
+        let (mut sums, mut firsts) =
+            (vec![(BigInt::ZERO, 0)], std::collections::HashMap::from([(BigInt::ZERO, 0)]));
+        for (row, amount) in amounts.iter().enumerate() {
+            let amount = amount.as_ref().filter(|_| called.binary_search(&row).is_err());
+            sums.push((
+                &sums[row].0 + amount.unwrap_or(&BigInt::ZERO),
+                sums[row].1 + usize::from(amount.is_some()),
+            ));
+            firsts.entry(sums[row + 1].0.clone()).or_insert(sums[row + 1].1);
+        }
+        let adds_up = |&(index, &row): &(usize, &usize)| {
+            let Some(amount) = amounts[row].as_ref().filter(|amount| **amount != BigInt::ZERO)
+            else {
+                return false;
+            };
+            let (here, next, all) = (
+                &sums[row],
+                &sums[called.get(index + 1).copied().unwrap_or(amounts.len())],
+                &sums[amounts.len()],
+            );
+            firsts.get(&(&here.0 - amount)).is_some_and(|first| first + 2 <= here.1)
+                || (&next.0 - &here.0 == *amount && here.1 + 2 <= next.1)
+                || all.0 == *amount
+        };
+        called.iter().enumerate().filter(adds_up).map(|(_, &row)| (row, *column)).collect()
+    }
+
+    /// Stops at, warns of or leaves out the rows that are not items, as the options say.
+    pub(super) fn settle_totals(&mut self, wanted: &[String]) -> Result<()> {
+        let (len, is_last_open) = (self.rows.len(), self.options.last_row.is_none());
+        if len < 2 || self.options.totals == Some(Totals::Keep) {
+            return Ok(());
+        }
+        let called = Vec::from_iter(
+            (0..len - usize::from(self.options.last_row == Some(super::LastRow::Item)))
+                .filter(|&row| self.is_called_total(row)),
+        );
+        // With no row called so, only the last is suspect.
+        let suspects =
+            if called.is_empty() && is_last_open { vec![len - 1] } else { called.clone() };
+        let columns = wanted
+            .iter()
+            .filter_map(|name| self.column(name).ok())
+            .filter(|_| !suspects.is_empty());
+        let is_whole = |(column, amounts): &Amounts| {
+            let others: BigInt = amounts[..len - 1].iter().flatten().sum();
+            (others != BigInt::ZERO && amounts[len - 1] == Some(others))
+                .then_some((len - 1, *column))
+        };
+        let sure = |amounts: Amounts| {
+            if called.is_empty() {
+                Vec::from_iter(is_whole(&amounts))
+            } else {
+                self.sure_totals(&called, &amounts)
+            }
+        };
+        // A total is at least as long as a typical item, so the first few columns will show it.
+        let sure = columns
+            .take(4)
+            .filter_map(|column| self.amounts(column))
+            .map(sure)
+            .find(|sure| !sure.is_empty())
+            .unwrap_or_default();
+        let is_unnamed =
+            self.name_column.is_some_and(|column| self.cell(len - 1, column).is_empty());
+        if self.options.totals == Some(Totals::Drop) {
+            let starts_so = |row: usize| {
+                self.grid.cells(self.rows[row]).any(|cell| {
+                    TOTALS.contains(&&*cell.split([' ', ':']).next().unwrap_or("").to_lowercase())
+                })
+            };
+            let is_total = |row: usize| {
+                (sure.iter().any(|total| total.0 == row) && (is_unnamed || !called.is_empty()))
+                    || (called.binary_search(&row).is_ok() && starts_so(row))
+            };
+            let (dropped, kept): (Vec<_>, Vec<_>) =
+                (0..len).partition(|&row| self.is_remark(row) || is_total(row));
+            let lines = Vec::from_iter(
+                dropped.iter().take(20).map(|&row| self.grid.line(self.rows[row]).to_string()),
+            )
+            .join(", ");
+            if !dropped.is_empty() {
+                self.warn(format!(
+                    "these lines are left out: {lines}{}",
+                    if dropped.len() > 20 { ", …" } else { "" }
+                ));
+            }
+            self.rows = kept.into_iter().map(|row| self.rows[row]).collect();
+            return Ok(());
+        }
+        let flag = |row: usize| {
+            if row + 1 == len && called.len() < 2 {
+                "--last-row total leaves it out, and --last-row item keeps it"
+            } else {
+                FLAG
+            }
+        };
+        match (
+            sure.first().map(|&(row, column)| (row, quoted(self.grid.cell(self.header, column)))),
+            called.first(),
+        ) {
+            (Some((row, column)), first) if first.is_some() || is_unnamed => {
+                return Err(error!(
+                    Invalid,
+                    "{}, column {column}: this is the total of other rows; {}",
+                    self.row_place(row),
+                    flag(row)
+                ));
+            }
+            (Some((row, column)), _) if len > 2 => self.warn(format!(
+                "{}, column {column}: this equals the total of the other rows; {}",
+                self.row_place(row),
+                flag(row)
+            )),
+            (None, Some(&row)) => {
+                self.warn(format!("{} may be a total; {}", self.row_place(row), flag(row)))
+            }
+            _ => {}
+        }
+        if let Some(row) =
+            (0..len).find(|&row| self.options.empty_as.is_some() && self.is_remark(row))
+        {
+            self.warn(format!(
+                "{} may be a heading or a footer, but is read as an item; {FLAG}",
+                self.row_place(row)
+            ));
+        }
+        Ok(())
+    }
+}
