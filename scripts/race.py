@@ -1,0 +1,155 @@
+"""Races enumerant against HiGHS, CP-SAT and SCIP, each on one thread, and prints a Markdown table.
+
+    pip install highspy ortools pyscipopt
+    python scripts/race.py ENUMERANT PROBLEMS.json [NAME_PATTERN]
+
+PROBLEMS.json maps each name to the `args` of a search, to be run in that file's folder, and its
+`answer`. The solvers get the problems that ask for the one best of a linear objective under linear
+tests. Their times leave out starting Python and reading the table; ours are the whole command's.
+"""
+
+import csv
+import json
+import math
+import multiprocessing
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+LIMIT = 10.0
+FAR = 2**62
+SUM = r'(\w+|count\(\)|count\((\w+) = "([^"]*)"\))'
+
+
+@dataclass
+class Program:
+    """Maximise gains · x over whole x from 0 to caps, with each row between its two ends."""
+
+    gains: list[int]
+    caps: list[int]
+    rows: list[tuple[list[int], int, int]]
+
+
+def to_program(args: list[str], folder: Path) -> Program | None:
+    with open(folder / args[1], newline="") as file:
+        items = list(csv.DictReader(file))
+
+    def whole(text: str, limit: str = "0") -> tuple[list[int], int]:
+        found = re.fullmatch(SUM, text)
+        if not found:
+            raise ValueError(text)
+        cells = [Fraction(item[found[2]] == found[3] if found[2] else item.get(text, 1)) for item in items]
+        unit = math.lcm(Fraction(limit).denominator, *(cell.denominator for cell in cells))
+        return [int(cell * unit) for cell in cells], int(Fraction(limit) * unit)
+
+    program = Program([], [1] * len(items), [])
+    try:
+        for flag, text in zip(args[2::2], args[3::2], strict=True):
+            if flag in ("--maximize", "--minimize"):
+                program.gains = [gain if flag == "--maximize" else -gain for gain in whole(text)[0]]
+            elif flag == "--max-each":
+                program.caps = [int(item.get(text, text)) for item in items]
+            elif flag in ("--choose", "--where"):
+                test = f"count() == {text}" if flag == "--choose" else text
+                left, comparison, right = test.rsplit(" ", 2)
+                row, end = whole(left, right)
+                program.rows.append((row, -FAR if comparison == "<=" else end, FAR if comparison == ">=" else end))
+            else:
+                return None
+    except ValueError:
+        return None
+    return program
+
+
+def terms(row: list[int], units: list[Any]) -> list[Any]:
+    return [value * unit for value, unit in zip(row, units, strict=True) if value]
+
+
+def highs(program: Program) -> Callable[[], bool]:
+    import highspy
+
+    make: Any = highspy.Highs
+    model = make()
+    for option in [("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", LIMIT)]:
+        model.setOptionValue(*option)
+    for column, (gain, cap) in enumerate(zip(program.gains, program.caps, strict=True)):
+        model.addCol(-gain, 0, cap, 0, [], [])
+        model.changeColIntegrality(column, highspy.HighsVarType.kInteger)
+    for row, least, most in program.rows:
+        columns = [column for column, value in enumerate(row) if value]
+        ends = (-math.inf if least == -FAR else least, math.inf if most == FAR else most)
+        model.addRow(*ends, len(columns), columns, [row[column] for column in columns])
+    return lambda: bool(model.run() is not None and model.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+
+def cp_sat(program: Program) -> Callable[[], bool]:
+    from ortools.sat.python import cp_model
+
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    units = [model.new_int_var(0, cap, "") for cap in program.caps]
+    for row, least, most in program.rows:
+        model.add_linear_constraint(cp_model.LinearExpr.sum(terms(row, units)), least, most)
+    model.maximize(cp_model.LinearExpr.sum(terms(program.gains, units)))
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, LIMIT
+    return lambda: bool(solver.solve(model) == cp_model.OPTIMAL)
+
+
+def scip(program: Program) -> Callable[[], bool]:
+    import pyscipopt
+
+    model: Any = pyscipopt.Model()
+    model.hideOutput()
+    model.setParam("limits/time", LIMIT)
+    units = [model.addVar(vtype="I", ub=cap) for cap in program.caps]
+    for row, least, most in program.rows:
+        ends = (None if least == -FAR else least, None if most == FAR else most)
+        model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(terms(row, units)), *ends))
+    model.setObjective(pyscipopt.quicksum(terms(program.gains, units)), "maximize")
+    return lambda: bool(model.optimize() or model.getStatus() == "optimal")
+
+
+def time_solver(prepare: Callable[[Program], Callable[[], bool]], program: Program) -> float:
+    solve = prepare(program)
+    start = time.perf_counter()
+    return min(time.perf_counter() - start, LIMIT) if solve() else LIMIT
+
+
+def time_ours(command: str, problem: dict[str, Any], folder: Path) -> float:
+    flags = ["--threads", "1", "--format", "json", "--quiet", "--time-limit", str(LIMIT)]
+    start = time.perf_counter()
+    run = subprocess.run([command, *problem["args"], *flags], cwd=folder, capture_output=True, check=False)
+    seconds, output = time.perf_counter() - start, json.loads(run.stdout)
+    if not output["complete"]:
+        return LIMIT
+    answer = output.get("matches") or output["results"][0].get("objective", "found")
+    expected = problem["answer"].split("..")[0]
+    if str(answer) != expected and ("matches" in output or not math.isclose(answer, float(expected), rel_tol=1e-8)):
+        raise SystemExit(f"{problem['args']}: {answer} is not {expected}")
+    return seconds
+
+
+def main(command: str, path: str, pattern: str = "") -> None:
+    problems, folder = json.loads(Path(path).read_text()), Path(path).parent
+    # The solvers' libraries clash, so each has a process of its own.
+    pools = {solver: multiprocessing.Pool(1) for solver in (highs, cp_sat, scip)}
+    leads = []
+    print("| Problem | enumerant | HiGHS | CP-SAT | SCIP |\n|---|--:|--:|--:|--:|")
+    for name in filter(re.compile(pattern).search, problems):
+        ours = time_ours(str(Path(command).resolve()), problems[name], folder)
+        program = to_program(problems[name]["args"], folder)
+        theirs = [pool.apply(time_solver, (solver, program)) for solver, pool in pools.items() if program]
+        leads += [min(theirs) / ours] if theirs else []
+        print(f"| {name} |", *(f"{seconds:.3f} |" for seconds in [ours, *theirs]), flush=True)
+    if leads:
+        mean = math.exp(sum(map(math.log, leads)) / len(leads))
+        print(f"\nThe best solver's time over ours, in geometric mean over {len(leads)} problems: {mean:.1f}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
