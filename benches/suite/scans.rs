@@ -191,6 +191,7 @@ pub fn entries() -> Vec<Entry> {
         ("26 of 36", Knapsack::new(choose(26, 36, 1), 1000, false)),
         ("2 of 30,000", Knapsack::new(choose(2, 30_000, 1), 1000, false)),
         ("4 of 300", Knapsack::new(choose(4, 300, 1), 1000, false)),
+        ("4 of 430", Knapsack::new(choose(4, 430, 1), 1000, false)),
         ("1,000 units into 4 bins", Knapsack::new(choose(1000, 4, 1000), 1000, false)),
         ("20,000 units into 3 bins", Knapsack::new(choose(20_000, 3, 20_000), 1000, false)),
     ];

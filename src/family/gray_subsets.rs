@@ -141,7 +141,7 @@ impl Cursor for GraySubsetsCursor {
 #[inline(never)]
 fn play(visit: &mut impl FnMut(&[u32], Flip), cells: &mut [u32], mirror: usize) {
     assert!(cells.len() >= LOW);
-    for step in 1..ROWS.len() {
+    let mut play = |step: usize| {
         let (rank, position) = ((step ^ mirror) % ROWS.len(), step.trailing_zeros() as usize);
         let (window, len) = &ROWS[rank];
         cells[..LOW].copy_from_slice(window);
@@ -149,6 +149,15 @@ fn play(visit: &mut impl FnMut(&[u32], Flip), cells: &mut [u32], mirror: usize) 
             &cells[LOW - len.min(&LOW)..],
             Flip::new(position, (rank ^ rank >> 1) >> position & 1 == 1),
         );
+    };
+    // Unrolled, so that three positions of four are constants.
+    for fourth in (0..ROWS.len()).step_by(4) {
+        if fourth > 0 {
+            play(fourth);
+        }
+        play(fourth | 1);
+        play(fourth | 2);
+        play(fourth | 3);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Subsets by size, and then in lexicographic order: one list of [`Combinations`] after another.
 
 use super::counting::falls_in;
+use super::each::Each;
 use super::runs::Drive;
 use super::{
     Combinations, CombinationsCursor, Cursor, Family, Suffix, Tree, check_member, check_rank,
@@ -145,10 +146,10 @@ impl Cursor for SubsetsCursor<'_> {
     }
 
     #[inline]
-    fn visit(&mut self, limit: u64, mut visit: impl FnMut(&[u32])) -> u64 {
-        let mut left = limit;
+    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
+        let (mut left, mut sink) = (limit, Each(visit));
         while left > 0 && (left == limit || self.grow().is_some()) {
-            left -= self.layer.visit(left, &mut visit);
+            left -= self.layer.drive(left, &mut sink);
         }
         limit - left
     }

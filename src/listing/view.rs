@@ -9,7 +9,7 @@ use crate::text::quoted;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Form {
-    /// For combinations: a 0 or 1 per position.
+    /// For combinations: a 0 or 1 per position. Subsets have it too.
     Bits,
     /// For a multiset: Takaoka's container of the chosen items.
     Items,

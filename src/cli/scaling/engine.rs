@@ -105,7 +105,7 @@ impl Task for &EngineArgs {
             trials.iter_mut().try_for_each(|trial| trial.repeat(&space))?;
         }
         let (tree, part) = (Uneven(objects.div_ceil(4)), space.between(0..objects));
-        let visit = self.visit_time(&space)?;
+        let visit = self.visit_time()?;
         let costs = [
             self.costs("ranks", visit, &|engine| fold(engine, &part))?,
             self.costs("uneven tree", visit, &|engine| {
@@ -118,9 +118,9 @@ impl Task for &EngineArgs {
 }
 
 impl EngineArgs {
-    /// A whole fold over one object, which is more than a visit to the scheduler's board.
-    fn visit_time(&self, space: &impl Family) -> Result<f64> {
-        let (engine, one) = (self.workers.engine()?, space.between(0..1));
+    /// A whole fold over a few objects, on the calling thread, which includes a visit to the scheduler's board.
+    fn visit_time(&self) -> Result<f64> {
+        let (engine, one) = (self.workers.engine()?, enumerant::family::Product::new(&[32])?);
         let times: Result<Vec<_>> = (0..101).map(|_| seconds(|| fold(&engine, &one))).collect();
         Ok(spread(&times?)[1])
     }

@@ -71,7 +71,7 @@ pub fn report(folder: &Folder, jobs: &[Costs]) -> Result<String> {
         );
     }
     let title = "A model, not a measurement: speed-up of a job of 2,560 core-seconds";
-    let chart = Chart { title, x: "workers", y: "speed-up", log_y: false, lines, marks: vec![] };
+    let chart = Chart { title, x: "workers", y: "speed-up", log_y: true, lines, marks: vec![] };
     folder.write("engine-model.csv", &csv)?;
     folder.write("engine-model.svg", &chart.svg()?).map(|()| summary)
 }

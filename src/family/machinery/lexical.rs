@@ -31,6 +31,8 @@ pub trait Rule: Debug {
     type State: Clone + Debug;
     /// Whether a run rearranges the values in its window, so that its rows hold their indices in order.
     const REARRANGES: bool = false;
+    /// Whether the objects differ in length.
+    const VARIES: bool = false;
 
     /// Steps, and returns the first cell that changed. On the last object it changes nothing.
     fn step(&self, word: &mut Word<Self::State>) -> Option<usize>;
@@ -109,18 +111,32 @@ impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
 
 /// Not inlined, and with each slice an argument of its own, for the reason in [`each`](super::each).
 #[inline(never)]
-fn play<const W: usize>(
+fn play<F: Rule, const W: usize>(
     visit: &mut impl FnMut(&[u32], Suffix),
     cells: &mut [u32],
-    at: usize,
+    (at, len): (usize, usize),
     rows: &[Row<W>],
-    value: impl Fn(u32) -> u32,
+    values: [u32; 8],
 ) {
-    let cells = &mut cells[..at + W];
-    for row in rows {
-        cells[at..].copy_from_slice(&row.window.map(&value));
-        visit(&cells[..at + usize::from(row.len).min(W)], Suffix::new(at + usize::from(row.start)));
+    // No run is of empty objects. Saying so spares many closures a bounds check.
+    let len = len.max(1);
+    assert!(len <= cells.len() && at <= cells.len() && W <= cells.len() - at);
+    let value = |cell: u32| if F::REARRANGES { values[cell as usize % 8] } else { cell };
+    let mut play = |row: &Row<W>| {
+        cells[at..][..W].copy_from_slice(&row.window.map(value));
+        visit(
+            &cells[..if F::VARIES { at + usize::from(row.len).min(W) } else { len }],
+            Suffix::new(at + usize::from(row.start)),
+        );
+    };
+    let (fours, rest) = rows.as_chunks::<4>();
+    for [a, b, c, d] in fours {
+        play(a);
+        play(b);
+        play(c);
+        play(d);
     }
+    rest.iter().for_each(play);
 }
 
 impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
@@ -160,9 +176,7 @@ impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
             let (values, rows) =
                 (self.values(at), &self.rows[rows.start..][..left.min(rows.len() as u64) as usize]);
             let Some(last) = rows.last() else { continue };
-            play(&mut visit, &mut self.word.cells, at, rows, move |cell| {
-                if F::REARRANGES { values[cell as usize % 8] } else { cell }
-            });
+            play::<F, W>(&mut visit, &mut self.word.cells, (at, self.word.len), rows, values);
             (self.word.len, left) = (at + usize::from(last.len), left - rows.len() as u64);
             self.rule.restate(&mut self.word, at);
         }

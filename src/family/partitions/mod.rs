@@ -107,6 +107,7 @@ impl Partitions {
 impl Rule for Partitions {
     /// The number of parts above 1.
     type State = usize;
+    const VARIES: bool = true;
 
     #[inline]
     fn step(&self, Word { cells, len, state: above_one }: &mut Word<usize>) -> Option<usize> {
