@@ -77,7 +77,11 @@ impl Rows<'_> {
             );
             self.point(
                 at,
-                if self.holds_text(name) { error!(Invalid, "{error}; {remedy}") } else { error },
+                if error.kind() == crate::ErrorKind::Invalid && self.holds_text(name) {
+                    error!(Invalid, "{error}; {remedy}")
+                } else {
+                    error
+                },
             )
         })
     }

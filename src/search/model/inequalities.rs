@@ -265,6 +265,15 @@ impl Inequalities {
         self.all.iter().map(|each| &each.words[..]).collect()
     }
 
+    /// Whether some sums are excluded, all of one inequality and all different, and nothing is rounded.
+    pub fn excludes_exactly(&self) -> bool {
+        let are_apart = self
+            .excluded
+            .windows(2)
+            .all(|pair| pair[0].0 == pair[1].0 && pair[0].1.end() < pair[1].1.start());
+        !self.excluded.is_empty() && are_apart && self.all.iter().all(|each| each.rounding == 0)
+    }
+
     /// Whether the scanned inequalities are one sum, or the two sides of one.
     pub fn are_one_sum(&self) -> bool {
         self.tests.end == 1 || (self.tests.end == 2 && self.opposites.len() == 1)

@@ -210,6 +210,7 @@ impl Constraints {
         }
         if comparison.less && comparison.greater && floor == ceiling {
             constraint.excluded.push(floor);
+            constraint.excluded.sort();
         }
     }
 }

@@ -38,6 +38,19 @@ fn bits(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
+/// The index of the first of these sorted entries that is at least `least`, by galloping from a guess.
+#[inline]
+fn first_near(entries: &[i64], guess: usize, least: i64) -> usize {
+    let (mut low, mut high, mut stride) = (guess, guess, 1);
+    while low > 0 && entries[low - 1] >= least {
+        (high, low, stride) = (low - 1, low.saturating_sub(stride), 2 * stride);
+    }
+    while high < entries.len() && entries[high] < least {
+        (low, high, stride) = (high + 1, entries.len().min(high + stride), 2 * stride);
+    }
+    low + entries[low..high].partition_point(|&entry| entry < least)
+}
+
 /// Quicksort of distinct entries, in pieces, so that a stop is noticed and other workers can help.
 fn sort(entries: &mut [i64], helped: bool, signals: &Signals) -> Option<()> {
     (!signals.stop_is_due()).then_some(())?;
@@ -141,20 +154,30 @@ impl Lookup {
         if least > most {
             return (&[], true);
         }
-        let first_with = |key: i64| {
-            let bucket = (key >> index.bucket_shift) as usize;
-            match *index.buckets.get(bucket..).unwrap_or_default() {
-                [start, ..] if index.bucket_shift == 0 => start as usize,
-                [start, end, ..] => {
-                    let bucket = &entries[start as usize..end as usize];
-                    start as usize
-                        + bucket.partition_point(|&entry| entry >> index.place_bits < key)
-                }
-                _ => entries.len(),
-            }
-        };
         let key = |sum: i64| (sum - index.least) >> index.dropped;
-        (&entries[first_with(key(least))..first_with(key(most) + 1)], index.dropped == 0)
+        let (low, high) = (key(least), key(most) + 1);
+        // Each look at a large table misses the cache, so it starts where the key should be in its bucket.
+        let guess = |key: i64| match *index
+            .buckets
+            .get((key >> index.bucket_shift) as usize..)
+            .unwrap_or_default()
+        {
+            [start, end, ..] => {
+                let offset = (key & ((1 << index.bucket_shift) - 1)) as u128;
+                start as usize + ((u128::from(end - start) * offset) >> index.bucket_shift) as usize
+            }
+            _ => entries.len(),
+        };
+        if index.bucket_shift == 0 {
+            return (&entries[guess(low)..guess(high)], index.dropped == 0);
+        }
+        let first = first_near(entries, guess(low), low << index.place_bits);
+        let end = first_near(
+            entries,
+            if high - low > 1 << index.bucket_shift { guess(high) } else { first },
+            high << index.place_bits,
+        );
+        (&entries[first..end], index.dropped == 0)
     }
 
     /// The number of tails on this level, and the mask that gives an entry's place among them.

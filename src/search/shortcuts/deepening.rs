@@ -22,6 +22,8 @@ use crate::search::walk::job::Walk;
 use crate::search::walk::prepared::{Course, Prepared};
 use std::ops::ControlFlow::Continue;
 
+/// Each turn copies the results, so there must not be very many.
+const MOST_RESULTS: u64 = 20_000;
 const METHODS: [&str; 2] = [
     "branch and bound on the rows that prices leave open",
     "branch and bound with a linear program at each node",
@@ -54,7 +56,9 @@ pub(super) struct Deepening<'a> {
 
 impl<'a> Deepening<'a> {
     pub fn new(context: Context<'a>) -> Option<Self> {
-        let relaxation = context.relaxation?;
+        let relaxation = context
+            .relaxation
+            .filter(|_| context.shared.model.outline.aim.top() <= Some(MOST_RESULTS))?;
         let fixer = Fixer::new(relaxation);
         let mut costs =
             Vec::from_iter(fixer.reduced.iter().map(|gain| gain.abs()).filter(|&cost| cost > 1e-8));

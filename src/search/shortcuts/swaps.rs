@@ -11,6 +11,9 @@ use crate::search::model::{Model, Pick};
 /// The effort after which it has little more to find.
 const MOST_EFFORT: u64 = 400_000_000;
 
+/// No step takes much more, however dear the scores, so that a stop is noticed.
+const LONGEST_STEP: u64 = 30_000_000;
+
 pub(crate) struct Swaps<'a> {
     trial: Trial<'a>,
     /// The rows that have a cap.
@@ -59,8 +62,11 @@ impl<'a> Swaps<'a> {
         let by_bulk = out.is_none()
             && self.trial.size >= self.trial.model.sizes.0
             && self.score.gain.is_finite();
-        let mut best = (self.score, None);
+        let (mut best, until) = ((self.score, None), self.trial.effort + LONGEST_STEP);
         for new in self.rows.iter().copied().map(Some).chain([None]).filter(|&new| new != out) {
+            if self.trial.effort > until {
+                break;
+            }
             let Some(mut score) =
                 new.is_none_or(|row| self.trial.room(row) > 0).then(|| self.trial.score(out, new))
             else {
@@ -123,7 +129,8 @@ impl<'a> Swaps<'a> {
             (0..model.outline.caps.len() as u32)
                 .map(|row| if has_one_size { 1.0 } else { trial.bulk(row) }),
         );
-        let margin = |row: u32| match trial.picks.iter().any(|pick| pick.0 == row) {
+        let margin = |row: u32| match trial.room(row) < model.outline.caps[row as usize] {
+            _ if trial.effort > effort + 2 * LONGEST_STEP => 0.0,
             true => gain - trial.score(Some(row), None).gain,
             false => trial.score(None, Some(row)).gain - gain,
         };

@@ -61,6 +61,8 @@ pub(crate) struct Prepared<'a> {
     pub cutoff: Arc<Cutoff<Entry>>,
     /// Whether matches are only counted, and are just the tails that meet the inequalities.
     pub counts_tails: bool,
+    /// The same but for `!=` on one sum, with nothing rounded.
+    pub counts_around_exclusions: bool,
 }
 
 impl<'a> Prepared<'a> {
@@ -123,6 +125,7 @@ impl<'a> Prepared<'a> {
             sparse: Sparse::new(&tree, &inequalities.sparse),
             items: order.places(outline.caps.len()),
             sizes,
+            counts_around_exclusions: counts_linearly && inequalities.excludes_exactly(),
             counts_tails: counts_linearly && inequalities.excluded.is_empty(),
             model,
             course,

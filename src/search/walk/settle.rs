@@ -117,6 +117,10 @@ impl Walker<'_> {
         let (shared, table, level) = (self.shared, &self.shared.tails, self.node.level());
         let Some(tails) = table.tails(level, item) else { return false };
         self.found.findings.evaluated += tails.len() as u64;
+        if shared.counts_around_exclusions {
+            self.count_around_exclusions(&tails);
+            return true;
+        }
         let must_beat = self.habits.tying && self.loses_ties(item);
         self.find_residuals(must_beat);
         let (residuals, scratch) = (&self.scratch.residuals, &mut self.scratch.tails);
