@@ -3,7 +3,7 @@
 use super::bounds::prices::Relaxation;
 use super::gather::Gatherer;
 use super::goals::all;
-use super::model::{Aim, Model};
+use super::model::{Aim, Entry, Model};
 use super::observer::{Observer, Status};
 use super::outcome::{Outcome, Presenter};
 use super::settings::Settings;
@@ -16,6 +16,7 @@ use super::walk::prepared::Prepared;
 use super::{course, race};
 use crate::engine::signals::Stop;
 use crate::engine::span::Span;
+use crate::error::ensure;
 use crate::{Checkpoint, Engine, ErrorKind, Result};
 use std::time::{Duration, Instant};
 
@@ -104,6 +105,26 @@ impl Run {
     }
 }
 
+/// The best match of a model that a shortcut has made, on this machine and unsaved; and about the effort.
+fn solve(model: &Model, settings: &Settings, engine: &Engine) -> Result<(Option<Entry>, u64)> {
+    // There are many such searches, so each gets small tables.
+    let settings =
+        Settings { tail_bytes: settings.tail_bytes / 64, memory: settings.memory / 2, ..*settings };
+    let run = Run { settings, shard: Shard::WHOLE, checkpoint: None, has_helpers: false };
+    let drive: Driver = &|engine, walk, spans, gatherer| engine.run(&walk, spans, gatherer);
+    let mut session = Session {
+        run: &run,
+        engine: engine.clone(),
+        file: None,
+        observer: &mut (),
+        drive,
+        has_started: true,
+    };
+    let mut outcome = session.search(model, None, 0)?;
+    ensure!(outcome.is_complete(), Cancelled, "the search was cancelled");
+    Ok((outcome.state.kept.pop(), outcome.evaluated() as u64 / 4))
+}
+
 impl Session<'_> {
     /// A resumed run must get further than the last, so catching up is not on its clock.
     fn excuse(&mut self, since: Instant) {
@@ -165,7 +186,13 @@ impl Session<'_> {
         let mut gatherer =
             Gatherer { shared, presenter, state, file, observer, bound: None, method: "" };
         let mut remaining = race::race(
-            Context { shared, relaxation, engine, allowance },
+            Context {
+                shared,
+                relaxation,
+                engine,
+                allowance,
+                solve: &|model| solve(model, settings, engine),
+            },
             &walk,
             spans,
             &mut gatherer,

@@ -89,8 +89,19 @@ impl Model {
         } = compiler;
         constraints.pack_equalities(&caps);
         warnings.extend(rows.warnings);
-        let (first, mut second) =
-            (objectives.next(), objectives.next().map(|term| terms.formula(term)));
+        let (first, second, mut linear_gains) =
+            (objectives.next(), objectives.next(), [None, None]);
+        for (term, linear) in
+            first.iter().chain(&second).zip(&mut linear_gains).filter(|_| second.is_some())
+        {
+            let pieces = terms.pieces(term);
+            *linear = pieces
+                .as_ref()
+                .and_then(|pieces| pieces.as_affine())
+                .map(|affine| terms.sums.linear(affine))
+                .transpose()?;
+        }
+        let mut second = second.map(|term| terms.formula(term));
         let pieces =
             first.as_ref().and_then(|term| terms.pieces(term)).filter(|_| second.is_none());
         let mut gain = match (first, pieces.as_ref().and_then(|pieces| pieces.as_affine())) {
@@ -134,6 +145,7 @@ impl Model {
             gain,
             ceilings,
             second,
+            linear_gains,
             atoms,
             aggregates,
             earlier: Vec::new(),

@@ -37,6 +37,8 @@ pub(crate) struct Model {
     pub ceilings: Vec<Linear>,
     /// The other gain of a front. The first is then a formula too.
     pub second: Option<Formula>,
+    /// For a front: each of its gains, if that is linear.
+    pub linear_gains: [Option<Linear>; 2],
     /// What the formulas are built from. They number the aggregates after the atoms.
     pub atoms: Vec<Atom>,
     pub aggregates: Vec<Aggregate>,

@@ -66,7 +66,7 @@ pub enum Answer {
 }
 
 /// What is known of a search before it starts. A checkpoint holds it, so merging needs no table.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outline {
     pub(crate) aim: Aim,
     pub(crate) space: BigUint,

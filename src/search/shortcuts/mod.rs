@@ -8,11 +8,13 @@
 //! |---|---|
 //! | [`swaps`] | A greedy start and swaps, for a good incumbent |
 //! | [`deepening`], [`core`] | Guess the best gain, and search the few rows that the guess leaves open |
+//! | [`steps`] | A front, by one search for each point |
 //! | [`table`] | Many heads have the same sums, so work sum by sum |
 
 mod core;
 mod deepening;
 mod shortcut;
+mod steps;
 pub(crate) mod swaps;
 pub(crate) mod table;
 
@@ -20,9 +22,10 @@ pub(crate) use shortcut::{Context, Shortcut, Solution, Turn};
 
 /// Those that apply.
 pub(crate) fn all<'a>(context: Context<'a>) -> Vec<Box<dyn Shortcut + 'a>> {
-    let shortcuts: [Option<Box<dyn Shortcut>>; 3] = [
+    let shortcuts: [Option<Box<dyn Shortcut>>; 4] = [
         swaps::Swaps::shortcut(context).map(|each| Box::new(each) as _),
         deepening::Deepening::new(context).map(|each| Box::new(each) as _),
+        steps::Steps::new(context).map(|each| Box::new(each) as _),
         table::Tabulation::new(context).map(|each| Box::new(each) as _),
     ];
     shortcuts.into_iter().flatten().collect()

@@ -2,8 +2,8 @@
 
 use crate::number::Value;
 use crate::search::bounds::prices::Relaxation;
-use crate::search::model::Pick;
 use crate::search::model::tally::Tally;
+use crate::search::model::{Entry, Model, Pick};
 use crate::search::walk::prepared::Prepared;
 use crate::{BigUint, Engine, Result};
 
@@ -15,7 +15,11 @@ pub(crate) struct Context<'a> {
     pub engine: &'a Engine,
     /// The most effort for a shortcut that may come to nothing.
     pub allowance: u64,
+    pub solve: Solver<'a>,
 }
+
+/// Finds another model's best match, if it has one, and says about what effort that took.
+pub(crate) type Solver<'a> = &'a dyn Fn(&Model) -> Result<(Option<Entry>, u64)>;
 
 /// The answer for the whole tree, in every shard.
 pub(crate) enum Solution {
