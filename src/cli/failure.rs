@@ -6,7 +6,16 @@ use std::io::Write;
 
 /// Writes a line to standard error. Nothing can be done if that fails.
 pub fn note(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    let mut text = message.to_string();
+    // On a terminal the first line wraps at words. Any others point into an expression.
+    if let Some((_, width)) = console::Term::stderr().size_checked() {
+        let end = text.find('\n').unwrap_or(text.len());
+        let options = textwrap::Options::new(width.into())
+            .break_words(false)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        text = textwrap::fill(&text[..end], options) + &text[end..];
+    }
+    let _ = writeln!(std::io::stderr(), "{text}");
 }
 
 pub fn warn(message: impl Display) {
