@@ -146,6 +146,19 @@ impl Sink for Lines {
         }
     }
 
+    fn sweep(&mut self, object: &mut [u32], lasts: &[u32]) {
+        let (style, before, (last, others)) =
+            (self.style, &mut self.parts[0], object.split_last_mut().expect("it has a last"));
+        before.clear();
+        style.start(others, before);
+        for number in lasts {
+            self.buffer.push_line(before);
+            self.buffer.push_numbers(&[*number], style.numbers);
+            style.end(true, &mut self.buffer);
+            *last = *number;
+        }
+    }
+
     fn writes(&mut self, object: &mut [u32], run: Writes<'_>) {
         self.patched.draw(&self.style, object);
         for write in run.writes {

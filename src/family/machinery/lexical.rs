@@ -15,7 +15,7 @@ const MAX_ROWS: usize = 1 << 15;
 /// Shorter visits would not repay the recording.
 const MIN_VISIT: u64 = 1024;
 /// The cells that follow the longest object, so that a window can be written whole.
-const SPARE: usize = 16;
+const SPARE: usize = 32;
 
 /// The object is `cells[..len]`.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ pub trait Rule: Debug {
     type State: Clone + Debug;
     /// Whether a run rearranges the values in its window, so that its rows hold their indices in order.
     const REARRANGES: bool = false;
-    /// Whether the objects differ in length.
+    /// Whether the objects differ in length. They may then end up to a window past theirs.
     const VARIES: bool = false;
 
     /// Steps, and returns the first cell that changed. On the last object it changes nothing.
@@ -65,6 +65,8 @@ pub struct SuffixCursor<'a, F: Rule, const W: usize> {
     rows: Vec<Row<W>>,
     /// By key: the rows after its first object.
     runs: FxHashMap<u64, Range<usize>>,
+    /// The rows that have been played since those were last forgotten.
+    played: usize,
 }
 
 impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
@@ -72,7 +74,7 @@ impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
     pub(crate) fn new(rule: &'a F, mut word: Word<F::State>) -> Self {
         word.cells.extend([1; SPARE]);
         rule.restate(&mut word, 0);
-        Self { rule, word, rows: Vec::new(), runs: FxHashMap::default() }
+        Self { rule, word, rows: Vec::new(), runs: FxHashMap::default(), played: 0 }
     }
 
     /// Takes the place of `fresh`, and keeps its own recordings.
@@ -91,10 +93,22 @@ impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
         values
     }
 
+    /// Whether there is room for another run. The kinds of run change along a list, so a full table
+    /// that has paid its way is started afresh.
+    #[inline]
+    fn make_room(&mut self) -> bool {
+        let has_room = self.rows.len().max(self.runs.len()) + MAX_RUN <= MAX_ROWS;
+        if has_room || self.played < 3 * MAX_ROWS {
+            return has_room;
+        }
+        (self.rows, self.runs, self.played) = Default::default();
+        true
+    }
+
     #[cold]
     fn record(&mut self, at: usize, key: u64) -> Range<usize> {
         let (first, mut word, values) = (self.rows.len(), self.word.clone(), self.values(at));
-        while self.rows.len() < MAX_ROWS.min(first + MAX_RUN)
+        while self.rows.len() < first + MAX_RUN
             && let Some(start) = self.rule.step(&mut word).and_then(|start| start.checked_sub(at))
         {
             let index =
@@ -120,12 +134,12 @@ fn play<F: Rule, const W: usize>(
 ) {
     // No run is of empty objects. Saying so spares many closures a bounds check.
     let len = len.max(1);
-    assert!(len <= cells.len() && at <= cells.len() && W <= cells.len() - at);
+    assert!(len <= cells.len() && at <= cells.len() && 2 * W <= cells.len() - at);
     let value = |cell: u32| if F::REARRANGES { values[cell as usize % 8] } else { cell };
     let mut play = |row: &Row<W>| {
         cells[at..][..W].copy_from_slice(&row.window.map(value));
         visit(
-            &cells[..if F::VARIES { at + usize::from(row.len).min(W) } else { len }],
+            &cells[..if F::VARIES { at + usize::from(row.len).min(2 * W) } else { len }],
             Suffix::new(at + usize::from(row.start)),
         );
     };
@@ -166,11 +180,9 @@ impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
             visit(self.object(), change);
             left -= 1;
             let Some((at, key)) = self.rule.run(&self.word, change.start) else { continue };
-            let rows = match self.runs.get(&key) {
-                Some(rows) => rows.clone(),
-                None if limit >= MIN_VISIT && self.rows.len().max(self.runs.len()) < MAX_ROWS => {
-                    self.record(at, key)
-                }
+            let rows = match self.runs.get(&key).cloned() {
+                Some(rows) => rows,
+                None if limit >= MIN_VISIT && self.make_room() => self.record(at, key),
                 None => continue,
             };
             let (values, rows) =
@@ -178,6 +190,7 @@ impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
             let Some(last) = rows.last() else { continue };
             play::<F, W>(&mut visit, &mut self.word.cells, (at, self.word.len), rows, values);
             (self.word.len, left) = (at + usize::from(last.len), left - rows.len() as u64);
+            self.played = self.played.saturating_add(rows.len());
             self.rule.restate(&mut self.word, at);
         }
         limit - left

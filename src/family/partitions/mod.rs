@@ -130,7 +130,7 @@ impl Rule for Partitions {
         Some(start)
     }
 
-    /// A run is the partitions of the longest tail that adds up to no more than a window holds.
+    /// A run is the partitions of a tail of small parts, whose parts above 1 always fit in a window.
     #[inline]
     fn run(
         &self,
@@ -138,7 +138,7 @@ impl Rule for Partitions {
         start: usize,
     ) -> Option<(usize, u64)> {
         let (mut at, mut tail) = (*above_one, (len - above_one) as u32);
-        while at > start + 1 && tail + cells[at - 1] <= WINDOW as u32 {
+        while at > start + 1 && cells[at - 1] <= 5 && tail + cells[at - 1] <= 2 * WINDOW as u32 {
             (at, tail) = (at - 1, tail + cells[at - 1]);
         }
         let limited = if self.parts.0 as usize > at || self.parts.1 < at as u32 + tail {
@@ -167,7 +167,7 @@ impl Tree for Partitions {
     }
 
     fn is_object(&self, prefix: &[u32]) -> bool {
-        sum(prefix) == self.total.into() && prefix.len() >= self.parts.0 as usize
+        sum(prefix) == u64::from(self.total) && prefix.len() >= self.parts.0 as usize
     }
 }
 

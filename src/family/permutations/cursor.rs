@@ -5,10 +5,13 @@
 use super::script::{self, Line, Values, WINDOW};
 use super::walk::Walk;
 use crate::family::change::Log;
-use crate::family::each::Each;
-use crate::family::runs::{Drive, Sink};
+use crate::family::runs::{Drive, Run, Sink};
 use crate::family::work::tick;
 use crate::family::{Cursor, Edits};
+use rustc_hash::FxHashMap;
+
+/// The most rows that a cursor writes out for a sink.
+const MAX_ROWS: usize = 1 << 17;
 
 /// The cursor of [`Permutations`](super::Permutations).
 #[derive(Clone, Debug)]
@@ -20,6 +23,10 @@ pub struct PermutationsCursor {
     /// What is left of the script.
     lines: &'static [Line],
     values: Values,
+    /// Scripts with their values filled in, for sinks that cache what they make of a row; and by the
+    /// window at its start, where each begins.
+    table: Vec<[u32; WINDOW]>,
+    runs: FxHashMap<[u32; WINDOW], usize>,
 }
 
 impl PermutationsCursor {
@@ -31,6 +38,8 @@ impl PermutationsCursor {
             playing: false,
             lines: &[],
             values: [0; 8],
+            table: Vec::new(),
+            runs: FxHashMap::default(),
         }
     }
 
@@ -50,6 +59,47 @@ impl PermutationsCursor {
     fn advance_by_walking(&mut self) -> Option<Edits> {
         let mut edits = Edits::default();
         self.walk_on(&mut edits).map(|()| edits)
+    }
+
+    /// Takes the place of `fresh`, and keeps its own table.
+    pub(super) fn move_to(&mut self, fresh: Self) {
+        *self = Self {
+            table: std::mem::take(&mut self.table),
+            runs: std::mem::take(&mut self.runs),
+            ..fresh
+        };
+    }
+
+    /// At the start of a script: gives `sink` all of it as a run, and returns its length; or 0.
+    fn hand_over(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
+        let (lines, cells) = (self.lines, self.walk.cells_mut());
+        let Some(&window) =
+            cells.last_chunk().filter(|_| (1..=limit).contains(&(lines.len() as u64)))
+        else {
+            return 0;
+        };
+        if self.table.len() >= MAX_ROWS && !self.runs.contains_key(&window) {
+            return 0;
+        }
+        let first = *self.runs.entry(window).or_insert_with(|| {
+            self.table.extend(
+                lines
+                    .iter()
+                    .map(|line| line.window.map(|index| script::value(&self.values, index))),
+            );
+            self.table.len() - lines.len()
+        });
+        sink.run(
+            cells,
+            Run {
+                len: self.at + WINDOW,
+                at: self.at,
+                kept: 0,
+                table: &self.table,
+                rows: first..first + lines.len(),
+            },
+        );
+        std::mem::take(&mut self.lines).len() as u64
     }
 
     /// Plays up to `limit` lines, and returns how many.
@@ -94,8 +144,13 @@ impl Cursor for PermutationsCursor {
     }
 
     #[inline]
-    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
-        self.drive(limit, &mut Each(visit))
+    fn visit(&mut self, limit: u64, mut visit: impl FnMut(&[u32])) -> u64 {
+        let mut left = limit;
+        while left > 0 && (left == limit || self.walk_on(&mut ()).is_some()) {
+            visit(self.object());
+            left -= 1 + self.play(left - 1, &mut |object, _, _| visit(object));
+        }
+        limit - left
     }
 
     #[inline]
@@ -119,7 +174,8 @@ impl Drive for PermutationsCursor {
         let mut left = limit;
         while left > 0 && (left == limit || self.walk_on(&mut ()).is_some()) {
             sink.object(self.object());
-            left -= 1 + self.play(left - 1, &mut |object, _, _| sink.object(object));
+            left -= 1 + if left < limit { self.hand_over(left - 1, sink) } else { 0 };
+            left -= self.play(left, &mut |object, _, _| sink.object(object));
         }
         limit - left
     }

@@ -166,6 +166,10 @@ impl Family for Permutations {
         Ok(self.objects_before(&mut self.plain(), object))
     }
 
+    fn seek(&self, cursor: &mut PermutationsCursor, rank: &BigUint) -> Result<()> {
+        self.cursor_at(rank).map(|fresh| cursor.move_to(fresh))
+    }
+
     fn cursor_at(&self, rank: &BigUint) -> Result<PermutationsCursor> {
         check_rank(rank, &self.count)?;
         Ok(PermutationsCursor::new(self.locate(&mut self.plain(), &mut rank.clone())))
