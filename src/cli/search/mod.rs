@@ -50,11 +50,13 @@ fn search_by_mpi(_: &SearchArgs) -> Result<u8> {
     super::failure::require(is_mpi_follower(), remedy).map(|()| 0)
 }
 
+fn mpi_rank() -> Option<std::ffi::OsString> {
+    ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"].into_iter().find_map(std::env::var_os)
+}
+
 /// Whether this process is one of the ranks of an MPI run that leave the talking to rank 0.
 pub(super) fn is_mpi_follower() -> bool {
-    let rank =
-        ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"].into_iter().find_map(std::env::var_os);
-    rank.is_some_and(|rank| rank != "0") && std::env::args_os().any(|arg| arg == "--mpi")
+    mpi_rank().is_some_and(|rank| rank != "0") && std::env::args_os().any(|arg| arg == "--mpi")
 }
 
 /// Reads the files, lets `go` run the search, and reports.

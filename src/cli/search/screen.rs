@@ -16,8 +16,12 @@ pub struct Screen {
 }
 
 impl Screen {
-    /// `None` unless standard output is a terminal.
+    /// `None` unless standard output is a terminal. An MPI launcher gives its ranks one even when its
+    /// own output is piped, so that does not count.
     pub fn new(outline: &Outline) -> Option<Self> {
+        if super::mpi_rank().is_some() {
+            return None;
+        }
         let (_, width) = console::Term::stdout()
             .size_checked()
             .or(console::Term::stdout().is_term().then_some((24, 80)))?;
