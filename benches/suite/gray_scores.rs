@@ -127,6 +127,60 @@ fn tours(n: u32) -> Entry {
     )
 }
 
+/// The words of a code with these rows, counted by their weight.
+struct Weights<'a> {
+    rows: &'a [u64],
+    word: u64,
+    counts: [u64; 65],
+}
+
+impl Weights<'_> {
+    #[inline(always)]
+    fn add(&mut self, row: u64) {
+        self.word ^= row;
+        self.counts[self.word.count_ones() as usize] += 1;
+    }
+
+    /// A checksum of the counts, which it empties.
+    fn take(&mut self) -> u64 {
+        std::mem::replace(&mut self.counts, [0; 65])
+            .iter()
+            .zip(0..)
+            .map(|(words, w)| words * w * w)
+            .sum()
+    }
+}
+
+impl Evaluator<Flip> for Weights<'_> {
+    type Output = u64;
+
+    fn seed(&mut self, object: &[u32]) {
+        self.word = 0;
+        self.add(object.iter().fold(0, |word, &row| word ^ self.rows[row as usize]));
+    }
+
+    fn step(&mut self, _: &[u32], change: Flip) {
+        self.add(self.rows[change.position]);
+    }
+
+    fn finish(&mut self) -> u64 {
+        self.take()
+    }
+}
+
+fn code(k: u32) -> Entry {
+    let ours = move |engine: &Engine, rows: &Vec<u64>| {
+        let start = || Weights { rows, word: 0, counts: [0; 65] };
+        engine.evaluate(&GraySubsets::new(k).unwrap(), start, |a, b| a + b).unwrap().unwrap()
+    };
+    let name = format!("Evaluator, weights of a [64,{k}] code");
+    race(&name, (1u64 << k) as f64, random(k as usize, u64::MAX), ours, |rows| {
+        let mut weights = Weights { rows, word: 0, counts: [0; 65] };
+        (1..1u64 << rows.len()).for_each(|rank| weights.add(rows[rank.trailing_zeros() as usize]));
+        weights.take()
+    })
+}
+
 pub fn entries() -> Vec<Entry> {
-    vec![max_cut(black_box(28)), tours(black_box(12))]
+    vec![code(black_box(26)), max_cut(black_box(28)), tours(black_box(12))]
 }

@@ -168,54 +168,6 @@ fn poker() -> Entry {
     race("7-card poker hands", 133_784_560.0, (keys, table), ours, by_hand)
 }
 
-/// The shortest tour, from all of them or with the length so far as a bound.
-fn tours(name: &str, cities: usize, objects: f64, prunes: bool) -> Entry {
-    fn by_hand(
-        roads: &[u64],
-        (n, prunes): (usize, bool),
-        city: usize,
-        unseen: u32,
-        length: u64,
-        best: &mut u64,
-    ) {
-        if unseen == 0 {
-            *best = (*best).min(length + roads[city * n]);
-        }
-        let mut rest = if prunes && length >= *best { 0 } else { unseen };
-        while rest != 0 {
-            let next = rest.trailing_zeros() as usize;
-            rest &= rest - 1;
-            by_hand(
-                roads,
-                (n, prunes),
-                next,
-                unseen ^ 1 << next,
-                length + roads[city * n + next],
-                best,
-            );
-        }
-    }
-    let ours = move |engine: &Engine, roads: &Vec<u64>| {
-        let orders = Permutations::new(&(1..cities as u32).collect_vec()).unwrap();
-        let journeys = orders.carrying((0, 0), |&(city, length), _, next| {
-            Some((next as usize, length + roads[city * cities + next as usize]))
-        });
-        let score = |prefix: &Prefix<_, (usize, u64)>| {
-            prefix.object().map(|(city, length)| Reverse(length + roads[city * cities]))
-        };
-        let found = engine
-            .backtrack(&journeys)
-            .top_k(1, score, |prefix| Reverse(if prunes { prefix.state().1 } else { 0 }));
-        found.unwrap().best[0].0.0
-    };
-    let roads = random(cities * cities, 100).into_iter().map(|road| road + 25).collect_vec();
-    race(name, objects, roads, ours, move |roads| {
-        let mut best = u64::MAX;
-        by_hand(roads, (cities, prunes), 0, (1 << cities) - 2, 0, &mut best);
-        best
-    })
-}
-
 #[derive(Clone)]
 struct Queens(u32);
 
@@ -226,6 +178,7 @@ impl Backtrack for Queens {
         [0; 3]
     }
 
+    #[inline]
     fn children(&self, &[columns, left, right]: &[u32; 3], mut visit: impl FnMut([u32; 3])) {
         let mut free = self.0 & !(columns | left | right);
         while free != 0 {
@@ -260,6 +213,7 @@ impl Backtrack for Rulers {
         (1, 0, 1, 0)
     }
 
+    #[inline]
     fn children(
         &self,
         &(marks, length, mut back, distances): &Self::Node,
@@ -299,6 +253,7 @@ impl Backtrack for Assignment {
         (0, 0, 0, 0)
     }
 
+    #[inline]
     fn children(
         &self,
         &(places, taken, len, cost): &Self::Node,
@@ -327,6 +282,76 @@ impl Assignment {
         });
         best
     }
+}
+
+/// Tours from city 0. A node is the last city, the unseen ones as bits, and the length so far.
+#[derive(Clone)]
+struct Journeys {
+    cities: usize,
+    roads: Vec<u64>,
+}
+
+impl Backtrack for Journeys {
+    type Node = (usize, u32, u64);
+
+    fn root(&self) -> Self::Node {
+        (0, (1 << self.cities) - 2, 0)
+    }
+
+    #[inline]
+    fn children(&self, &(city, unseen, length): &Self::Node, mut visit: impl FnMut(Self::Node)) {
+        let mut rest = unseen;
+        while rest != 0 {
+            let next = rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            visit((next, unseen ^ 1 << next, length + self.roads[city * self.cities + next]));
+        }
+    }
+}
+
+impl Journeys {
+    fn new(cities: usize) -> Self {
+        Self {
+            cities,
+            roads: random(cities * cities, 100).into_iter().map(|road| road + 25).collect(),
+        }
+    }
+
+    fn tour(&self, &(city, unseen, length): &(usize, u32, u64)) -> Option<u64> {
+        (unseen == 0).then(|| length + self.roads[city * self.cities])
+    }
+
+    fn by_hand(&self, node: (usize, u32, u64), best: u64) -> u64 {
+        let mut best = self.tour(&node).map_or(best, |length| length.min(best));
+        self.children(&node, |child| {
+            best = if child.2 < best { self.by_hand(child, best) } else { best }
+        });
+        best
+    }
+}
+
+/// The shortest tour, with the length so far as a bound.
+fn tours() -> [Entry; 2] {
+    let own = |engine: &Engine, tree: &Journeys| {
+        let score = |node: &_| tree.tour(node).map(Reverse);
+        engine.backtrack(tree).top_k(1, score, |node| Reverse(node.2)).unwrap().best[0].0.0
+    };
+    let carried = |engine: &Engine, &Journeys { cities, ref roads }: &Journeys| {
+        let orders = Permutations::new(&(1..cities as u32).collect_vec()).unwrap();
+        let journeys = orders.carrying((0, 0), |&(city, length), _, next| {
+            Some((next as usize, length + roads[city * cities + next as usize]))
+        });
+        let score = |prefix: &Prefix<_, (usize, u64)>| {
+            prefix.object().map(|(city, length)| Reverse(length + roads[city * cities]))
+        };
+        let found = engine.backtrack(&journeys).top_k(1, score, |prefix| Reverse(prefix.state().1));
+        found.unwrap().best[0].0.0
+    };
+    let by_hand = |tree: &Journeys| tree.by_hand(tree.root(), u64::MAX);
+    [
+        race("best tour of 13 cities", f64::NAN, Journeys::new(13), own, by_hand),
+        race("best tour of 13 cities, by carrying", f64::NAN, Journeys::new(13), carried, by_hand),
+    ]
 }
 
 fn backtracking() -> [Entry; 3] {
@@ -414,12 +439,7 @@ fn paired() -> [Entry; 3] {
 }
 
 pub fn entries() -> Vec<Entry> {
-    let own = [
-        code_weights(),
-        poker(),
-        tours("all tours of 12 cities", 12, 39_916_800.0, false),
-        tours("best tour of 13 cities", 13, f64::NAN, true),
-    ];
+    let own = [code_weights(), poker()];
     let steps = [
         advance("compositions, 26 into 11", Compositions::new(26, 11)),
         advance("combinations, 14 of 30", Combinations::new(30, 14)),
@@ -429,5 +449,11 @@ pub fn entries() -> Vec<Entry> {
         advance("permutations of 11", Permutations::new(&(0..11).collect_vec())),
         advance("binary trees, 17 nodes", TaryTrees::new(2, 17)),
     ];
-    own.into_iter().chain(backtracking()).chain(evaluators()).chain(steps).chain(paired()).collect()
+    own.into_iter()
+        .chain(tours())
+        .chain(backtracking())
+        .chain(evaluators())
+        .chain(steps)
+        .chain(paired())
+        .collect()
 }

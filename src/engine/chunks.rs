@@ -4,6 +4,7 @@
 //! is why a floating-point fold gives the same bits on any number of threads.
 
 use super::job::{Collector, Job, Policy};
+use super::lend::Lent;
 use super::pool::MAX_THREADS;
 use super::signals::Signals;
 use super::span::{Span, finished};
@@ -108,15 +109,22 @@ impl<C: Cursor> Chunk<'_, C> {
         }
     }
 
-    /// The cursor gets a closure that points straight at `state`. With one more reference between
-    /// them, the compiler would keep the state in memory instead of in registers.
     #[inline]
     pub fn fold<A>(&mut self, mut state: A, step: impl Fn(&mut A, &[u32])) -> A {
+        if const { !Lent::<A>::IS_WORTHWHILE } {
+            self.batches(|cursor, objects| {
+                cursor.visit(objects, |object| step(&mut state, object));
+                Continue(())
+            });
+            return state;
+        }
+        let (mut home, step) = (Some(state), &step);
         self.batches(|cursor, objects| {
-            cursor.visit(objects, |object| step(&mut state, object));
+            let mut state = Lent::new(&mut home);
+            cursor.visit(objects, move |object| state.with(|state| step(state, object)));
             Continue(())
         });
-        state
+        home.expect("it has come home")
     }
 
     /// The first thing that `test` makes of an offset and its object. The chunk ends there.
@@ -135,22 +143,29 @@ impl<C: Cursor> Chunk<'_, C> {
         found
     }
 
-    /// Gives `state` the first object, and each later one with the change that produced it. False
+    /// Gives the state in `home` the first object, and each later one with the change that produced it. False
     /// if a stop came before the first.
     #[inline]
     pub fn follow<A>(
         &mut self,
-        state: &mut A,
+        home: &mut Option<A>,
         seed: impl Fn(&mut A, &[u32]),
-        step: impl Fn(&mut A, &[u32], C::Change),
+        step: impl Fn(&mut A, &[u32], C::Change) + Copy,
     ) -> bool {
         self.batches_after(|cursor, change, objects| {
+            let state = home.as_mut().expect("it has come home");
             match change {
                 Some(change) => step(state, cursor.object(), change),
                 None => seed(state, cursor.object()),
             }
-            let state = &mut *state;
-            cursor.visit_changes(objects - 1, |object, change| step(state, object, change));
+            if const { Lent::<A>::IS_WORTHWHILE } {
+                let mut state = Lent::new(home);
+                cursor.visit_changes(objects - 1, move |object, change| {
+                    state.with(|state| step(state, object, change))
+                });
+            } else {
+                cursor.visit_changes(objects - 1, |object, change| step(state, object, change));
+            }
             Continue(())
         });
         self.visited > 0

@@ -5,6 +5,7 @@
 //! | [`span`], [`job`] | What the work is: stretches of a line of places, and what to do with one |
 //! | [`schedule`], [`board`], [`signals`], [`pool`] | Who does it: the one scheduler and its workers |
 //! | [`chunks`], [`subtrees`] | The two kinds of line: ranks, and paths in a tree |
+//! | [`lend`] | Keeps the user's state in registers |
 //! | [`reduce`], [`resume`], [`backtrack`], [`top`] | The public operations |
 //! | [`checkpoint`], [`files`], `ranks`, `cluster` | Work that outlives a process, or spans several |
 
@@ -17,6 +18,7 @@ pub(crate) mod cluster;
 pub(crate) mod files;
 mod handle;
 pub(crate) mod job;
+mod lend;
 mod pool;
 #[cfg(feature = "cluster")]
 mod ranks;

@@ -202,9 +202,10 @@ impl Engine {
         let mut merged = None;
         self.run_chunks(
             (space, &Plan::of(self, space)),
-            evaluator,
+            || Some(evaluator()),
             |evaluator, chunk| {
-                chunk.follow(evaluator, E::seed, E::step).then(|| evaluator.finish())
+                let has_begun = chunk.follow(evaluator, E::seed, E::step);
+                evaluator.as_mut().filter(|_| has_begun).map(E::finish)
             },
             |_| 0,
             |part| {

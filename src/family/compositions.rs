@@ -3,8 +3,8 @@
 //! Their family tree has all objects in the last bin at its root. A node's children move 1, 2, …
 //! objects from its first non-empty bin into the bin before it. The `tree` order is the preorder.
 //!
-//! Invariant: `occupied` lists the non-empty bins, the first one on top. That is all a step needs,
-//! so it takes constant time from any rank.
+//! Invariant: `occupied` lists the non-empty bins from bin 2 on, the first one on top. That is all a
+//! step needs, so it takes constant time from any rank.
 
 use super::cells::Cells;
 use super::counting::checked_binomial;
@@ -56,12 +56,6 @@ impl Compositions {
         if self.antilex { self.parts - 1 - bin } else { bin }
     }
 
-    /// The cell of the paper's bin 0.
-    #[inline]
-    fn first(&self) -> usize {
-        if self.antilex { self.parts.saturating_sub(1) } else { 0 }
-    }
-
     /// The first cell of the paper's bins 0 to 3.
     #[inline]
     fn window(&self) -> usize {
@@ -104,13 +98,14 @@ impl Family for Compositions {
         let mut next = 0;
         for (bin, bar) in (0..self.parts).rev().zip(bars.into_iter().chain([symbols])) {
             cells[self.cell(bin)] = (bar - next) as u32;
-            if bar > next {
+            if bar > next && bin >= 2 {
                 occupied.push(bin as u32);
             }
             next = bar + 1;
         }
         let memo = (self.parts > WINDOW).then(Memo::default);
-        Ok(CompositionsCursor { space: self, cells, occupied, memo })
+        let pair = if self.parts < 2 { [usize::MAX; 2] } else { [self.cell(0), self.cell(1)] };
+        Ok(CompositionsCursor { space: self, cells, pair, occupied, memo })
     }
 
     fn seek<'a>(&'a self, cursor: &mut CompositionsCursor<'a>, rank: &BigUint) -> Result<()> {
@@ -160,6 +155,8 @@ impl super::Prefixes for Compositions {
 pub struct CompositionsCursor<'a> {
     space: &'a Compositions,
     cells: Cells,
+    /// The cells of bins 0 and 1, if there are two bins.
+    pair: [usize; 2],
     occupied: Vec<u32>,
     memo: Option<Memo<WINDOW>>,
 }
@@ -167,23 +164,30 @@ pub struct CompositionsCursor<'a> {
 impl CompositionsCursor<'_> {
     /// Takes one object from the first non-empty bin after bin 0, and puts it, with all of bin 0,
     /// in the bin before that one. This is the paper's first child when bin 0 is empty, and else
-    /// the next sibling of the node or of its nearest ancestor that has one. Returns the donor.
-    #[inline]
-    fn next(&mut self) -> Option<usize> {
-        let space = self.space;
-        let (donor, depth) = match *self.occupied.as_slice() {
-            [] | [0] => return None,
-            [.., donor, 0] => (donor as usize, self.occupied.len() - 1),
-            [.., donor] => (donor as usize, self.occupied.len()),
-        };
+    /// the next sibling of the node or of its nearest ancestor that has one. Returns the donor,
+    /// and what bin 0 had.
+    #[inline(always)]
+    fn next(&mut self) -> Option<(usize, u32)> {
         tick();
-        let cells = &mut *self.cells;
-        let (gathered, left) = (cells[space.cell(0)] + 1, cells[space.cell(donor)] - 1);
-        cells[space.cell(0)] = 0;
-        (cells[space.cell(donor - 1)], cells[space.cell(donor)]) = (gathered, left);
-        self.occupied.truncate(depth - usize::from(left == 0));
-        self.occupied.push(donor as u32 - 1);
-        Some(donor)
+        let (cells, [first, second]) = (&mut *self.cells, self.pair);
+        let (gathered, near) = (*cells.get(first)?, *cells.get(second)?);
+        if near > 0 {
+            (cells[first], cells[second]) = (gathered + 1, near - 1);
+            return Some((1, gathered));
+        }
+        let top = self.occupied.last_mut()?;
+        let donor = *top as usize;
+        let (giver, taker) = (self.space.cell(donor), self.space.cell(donor - 1));
+        let left = cells[giver] - 1;
+        cells[first] = 0;
+        (cells[taker], cells[giver]) = (gathered + 1, left);
+        match (left, donor) {
+            (0, 2) => _ = self.occupied.pop(),
+            (0, _) => *top -= 1,
+            (_, 2) => {}
+            _ => self.occupied.push(donor as u32 - 1),
+        }
+        Some((donor, gathered))
     }
 }
 
@@ -195,18 +199,17 @@ impl Cursor for CompositionsCursor<'_> {
         &self.cells
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Option<Edits> {
-        let (space, gathered) = (self.space, *self.cells.get(self.space.first())?);
-        let donor = self.next()?;
-        let (giver, taker) = (space.cell(donor), space.cell(donor - 1));
-        let mut edits = Edits::default();
-        edits.push(Edit::new(giver, self.cells[giver] + 1, self.cells[giver]));
-        edits.push(Edit::new(taker, if donor == 1 { gathered } else { 0 }, gathered + 1));
-        if donor > 1 && gathered > 0 {
-            edits.push(Edit::new(space.first(), gathered, 0));
-        }
-        Some(edits)
+        let (donor, gathered) = self.next()?;
+        let (giver, taker) = (self.space.cell(donor), self.space.cell(donor - 1));
+        let left = self.cells.get(giver).copied().unwrap_or(0);
+        let edits = [
+            Edit::new(giver, left + 1, left),
+            Edit::new(taker, if donor == 1 { gathered } else { 0 }, gathered + 1),
+            Edit::new(self.pair[0], gathered, 0),
+        ];
+        Some(Edits::first_of(edits, 2 + usize::from(donor > 1 && gathered > 0)))
     }
 
     #[inline]
@@ -225,7 +228,7 @@ impl Windowed<WINDOW> for CompositionsCursor<'_> {
 
     #[inline]
     fn step(&mut self) -> Option<bool> {
-        self.next().map(|donor| donor >= WINDOW)
+        self.next().map(|(donor, _)| donor >= WINDOW)
     }
 
     #[inline]
@@ -242,7 +245,6 @@ impl Windowed<WINDOW> for CompositionsCursor<'_> {
     #[inline]
     fn land(&mut self, _: u64) {
         self.occupied.pop();
-        self.occupied.push(0);
     }
 }
 
@@ -255,8 +257,9 @@ impl CompositionsCursor<'_> {
             let cells = &mut *self.cells;
             sink.object(cells);
             left -= 1;
-            if let Some(bin) =
-                self.occupied.last_mut().filter(|bin| cells[space.cell(**bin as usize)] == 1)
+            if let Some(bin) = self.occupied.last_mut()
+                && [space.cell(*bin as usize), self.pair[0], self.pair[1]].map(|cell| cells[cell])
+                    == [1, 0, 0]
             {
                 let (steps, mut cell) = (left.min((*bin).into()), space.cell(*bin as usize));
                 let toward_first = if space.antilex { 1 } else { -1 };
@@ -267,6 +270,7 @@ impl CompositionsCursor<'_> {
                     sink.object(cells);
                 }
                 (*bin, left) = (*bin - steps as u32, left - steps);
+                self.occupied.pop_if(|bin| *bin < 2);
             }
         }
         limit - left
@@ -288,10 +292,8 @@ impl Drive for CompositionsCursor<'_> {
         while left > 0 && (left == limit || self.next().is_some()) {
             let cells = &mut self.cells[..];
             sink.object(cells);
-            // Bins 0 and 1 must stay non-empty, so that `occupied` holds.
             let (gathered, rest) = (cells[first], cells[second]);
-            let poured =
-                if gathered > 0 { (left - 1).min(rest.saturating_sub(1).into()) } else { 0 };
+            let poured = (left - 1).min(rest.into());
             for units in 1..poured as u32 + 1 {
                 (cells[first], cells[second]) = (gathered + units, rest - units);
                 sink.object(cells);

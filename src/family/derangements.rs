@@ -4,6 +4,7 @@
 //! get their own item. Inclusion and exclusion gives D(n, f) = D(n, f − 1) − D(n − 1, f − 1).
 
 use super::lexical::{Rule, Word, lexical_family, next_arrangement};
+use super::unplaced::Unplaced;
 use super::{Tree, check_size};
 use crate::Result;
 use num_bigint::BigUint;
@@ -133,6 +134,37 @@ impl Tree for Derangements {
 
     fn is_object(&self, prefix: &[u32]) -> bool {
         prefix.len() == self.from
+    }
+}
+
+impl super::Prefixes for Derangements {
+    type Stem = Unplaced;
+
+    fn empty_stem(&self) -> Self::Stem {
+        Unplaced::all(self.from)
+    }
+
+    #[inline(always)]
+    fn extend_stem(&self, len: usize, stem: &Self::Stem, mut visit: impl FnMut(u32, Self::Stem)) {
+        stem.each(
+            |item| item as u32,
+            #[inline(always)]
+            |item, rest| {
+                if item as usize != len {
+                    visit(item, rest)
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn most_endings(&self, len: usize, _: &Self::Stem) -> Option<u32> {
+        (len + 1 == self.from).then_some(1)
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, _: &Self::Stem) -> (bool, bool) {
+        (len == self.from, len == self.from)
     }
 }
 

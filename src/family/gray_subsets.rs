@@ -7,6 +7,7 @@ use super::runs::{Drive, by_changes};
 use super::work::tick;
 use super::{Cursor, Family, Flip, Subsets, check_member, check_rank};
 use crate::Result;
+use crate::family::hot::hot;
 use num_bigint::BigUint;
 
 /// The positions below this are flipped from a table.
@@ -70,7 +71,7 @@ impl Family for GraySubsets {
     }
 }
 
-super::prefixes::tree_like!(GraySubsets, 0);
+super::prefixes::tree_like!(GraySubsets, 0: Subsets);
 
 /// The cursor of [`GraySubsets`].
 #[derive(Clone, Debug)]
@@ -137,28 +138,34 @@ impl Cursor for GraySubsetsCursor {
     }
 }
 
-/// Not inlined, and with the slice an argument of its own, for the reason in [`each`](super::each).
-#[inline(never)]
+#[inline(always)]
 fn play(visit: &mut impl FnMut(&[u32], Flip), cells: &mut [u32], mirror: usize) {
-    assert!(cells.len() >= LOW);
-    let mut play = |step: usize| {
-        let (rank, position) = ((step ^ mirror) % ROWS.len(), step.trailing_zeros() as usize);
-        let (window, len) = &ROWS[rank];
-        cells[..LOW].copy_from_slice(window);
-        visit(
-            &cells[LOW - len.min(&LOW)..],
-            Flip::new(position, (rank ^ rank >> 1) >> position & 1 == 1),
-        );
-    };
-    // Unrolled, so that three positions of four are constants.
-    for fourth in (0..ROWS.len()).step_by(4) {
-        if fourth > 0 {
-            play(fourth);
-        }
-        play(fourth | 1);
-        play(fourth | 2);
-        play(fourth | 3);
-    }
+    hot(
+        (visit, cells, &()),
+        #[inline(always)]
+        move |visit, cells, ()| {
+            assert!(cells.len() >= LOW);
+            let mut play = |step: usize| {
+                let (rank, position) =
+                    ((step ^ mirror) % ROWS.len(), step.trailing_zeros() as usize);
+                let (window, len) = &ROWS[rank];
+                cells[..LOW].copy_from_slice(window);
+                visit(
+                    &cells[LOW - len.min(&LOW)..],
+                    Flip::new(position, (rank ^ rank >> 1) >> position & 1 == 1),
+                );
+            };
+            // Unrolled, so that three positions of four are constants.
+            for fourth in (0..ROWS.len()).step_by(4) {
+                if fourth > 0 {
+                    play(fourth);
+                }
+                play(fourth | 1);
+                play(fourth | 2);
+                play(fourth | 3);
+            }
+        },
+    );
 }
 
 impl Drive for GraySubsetsCursor {}

@@ -160,3 +160,4 @@ impl Tree for Groups {
 }
 
 lexical_family!(Groups, 0);
+super::prefixes::prefixes_by_tree!(Groups);

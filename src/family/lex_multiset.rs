@@ -4,7 +4,7 @@ use super::counting::bisect;
 use super::lexical::{Rule, Word, lexical_family};
 use super::ways::Ways;
 use super::work::tick;
-use super::{Family, Multiset, Tree};
+use super::{Family, Multiset};
 use crate::Result;
 use num_bigint::BigUint;
 
@@ -112,14 +112,5 @@ impl Rule for LexMultiset {
     }
 }
 
-impl Tree for LexMultiset {
-    fn next_child(&self, prefix: &[u32], from: u32) -> Option<u32> {
-        self.gray.next_child(prefix, from)
-    }
-
-    fn is_object(&self, prefix: &[u32]) -> bool {
-        self.gray.is_object(prefix)
-    }
-}
-
+super::prefixes::tree_like!(LexMultiset, gray: Multiset);
 lexical_family!(LexMultiset, WINDOW);

@@ -209,3 +209,4 @@ impl Tree for LexPermutations {
 }
 
 lexical_family!(LexPermutations, WINDOW);
+super::unplaced::arranging_prefixes!(LexPermutations, |space| space.choose);

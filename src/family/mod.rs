@@ -81,8 +81,8 @@ pub use slice::{Slice, SliceCursor};
 pub use subsets::{Subsets, SubsetsCursor};
 pub use tary_trees::{TaryTrees, TaryTreesCursor};
 
-use machinery::{bitset, cells, change_runs, combinadic, lexical, odometer, whole, work};
-pub(crate) use machinery::{counting, each, runs, ways};
+use machinery::{bitset, cells, combinadic, lexical, odometer, unplaced, whole, work};
+pub(crate) use machinery::{counting, each, hot, runs, ways};
 
 use crate::error::{Result, ensure, error};
 use num_bigint::BigUint;

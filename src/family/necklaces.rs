@@ -183,3 +183,4 @@ impl Tree for Necklaces {
 }
 
 lexical_family!(Necklaces, WINDOW);
+super::prefixes::prefixes_by_tree!(Necklaces);

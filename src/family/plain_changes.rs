@@ -8,6 +8,7 @@ use super::odometer::Odometer;
 use super::runs::{Drive, by_changes};
 use super::{Cursor, Family, LexPermutations, Swap, check_member, check_rank};
 use crate::error::{Result, ensure};
+use crate::family::hot::hot;
 use num_bigint::BigUint;
 
 /// The arrangements of distinct items, each one swap of neighbours from the last.
@@ -72,7 +73,7 @@ impl Family for PlainChanges {
     }
 }
 
-super::prefixes::tree_like!(PlainChanges, 0);
+super::prefixes::tree_like!(PlainChanges, 0: LexPermutations);
 
 /// The cursor of [`PlainChanges`].
 #[derive(Clone, Debug)]
@@ -133,18 +134,23 @@ impl Cursor for PlainChangesCursor {
     }
 }
 
-/// Not inlined, and with the slice an argument of its own, for the reason in [`each`](super::each).
-#[inline(never)]
+#[inline(always)]
 fn sweep(visit: &mut impl FnMut(&[u32], Swap), cells: &mut [u32], from: usize, to: usize) {
-    let item = cells[from];
-    for index in (to..from).rev() {
-        (cells[index + 1], cells[index]) = (cells[index], item);
-        visit(cells, Swap::new(index));
-    }
-    for index in from..to {
-        (cells[index], cells[index + 1]) = (cells[index + 1], item);
-        visit(cells, Swap::new(index));
-    }
+    hot(
+        (visit, cells, &()),
+        #[inline(always)]
+        move |visit, cells, ()| {
+            let item = cells[from];
+            for index in (to..from).rev() {
+                (cells[index + 1], cells[index]) = (cells[index], item);
+                visit(cells, Swap::new(index));
+            }
+            for index in from..to {
+                (cells[index], cells[index + 1]) = (cells[index + 1], item);
+                visit(cells, Swap::new(index));
+            }
+        },
+    );
 }
 
 impl Drive for PlainChangesCursor {}

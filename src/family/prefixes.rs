@@ -179,9 +179,9 @@ macro_rules! prefixes_by_tree {
 }
 pub(super) use prefixes_by_tree;
 
-/// The same for another order of a family that is in this field.
+/// Implements both for another order of a family that is in this field.
 macro_rules! tree_like {
-    ($family:ty, $field:tt) => {
+    ($family:ty, $field:tt: $original:ty) => {
         impl $crate::Tree for $family {
             fn next_child(&self, prefix: &[u32], from: u32) -> Option<u32> {
                 self.$field.next_child(prefix, from)
@@ -192,7 +192,33 @@ macro_rules! tree_like {
             }
         }
 
-        $crate::family::prefixes::prefixes_by_tree!($family);
+        impl $crate::family::Prefixes for $family {
+            type Stem = <$original as $crate::family::Prefixes>::Stem;
+
+            fn empty_stem(&self) -> Self::Stem {
+                self.$field.empty_stem()
+            }
+
+            #[inline(always)]
+            fn extend_stem(
+                &self,
+                len: usize,
+                stem: &Self::Stem,
+                visit: impl FnMut(u32, Self::Stem),
+            ) {
+                self.$field.extend_stem(len, stem, visit);
+            }
+
+            #[inline(always)]
+            fn most_endings(&self, len: usize, stem: &Self::Stem) -> Option<u32> {
+                self.$field.most_endings(len, stem)
+            }
+
+            #[inline(always)]
+            fn classify_stem(&self, len: usize, stem: &Self::Stem) -> (bool, bool) {
+                self.$field.classify_stem(len, stem)
+            }
+        }
     };
 }
 pub(super) use tree_like;

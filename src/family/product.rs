@@ -94,6 +94,37 @@ impl Tree for Product {
     }
 }
 
+impl super::Prefixes for Product {
+    /// Whether the space has any object.
+    type Stem = bool;
+
+    fn empty_stem(&self) -> Self::Stem {
+        self.count != BigUint::ZERO
+    }
+
+    #[inline(always)]
+    fn extend_stem(
+        &self,
+        len: usize,
+        &is_live: &Self::Stem,
+        mut visit: impl FnMut(u32, Self::Stem),
+    ) {
+        for digit in 0..self.sizes.get(len).copied().filter(|_| is_live).unwrap_or(0) {
+            visit(digit, true);
+        }
+    }
+
+    #[inline(always)]
+    fn most_endings(&self, len: usize, _: &Self::Stem) -> Option<u32> {
+        (len + 1 == self.sizes.len()).then(|| self.sizes[len])
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, _: &Self::Stem) -> (bool, bool) {
+        (len == self.sizes.len(), len == self.sizes.len())
+    }
+}
+
 lexical_family!(Product, WINDOW);
 
 /// The same objects in the reflected Gray order: each step moves one digit by 1, in O(1) at worst.
@@ -139,7 +170,7 @@ impl Family for GrayProduct {
     }
 }
 
-super::prefixes::tree_like!(GrayProduct, 0);
+super::prefixes::tree_like!(GrayProduct, 0: Product);
 
 /// The cursor of [`GrayProduct`].
 #[derive(Clone, Debug)]

@@ -128,4 +128,33 @@ impl Tree for SetPartitions {
     }
 }
 
+impl super::Prefixes for SetPartitions {
+    /// The blocks that are used.
+    type Stem = u32;
+
+    fn empty_stem(&self) -> Self::Stem {
+        0
+    }
+
+    #[inline(always)]
+    fn extend_stem(&self, len: usize, &used: &Self::Stem, mut visit: impl FnMut(u32, Self::Stem)) {
+        let (least, most) = self.parts;
+        let Some(later) = self.from.checked_sub(len + 1).filter(|_| least <= most) else { return };
+        let first = if used + later as u32 >= least { 0 } else { used };
+        for block in first..(used + 1).min(most) {
+            visit(block, used.max(block + 1));
+        }
+    }
+
+    #[inline(always)]
+    fn most_endings(&self, len: usize, &used: &Self::Stem) -> Option<u32> {
+        (len + 1 == self.from).then_some(used + 1)
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, &used: &Self::Stem) -> (bool, bool) {
+        (len == self.from && (self.parts.0..=self.parts.1).contains(&used), len == self.from)
+    }
+}
+
 lexical_family!(SetPartitions, WINDOW);

@@ -113,7 +113,38 @@ impl Tree for Subsets {
     }
 }
 
-super::prefixes::prefixes_by_tree!(Subsets);
+impl super::Prefixes for Subsets {
+    /// The least position that may follow.
+    type Stem = u32;
+
+    fn empty_stem(&self) -> Self::Stem {
+        0
+    }
+
+    #[inline(always)]
+    fn extend_stem(&self, len: usize, &next: &Self::Stem, mut visit: impl FnMut(u32, Self::Stem)) {
+        let ((least, most), len) = (self.sizes, len as u32 + 1);
+        let end = if len.max(least) <= most {
+            self.from.saturating_sub(least.saturating_sub(len))
+        } else {
+            0
+        };
+        for position in next..end {
+            visit(position, position + 1);
+        }
+    }
+
+    #[inline(always)]
+    fn most_endings(&self, len: usize, &next: &Self::Stem) -> Option<u32> {
+        (len + 1 == self.sizes.1 as usize).then(|| self.from - next)
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, &next: &Self::Stem) -> (bool, bool) {
+        let ((least, most), len) = (self.sizes, len as u32);
+        ((least..=most).contains(&len), len >= most || next == self.from)
+    }
+}
 
 /// The cursor of [`Subsets`].
 #[derive(Clone, Debug)]

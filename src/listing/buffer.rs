@@ -16,6 +16,39 @@ impl Numbers {
             (_, None) => number.ilog10() as usize + 2,
         }
     }
+
+    /// Writes a number with its separator, and returns their bytes.
+    #[inline(always)]
+    pub(super) fn write(self, number: u32, room: &mut [u8]) -> usize {
+        match self {
+            Self::Decimal { separator } => decimal(number, separator, room),
+            Self::LittleEndian { bytes } => {
+                room[..4].copy_from_slice(&number.to_le_bytes());
+                bytes
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn word(self, number: u32) -> Word {
+        let mut bytes = [0; 16];
+        Word { len: self.write(number, &mut bytes), bytes }
+    }
+}
+
+/// A number with its separator, ready for a copy of fixed size.
+pub(super) struct Word {
+    bytes: [u8; 16],
+    len: usize,
+}
+
+impl Word {
+    /// Returns the bytes that count.
+    #[inline(always)]
+    pub fn write(&self, room: &mut [u8]) -> usize {
+        room[..16].copy_from_slice(&self.bytes);
+        self.len
+    }
 }
 
 /// By number below 1,000: its digits, and in the last byte how many there are.

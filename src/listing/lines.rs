@@ -60,6 +60,34 @@ impl Lines {
             patched: Patched::default(),
         }
     }
+
+    /// Writes a line for each ending, which starts with the numbers `first`. `write` puts down an
+    /// ending's numbers, one to eight of them, and returns their bytes.
+    #[inline(always)]
+    fn lines_ending<E>(
+        &mut self,
+        first: &[u32],
+        endings: &[E],
+        write: impl Fn(&E, &mut [u8]) -> usize,
+    ) {
+        let (style, before) = (self.style, &mut self.parts[0]);
+        before.clear();
+        style.start(first, before);
+        let close: [u8; 4] = std::array::from_fn(|i| *style.close.as_bytes().get(i).unwrap_or(&0));
+        let (start, separator) = (before.len, usize::from(style.separates()));
+        let (room, mut at) = (self.buffer.room(endings.len() * (start + 8 * 11 + 4)), 0);
+        for ending in endings {
+            let line = &mut room[at..];
+            match start {
+                ..=COPY => line[..COPY].copy_from_slice(&before.bytes[..COPY]),
+                _ => line[..start].copy_from_slice(before.as_bytes()),
+            }
+            let end = start + write(ending, &mut line[start..]) - separator;
+            line[end..][..4].copy_from_slice(&close);
+            at += end + style.close.len();
+        }
+        self.buffer.len += at;
+    }
 }
 
 impl Style {
@@ -146,17 +174,35 @@ impl Sink for Lines {
         }
     }
 
-    fn sweep(&mut self, object: &mut [u32], lasts: &[u32]) {
-        let (style, before, (last, others)) =
-            (self.style, &mut self.parts[0], object.split_last_mut().expect("it has a last"));
-        before.clear();
-        style.start(others, before);
-        for number in lasts {
-            self.buffer.push_line(before);
-            self.buffer.push_numbers(&[*number], style.numbers);
-            style.end(true, &mut self.buffer);
-            *last = *number;
+    fn arrangements<const W: usize>(
+        &mut self,
+        cells: &mut [u32],
+        (at, len): (usize, usize),
+        (rows, values): (&[[u32; W]], [u32; 8]),
+    ) {
+        let words = values.map(|value| self.style.numbers.word(value));
+        let shown = (len - at).min(W);
+        if let Some(last) = rows.last() {
+            cells[at..][..W].copy_from_slice(&last.map(|index| values[index as usize % 8]));
         }
+        if let Numbers::LittleEndian { bytes: 1 } = self.style.numbers {
+            return self.lines_ending(&cells[..at], rows, |row, line| {
+                line[..W].copy_from_slice(&row.map(|index| values[index as usize % 8] as u8));
+                shown
+            });
+        }
+        self.lines_ending(&cells[..at], rows, |row, line| {
+            let indices = row.iter().enumerate().take_while(|&(cell, _)| cell < shown);
+            indices
+                .fold(0, |end, (_, &index)| end + words[index as usize % 8].write(&mut line[end..]))
+        });
+    }
+
+    fn sweep(&mut self, object: &mut [u32], lasts: &[u32]) {
+        let (numbers, (last, others)) =
+            (self.style.numbers, object.split_last_mut().expect("it has a last"));
+        *last = lasts.last().copied().unwrap_or(*last);
+        self.lines_ending(others, lasts, |&number, line| numbers.write(number, line));
     }
 
     fn writes(&mut self, object: &mut [u32], run: Writes<'_>) {

@@ -12,7 +12,7 @@
 //! ```
 
 // `families` gives each family a `view`, which says how its objects are shown. `space` hides its
-// type and runs it on the engine. A `writer` puts objects in a format, by `lines` into a `buffer`,
+// type and runs it on the engine, or lends it to `rows`. A `writer` puts objects in a format, by `lines` into a `buffer`,
 // or as `words`. `draw` lays out pictures, some of them made of `tiles`.
 mod buffer;
 mod contained;
@@ -20,6 +20,7 @@ mod draw;
 mod families;
 mod format;
 mod lines;
+mod rows;
 mod space;
 mod tiles;
 mod view;
@@ -28,5 +29,6 @@ mod words;
 mod writer;
 
 pub use format::Format;
+pub use rows::Rows;
 pub use view::Form;
 pub use whole::Listing;

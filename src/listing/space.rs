@@ -2,6 +2,7 @@
 
 use super::buffer::Buffer;
 use super::format::Format;
+use super::rows::Rows;
 use super::view::View;
 use super::writer::{Writer, header};
 use crate::engine::chunks::Plan;
@@ -20,6 +21,7 @@ pub(super) trait Space: Send + Sync {
     fn count(&self) -> BigUint;
     fn rank(&self, object: &[u32]) -> Result<BigUint>;
     fn unrank(&self, rank: &BigUint) -> Result<Vec<u32>>;
+    fn rows<'a>(&'a self, view: &'a View) -> Rows<'a>;
     fn objects(&self, ranks: Range<BigUint>) -> Draws<'_>;
     fn samples(&self, seed: u64, skipped: usize) -> Draws<'_>;
     fn write(
@@ -33,7 +35,7 @@ pub(super) trait Space: Send + Sync {
 
 impl<F: Family + Send + 'static> Space for F
 where
-    for<'a> F::Cursor<'a>: Drive,
+    for<'a> F::Cursor<'a>: Drive + Send,
 {
     fn count(&self) -> BigUint {
         Family::count(self)
@@ -45,6 +47,10 @@ where
 
     fn unrank(&self, rank: &BigUint) -> Result<Vec<u32>> {
         Family::unrank(self, rank)
+    }
+
+    fn rows<'a>(&'a self, view: &'a View) -> Rows<'a> {
+        Rows::new(self, view)
     }
 
     fn objects(&self, ranks: Range<BigUint>) -> Draws<'_> {

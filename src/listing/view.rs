@@ -82,7 +82,7 @@ pub(super) struct View {
     /// The most numbers in a shown object, and the largest of them.
     pub len: usize,
     pub largest: u32,
-    /// What fills up a shorter object in a table. No object ends in it.
+    /// What fills up a shorter object in a table. Only a degree tree may end in it.
     pub pad: u32,
     /// What to show for each number, if not itself.
     pub names: Vec<String>,

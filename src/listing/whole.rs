@@ -3,9 +3,10 @@
 use super::contained::Contained;
 use super::draw;
 use super::format::Format;
+use super::rows::Rows;
 use super::space::Space;
 use super::view::{Form, Kind, Shown, View};
-use super::writer::Writer;
+use super::writer::{Writer, header};
 use crate::error::{Result, ensure, error};
 use crate::family::{check_cells, check_rank, slice};
 use crate::{BigUint, Engine};
@@ -121,6 +122,16 @@ impl Listing {
     /// The most numbers in an object.
     pub fn width(&self) -> usize {
         self.view.len
+    }
+
+    /// No number in an object, or that fills one up, is greater.
+    pub fn largest(&self) -> u32 {
+        self.view.largest
+    }
+
+    /// A reader of the objects as the rows of an array. It fails if they are not shown as numbers.
+    pub fn rows(&self) -> Result<Rows<'_>> {
+        header(&self.view, Format::Npy, &BigUint::ZERO).map(|_| self.space.rows(&self.view))
     }
 
     /// The object of this rank as a line of text, with its line end.

@@ -2,6 +2,8 @@
 
 mod conformance;
 mod everyday;
+#[cfg(feature = "listing")]
+mod listings;
 mod oracles;
 mod papers;
 

@@ -10,6 +10,7 @@ use crate::Backtrack;
 use crate::engine::signals::{Listener, Signals};
 use crate::engine::span::{Path, Span};
 use crate::engine::subtrees::split;
+use crate::family::hot::{Baseline, Cpu, Modern};
 use std::time::{Duration, Instant};
 
 const LOOK_EVERY: Duration = Duration::from_micros(100);
@@ -91,7 +92,18 @@ impl<'a, T: Backtrack, V: Visitor<T::Node>> Descent<'a, T, V> {
         self.rest.take().unwrap_or_default()
     }
 
-    fn below(&mut self, node: &T::Node, above: Option<&Trail>) {
+    /// One call for each node that has children, as in the user's own recursion.
+    #[inline(always)]
+    fn below(&mut self, cpu: impl Cpu, node: &T::Node, above: Option<&Trail>) {
+        cpu.run(
+            (self, &mut (), node),
+            #[inline(always)]
+            move |this, (), node| this.children(cpu, node, above),
+        );
+    }
+
+    #[inline(always)]
+    fn children(&mut self, cpu: impl Cpu, node: &T::Node, above: Option<&Trail>) {
         let mut key = 0;
         self.tree.children(
             node,
@@ -104,7 +116,7 @@ impl<'a, T: Backtrack, V: Visitor<T::Node>> Descent<'a, T, V> {
                         Some(leaves) if leaves <= self.fuel => {
                             self.among_leaves(&child, &trail, leaves)
                         }
-                        _ => self.below(&child, Some(&trail)),
+                        _ => self.below(cpu, &child, Some(&trail)),
                     }
                 }
             },
@@ -180,7 +192,10 @@ impl<'a, T: Backtrack, V: Visitor<T::Node>> Descent<'a, T, V> {
             return;
         }
         if is_in_span && !to.starts_with(&self.edge) && depth >= self.dealer.depth {
-            return self.below(node, None);
+            return match Modern::detect() {
+                Some(cpu) => self.below(cpu, node, None),
+                None => self.below(Baseline, node, None),
+            };
         }
         // The children from `first` to `last` meet the span, and only those two may stick out of it.
         let bound = |end: &Path| end.get(depth).copied().filter(|_| end.starts_with(&self.edge));

@@ -1,6 +1,7 @@
 //! Combinations in a Gray order: Takaoka's, with every cap 1.
 //!
 //! A single step is the multiset's. [`ranks`] needs only binomials, and [`sprint`] is the tuned loop.
+//! With few positions a sprint's steps are bounded too, so a cursor that is in use sprints for good.
 
 mod ranks;
 mod sprint;
@@ -17,6 +18,10 @@ use crate::Result;
 use num_bigint::BigUint;
 use sprint::{Recordings, Sprint};
 use visitors::{Changes, Holes, Objects, Visitor, WINDOW};
+
+/// The most positions for a sprint that never ends, and the single steps before it starts.
+const FEW_POSITIONS: usize = 128;
+const WARM_UP: u32 = 256;
 
 /// The ways to choose `choose` of `from` positions, each as increasing positions. A step replaces
 /// one position by another.
@@ -74,6 +79,8 @@ impl Family for GrayCombinations {
                 cell_of: vec![0; self.caps.len()],
             },
             recordings: Recordings::default(),
+            sprint: None,
+            cold_steps: WARM_UP,
         };
         cursor.sorted.fill(cursor.walk.counts());
         Ok(cursor)
@@ -94,6 +101,9 @@ pub struct GrayCursor<'a> {
     walk: Walk<'a>,
     sorted: Sorted,
     recordings: Recordings,
+    /// Once there is one, `walk` and `sorted.cell_of` are out of date.
+    sprint: Option<Sprint>,
+    cold_steps: u32,
 }
 
 /// The chosen positions in order.
@@ -139,7 +149,7 @@ impl GrayCursor<'_> {
     /// A sprint costs a pass over the positions to start and to end.
     fn is_worth_a_sprint(&self, steps: u64) -> bool {
         let (n, k) = (self.sorted.cell_of.len(), self.sorted.len);
-        steps >= MIN_VISIT.max(n as u64) && (1..n).contains(&k)
+        self.sprint.is_some() || (steps >= MIN_VISIT.max(n as u64) && (1..n).contains(&k))
     }
 
     /// With nearly all positions chosen, a sprint moves those that are left out instead.
@@ -147,13 +157,35 @@ impl GrayCursor<'_> {
         4 * self.sorted.len > 3 * self.sorted.cell_of.len()
     }
 
+    fn may_sprint_for_good(&self) -> bool {
+        self.sorted.cell_of.len() <= FEW_POSITIONS && self.sorted.len > 0 && !self.is_dense()
+    }
+
     #[inline]
     fn sprint(&mut self, steps: u64, visitor: &mut impl Visitor) -> u64 {
-        let mut sprint = Sprint::new(&self.walk, false);
+        let is_for_good = self.may_sprint_for_good();
+        let sprint = self.sprint.get_or_insert_with(|| Sprint::new(&self.walk, false));
         let steps = sprint.run(&mut self.sorted.cells, &mut self.recordings, steps, visitor);
-        sprint.finish(&self.sorted.cells, &mut self.walk);
-        self.sorted.fill(self.walk.counts());
+        if let Some(sprint) = self.sprint.take_if(|_| !is_for_good) {
+            sprint.finish(&self.sorted.cells, &mut self.walk);
+            self.sorted.fill(self.walk.counts());
+        }
         steps
+    }
+
+    /// Takes a step that no sprint has taken on.
+    #[inline(never)]
+    fn leap(&mut self) -> Option<Move> {
+        if let Some(sprint) = &mut self.sprint {
+            return sprint.leap(&mut self.sorted.cells, &mut self.recordings);
+        }
+        let change = self.walk.step()?;
+        self.sorted.apply(change);
+        self.cold_steps = self.cold_steps.saturating_sub(1);
+        if self.cold_steps == 0 && self.may_sprint_for_good() {
+            self.sprint = Some(Sprint::new(&self.walk, false));
+        }
+        Some(change)
     }
 
     #[inline]
@@ -181,9 +213,12 @@ impl Cursor for GrayCursor<'_> {
 
     #[inline(always)]
     fn advance(&mut self) -> Option<Move> {
-        let change = self.walk.step()?;
-        self.sorted.apply(change);
-        Some(change)
+        if let Some(sprint) = &mut self.sprint
+            && let Some(change) = sprint.catch_up(&mut self.sorted.cells, &self.recordings)
+        {
+            return Some(change);
+        }
+        self.leap()
     }
 
     #[inline]
@@ -204,7 +239,7 @@ impl Cursor for GrayCursor<'_> {
 impl Drive for GrayCursor<'_> {
     #[inline]
     fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
-        if !self.is_worth_a_sprint(limit) {
+        if limit == 0 || !self.is_worth_a_sprint(limit) {
             return step_by_step(self, limit, sink);
         }
         sink.object(self.object());

@@ -13,7 +13,7 @@
 //! - with one unit, it *sweeps* through the levels that are down, the last, and the others backward;
 //! - a small one is the same wherever it has the same levels, units and directions, so it is recorded.
 
-use super::visitors::{Recorded, Visitor, WINDOW};
+use super::visitors::{Recorded, Visitor, WINDOW, kept};
 use crate::family::Move;
 use crate::family::multiset::walk::Walk;
 use rustc_hash::FxHashMap;
@@ -33,6 +33,7 @@ pub(super) struct Recordings {
 }
 
 /// A bit for each level, and a spare word.
+#[derive(Clone, Debug)]
 struct Bits(Vec<u64>);
 
 impl Bits {
@@ -61,6 +62,7 @@ fn lowest(bits: usize) -> u64 {
     ((1u128 << bits.min(64)) - 1) as u64
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Sprint {
     levels: usize,
     units: usize,
@@ -71,6 +73,10 @@ pub(super) struct Sprint {
     /// No word of `open` after this one has a bit set.
     last_word: usize,
     order: Vec<u32>,
+    /// What a single step has taken on: rows, with the cells that they keep, or indices into `order`.
+    rows: Range<usize>,
+    kept: [u32; WINDOW],
+    stops: Range<usize>,
 }
 
 impl Sprint {
@@ -90,6 +96,9 @@ impl Sprint {
             open,
             last_word: levels / 64,
             order: vec![0; levels + 1],
+            rows: 0..0,
+            kept: [0; WINDOW],
+            stops: 0..0,
         }
     }
 
@@ -115,6 +124,12 @@ impl Sprint {
         visitor: &mut impl Visitor,
     ) -> u64 {
         let (len, mut left) = (self.units, limit);
+        while left > 0
+            && let Some(change) = self.catch_up(cells, recordings)
+        {
+            visitor.step(cells, len, change);
+            left -= 1;
+        }
         while left > 0
             && let Some((change, rest)) = self.step(cells, recordings, left - 1)
         {
@@ -142,6 +157,32 @@ impl Sprint {
             }
         }
         limit - left
+    }
+
+    /// Takes one step of those that [`leap`](Self::leap) has taken on, if any is left.
+    #[inline(always)]
+    pub fn catch_up(&mut self, cells: &mut [u32], recordings: &Recordings) -> Option<Move> {
+        if let Some(row) = self.rows.next() {
+            let (window, [from, to]) = (&recordings.table[row], recordings.moves[row]);
+            let window: [u32; WINDOW] = std::array::from_fn(|i| window[i] | self.kept[i]);
+            cells[self.units.saturating_sub(WINDOW)..][..WINDOW].copy_from_slice(&window);
+            return Some(Move::new(from as usize, to as usize));
+        }
+        let to = self.order[self.stops.next()?];
+        Some(Move::new(std::mem::replace(&mut cells[self.units - 1], to) as usize, to as usize))
+    }
+
+    /// Takes one step, and takes on the rest of any sweep or run that begins there.
+    pub fn leap(&mut self, cells: &mut [u32], recordings: &mut Recordings) -> Option<Move> {
+        let (change, rest) = self.step(cells, recordings, u64::MAX)?;
+        match rest {
+            Rest::Nothing => {}
+            Rest::Sweep(objects) => self.stops = 1..objects,
+            Rest::Run { rows, moved } => {
+                (self.rows, self.kept) = (rows.start + 1..rows.end, kept(cells, self.units, moved));
+            }
+        }
+        Some(change)
     }
 
     /// Moves to the next object, and takes on at most `room` more.
@@ -233,11 +274,14 @@ impl Sprint {
         let (last, mut front, mut back) = (self.levels - 1, 0, self.levels - level);
         for start in (level..last).step_by(64) {
             let (down, all) = (self.down.from(start), lowest(last - start));
-            for position in start..last.min(start + 64) {
-                let is_down = (down >> (position - start) & 1) as usize;
-                // One of the two is written again later.
-                (self.order[front], self.order[back - 1]) = (position as u32, position as u32);
-                (front, back) = (front + is_down, back + is_down - 1);
+            let (mut downs, mut ups) = (down & all, !down & all);
+            while downs != 0 {
+                self.order[front] = start as u32 + downs.trailing_zeros();
+                (front, downs) = (front + 1, downs & (downs - 1));
+            }
+            while ups != 0 {
+                self.order[back - 1] = start as u32 + ups.trailing_zeros();
+                (back, ups) = (back - 1, ups & (ups - 1));
             }
             self.down.turn(start, all);
         }

@@ -1,6 +1,7 @@
 //! What a sprint does with its objects.
 
 use crate::family::Move;
+use crate::family::hot::hot;
 use crate::family::runs::{Run, Sink};
 use std::ops::Range;
 
@@ -18,6 +19,13 @@ pub(super) struct Recorded<'a> {
     pub moved: usize,
 }
 
+/// The last cells of an object of `len`, with 0 for those that a run moves.
+#[inline(always)]
+pub(super) fn kept(cells: &[u32], len: usize, moved: usize) -> [u32; WINDOW] {
+    let (window, kept) = (&cells[len.saturating_sub(WINDOW)..][..WINDOW], len.min(WINDOW) - moved);
+    std::array::from_fn(|i| if (i as u32) < kept as u32 { window[i] } else { 0 })
+}
+
 /// In each of these, the object is the first `len` of the `cells`.
 pub(super) trait Visitor {
     fn step(&mut self, cells: &[u32], len: usize, change: Move);
@@ -26,15 +34,21 @@ pub(super) trait Visitor {
     fn run(&mut self, cells: &mut [u32], len: usize, run: Recorded);
 
     /// Moves the last position to each of these in turn.
-    #[inline(never)]
+    #[inline(always)]
     fn sweep(&mut self, cells: &mut [u32], len: usize, positions: &[u32]) {
-        let cells = &mut cells[..len];
-        let Some(&(mut from)) = cells.last() else { return };
-        for &to in positions {
-            cells[len - 1] = to;
-            self.step(cells, len, Move { from: from as usize, to: to as usize });
-            from = to;
-        }
+        hot(
+            (self, cells, positions),
+            #[inline(always)]
+            move |this, cells, positions| {
+                let cells = &mut cells[..len];
+                let Some(&(mut from)) = cells.last() else { return };
+                for &to in positions {
+                    cells[len - 1] = to;
+                    this.step(cells, len, Move { from: from as usize, to: to as usize });
+                    from = to;
+                }
+            },
+        );
     }
 }
 
@@ -83,8 +97,7 @@ impl<F: FnMut(&[u32], Move)> Visitor for Changes<F> {
     }
 }
 
-/// Not inlined, and with each slice an argument of its own, for the reason in [`each`](crate::family::each).
-#[inline(never)]
+#[inline(always)]
 fn each_move(
     visit: &mut impl FnMut(&[u32], Move),
     cells: &mut [u32],
@@ -92,15 +105,19 @@ fn each_move(
     rows: &[[u32; WINDOW]],
     moves: &[[u32; 2]],
 ) {
-    let (at, kept) = (len.saturating_sub(WINDOW), (len.min(WINDOW) - moved) as u32);
-    assert!(len <= cells.len() && at + WINDOW <= cells.len());
-    let kept: [u32; WINDOW] =
-        std::array::from_fn(|i| if (i as u32) < kept { cells[at + i] } else { 0 });
-    for (row, &[from, to]) in rows.iter().zip(moves) {
-        cells[at..][..WINDOW]
-            .copy_from_slice(&std::array::from_fn::<_, WINDOW, _>(|i| row[i] | kept[i]));
-        visit(&cells[..len], Move { from: from as usize, to: to as usize });
-    }
+    hot(
+        (visit, cells, rows),
+        #[inline(always)]
+        move |visit, cells, rows| {
+            let (at, kept) = (len.saturating_sub(WINDOW), kept(cells, len, moved));
+            assert!(len <= cells.len() && at + WINDOW <= cells.len());
+            for (row, &[from, to]) in rows.iter().zip(moves) {
+                cells[at..][..WINDOW]
+                    .copy_from_slice(&std::array::from_fn::<_, WINDOW, _>(|i| row[i] | kept[i]));
+                visit(&cells[..len], Move { from: from as usize, to: to as usize });
+            }
+        },
+    );
 }
 
 /// For a sprint that moves the positions left out: where one of those goes, a chosen one leaves.

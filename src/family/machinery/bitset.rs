@@ -50,6 +50,21 @@ impl BitSet {
         set.word = with(set.word, index % 64, member);
     }
 
+    /// Turns each integer of a range that is not empty from a member to none, or back.
+    #[inline(always)]
+    pub fn turn(&mut self, range: std::ops::Range<usize>) {
+        let (first, last) = (range.start, range.end - 1);
+        let (from_first, to_last) = (u64::MAX << (first % 64), u64::MAX >> (63 - last % 64));
+        let Some((words, summary)) = self.large.as_deref_mut() else {
+            return self.word ^= from_first & to_last;
+        };
+        for (index, word) in (first / 64..).zip(&mut words[first / 64..=last / 64]) {
+            *word ^= if index == first / 64 { from_first } else { u64::MAX }
+                & if index == last / 64 { to_last } else { u64::MAX };
+            summary.set(index, *word != 0);
+        }
+    }
+
     /// The least member greater than `index`.
     #[inline(always)]
     pub fn after(&self, index: usize) -> Option<usize> {

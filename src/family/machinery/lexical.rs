@@ -4,7 +4,8 @@
 //! family says which runs are alike. The cursor records each kind once, and after that copies it out
 //! a row at a time, as [`runs`](super::runs) does.
 
-use crate::family::runs::Drive;
+use crate::family::hot::hot;
+use crate::family::runs::{Drive, Run, Sink};
 use crate::family::{Cursor, Suffix};
 use rustc_hash::FxHashMap;
 use std::fmt::Debug;
@@ -49,10 +50,9 @@ pub trait Rule: Debug {
     fn restate(&self, _: &mut Word<Self::State>, _at: usize) {}
 }
 
-#[derive(Clone, Debug)]
-struct Row<const W: usize> {
-    window: [u32; W],
-    /// These two count from the window's first cell.
+/// Where a recorded object ends, and where its step began. Both count from the window's first cell.
+#[derive(Clone, Copy, Debug)]
+struct Extent {
     len: u8,
     start: u8,
 }
@@ -62,7 +62,8 @@ struct Row<const W: usize> {
 pub struct SuffixCursor<'a, F: Rule, const W: usize> {
     rule: &'a F,
     word: Word<F::State>,
-    rows: Vec<Row<W>>,
+    rows: Vec<[u32; W]>,
+    extents: Vec<Extent>,
     /// By key: the rows after its first object.
     runs: FxHashMap<u64, Range<usize>>,
     /// The rows that have been played since those were last forgotten.
@@ -74,7 +75,14 @@ impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
     pub(crate) fn new(rule: &'a F, mut word: Word<F::State>) -> Self {
         word.cells.extend([1; SPARE]);
         rule.restate(&mut word, 0);
-        Self { rule, word, rows: Vec::new(), runs: FxHashMap::default(), played: 0 }
+        Self {
+            rule,
+            word,
+            rows: Vec::new(),
+            extents: Vec::new(),
+            runs: FxHashMap::default(),
+            played: 0,
+        }
     }
 
     /// Takes the place of `fresh`, and keeps its own recordings.
@@ -101,7 +109,7 @@ impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
         if has_room || self.played < 3 * MAX_ROWS {
             return has_room;
         }
-        (self.rows, self.runs, self.played) = Default::default();
+        (self.rows, self.extents, self.runs, self.played) = Default::default();
         true
     }
 
@@ -116,41 +124,63 @@ impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
             let window = std::array::from_fn(|i| {
                 if F::REARRANGES { index(word.cells[at + i]) } else { word.cells[at + i] }
             });
-            self.rows.push(Row { window, len: (word.len - at) as u8, start: start as u8 });
+            self.rows.push(window);
+            self.extents.push(Extent { len: (word.len - at) as u8, start: start as u8 });
         }
         self.runs.insert(key, first..self.rows.len());
         first..self.rows.len()
     }
+
+    /// After a step that began at `start`: the window of a recorded run that begins here, and up to
+    /// `most` of its later rows, of which there is at least one.
+    #[inline(always)]
+    fn run(&mut self, start: usize, most: u64, may_record: bool) -> Option<(usize, Range<usize>)> {
+        let (at, key) = self.rule.run(&self.word, start)?;
+        let rows = match self.runs.get(&key).cloned() {
+            Some(rows) => rows,
+            None if may_record && self.make_room() => self.record(at, key),
+            None => return None,
+        };
+        let len = most.min(rows.len() as u64) as usize;
+        (len > 0).then_some((at, rows.start..rows.start + len))
+    }
 }
 
-/// Not inlined, and with each slice an argument of its own, for the reason in [`each`](super::each).
-#[inline(never)]
+#[inline(always)]
 fn play<F: Rule, const W: usize>(
     visit: &mut impl FnMut(&[u32], Suffix),
     cells: &mut [u32],
     (at, len): (usize, usize),
-    rows: &[Row<W>],
+    rows: &[[u32; W]],
+    extents: &[Extent],
     values: [u32; 8],
 ) {
-    // No run is of empty objects. Saying so spares many closures a bounds check.
-    let len = len.max(1);
-    assert!(len <= cells.len() && at <= cells.len() && 2 * W <= cells.len() - at);
-    let value = |cell: u32| if F::REARRANGES { values[cell as usize % 8] } else { cell };
-    let mut play = |row: &Row<W>| {
-        cells[at..][..W].copy_from_slice(&row.window.map(value));
-        visit(
-            &cells[..if F::VARIES { at + usize::from(row.len).min(2 * W) } else { len }],
-            Suffix::new(at + usize::from(row.start)),
-        );
-    };
-    let (fours, rest) = rows.as_chunks::<4>();
-    for [a, b, c, d] in fours {
-        play(a);
-        play(b);
-        play(c);
-        play(d);
-    }
-    rest.iter().for_each(play);
+    hot(
+        (visit, cells, rows),
+        #[inline(always)]
+        move |visit, cells, rows| {
+            // No run is of empty objects. Saying so spares many closures a bounds check.
+            let len = len.max(1);
+            assert!(len <= cells.len() && at <= cells.len() && 2 * W <= cells.len() - at);
+            let value = |cell: u32| if F::REARRANGES { values[cell as usize % 8] } else { cell };
+            let mut play = |row: &[u32; W], extent: &Extent| {
+                cells[at..][..W].copy_from_slice(&row.map(value));
+                visit(
+                    &cells[..if F::VARIES { at + usize::from(extent.len).min(2 * W) } else { len }],
+                    Suffix::new(at + usize::from(extent.start)),
+                );
+            };
+            let ((fours, rest), extents) =
+                (rows.as_chunks::<4>(), extents[..rows.len()].as_chunks::<4>());
+            for (rows, extents) in fours.iter().zip(extents.0) {
+                play(&rows[0], &extents[0]);
+                play(&rows[1], &extents[1]);
+                play(&rows[2], &extents[2]);
+                play(&rows[3], &extents[3]);
+            }
+            rest.iter().zip(extents.1).for_each(|(row, extent)| play(row, extent));
+        },
+    );
 }
 
 impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
@@ -179,17 +209,14 @@ impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
         {
             visit(self.object(), change);
             left -= 1;
-            let Some((at, key)) = self.rule.run(&self.word, change.start) else { continue };
-            let rows = match self.runs.get(&key).cloned() {
-                Some(rows) => rows,
-                None if limit >= MIN_VISIT && self.make_room() => self.record(at, key),
-                None => continue,
+            let Some((at, rows)) = self.run(change.start, left, limit >= MIN_VISIT) else {
+                continue;
             };
-            let (values, rows) =
-                (self.values(at), &self.rows[rows.start..][..left.min(rows.len() as u64) as usize]);
-            let Some(last) = rows.last() else { continue };
-            play::<F, W>(&mut visit, &mut self.word.cells, (at, self.word.len), rows, values);
-            (self.word.len, left) = (at + usize::from(last.len), left - rows.len() as u64);
+            let (values, place) = (self.values(at), (at, self.word.len));
+            let (extents, rows) = (&self.extents[rows.clone()], &self.rows[rows]);
+            play::<F, W>(&mut visit, &mut self.word.cells, place, rows, extents, values);
+            self.word.len = at + usize::from(extents[rows.len() - 1].len);
+            left -= rows.len() as u64;
             self.played = self.played.saturating_add(rows.len());
             self.rule.restate(&mut self.word, at);
         }
@@ -197,7 +224,34 @@ impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
     }
 }
 
-impl<F: Rule, const W: usize> Drive for SuffixCursor<'_, F, W> {}
+impl<F: Rule, const W: usize> Drive for SuffixCursor<'_, F, W> {
+    /// It does not count what it plays, so the table, whose rows a sink may cache, is never started afresh.
+    fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
+        if F::VARIES || W == 0 || limit == 0 {
+            return self.visit(limit, |object| sink.object(object));
+        }
+        sink.object(self.object());
+        let (mut left, len) = (limit - 1, self.word.len);
+        while left > 0
+            && let Some(change) = self.advance()
+        {
+            sink.object(self.object());
+            left -= 1;
+            let Some((at, rows)) = self.run(change.start, left, limit >= MIN_VISIT) else {
+                continue;
+            };
+            left -= rows.len() as u64;
+            if F::REARRANGES {
+                let run = (&self.rows[rows], self.values(at));
+                sink.arrangements(&mut self.word.cells, (at, len), run);
+            } else {
+                sink.run(&mut self.word.cells, Run { len, at, kept: 0, table: &self.rows, rows });
+            }
+            self.rule.restate(&mut self.word, at);
+        }
+        limit - left
+    }
+}
 
 /// Implements [`Family`](crate::Family) and its companions for a [`Rule`] with windows of `$width`
 /// cells. The type has a field `count`, and methods `rank_of` and `word_at` that need not check.
@@ -228,8 +282,6 @@ macro_rules! lexical_family {
                 self.cursor_at(rank).map(|fresh| cursor.move_to(fresh))
             }
         }
-
-        $crate::family::prefixes::prefixes_by_tree!($family);
     };
 }
 pub(crate) use lexical_family;

@@ -4,19 +4,21 @@
 //! |---|---|
 //! | [`counting`], [`combinadic`], [`ways`], [`whole`] | Counts and ranks |
 //! | [`lexical`], [`odometer`] | Whole cursors: for orders that rewrite a suffix, and for reflected Gray codes |
-//! | [`runs`], [`change_runs`], [`each`] | The tuned loops, which replay runs of steps |
+//! | [`runs`], [`each`], [`hot`] | The tuned loops, which replay runs of steps |
 //! | [`cells`], [`bitset`] | A cursor's storage |
+//! | [`unplaced`] | The prefixes of arrangements |
 //! | [`work`] | Counts the work of a step, for tests |
 
 pub(crate) mod bitset;
 pub(crate) mod cells;
-pub(crate) mod change_runs;
 pub(crate) mod combinadic;
 pub(crate) mod counting;
 pub(crate) mod each;
+pub(crate) mod hot;
 pub(crate) mod lexical;
 pub(crate) mod odometer;
 pub(crate) mod runs;
+pub(crate) mod unplaced;
 pub(crate) mod ways;
 pub(crate) mod whole;
 pub(crate) mod work;

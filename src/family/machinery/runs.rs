@@ -20,6 +20,20 @@ pub(crate) trait Sink {
     /// Makes each write to `object`, and takes it after each.
     fn writes(&mut self, object: &mut [u32], run: Writes<'_>);
 
+    /// Takes `cells[..len]` with each row in the window at `at`, and leaves the last there. A row
+    /// holds indices into `values`.
+    fn arrangements<const W: usize>(
+        &mut self,
+        cells: &mut [u32],
+        (at, len): (usize, usize),
+        (rows, values): (&[[u32; W]], [u32; 8]),
+    ) {
+        for row in rows {
+            cells[at..][..W].copy_from_slice(&row.map(|index| values[index as usize % 8]));
+            self.object(&cells[..len]);
+        }
+    }
+
     /// Takes `object` with each of these as its last number.
     fn sweep(&mut self, object: &mut [u32], lasts: &[u32]) {
         for &last in lasts {

@@ -59,7 +59,7 @@ mod tests {
     #[test]
     fn multisets_are_loopless() {
         for (cap, share) in [(1, 2), (3, 1), (2, 300)] {
-            assert_loopless(20, |n| {
+            assert_loopless(60, |n| {
                 Multiset::new(&vec![cap; n as usize], (n / share).max(2)).unwrap()
             });
         }

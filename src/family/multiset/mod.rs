@@ -5,21 +5,22 @@
 //! finished. A node with one child turns its level round only if it is on the very first path.
 //! Kinds with cap 0 have no level.
 //!
-//! [`ranks`] finds the directions at any rank, and [`walk`] steps from there.
+//! [`ranks`] finds the directions at any rank, and [`walk`] steps from there. The [`cursor`] spares
+//! it most steps, some of them by [`recordings`].
 
+mod cursor;
 mod ranks;
+mod recordings;
 pub(super) mod walk;
 
-use super::cells::Cells;
-use super::change_runs::{ChangeMemo, WindowedChanges, replay_changes};
-use super::each::Each;
-use super::runs::{self, Drive, Memo, Sink, Windowed};
-use super::{Cursor, Family, Move, Tree, first_in, sum};
+pub use cursor::MultisetCursor;
+
+use super::{Family, Move, Tree, first_in, sum};
 use super::{check_cells, check_length, check_rank, check_sum};
 use crate::error::{Result, ensure};
 use num_bigint::BigUint;
 use ranks::Ranks;
-use walk::{WINDOW, Walk};
+use walk::Walk;
 
 /// The ways to choose `choose` items from kinds that have `caps[i]` copies each, as a count per
 /// kind, in Takaoka's Gray order. A step moves one unit between two kinds, in constant time.
@@ -82,30 +83,11 @@ impl Family for Multiset {
     }
 
     fn cursor_at(&self, rank: &BigUint) -> Result<MultisetCursor<'_>> {
-        let walk = self.walk_at(rank)?;
-        let mut cells = vec![0; self.caps.len() + WINDOW];
-        for (&kind, &count) in self.kinds.iter().zip(walk.counts()) {
-            cells[kind as usize] = count;
-        }
-        // A window of levels must also be a window of cells.
-        let at = walk.has_window().then(|| self.kinds[walk.window()] as usize);
-        let at = at.filter(|&at| self.caps[at..].iter().all(|&cap| cap > 0));
-        let memo = at.map(|_| Memo::default());
-        let (change_memo, at) = (at.map(|_| ChangeMemo::default()), at.unwrap_or(0));
-        Ok(MultisetCursor {
-            space: self,
-            walk,
-            cells: Cells::new(cells, at),
-            at,
-            memo,
-            change_memo,
-        })
+        self.walk_at(rank).map(|walk| MultisetCursor::new(self, walk))
     }
 
     fn seek<'a>(&'a self, cursor: &mut MultisetCursor<'a>, rank: &BigUint) -> Result<()> {
-        let change_memo = cursor.change_memo.take();
-        self.cursor_at(rank)
-            .map(|fresh| runs::seek(cursor, MultisetCursor { change_memo, ..fresh }))
+        self.cursor_at(rank).map(|fresh| cursor.move_to(fresh))
     }
 }
 
@@ -145,114 +127,5 @@ impl super::Prefixes for Multiset {
     #[inline(always)]
     fn classify_stem(&self, len: usize, &(left, _): &(u64, u64)) -> (bool, bool) {
         (len == self.caps.len() && left == 0, len == self.caps.len())
-    }
-}
-
-/// The cursor of [`Multiset`].
-#[derive(Clone, Debug)]
-pub struct MultisetCursor<'a> {
-    space: &'a Multiset,
-    walk: Walk<'a>,
-    /// The count of each kind, then `WINDOW` spare cells.
-    cells: Cells,
-    /// The window's first cell.
-    at: usize,
-    memo: Option<Memo<WINDOW>>,
-    change_memo: Option<ChangeMemo<WINDOW, [u32; 2]>>,
-}
-
-impl Cursor for MultisetCursor<'_> {
-    type Change = Move;
-
-    #[inline]
-    fn object(&self) -> &[u32] {
-        &self.cells[..self.space.caps.len()]
-    }
-
-    #[inline(always)]
-    fn advance(&mut self) -> Option<Move> {
-        let Move { from, to } = self.walk.step()?;
-        let (kinds, counts, cells) = (&self.space.kinds, self.walk.counts(), &mut *self.cells);
-        let (left, arrived) = (counts[from], counts[to]);
-        let (from, to) = (kinds[from] as usize, kinds[to] as usize);
-        (cells[from], cells[to]) = (left, arrived);
-        Some(Move { from, to })
-    }
-
-    #[inline]
-    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
-        self.drive(limit, &mut Each(visit))
-    }
-
-    #[inline]
-    fn visit_changes(&mut self, limit: u64, visit: impl FnMut(&[u32], Move)) -> u64 {
-        replay_changes(self, limit, visit)
-    }
-}
-
-impl WindowedChanges<WINDOW> for MultisetCursor<'_> {
-    type Short = [u32; 2];
-
-    fn change_memo(&mut self) -> &mut Option<ChangeMemo<WINDOW, [u32; 2]>> {
-        &mut self.change_memo
-    }
-
-    #[inline]
-    fn shorten(&self, &Move { from, to }: &Move) -> Option<[u32; 2]> {
-        (from.min(to) >= self.at).then_some([from as u32, to as u32])
-    }
-
-    #[inline]
-    fn lengthen([from, to]: [u32; 2], _: usize) -> Move {
-        Move { from: from as usize, to: to as usize }
-    }
-
-    #[inline]
-    fn land_open(&mut self, mark: u64) {
-        self.walk.land_open(&self.cells[self.at..], mark);
-    }
-}
-
-impl Windowed<WINDOW> for MultisetCursor<'_> {
-    fn memo(&mut self) -> &mut Option<Memo<WINDOW>> {
-        &mut self.memo
-    }
-
-    #[inline]
-    fn step(&mut self) -> Option<bool> {
-        self.advance().map(|Move { from, to }| from.min(to) < self.at)
-    }
-
-    #[inline]
-    fn run(&self) -> Option<(usize, u64)> {
-        Some((self.at, self.walk.key()))
-    }
-
-    #[inline]
-    fn cells(&mut self) -> &mut [u32] {
-        &mut self.cells
-    }
-
-    fn mark(&self) -> u64 {
-        self.walk.mark()
-    }
-
-    #[inline]
-    fn land(&mut self, mark: u64) {
-        self.walk.land(mark);
-    }
-
-    #[inline]
-    fn prepare(&mut self) {
-        if let Some(counts) = self.walk.unfold() {
-            self.cells[self.at..][..counts.len()].copy_from_slice(counts);
-        }
-    }
-}
-
-impl Drive for MultisetCursor<'_> {
-    #[inline]
-    fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
-        runs::replay(self, limit, sink)
     }
 }

@@ -43,6 +43,15 @@ pub(in crate::family) struct Walk<'a> {
     directions: u64,
 }
 
+/// All that there is to move in some subtree.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Lone {
+    #[default]
+    Unit,
+    /// The room for one more unit.
+    Hole,
+}
+
 /// The active levels: a stack, or where there are at most 64, a word.
 #[derive(Clone, Debug)]
 struct Active {
@@ -225,6 +234,47 @@ impl<'a> Walk<'a> {
         let fresh = mover + 1..self.branching(ends);
         self.active.stack.as_mut()?.push(fresh);
         Some(Move { from, to })
+    }
+
+    /// What the levels after `mover` hold, if that is one unit or all but one, and they are several.
+    #[inline(always)]
+    pub(super) fn lone_after(&self, mover: usize) -> Option<Lone> {
+        let (unit, hole) = self.ends();
+        if mover + 3 > self.caps.len() {
+            None
+        } else if self.non_empty.after(mover) == Some(unit) && self.counts[unit] == 1 {
+            Some(Lone::Unit)
+        } else {
+            let is_lone = self.non_full.after(mover) == Some(hole);
+            (is_lone && self.counts[hole] + 1 == self.caps[hole]).then_some(Lone::Hole)
+        }
+    }
+
+    /// Takes all the steps of the subtree that has just begun at level `first`, and lists in `order`
+    /// the kinds that its lone unit or hole visits. Those are the levels that start with it, then the
+    /// final one, then the others backward. Each but the final one turns round.
+    #[inline(always)]
+    pub(super) fn sweep(&mut self, first: usize, lone: Lone, kinds: &[u32], order: &mut Vec<u32>) {
+        let (last, is_hole) = (self.caps.len() - 1, lone == Lone::Hole);
+        let gain = if is_hole { u32::MAX } else { 1 };
+        let start = if is_hole { self.ends().1 } else { self.ends().0 };
+        self.counts[start] = self.counts[start].wrapping_sub(gain);
+        self.file(start);
+
+        order.resize(order.len().max(self.caps.len() - first), 0);
+        let (mut front, mut back) = (0, last - first);
+        for (upward, &kind) in self.upward[first..last].iter_mut().zip(&kinds[first..last]) {
+            let starts_with_it = usize::from(*upward == is_hole);
+            // One of the two is written again later.
+            (order[front], order[back]) = (kind, kind);
+            (front, back, *upward) = (front + starts_with_it, back + starts_with_it - 1, !*upward);
+        }
+        order[front] = kinds[last];
+        let end = (first..last).find(|&level| self.upward[level] == is_hole).unwrap_or(last);
+        if is_hole { &mut self.donors } else { &mut self.takers }.turn(first..last);
+        self.active.truncate(first);
+        self.counts[end] = self.counts[end].wrapping_add(gain);
+        self.file(end);
     }
 
     /// The first level of the window.

@@ -171,4 +171,33 @@ impl Tree for Partitions {
     }
 }
 
+impl super::Prefixes for Partitions {
+    /// What is left of the total, and the greatest part that may follow.
+    type Stem = (u32, u32);
+
+    fn empty_stem(&self) -> Self::Stem {
+        (self.total, if self.count == BigUint::ZERO { 0 } else { self.max_part })
+    }
+
+    #[inline(always)]
+    fn extend_stem(
+        &self,
+        len: usize,
+        &(rest, most): &Self::Stem,
+        mut visit: impl FnMut(u32, Self::Stem),
+    ) {
+        let most = if len < self.parts.1 as usize { most } else { 0 };
+        for part in 1..most.min(rest.saturating_sub(self.reserve(len + 1))) + 1 {
+            if self.has_room(len + 1, part, rest - part) {
+                visit(part, (rest - part, self.most_after(part)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, &(rest, _): &Self::Stem) -> (bool, bool) {
+        (rest == 0 && len >= self.parts.0 as usize, rest == 0)
+    }
+}
+
 lexical_family!(Partitions, WINDOW);

@@ -5,6 +5,7 @@
 use super::script::{self, Line, Values, WINDOW};
 use super::walk::Walk;
 use crate::family::change::Log;
+use crate::family::hot::hot;
 use crate::family::runs::{Drive, Run, Sink};
 use crate::family::work::tick;
 use crate::family::{Cursor, Edits};
@@ -112,19 +113,24 @@ impl PermutationsCursor {
     }
 }
 
-/// Not inlined, and with each slice an argument of its own, for the reason in [`each`](crate::family::each).
-#[inline(never)]
+#[inline(always)]
 fn each_line(
     visit: &mut impl FnMut(&[u32], &Line, &Values),
     cells: &mut [u32],
     lines: &[Line],
     values: Values,
 ) {
-    for line in lines {
-        let Some(window) = cells.last_chunk_mut() else { return };
-        line.write(&values, window);
-        visit(cells, line, &values);
-    }
+    hot(
+        (visit, cells, lines),
+        #[inline(always)]
+        move |visit, cells, lines| {
+            for line in lines {
+                let Some(window) = cells.last_chunk_mut() else { return };
+                line.write(&values, window);
+                visit(cells, line, &values);
+            }
+        },
+    );
 }
 
 impl Cursor for PermutationsCursor {

@@ -7,7 +7,6 @@
 
 mod cursor;
 mod script;
-mod stems;
 pub(super) mod walk;
 
 pub use cursor::PermutationsCursor;
@@ -188,3 +187,5 @@ impl Tree for Permutations {
         prefix.len() == self.sorted.len()
     }
 }
+
+super::unplaced::arranging_prefixes!(Permutations, |space| space.sorted.len());
