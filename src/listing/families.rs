@@ -1,5 +1,6 @@
 //! How each family is shown: one entry for each.
 
+use super::any::AnyFamily;
 use super::view::{Kind, Shown, View};
 use super::whole::Listing;
 use crate::family::*;
@@ -56,7 +57,7 @@ macro_rules! views {
         impl From<$family> for Listing {
             fn from($space: $family) -> Self {
                 let view = $view;
-                Self::new($space, view)
+                Self::new(AnyFamily::new($space), view)
             }
         }
     )+};

@@ -11,17 +11,18 @@
 //! # Ok::<(), enumerant::Error>(())
 //! ```
 
-// `families` gives each family a `view`, which says how its objects are shown. `space` hides its
-// type and runs it on the engine, or lends it to `rows`. A `writer` puts objects in a format, by `lines` into a `buffer`,
-// or as `words`. `draw` lays out pictures, some of them made of `tiles`.
+// `families` gives each family a `view`, which says how its objects are shown, and `any` hides its
+// type. `parallel` runs it on the engine, and `rows` on one thread. A `writer` puts objects in a format,
+// by `lines` into a `buffer`, or as `words`. `draw` lays out pictures, some of them made of `tiles`.
+mod any;
 mod buffer;
 mod contained;
 mod draw;
 mod families;
 mod format;
 mod lines;
+mod parallel;
 mod rows;
-mod space;
 mod tiles;
 mod view;
 mod whole;

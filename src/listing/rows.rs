@@ -1,11 +1,11 @@
 //! Objects as the rows of an array, read a batch at a time on one thread.
 
+use super::any::{AnyCursor, AnyFamily};
 use super::format::Format;
 use super::view::View;
 use super::writer::Writer;
 use crate::error::Result;
 use crate::family::check_rank;
-use crate::family::runs::Drive;
 use crate::{BigUint, Cursor, Family};
 use std::fmt;
 
@@ -23,14 +23,16 @@ const WALKABLE: u32 = 256;
 /// # Ok::<(), enumerant::Error>(())
 /// ```
 pub struct Rows<'a> {
-    place: Box<dyn Place + Send + 'a>,
+    space: &'a AnyFamily,
+    count: BigUint,
+    /// The cursor, and the rank of its object.
+    cursor: Option<(AnyCursor<'a>, BigUint)>,
     writer: Writer<'a>,
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new<F: Family<Cursor<'a>: Drive + Send>>(space: &'a F, view: &'a View) -> Self {
-        let place = Box::new(PlaceIn { space, count: space.count(), cursor: None });
-        Self { place, writer: Writer::new(view, Format::Npy) }
+    pub(super) fn new(space: &'a AnyFamily, view: &'a View) -> Self {
+        Self { space, count: space.count(), cursor: None, writer: Writer::new(view, Format::Npy) }
     }
 
     /// So many objects from the rank `start` of the whole family, as [`Format::Npy`] has them after
@@ -38,38 +40,12 @@ impl<'a> Rows<'a> {
     /// [`largest`](super::Listing::largest).
     pub fn read(&mut self, start: &BigUint, objects: u64) -> Result<&[u8]> {
         self.writer.buffer().clear();
-        if objects > 0 {
-            self.place.write(start, objects, &mut self.writer)?;
-        }
-        Ok(self.writer.buffer().as_bytes())
-    }
-}
-
-impl fmt::Debug for Rows<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Rows").finish_non_exhaustive()
-    }
-}
-
-trait Place {
-    fn write(&mut self, start: &BigUint, objects: u64, writer: &mut Writer) -> Result<()>;
-}
-
-struct PlaceIn<'a, F: Family> {
-    space: &'a F,
-    count: BigUint,
-    /// The cursor, and the rank of its object.
-    cursor: Option<(F::Cursor<'a>, BigUint)>,
-}
-
-impl<'a, F: Family<Cursor<'a>: Drive>> Place for PlaceIn<'a, F> {
-    fn write(&mut self, start: &BigUint, objects: u64, writer: &mut Writer) -> Result<()> {
-        let last = start + (objects - 1);
+        let Some(steps) = objects.checked_sub(1) else { return Ok(&[]) };
+        let last = start + steps;
         check_rank(&last, &self.count)?;
         let cursor = match &mut self.cursor {
             Some((cursor, rank)) => {
-                let gap = (*rank <= *start).then(|| u32::try_from(start - &*rank));
-                match gap {
+                match (*rank <= *start).then(|| u32::try_from(start - &*rank)) {
                     Some(Ok(gap @ ..=WALKABLE)) => (0..gap).for_each(|_| _ = cursor.advance()),
                     _ => self.space.seek(cursor, start)?,
                 }
@@ -78,7 +54,13 @@ impl<'a, F: Family<Cursor<'a>: Drive>> Place for PlaceIn<'a, F> {
             }
             none => &mut none.insert((self.space.cursor_at(start)?, last)).0,
         };
-        writer.write_from(cursor, objects);
-        Ok(())
+        cursor.write(objects, &mut self.writer);
+        Ok(self.writer.buffer().as_bytes())
+    }
+}
+
+impl fmt::Debug for Rows<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rows").finish_non_exhaustive()
     }
 }

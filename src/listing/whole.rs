@@ -1,21 +1,22 @@
 //! A family, the form of its objects, and the ranks to show.
 
+use super::any::AnyFamily;
 use super::contained::Contained;
 use super::draw;
 use super::format::Format;
+use super::parallel;
 use super::rows::Rows;
-use super::space::Space;
 use super::view::{Form, Kind, Shown, View};
 use super::writer::{Writer, header};
 use crate::error::{Result, ensure, error};
-use crate::family::{check_cells, check_rank, slice};
-use crate::{BigUint, Engine};
+use crate::family::{Objects, check_cells, check_rank, slice};
+use crate::{BigUint, Engine, Family};
 use std::fmt;
 use std::ops::Range;
 
 /// Any built-in family, ready to be shown. Make one with `Listing::from(family)`.
 pub struct Listing {
-    space: Box<dyn Space>,
+    space: AnyFamily,
     view: View,
     /// What [`write`](Self::write) and [`draw`](Self::draw) show.
     ranks: Range<BigUint>,
@@ -28,8 +29,8 @@ impl fmt::Debug for Listing {
 }
 
 impl Listing {
-    pub(super) fn new(space: impl Space + 'static, view: View) -> Self {
-        Self { ranks: BigUint::ZERO..space.count(), space: Box::new(space), view }
+    pub(super) fn new(space: AnyFamily, view: View) -> Self {
+        Self { ranks: BigUint::ZERO..space.count(), space, view }
     }
 
     /// The same objects in another form, if the family has it.
@@ -40,7 +41,7 @@ impl Listing {
                 check_cells("bits", n.into()).map(|()| (Shown::Bits, n as usize, 1))?
             }
             (Form::Items, Kind::Multiset(space)) => {
-                self.space = Box::new(Contained::new(space.clone())?);
+                self.space = AnyFamily::new(Contained::new(space.clone())?);
                 let last_kind = space.caps.iter().rposition(|&cap| cap > 0).unwrap_or(0);
                 (Shown::Plain, space.choose as usize, last_kind as u32)
             }
@@ -131,7 +132,7 @@ impl Listing {
 
     /// A reader of the objects as the rows of an array. It fails if they are not shown as numbers.
     pub fn rows(&self) -> Result<Rows<'_>> {
-        header(&self.view, Format::Npy, &BigUint::ZERO).map(|_| self.space.rows(&self.view))
+        header(&self.view, Format::Npy, &BigUint::ZERO).map(|_| Rows::new(&self.space, &self.view))
     }
 
     /// The object of this rank as a line of text, with its line end.
@@ -153,7 +154,7 @@ impl Listing {
         format: Format,
         mut sink: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        self.space.write(engine, (&self.view, format), &self.ranks, &mut sink)
+        parallel::write(&self.space, engine, (&self.view, format), &self.ranks, &mut sink)
     }
 
     /// The same for uniform draws from the whole family, as [`Family::samples`](crate::Family::samples)
@@ -165,13 +166,7 @@ impl Listing {
         (draws, seed): (u32, u64),
         mut sink: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        super::space::write_samples(
-            &*self.space,
-            engine,
-            (&self.view, format),
-            (draws, seed),
-            &mut sink,
-        )
+        parallel::write_samples(&self.space, engine, (&self.view, format), (draws, seed), &mut sink)
     }
 
     /// The objects as an SVG picture.
@@ -180,7 +175,7 @@ impl Listing {
             &self.view,
             &self.ranks,
             &self.count(),
-            &mut self.space.objects(self.ranks.clone()),
+            &mut Objects::new(&self.space, self.ranks.clone()),
         )
     }
 }

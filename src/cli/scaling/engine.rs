@@ -57,12 +57,12 @@ impl Trial {
         self.objects as f64 / spread(&self.seconds)[1]
     }
 
-    fn repeat(&mut self, space: &impl Family) -> Result<()> {
+    fn repeat(&mut self, fold: Fold) -> Result<()> {
         let mut engine = Engine::builder().threads(self.threads).pin(self.setting.pin).build()?;
         if self.setting.chunk > 0 {
             engine = engine.with_chunk_size(self.setting.chunk.into());
         }
-        self.seconds.push(seconds(|| fold(&engine, &space.between(0..self.objects)))?);
+        self.seconds.push(seconds(|| fold(&engine, self.objects))?);
         let [least, _, most] =
             spread(&engine.busy_times().iter().map(|time| time.as_secs_f64()).collect::<Vec<_>>());
         self.balances.push(if most > 0.0 { least / most } else { 1.0 });
@@ -74,9 +74,33 @@ impl Task for &EngineArgs {
     type Output = ();
 
     fn run(self, space: impl Family + Into<Listing>) -> Result<()> {
-        let (most, chunks) = (self.workers.engine()?.threads(), joined(&self.chunk_sizes));
         let objects =
             u64::try_from(space.count()).map_or(self.limit, |count| count.min(self.limit));
+        let measured =
+            self.measure(objects, &|engine, objects| fold(engine, &space.between(0..objects)))?;
+        measured.report(space.into().title())
+    }
+}
+
+/// Folds so many of the family's first objects.
+type Fold<'a> = &'a dyn Fn(&Engine, u64) -> Result<()>;
+
+struct Measured<'a> {
+    folder: Folder<'a>,
+    trials: Vec<Trial>,
+    costs: [Costs; 2],
+}
+
+impl Measured<'_> {
+    fn report(&self, title: &str) -> Result<()> {
+        let summary = report(&self.folder, title, &self.trials)?;
+        self.folder.summarise("engine.md", &(summary + &model::report(&self.folder, &self.costs)?))
+    }
+}
+
+impl EngineArgs {
+    fn measure(&self, objects: u64, fold: Fold) -> Result<Measured<'_>> {
+        let (most, chunks) = (self.workers.engine()?.threads(), joined(&self.chunk_sizes));
         require(
             objects > 0 && !chunks.is_empty(),
             "there is nothing to measure: the space or --chunk-sizes is empty",
@@ -102,26 +126,24 @@ impl Task for &EngineArgs {
             }
         }
         for _ in 0..self.repeats {
-            trials.iter_mut().try_for_each(|trial| trial.repeat(&space))?;
+            trials.iter_mut().try_for_each(|trial| trial.repeat(fold))?;
         }
-        let (tree, part) = (Uneven(objects.div_ceil(4)), space.between(0..objects));
+        let tree = Uneven(objects.div_ceil(4));
         let visit = self.visit_time()?;
         let costs = [
-            self.costs("ranks", visit, &|engine| fold(engine, &part))?,
+            self.costs("ranks", visit, &|engine| fold(engine, objects))?,
             self.costs("uneven tree", visit, &|engine| {
                 engine.backtrack(&tree).count(|node| node.seed % 2 == 0).map(drop)
             })?,
         ];
-        let summary = report(&folder, space.into().title(), &trials)?;
-        folder.summarise("engine.md", &(summary + &model::report(&folder, &costs)?))
+        Ok(Measured { folder, trials, costs })
     }
-}
 
-impl EngineArgs {
     /// A whole fold over a few objects, on the calling thread, which includes a visit to the scheduler's board.
     fn visit_time(&self) -> Result<f64> {
         let (engine, one) = (self.workers.engine()?, enumerant::family::Product::new(&[32])?);
-        let times: Result<Vec<_>> = (0..101).map(|_| seconds(|| fold(&engine, &one))).collect();
+        let times: Result<Vec<_>> =
+            (0..101).map(|_| seconds(|| fold(&engine, &one.between(0..32)))).collect();
         Ok(spread(&times?)[1])
     }
 
