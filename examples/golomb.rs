@@ -28,7 +28,7 @@ impl Backtrack for Rulers {
         Ruler { marks: 1, length: 0, back: 1, distances: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn children(&self, ruler: &Ruler, mut visit: impl FnMut(Ruler)) {
         // The gaps after the next mark all differ, so they add up to 1 + 2 + … at least.
         let Some(later) = self.marks.checked_sub(ruler.marks + 1) else { return };

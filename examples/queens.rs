@@ -44,7 +44,7 @@ impl Backtrack for Board {
         Attacks { columns: 0, left: 0, right: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn children(
         &self,
         &Attacks { columns, left, right }: &Attacks,

@@ -144,7 +144,7 @@ fn code_weights() -> Entry {
 }
 
 /// Seven cards, each adding to a key that a table scores.
-fn poker() -> Entry {
+fn poker() -> [Entry; 2] {
     let (keys, table) = (random(52, 9000), random(1 << 16, 10));
     let by_hand = |(keys, table): &(Vec<u64>, Vec<u64>)| {
         fn deal<const LAST: bool>(keys: &[u64], table: &[u64], left: usize, key: u64) -> u64 {
@@ -165,7 +165,23 @@ fn poker() -> Entry {
         };
         engine.backtrack(&keyed).fold(|| 0, step, |a, b| a + b).unwrap()
     };
-    race("7-card poker hands", 133_784_560.0, (keys, table), ours, by_hand)
+    // The tree stops a card short, and the score loops over the last.
+    let stopping_short = |engine: &Engine, (keys, table): &(Vec<u64>, Vec<u64>)| {
+        let sixes = Combinations::new(keys.len() as u32 - 1, 6).unwrap();
+        let keyed = sixes
+            .carrying((0, 0), |(key, _), _, card| Some((key + keys[card as usize], card as usize)));
+        let step = |sum: &mut u64, prefix: &Prefix<_, (u64, usize)>| {
+            if let Some(&(key, last)) = prefix.object() {
+                *sum += keys[last + 1..].iter().map(|own| table[(key + own) as usize]).sum::<u64>();
+            }
+        };
+        engine.backtrack(&keyed).fold(|| 0, step, |a, b| a + b).unwrap()
+    };
+    let (hands, data) = (133_784_560.0, (keys, table));
+    [
+        race("7-card poker hands", hands, data.clone(), stopping_short, by_hand),
+        race("7-card poker hands, by carrying alone", hands, data, ours, by_hand),
+    ]
 }
 
 #[derive(Clone)]
@@ -178,7 +194,7 @@ impl Backtrack for Queens {
         [0; 3]
     }
 
-    #[inline]
+    #[inline(always)]
     fn children(&self, &[columns, left, right]: &[u32; 3], mut visit: impl FnMut([u32; 3])) {
         let mut free = self.0 & !(columns | left | right);
         while free != 0 {
@@ -213,7 +229,7 @@ impl Backtrack for Rulers {
         (1, 0, 1, 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn children(
         &self,
         &(marks, length, mut back, distances): &Self::Node,
@@ -253,7 +269,7 @@ impl Backtrack for Assignment {
         (0, 0, 0, 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn children(
         &self,
         &(places, taken, len, cost): &Self::Node,
@@ -298,7 +314,7 @@ impl Backtrack for Journeys {
         (0, (1 << self.cities) - 2, 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn children(&self, &(city, unseen, length): &Self::Node, mut visit: impl FnMut(Self::Node)) {
         let mut rest = unseen;
         while rest != 0 {
@@ -439,7 +455,7 @@ fn paired() -> [Entry; 3] {
 }
 
 pub fn entries() -> Vec<Entry> {
-    let own = [code_weights(), poker()];
+    let own = [code_weights()].into_iter().chain(poker());
     let steps = [
         advance("compositions, 26 into 11", Compositions::new(26, 11)),
         advance("combinations, 14 of 30", Combinations::new(30, 14)),
@@ -449,8 +465,7 @@ pub fn entries() -> Vec<Entry> {
         advance("permutations of 11", Permutations::new(&(0..11).collect_vec())),
         advance("binary trees, 17 nodes", TaryTrees::new(2, 17)),
     ];
-    own.into_iter()
-        .chain(tours())
+    own.chain(tours())
         .chain(backtracking())
         .chain(evaluators())
         .chain(steps)

@@ -18,7 +18,7 @@
 ///         Attacks { columns: 0, left: 0, right: 0 }
 ///     }
 ///
-///     #[inline]
+///     #[inline(always)]
 ///     fn children(&self, &Attacks { columns, left, right }: &Attacks, mut visit: impl FnMut(Attacks)) {
 ///         let mut free = !(columns | left | right) & ((1 << self.0) - 1);
 ///         while free != 0 {
@@ -48,8 +48,8 @@ pub trait Backtrack: Sync {
     /// The state at the start.
     fn root(&self) -> Self::Node;
 
-    /// Gives `visit` each child of `node` in turn. Mark it `#[inline]`, so that it is compiled into the
-    /// recursion, with the instructions of the CPU at hand.
+    /// Gives `visit` each child of `node` in turn. Mark it `#[inline(always)]`, so that it is compiled into
+    /// the recursion, with the instructions of the CPU at hand.
     fn children(&self, node: &Self::Node, visit: impl FnMut(Self::Node));
 
     /// May say that a node has no children, which spares a call.

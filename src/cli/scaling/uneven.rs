@@ -17,7 +17,7 @@ impl Backtrack for Uneven {
         Subtree { nodes: self.0, seed: 1 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn children(&self, node: &Subtree, mut visit: impl FnMut(Subtree)) {
         let seed = node.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
         let small = (node.nodes - 1) >> (2 + seed % 3);

@@ -26,13 +26,15 @@ pub(super) struct Trail<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Place<'a> {
     edge: &'a Path,
-    trail: Option<&'a Trail<'a>>,
+    trail: Option<Trail<'a>>,
 }
 
 impl Place<'_> {
     pub fn path(self) -> Path {
         let mut path = self.edge.clone();
-        path.extend(std::iter::successors(self.trail, |trail| trail.above).map(|trail| trail.key));
+        path.extend(
+            std::iter::successors(self.trail, |trail| trail.above.copied()).map(|trail| trail.key),
+        );
         path[self.edge.len()..].reverse();
         path
     }
@@ -58,9 +60,9 @@ pub(super) trait Visitor<Node> {
     fn refresh(&mut self, _: Place) {}
 }
 
-pub(super) struct Descent<'a, T, V> {
+/// The visitor is kept apart from this, so that the compiler knows that nothing else points into it.
+pub(super) struct Descent<'a, T> {
     tree: &'a T,
-    pub visitor: V,
     fuel: i64,
     /// The path of the current node of the edge.
     edge: Path,
@@ -73,128 +75,164 @@ pub(super) struct Descent<'a, T, V> {
     rest: Option<Vec<Span>>,
 }
 
-impl<'a, T: Backtrack, V: Visitor<T::Node>> Descent<'a, T, V> {
-    pub fn new(
-        tree: &'a T,
-        visitor: V,
-        span: &'a Span,
-        dealer: &'a Dealer,
-        signals: &'a Signals,
-    ) -> Self {
+impl<'a, T: Backtrack> Descent<'a, T> {
+    pub fn new(tree: &'a T, span: &'a Span, dealer: &'a Dealer, signals: &'a Signals) -> Self {
         let (listener, tank) = (signals.listen(), (1, Instant::now()));
-        Self { tree, visitor, fuel: 1, edge: Path::new(), span, dealer, listener, tank, rest: None }
+        Self { tree, fuel: 1, edge: Path::new(), span, dealer, listener, tank, rest: None }
     }
 
     /// Returns the spans that it left for later.
-    pub fn run(&mut self) -> Vec<Span> {
-        self.visitor.refresh(Place { edge: &self.span.from, trail: None });
-        self.along_edge(&self.tree.root());
+    pub fn run(&mut self, visitor: &mut impl Visitor<T::Node>) -> Vec<Span> {
+        visitor.refresh(Place { edge: &self.span.from, trail: None });
+        self.along_edge(visitor, &self.tree.root());
         self.rest.take().unwrap_or_default()
     }
 
     /// One call for each node that has children, as in the user's own recursion.
     #[inline(always)]
-    fn below(&mut self, cpu: impl Cpu, node: &T::Node, above: Option<&Trail>) {
+    fn below(
+        &mut self,
+        visitor: &mut impl Visitor<T::Node>,
+        cpu: impl Cpu,
+        node: &T::Node,
+        above: Option<&Trail>,
+    ) {
         cpu.run(
-            (self, &mut (), node),
+            (self, visitor, node),
             #[inline(always)]
-            move |this, (), node| this.children(cpu, node, above),
+            move |this, visitor, node| this.children(visitor, cpu, node, above),
         );
     }
 
+    /// Most children go no further. For those, nothing here has its address taken, so all stays in registers.
     #[inline(always)]
-    fn children(&mut self, cpu: impl Cpu, node: &T::Node, above: Option<&Trail>) {
-        let mut key = 0;
+    fn children(
+        &mut self,
+        visitor: &mut impl Visitor<T::Node>,
+        cpu: impl Cpu,
+        node: &T::Node,
+        above: Option<&Trail>,
+    ) {
+        let (mut key, mut fuel) = (0, self.fuel);
         self.tree.children(
             node,
             #[inline(always)]
             |child| {
                 let trail = Trail { key, above };
                 key += 1;
-                if self.reach(&child, Some(&trail)) && !self.tree.is_leaf(&child) {
-                    match self.tree.most_leaves(&child).map(i64::from) {
-                        Some(leaves) if leaves <= self.fuel => {
-                            self.among_leaves(&child, &trail, leaves)
-                        }
-                        _ => self.below(cpu, &child, Some(&trail)),
+                if !self.reach(visitor, &child, Some(trail), &mut fuel) || self.tree.is_leaf(&child)
+                {
+                    return;
+                }
+                match self.tree.most_leaves(&child).map(i64::from) {
+                    Some(leaves) if leaves <= fuel => {
+                        fuel = if self.among_leaves(visitor, &child, trail) {
+                            fuel - leaves
+                        } else {
+                            0
+                        };
+                    }
+                    _ => {
+                        self.fuel = fuel;
+                        self.below(visitor, cpu, &{ child }, Some(&{ trail }));
+                        fuel = self.fuel;
                     }
                 }
             },
         );
+        self.fuel = fuel;
     }
 
-    /// Most nodes are leaves. Paid for in advance, they take a loop with nothing of ours in it.
+    /// Most nodes are leaves. Paid for in advance, they take a loop with nothing of ours in it. False
+    /// if one of them has stopped the search.
     #[inline(always)]
-    fn among_leaves(&mut self, node: &T::Node, above: &Trail, leaves: i64) {
+    fn among_leaves(
+        &mut self,
+        visitor: &mut impl Visitor<T::Node>,
+        node: &T::Node,
+        above: Trail,
+    ) -> bool {
         let (mut key, mut stopped) = (0, false);
         self.tree.leaves(
             node,
             #[inline(always)]
             |leaf| {
                 let place =
-                    Place { edge: &self.edge, trail: Some(&Trail { key, above: Some(above) }) };
-                stopped = stopped || matches!(self.visitor.visit(&leaf, place), Next::Stop);
+                    Place { edge: &self.edge, trail: Some(Trail { key, above: Some(&above) }) };
+                stopped = stopped || matches!(visitor.visit(&leaf, place), Next::Stop);
                 key += 1;
             },
         );
-        self.fuel -= leaves;
         if stopped {
-            (self.fuel, self.rest) = (0, Some(Vec::new()));
+            self.rest = Some(Vec::new());
         }
+        !stopped
     }
 
     /// Visits a node, and says whether to go on to its children.
     #[inline(always)]
-    fn reach(&mut self, node: &T::Node, trail: Option<&Trail>) -> bool {
-        self.fuel -= 1;
-        if self.fuel < 0 && !self.refuel(trail) {
-            return false;
+    fn reach(
+        &mut self,
+        visitor: &mut impl Visitor<T::Node>,
+        node: &T::Node,
+        trail: Option<Trail>,
+        fuel: &mut i64,
+    ) -> bool {
+        *fuel -= 1;
+        if *fuel < 0 {
+            *fuel = self.refuel(trail.map(|trail| trail.key), trail.and_then(|trail| trail.above));
+            if *fuel == 0 {
+                return false;
+            }
+            visitor.refresh(Place { edge: &self.edge, trail });
         }
-        match self.visitor.visit(node, Place { edge: &self.edge, trail }) {
+        match visitor.visit(node, Place { edge: &self.edge, trail }) {
             Next::Descend => true,
             Next::Skip => false,
             Next::Stop => {
-                (self.fuel, self.rest) = (0, Some(Vec::new()));
+                (*fuel, self.rest) = (0, Some(Vec::new()));
                 false
             }
         }
     }
 
+    /// New fuel, or none if it is to halt. It takes the trail apart, so as to get it in registers.
     #[cold]
-    fn refuel(&mut self, trail: Option<&Trail>) -> bool {
-        let place = Place { edge: &self.edge, trail };
+    fn refuel(&mut self, key: Option<u64>, above: Option<&Trail>) -> i64 {
+        let place = Place { edge: &self.edge, trail: key.map(|key| Trail { key, above }) };
         if self.rest.is_none() && self.listener.is_called() {
             self.rest = Some(split(self.span, place.path()));
         }
         if self.rest.is_some() {
-            return false;
+            return 0;
         }
-        self.visitor.refresh(place);
         let (given, now) = (self.tank.0, Instant::now());
-        self.fuel = if now - self.tank.1 < LOOK_EVERY { 2 * given } else { given / 2 + 1 };
-        self.tank = (self.fuel, now);
-        true
+        self.tank = (if now - self.tank.1 < LOOK_EVERY { 2 * given } else { given / 2 + 1 }, now);
+        self.tank.0
     }
 
     /// Takes the node at `edge`, some of whose subtree is in the span.
-    fn along_edge(&mut self, node: &T::Node) {
+    fn along_edge(&mut self, visitor: &mut impl Visitor<T::Node>, node: &T::Node) {
         let (Span { from, to }, depth) = (self.span, self.edge.len());
         let (is_in_span, is_ours) = (self.edge >= *from, self.dealer.owns(&self.edge));
         if !is_ours && depth >= self.dealer.depth {
             return;
         }
         let descends = if is_in_span && is_ours {
-            self.reach(node, None)
+            let mut fuel = self.fuel;
+            let descends = self.reach(visitor, node, None, &mut fuel);
+            self.fuel = fuel;
+            descends
         } else {
-            self.visitor.may_matter(node)
+            visitor.may_matter(node)
         };
         if !descends {
             return;
         }
         if is_in_span && !to.starts_with(&self.edge) && depth >= self.dealer.depth {
             return match Modern::detect() {
-                Some(cpu) => self.below(cpu, node, None),
-                None => self.below(Baseline, node, None),
+                Some(cpu) => self.below(visitor, cpu, node, None),
+                None => self.below(visitor, Baseline, node, None),
             };
         }
         // The children from `first` to `last` meet the span, and only those two may stick out of it.
@@ -204,7 +242,7 @@ impl<'a, T: Backtrack, V: Visitor<T::Node>> Descent<'a, T, V> {
             if (first..=last).contains(&key) && self.rest.is_none() {
                 self.edge.push(key);
                 if self.edge < *to {
-                    self.along_edge(&child);
+                    self.along_edge(visitor, &child);
                 }
                 self.edge.pop();
             }

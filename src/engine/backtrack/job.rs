@@ -31,9 +31,8 @@ impl<T: Backtrack, P: Purpose<T::Node>> Job for Search<'_, T, P> {
     }
 
     fn run(&self, (): &mut (), span: &Span, signals: &Signals) -> Result<(P::Part, Vec<Span>)> {
-        let mut descent =
-            Descent::new(self.tree, self.purpose.begin(), span, &self.dealer, signals);
-        let rest = descent.run();
-        Ok((P::end(descent.visitor), rest))
+        let mut visitor = self.purpose.begin();
+        let rest = Descent::new(self.tree, span, &self.dealer, signals).run(&mut visitor);
+        Ok((P::end(visitor), rest))
     }
 }

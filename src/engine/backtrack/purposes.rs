@@ -187,8 +187,7 @@ impl<Node, S: PartialOrd + Clone, F: Fn(&Node) -> Option<S>, B: Fn(&Node) -> S> 
             && !self.loses(&score)
             && score.partial_cmp(&score) == Some(Ordering::Equal)
         {
-            self.shared.offer((score, place.path()));
-            Visitor::<Node>::refresh(self, place);
+            self.offer(score, place);
         }
         Next::Descend
     }
@@ -198,8 +197,21 @@ impl<Node, S: PartialOrd + Clone, F: Fn(&Node) -> Option<S>, B: Fn(&Node) -> S> 
         !self.loses(&(self.shared.bound)(node))
     }
 
-    #[inline(never)]
     fn refresh(&mut self, place: Place) {
+        self.catch_up(place);
+    }
+}
+
+impl<S: PartialOrd + Clone, F, B> Ranking<'_, S, F, B> {
+    #[cold]
+    #[inline(never)]
+    fn offer(&mut self, score: S, place: Place) {
+        self.shared.offer((score, place.path()));
+        self.catch_up(place);
+    }
+
+    #[inline(never)]
+    fn catch_up(&mut self, place: Place) {
         let version = self.shared.cutoff.version();
         if version != self.settled_version
             && let Some(last) = self.shared.cutoff.get()
