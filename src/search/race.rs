@@ -25,7 +25,7 @@ pub(super) fn race(
     while !shortcuts.is_empty() && !spans.is_empty() && !engine.stop.is_due() {
         let mut index = 0;
         while let Some(shortcut) = shortcuts.get_mut(index) {
-            let outcome = shortcut.advance(turn);
+            let outcome = shortcut.advance(turn, &mut || gatherer.tick(&spans));
             gatherer.bound = gatherer.bound.take().into_iter().chain(shortcut.bound()).min();
             match outcome {
                 Ok(Turn::Unfinished) => index += 1,

@@ -7,7 +7,7 @@ use super::model::{Aim, Entry, Model};
 use super::observer::{Observer, Status};
 use super::outcome::{Outcome, Presenter};
 use super::settings::Settings;
-use super::shortcuts::Context;
+use super::shortcuts::{Context, Pulse};
 use super::store::file::File;
 use super::store::state::State;
 use super::walk::dealer::Shard;
@@ -105,8 +105,22 @@ impl Run {
     }
 }
 
+/// Passes the beat of a shortcut's own search on to the main one.
+struct Relay<'a>(Pulse<'a>);
+
+impl Observer for Relay<'_> {
+    fn progress(&mut self, _: &Status) -> Result<()> {
+        (self.0)()
+    }
+}
+
 /// The best match of a model that a shortcut has made, on this machine and unsaved; and about the effort.
-fn solve(model: &Model, settings: &Settings, engine: &Engine) -> Result<(Option<Entry>, u64)> {
+fn solve(
+    model: &Model,
+    settings: &Settings,
+    engine: &Engine,
+    pulse: Pulse,
+) -> Result<(Option<Entry>, u64)> {
     // There are many such searches, so each gets small tables.
     let settings =
         Settings { tail_bytes: settings.tail_bytes / 64, memory: settings.memory / 2, ..*settings };
@@ -116,7 +130,7 @@ fn solve(model: &Model, settings: &Settings, engine: &Engine) -> Result<(Option<
         run: &run,
         engine: engine.clone(),
         file: None,
-        observer: &mut (),
+        observer: &mut Relay(pulse),
         drive,
         has_started: true,
     };
@@ -157,7 +171,7 @@ impl Session<'_> {
     fn search(&mut self, model: &Model, saved: Option<State>, evaluated: u128) -> Result<Outcome> {
         let (Run { settings, shard, has_helpers, .. }, stop) =
             (self.run, preparation(&self.engine));
-        let relaxation = Relaxation::new(model, &stop)?;
+        let relaxation = Relaxation::new(model, settings, &stop)?;
         let relaxation = relaxation.as_ref();
         let mut state = saved.unwrap_or_else(|| {
             State::new(model, course::choose(model, relaxation, *shard, settings), evaluated)
@@ -191,7 +205,7 @@ impl Session<'_> {
                 relaxation,
                 engine,
                 allowance,
-                solve: &|model| solve(model, settings, engine),
+                solve: &|model, pulse| solve(model, settings, engine, pulse),
             },
             &walk,
             spans,

@@ -13,6 +13,8 @@ pub(crate) struct Settings {
     pub effort_per_entry: u64,
     /// The fewest entries for which a look-up table is built.
     pub smallest_lookup: usize,
+    /// A batch of look-ups starts at most this many items before the table's.
+    pub batch_reach: usize,
     /// Longer lists of tails are not swept: they repay the walker's time, and its bounds.
     pub longest_swept: usize,
     /// The most children that one sweep settles.
@@ -21,6 +23,10 @@ pub(crate) struct Settings {
     pub most_scanned: usize,
     /// The most bytes in the tables of tails that are scanned.
     pub tail_bytes: usize,
+    /// The fewest in a first, smaller stage of them.
+    pub first_tail_bytes: usize,
+    /// The most limits for which the simplex method is used, if nearly all are groups.
+    pub most_pivoted: usize,
     /// Whether to solve the linear relaxation at every node.
     pub relax_nodes: bool,
     /// The effort of the first turns in the race. With 0, every shortcut is tried however small the problem.
@@ -42,11 +48,14 @@ impl Default for Settings {
             simd: true,
             memory: 1 << 30,
             effort_per_entry: 20,
-            smallest_lookup: 1 << 18,
+            smallest_lookup: 1 << 14,
+            batch_reach: 8,
             longest_swept: 4096,
             most_swept: 512,
             most_scanned: 48,
             tail_bytes: 24 << 20,
+            first_tail_bytes: 32 << 10,
+            most_pivoted: 200,
             relax_nodes: false,
             first_turn: 300_000,
             most_plain_bits: 30,

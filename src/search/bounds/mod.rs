@@ -8,7 +8,7 @@
 //! |---|---|
 //! | [`extremes`] | The most that the remaining items can add to each inequality |
 //! | [`deadlines`] | The same for any number of sparse ones |
-//! | [`program`], [`simplex`] | The linear relaxation |
+//! | [`program`], [`simplex`], [`choices`] | The linear relaxation |
 //! | [`prices`] | Its prices at the root, which give more inequalities |
 //! | [`relaxed`] | Its prices at every node |
 //! | [`planes`], [`forms`] | Quadratics and ratios |
@@ -17,6 +17,7 @@
 //! | [`ordering`] | An order of the rows in which bounds bite early |
 
 mod bound;
+mod choices;
 pub(crate) mod deadlines;
 pub(crate) mod extremes;
 mod forms;

@@ -3,6 +3,7 @@
 //! For any prices p, a match's gain is at most its gain plus Σ p × (the slack of each test). That
 //! is one more linear sum, and its maximum is a bound that knows how much room the tests have left.
 
+use super::choices;
 use super::program::Program;
 use super::simplex::Simplex;
 use crate::Result;
@@ -11,6 +12,7 @@ use crate::search::model::inequalities::Surrogate;
 use crate::search::model::order::Order;
 use crate::search::model::tree::Tree;
 use crate::search::model::{Gain, Linear, Model};
+use crate::search::settings::Settings;
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
 
@@ -26,28 +28,35 @@ pub(crate) struct Relaxation<'a> {
     pub units: Vec<f64>,
 }
 
+/// Prices by limit, and units by item.
+fn by_simplex(model: &Model, program: &Program, stop: &Stop) -> (Vec<(usize, f64)>, Vec<f64>) {
+    // At most a small share of a scan's time.
+    let budget =
+        (model.outline.space.to_u64().unwrap_or(u64::MAX) / 1000).clamp(20_000, 500_000_000);
+    let mut simplex = Simplex::new(program);
+    let (weight, mut prices) = simplex
+        .solve(program, f64::NEG_INFINITY, &|simplex| simplex.effort < budget && !stop.is_due());
+    // Far enough along a ray, the bound is below any gain.
+    prices.iter_mut().for_each(|price| price.1 *= if weight == 0.0 { 1e6 } else { 1.0 });
+    (prices, simplex.values)
+}
+
 impl<'a> Relaxation<'a> {
     /// `None` unless the search is for the best of a linear gain.
-    pub fn new(model: &'a Model, stop: &Stop) -> Result<Option<Self>> {
+    pub fn new(model: &'a Model, settings: &Settings, stop: &Stop) -> Result<Option<Self>> {
         let (Gain::Linear(gain), Some(_)) = (&model.gain, model.outline.aim.top()) else {
             return Ok(None);
         };
         let rows = model.outline.free_rows();
         let order = Order::of(rows.iter().copied());
         let program = Program::new(model, gain, &order, &Tree::new(model, &order));
-        // At most a small share of a scan's time.
-        let budget =
-            (model.outline.space.to_u64().unwrap_or(u64::MAX) / 1000).clamp(20_000, 500_000_000);
-        let mut simplex = Simplex::new(&program);
-        let (weight, mut prices) = simplex.solve(&program, f64::NEG_INFINITY, &|simplex| {
-            simplex.effort < budget && !stop.is_due()
-        });
-        // Far enough along a ray, the bound is below any gain.
-        prices.iter_mut().for_each(|price| price.1 *= if weight == 0.0 { 1e6 } else { 1.0 });
+        let has_many_limits = program.limits.len() > settings.most_pivoted;
+        let by_choices = has_many_limits.then(|| choices::solve(&program, &|| !stop.is_due()));
+        let (mut prices, units) =
+            by_choices.flatten().unwrap_or_else(|| by_simplex(model, &program, stop));
         prices.retain(|price| price.1.is_finite());
         // Prices that were cut short would give another order, and shards must agree on it.
-        stop.check()
-            .map(|()| Some(Self { model, gain, rows, program, prices, units: simplex.values }))
+        stop.check().map(|()| Some(Self { model, gain, rows, program, prices, units }))
     }
 
     /// Bounds at the best prices and at some near them, which suit nodes with more or less room.

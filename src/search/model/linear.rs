@@ -69,7 +69,9 @@ impl Coefficients {
             if factor.is_one() {
                 break;
             }
-            factor = num_integer::Integer::gcd(&factor, value);
+            // A remainder is far cheaper than the crate's binary gcd, and is nearly always 0.
+            let rest = if factor.is_zero() { value.clone() } else { value % &factor };
+            factor = num_integer::Integer::gcd(&factor, &rest);
         }
         factor.max(BigInt::one())
     }

@@ -175,7 +175,7 @@ impl<'a> Trial<'a> {
                     .map(|(row, step)| step * (poly.linear[row as usize] + 0.5 * links(row)))
                     .sum::<f64>()
         };
-        self.effort += 20;
+        self.effort += 20 + 30 * model.atoms.len() as u64;
         if model.is_linear() {
             return Score { violation, gain: self.polys.last().map_or(0.0, value) };
         }

@@ -16,8 +16,7 @@ use crate::search::model::order::Order;
 use crate::search::model::tree::Tree;
 use crate::search::model::{Gains, Model, Pick};
 
-pub(crate) struct Formulas<'a> {
-    model: &'a Model,
+pub(crate) struct Formulas {
     /// The limbs of all atoms in turn, over the items.
     limbs: Vec<Column<f64>>,
     /// Each with its threshold, which for the gain is the incumbent's.
@@ -38,12 +37,12 @@ pub(crate) struct Scratch {
     pub ceilings: Vec<f64>,
 }
 
-impl<'a> Formulas<'a> {
+impl Formulas {
     pub fn bytes_per_tail(model: &Model) -> usize {
         model.atoms.iter().map(|atom| 24 * atom.limbs.len() + 24).sum()
     }
 
-    pub fn new(model: &'a Model, order: &Order, tree: &Tree, layout: &Layout) -> Self {
+    pub fn new(model: &Model, order: &Order, tree: &Tree, layout: &Layout) -> Self {
         let (atoms, units) = (model.atoms_over(order), tree.most_units());
         let gain = model
             .formula()
@@ -63,19 +62,20 @@ impl<'a> Formulas<'a> {
             .into_iter()
             .flat_map(|atom| atom.limbs)
             .map(|(_, limb)| Column::new(layout, limb));
-        Self { model, limbs: limbs.collect(), screens }
+        Self { limbs: limbs.collect(), screens }
     }
 
     /// Whether this selection passes the conditions with a gain that may reach the target; and if so,
     /// its gains if they are formulas. `rows` turns its picks of items into picks of rows.
     pub fn judge(
         &self,
+        model: &Model,
         scratch: &mut Scratch,
         picks: &[Pick],
         rows: impl FnOnce() -> Vec<Pick>,
         target: Target,
     ) -> Option<Option<Gains>> {
-        let (Scratch { limbs, digests, single, judge, .. }, model) = (scratch, self.model);
+        let Scratch { limbs, digests, single, judge, .. } = scratch;
         limbs.clear();
         limbs.extend(self.limbs.iter().map(|limb| limb.poly.value(picks)));
         single.read(model, |limb| [limbs[limb]]);
@@ -103,6 +103,7 @@ impl<'a> Formulas<'a> {
     /// condition; if not, they must be judged one by one, or so few are left that this is cheaper.
     pub fn filter(
         &self,
+        model: &Model,
         isa: Isa,
         tails @ (layout, batch): (&Layout, &Batch),
         scratch: &mut Scratch,
@@ -122,17 +123,18 @@ impl<'a> Formulas<'a> {
                 vectorized!(level, simd => screen.apply(simd, tails, crosses, threshold, hits));
             }
         }
-        if few(hits) || !self.model.aggregates.is_empty() {
+        if few(hits) || !model.aggregates.is_empty() {
             return false;
         }
         let level = isa.unwrap_or_else(fearless_simd::Level::baseline);
-        vectorized!(level, _simd => self.settle(tails, scratch, target, hits));
+        vectorized!(level, _simd => self.settle(model, tails, scratch, target, hits));
         true
     }
 
     #[inline(always)]
     fn settle(
         &self,
+        model: &Model,
         (layout, batch): (&Layout, &Batch),
         scratch: &mut Scratch,
         target: Target,
@@ -147,7 +149,7 @@ impl<'a> Formulas<'a> {
             let first = *group as usize * LANES;
             let start = batch.tails.start + first;
             enclosure.read(
-                self.model,
+                model,
                 #[inline(always)]
                 |limb| {
                     let (cross, own) = (&crosses[limb], &self.limbs[limb].own[start..][..LANES]);
@@ -160,7 +162,7 @@ impl<'a> Formulas<'a> {
                     values
                 },
             );
-            let truth = enclosure.passes(self.model, target);
+            let truth = enclosure.passes(model, target);
             *mask &= truth.possibly;
             let mut unsure = *mask & !truth.surely;
             while unsure != 0 {
@@ -169,7 +171,7 @@ impl<'a> Formulas<'a> {
                 let limbs = limbs.map(|(cross, limb)| {
                     cross.head + (limb.own[start + lane] + cross.sums[start + lane])
                 });
-                let gain = judge.gains(self.model, limbs, (&[], &[]));
+                let gain = judge.gains(model, limbs, (&[], &[]));
                 let fails = gain.is_none_or(|(gain, _)| {
                     target.to_beat.is_some_and(|incumbent| gain <= incumbent)
                 });

@@ -5,6 +5,7 @@ use crate::engine::signals::Signals;
 use crate::search::model::inequalities::{FAR, Inequalities};
 use crate::search::model::tree::Tree;
 use rayon::prelude::*;
+use std::hint::black_box;
 use std::ops::Range;
 
 /// The inequality that the tails are sorted by, and its opposite if there is one.
@@ -105,6 +106,18 @@ impl Index {
         buckets.push(sums.len() as u32);
         Some(Self { entries, least, most, dropped, place_bits, buckets, bucket_shift })
     }
+
+    /// Where a key should be in its bucket. Each look at a large table misses the cache, so it starts there.
+    #[inline]
+    fn guess(&self, key: i64) -> usize {
+        match *self.buckets.get((key >> self.bucket_shift) as usize..).unwrap_or_default() {
+            [start, end, ..] => {
+                let offset = (key & ((1 << self.bucket_shift) - 1)) as u128;
+                start as usize + ((u128::from(end - start) * offset) >> self.bucket_shift) as usize
+            }
+            _ => self.entries.len(),
+        }
+    }
 }
 
 impl Lookup {
@@ -156,18 +169,7 @@ impl Lookup {
         }
         let key = |sum: i64| (sum - index.least) >> index.dropped;
         let (low, high) = (key(least), key(most) + 1);
-        // Each look at a large table misses the cache, so it starts where the key should be in its bucket.
-        let guess = |key: i64| match *index
-            .buckets
-            .get((key >> index.bucket_shift) as usize..)
-            .unwrap_or_default()
-        {
-            [start, end, ..] => {
-                let offset = (key & ((1 << index.bucket_shift) - 1)) as u128;
-                start as usize + ((u128::from(end - start) * offset) >> index.bucket_shift) as usize
-            }
-            _ => entries.len(),
-        };
+        let guess = |key: i64| index.guess(key);
         if index.bucket_shift == 0 {
             return (&entries[guess(low)..guess(high)], index.dropped == 0);
         }
@@ -178,6 +180,19 @@ impl Lookup {
             high << index.place_bits,
         );
         (&entries[first..end], index.dropped == 0)
+    }
+
+    /// Brings into the cache what [`find`](Self::find) will read for each level and least sum. No
+    /// load here waits for another of its pass, so their misses overlap.
+    #[inline]
+    pub fn warm(&self, sums: impl Iterator<Item = (u64, i64)> + Clone) {
+        let guesses = sums.map(|(level, sum)| {
+            let index = &self.indexes[level as usize];
+            index.entries.start
+                + index.guess(sum.saturating_sub(index.least).max(0) >> index.dropped)
+        });
+        black_box(guesses.clone().fold(0, |all, at| all ^ at));
+        black_box(guesses.fold(0, |all, at| all ^ self.entries.get(at).unwrap_or(&0)));
     }
 
     /// The number of tails on this level, and the mask that gives an entry's place among them.

@@ -41,6 +41,11 @@ impl Lookups {
         }
     }
 
+    /// The effort that earns each.
+    pub fn prices(&self) -> impl Iterator<Item = u64> {
+        self.sizes.iter().map(|&size| size as u64 * self.effort_per_entry)
+    }
+
     pub fn has_table(&self) -> bool {
         self.current.lock().unwrap_or_else(PoisonError::into_inner).is_some()
     }

@@ -6,7 +6,7 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | [`layout`] | Which tails are tabulated, and where |
+//! | [`layout`], [`stages`] | Which tails are tabulated, where, and when |
 //! | [`tails`], [`squeeze`], [`kernel`], [`isa`], [`sweep`] | The linear part: every tail is compared, in vectors |
 //! | [`lookup`], [`lookups`] | Meeting in the middle: the tails are sorted, and only some are looked at |
 //! | [`formulas`], [`polynomials`], [`screen`], [`judge`] | The part that is not linear |
@@ -21,5 +21,6 @@ pub(crate) mod lookups;
 pub(crate) mod polynomials;
 mod screen;
 mod squeeze;
+pub(crate) mod stages;
 pub(crate) mod sweep;
 pub(crate) mod tails;

@@ -7,7 +7,7 @@
 //! Each floor is walked in two ways by turns: with the root's prices, and with new ones at each node.
 
 use super::core::Fixer;
-use super::shortcut::{Context, Shortcut, Solution, Turn};
+use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 use crate::Result;
 use crate::engine::job::Accept;
 use crate::engine::span::Span;
@@ -16,10 +16,13 @@ use crate::search::bounds::ordering::{Keys, arrange};
 use crate::search::bounds::prices::Relaxation;
 use crate::search::goals::Findings;
 use crate::search::model::Entry;
+use crate::search::model::order::Order;
 use crate::search::settings::Settings;
 use crate::search::walk::dealer::{Dealing, Shard};
 use crate::search::walk::job::Walk;
 use crate::search::walk::prepared::{Course, Prepared};
+use num_integer::Integer;
+use num_traits::{Signed, ToPrimitive};
 use std::ops::ControlFlow::Continue;
 
 /// Each turn copies the results, so there must not be very many.
@@ -84,6 +87,19 @@ impl<'a> Deepening<'a> {
         self.floor.clone().max(self.context.shared.cutoff.get().map(|entry| entry.gain))
     }
 
+    /// If every unit of the items costs something: the most that a match which reaches `target` can
+    /// take. A tree that knows its size has far better tables.
+    fn most_units(&self, order: &Order, target: &Value) -> Option<i64> {
+        let (gain, caps) = (self.relaxation.gain, &self.context.shared.model.outline.caps);
+        let cost = |&(row, is_flipped): &(u32, bool)| {
+            gain.coefficients.get(row).filter(|value| value.is_negative() && !is_flipped)
+        };
+        let least_cost =
+            -order.items.iter().map(cost).collect::<Option<Vec<_>>>()?.into_iter().max()?;
+        let sum = (target.to_fraction()? * &gain.denominator).ceil().to_integer() - &gain.constant;
+        (gain.coefficients.dot(&order.origin(caps)) - sum).div_floor(&least_cost).to_i64()
+    }
+
     fn start(&self, method: usize) -> Result<Pass<'a>> {
         let (Prepared { model, settings, .. }, target) = (self.context.shared, self.target());
         let keys = if method == 0 {
@@ -91,8 +107,13 @@ impl<'a> Deepening<'a> {
         } else {
             Keys::Plain(self.relaxation.sizes_of_gains())
         };
-        let order =
+        let mut order =
             arrange(model, self.fixer.core(target.as_ref()), &keys.unless_ties(model), |_| true);
+        if let Some(most) = target.as_ref().and_then(|target| self.most_units(&order, target)) {
+            let (least, before) = order.sizes.unwrap_or(model.sizes);
+            order.sizes =
+                Some(u64::try_from(most).map_or((1, 0), |most| (least, before.min(most))));
+        }
         let remaining = if order.is_void() { Vec::new() } else { Span::whole_tree() };
         let course = Course { order, shard: Shard::WHOLE, dealing: Dealing::Whole };
         let tail_bytes =
@@ -166,7 +187,7 @@ impl<'a> Deepening<'a> {
 }
 
 impl Shortcut for Deepening<'_> {
-    fn advance(&mut self, effort: u64) -> Result<Turn> {
+    fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
         let methods = if self.context.shared.model.constraints.len() > 1 { 2 } else { 1 };
         for method in 0..methods {
             self.credit[method] += effort as i64 / if method == self.favourite { 1 } else { 2 };

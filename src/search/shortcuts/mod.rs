@@ -18,7 +18,7 @@ mod steps;
 pub(crate) mod swaps;
 pub(crate) mod table;
 
-pub(crate) use shortcut::{Context, Shortcut, Solution, Turn};
+pub(crate) use shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 
 /// Those that apply.
 pub(crate) fn all<'a>(context: Context<'a>) -> Vec<Box<dyn Shortcut + 'a>> {

@@ -19,7 +19,10 @@ pub(crate) struct Context<'a> {
 }
 
 /// Finds another model's best match, if it has one, and says about what effort that took.
-pub(crate) type Solver<'a> = &'a dyn Fn(&Model) -> Result<(Option<Entry>, u64)>;
+pub(crate) type Solver<'a> = &'a dyn Fn(&Model, Pulse) -> Result<(Option<Entry>, u64)>;
+
+/// Shows the progress and saves the checkpoint, for a turn that goes on for long.
+pub(crate) type Pulse<'a> = &'a mut dyn FnMut() -> Result<()>;
 
 /// The answer for the whole tree, in every shard.
 pub(crate) enum Solution {
@@ -41,7 +44,7 @@ pub(crate) enum Turn {
 
 pub(crate) trait Shortcut {
     /// Works for about this much effort.
-    fn advance(&mut self, effort: u64) -> Result<Turn>;
+    fn advance(&mut self, effort: u64, pulse: Pulse) -> Result<Turn>;
 
     /// A gain that it has shown no match to beat.
     fn bound(&self) -> Option<Value> {

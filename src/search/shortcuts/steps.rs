@@ -4,7 +4,7 @@
 //! and go on until nothing matches. Every point of the front comes up so, and with it the first match by
 //! the tie rule. So do some that a later one dominates, which the front then drops.
 
-use super::shortcut::{Context, Shortcut, Solution, Turn};
+use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 use crate::Result;
 use crate::search::model::linear::{Constraint, Linear, Origin};
 use crate::search::model::{Aim, Gain, Model, Outline};
@@ -51,7 +51,7 @@ impl<'a> Steps<'a> {
 }
 
 impl Shortcut for Steps<'_> {
-    fn advance(&mut self, effort: u64) -> Result<Turn> {
+    fn advance(&mut self, effort: u64, pulse: Pulse) -> Result<Turn> {
         /// About what it takes to prepare a search.
         const PREPARING: u64 = 2_000_000;
         let Context { shared, solve, allowance, .. } = self.context;
@@ -61,7 +61,7 @@ impl Shortcut for Steps<'_> {
         }
         self.credit += 4 * effort as i64;
         while self.credit > 0 || is_forced {
-            let (best, effort) = solve(&self.next)?;
+            let (best, effort) = solve(&self.next, pulse)?;
             let Some(best) = best else {
                 return Ok(Turn::Solved(Solution::Kept, "one search for each point"));
             };

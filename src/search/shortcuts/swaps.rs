@@ -2,7 +2,7 @@
 //!
 //! It works in `f64`, and only suggests. The model judges whatever it finds.
 
-use super::shortcut::{Context, Shortcut, Turn};
+use super::shortcut::{Context, Pulse, Shortcut, Turn};
 use crate::Result;
 use crate::engine::span::hash;
 use crate::search::model::trial::{Score, Trial};
@@ -184,7 +184,7 @@ impl Suggester<'_> {
 }
 
 impl Shortcut for Suggester<'_> {
-    fn advance(&mut self, effort: u64) -> Result<Turn> {
+    fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
         // With a linear gain, deepening usually finds better.
         self.allowed += effort / if self.context.relaxation.is_some() { 8 } else { 2 };
         while self.swaps.trial.effort < self.allowed {

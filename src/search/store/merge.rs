@@ -75,7 +75,7 @@ fn read(paths: &[impl AsRef<Path>]) -> Result<Vec<Part<'_>>> {
             faults.push(format!("shard {shard} is repeated: {} and {name}", other.path.display()));
         } else {
             faults.extend(
-                (!part.state.is_complete()).then(|| format!("shard {shard} is unfinished: {name}")),
+                (!part.state.is_final()).then(|| format!("shard {shard} is unfinished: {name}")),
             );
             parts.insert(shard.index, part);
         }

@@ -57,6 +57,12 @@ impl State {
         self.remaining.is_empty()
     }
 
+    /// Whether it is complete, and no further walk is to come for another result.
+    pub(super) fn is_final(&self) -> bool {
+        let wanted = if let Aim::Varied { top, .. } = self.outline.aim { top } else { 0 };
+        self.is_complete() && (self.kept.is_empty() || self.earlier.len() as u64 + 1 >= wanted)
+    }
+
     /// Checks what the rest of the code relies on, since a checksum only catches accidents.
     pub(super) fn check(&self) -> Result<()> {
         let Outline { caps, minimums, totals, slots, .. } = &*self.outline;

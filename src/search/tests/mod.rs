@@ -31,8 +31,11 @@ fn eager() -> Settings {
     Settings {
         effort_per_entry: 0,
         smallest_lookup: 4,
+        batch_reach: 2,
         longest_swept: 200,
         most_swept: 3,
+        tail_bytes: 40_000,
+        first_tail_bytes: 50,
         scouting_delay: 0,
         most_recent: 100,
         most_plain_bits: 0,
@@ -47,6 +50,7 @@ fn by_shortcuts(memory: u64) -> Settings {
         most_scanned: 1,
         tail_bytes: 200,
         relax_nodes: memory == 0,
+        most_pivoted: if memory == 0 { usize::MAX } else { 0 },
         memory,
         ..eager()
     }
@@ -114,7 +118,8 @@ fn a_tree_may_be_cut_anywhere() {
             &mut Vec::new(),
         )
         .unwrap();
-        let (relaxation, of) = (Relaxation::new(&model, &stop).unwrap(), rng.random_range(1..3));
+        let (relaxation, of) =
+            (Relaxation::new(&model, &settings, &stop).unwrap(), rng.random_range(1..3));
         let (order, mut matches) = (
             super::course::choose(&model, relaxation.as_ref(), Shard::WHOLE, &settings).order,
             crate::BigUint::ZERO,
@@ -160,6 +165,7 @@ fn merged_shards_equal_a_single_run() {
                 let settings = Settings {
                     prune: rng.random(),
                     most_counted_bits: seed % 2 * 48,
+                    most_pivoted: seed as usize % 3 * 100,
                     ..*[eager(), by_shortcuts(1 << 22)].choose(&mut rng).unwrap()
                 };
                 let shard =

@@ -42,18 +42,24 @@ impl<'a> Walk<'a> {
 
     fn turn(
         &self,
-        walker: &mut Walker,
+        walker: &mut Walker<'a>,
         span: &Span,
         signals: &Signals,
     ) -> ((Findings, u64), Vec<Span>) {
         let (shared, effort) = (self.shared, self.effort.load(Relaxed));
+        shared.grow(effort);
+        walker.move_to(shared.stages.current());
         walker.lookup = shared.lookups.get(
             (&shared.tree, &shared.inequalities),
             effort,
             || shared.window(),
             signals,
         );
-        walker.allowed = self.allowed.load(Relaxed).saturating_sub(effort).max(1);
+        // It hands in when a larger table has been earned, too.
+        let prices = shared.stages.prices().skip(1).chain(shared.lookups.prices());
+        let until =
+            prices.filter(|&price| price > effort).fold(self.allowed.load(Relaxed), u64::min);
+        walker.allowed = until.saturating_sub(effort).max(1);
         let rest = walk(walker, span, signals);
         (walker.hand_in(), rest)
     }

@@ -5,13 +5,14 @@
 //!
 //! 1. rules them out, by a bound and the [`ties`] rule, or because the [`dealer`] gave them to another shard;
 //! 2. counts them, if they all pass [`whole`];
-//! 3. finds their matches by look-up or by a scan, and then [`settle`]s those one by one, or counts
+//! 3. finds their matches by look-up, perhaps in a [`batch`], or by a scan, and then [`settle`]s those one by one, or counts
 //!    them around any [`exclusions`];
 //! 4. sweeps the first few [`siblings`];
 //! 5. enters the first.
 //!
 //! [`prepared`] is what the workers share. [`job`] runs them, with a shard's [`scout`] beside them.
 
+mod batch;
 pub(crate) mod dealer;
 mod exclusions;
 pub(crate) mod job;

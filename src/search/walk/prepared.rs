@@ -22,6 +22,7 @@ use crate::search::scan::formulas::Formulas;
 use crate::search::scan::isa::Isa;
 use crate::search::scan::lookup::Window;
 use crate::search::scan::lookups::Lookups;
+use crate::search::scan::stages::{Stage, Stages};
 use crate::search::scan::tails::Tails;
 use crate::search::settings::Settings;
 use num_traits::ToPrimitive;
@@ -53,8 +54,9 @@ pub(crate) struct Prepared<'a> {
     /// The most that the remaining items can take away, if a subtree might pass whole and be counted.
     pub drops: Option<Extremes>,
     pub isa: Isa,
-    pub tails: Tails,
-    pub formulas: Option<Formulas<'a>>,
+    pub stages: Stages,
+    /// The size of the space, as far as the scan's tables should care.
+    scanned: f64,
     pub lookups: Lookups,
 
     pub keeper: Box<dyn Keeper>,
@@ -63,6 +65,18 @@ pub(crate) struct Prepared<'a> {
     pub counts_tails: bool,
     /// The same but for `!=` on one sum, with nothing rounded.
     pub counts_around_exclusions: bool,
+}
+
+fn stage(
+    model: &Model,
+    (order, tree): (&Order, &Tree),
+    inequalities: &Inequalities,
+    space: f64,
+    bytes: usize,
+) -> Stage {
+    let tails = Tails::new(tree, inequalities, space, (Formulas::bytes_per_tail(model), bytes));
+    let formulas = (!model.is_linear()).then(|| Formulas::new(model, order, tree, &tails.layout));
+    Stage { tails, formulas }
 }
 
 impl<'a> Prepared<'a> {
@@ -96,12 +110,13 @@ impl<'a> Prepared<'a> {
         } else {
             space.min(1e3)
         };
-        let tails = Tails::new(
-            &tree,
-            &inequalities,
-            scanned,
-            (Formulas::bytes_per_tail(model), settings.tail_bytes),
-        );
+        // A small space's tables are small anyway, and a full scan is sure to repay the largest.
+        let is_staged =
+            settings.prune && scanned >= (1u64 << settings.most_plain_bits.min(63)) as f64;
+        let first_bytes = if is_staged { settings.first_tail_bytes } else { usize::MAX };
+        let stages = Stages::new((first_bytes, settings.tail_bytes), |bytes| {
+            stage(model, (order, &tree), &inequalities, scanned, bytes)
+        });
         stop.check()?;
         let cutoff = Arc::default();
         let keeper = goals::keeper(outline.aim, &cutoff);
@@ -109,8 +124,6 @@ impl<'a> Prepared<'a> {
             keeper.only_counts() && model.is_linear() && inequalities.sparse.is_empty();
         let wants_drops = counts_linearly && (settings.prune || course.shard != Shard::WHOLE);
         Ok(Self {
-            formulas: (!model.is_linear())
-                .then(|| Formulas::new(model, order, &tree, &tails.layout)),
             bounds: if settings.prune {
                 bounds::prepare(model, (order, &tree), &inequalities, &settings, stop)?
             } else {
@@ -132,10 +145,19 @@ impl<'a> Prepared<'a> {
             settings,
             tree,
             inequalities,
-            tails,
+            stages,
+            scanned,
             keeper,
             cutoff,
         })
+    }
+
+    /// Builds the scan's next tables, if `effort` has earned them.
+    pub fn grow(&self, effort: u64) {
+        let Self { model, course, tree, inequalities, scanned, .. } = self;
+        self.stages.grow(effort, |bytes| {
+            stage(model, (&course.order, tree), inequalities, *scanned, bytes)
+        });
     }
 
     /// Turns picks of items into picks of rows.

@@ -2,7 +2,6 @@
 
 use super::walker::Walker;
 use crate::search::goals::enclosure::Target;
-use crate::search::model::inequalities::FAR;
 use crate::search::model::{Entry, Gain, Pick};
 use crate::search::scan::kernel::places;
 use crate::search::scan::layout::Layout;
@@ -62,8 +61,9 @@ impl Walker<'_> {
             return;
         }
         self.found.steps += 4;
-        let judged = shared.formulas.as_ref().map(|formulas| {
+        let judged = self.stage.formulas.as_ref().map(|formulas| {
             formulas.judge(
+                shared.model,
                 &mut self.scratch.formulas,
                 picks,
                 || shared.rows(picks),
@@ -85,7 +85,7 @@ impl Walker<'_> {
         if !shared.model.differs(&entry.picks) {
             return;
         }
-        self.found.steps += 8;
+        self.found.steps += 8 + (entry.picks.len() + picks.len()) as u64 / 2;
         // The incumbent itself is offered too: a scout may have found it, and this list must have it.
         match &self.incumbent.entry {
             Some(incumbent) if entry > *incumbent => {
@@ -114,7 +114,7 @@ impl Walker<'_> {
     /// Scans the tails from `item` on, if they are in the table.
     #[inline]
     pub(super) fn scan(&mut self, item: usize) -> bool {
-        let (shared, table, level) = (self.shared, &self.shared.tails, self.node.level());
+        let (shared, table, level) = (self.shared, &self.stage.tails, self.node.level());
         let Some(tails) = table.tails(level, item) else { return false };
         self.found.findings.evaluated += tails.len() as u64;
         if shared.counts_around_exclusions {
@@ -147,15 +147,16 @@ impl Walker<'_> {
     /// Decides on the hits of a scan.
     #[inline(never)]
     fn follow_up(&mut self, item: usize, tails: Range<usize>, must_beat: bool) {
-        let (shared, table, start) = (self.shared, &self.shared.tails, tails.start);
+        let (shared, table, start) = (self.shared, &self.stage.tails, tails.start);
         let mut hits = std::mem::take(&mut self.scratch.tails.hits);
-        let filtered = shared.formulas.as_ref().is_none_or(|formulas| {
+        let filtered = self.stage.formulas.as_ref().is_none_or(|formulas| {
             let ties_lose = must_beat && matches!(shared.model.gain, Gain::Formula(_));
             let to_beat =
                 self.incumbent.entry.as_ref().filter(|_| ties_lose).map(|entry| &entry.gain);
             let batch = Batch { head: &self.node.picks, level: self.node.level(), item, tails };
             let target = Target { to_beat, ..self.incumbent.target() };
             formulas.filter(
+                shared.model,
                 shared.isa,
                 (&table.layout, &batch),
                 &mut self.scratch.formulas,
@@ -231,13 +232,9 @@ impl Walker<'_> {
         let Some(len) = lookup.layout.tails(level, item).map(|tails| tails.len()) else {
             return false;
         };
-        let ((index, opposite), sums, thresholds) =
-            (lookup.window, self.node.sums(), &self.incumbent.to_reach);
-        let rounding = shared.inequalities.all[index].rounding;
-        // Both sides of a window were rounded up, so a tail's two sums may add up to twice the rounding.
-        let most =
-            opposite.map_or(FAR, |opposite| sums[opposite] - thresholds[opposite] + 2 * rounding);
-        let (entries, exact) = lookup.find(level, thresholds[index] - sums[index], most);
+        let (rounding, (least, most)) =
+            (shared.inequalities.all[lookup.window.0].rounding, self.window(lookup));
+        let (entries, exact) = lookup.find(level, least, most);
         let (all, mask) = lookup.places(level);
         let ours = entries.iter().map(|entry| (entry & mask) as usize).filter(|&place| place < len);
         if exact

@@ -20,7 +20,7 @@ impl Walker<'_> {
             (self.shared, self.node.level(), first_pick(keys.start));
         let (tree, inequalities, settings) = (&shared.tree, &shared.inequalities, &shared.settings);
         let isa = shared.isa.filter(|_| inequalities.tests.end > 0)?;
-        let tails = shared.tails.tails(level.saturating_sub(units.into()), tree.after(item));
+        let tails = self.stage.tails.tails(level.saturating_sub(units.into()), tree.after(item));
         let (least, most) = tree.sizes(level);
         let is_pair = least == most && item + 2 == tree.items() && !tree.has_groups;
         if !is_pair
@@ -30,8 +30,7 @@ impl Walker<'_> {
             return None;
         }
         // Where most heads have a tail to follow up, sweeps only repeat the work.
-        if self.habits.sweeps_to_skip > 0 {
-            self.habits.sweeps_to_skip -= 1;
+        if !self.habits.sweeps.is_due() {
             return None;
         }
         self.find_residuals(false);
@@ -49,16 +48,15 @@ impl Walker<'_> {
                 residuals: &self.scratch.residuals,
             };
             if counts {
-                shared.tails.sweep::<true>(isa, &siblings, &mut self.scratch.tails)
+                self.stage.tails.sweep::<true>(isa, &siblings, &mut self.scratch.tails)
             } else {
-                shared.tails.sweep::<false>(isa, &siblings, &mut self.scratch.tails)
+                self.stage.tails.sweep::<false>(isa, &siblings, &mut self.scratch.tails)
             }
         };
         self.found.findings.evaluated += evaluated;
         self.found.tails += u128::from(matches);
-        let (moved, habits) = (reached > keys.start, &mut self.habits);
-        habits.sweeps_to_skip = if moved { 0 } else { (1 << (habits.failed_sweeps / 2)) - 1 };
-        habits.failed_sweeps = if moved { 0 } else { (habits.failed_sweeps + 1).min(12) };
+        let moved = reached > keys.start;
+        self.habits.sweeps.note(moved);
         moved.then_some(reached)
     }
 

@@ -30,7 +30,7 @@ impl Walker<'_> {
                     (self.found.effort + effort, self.habits.credit - effort as i64);
                 if prospect == Prospect::Nothing {
                     let tails = self
-                        .shared
+                        .stage
                         .tails
                         .tails(self.node.level(), item)
                         .filter(|_| !self.shared.judges_singly());
@@ -51,6 +51,7 @@ impl Walker<'_> {
             && whole::passes(shared, &self.node, item, &self.incumbent.to_reach);
         (is_whole && self.found.wholes.add(&shared.tree, level, item, &|| signals.stop_is_due()))
             || self.look_up(item)
+            || self.look_up_batch(item)
             || self.scan(item)
     }
 }

@@ -5,7 +5,7 @@ use super::walker::Walker;
 impl Walker<'_> {
     /// Whether every selection under the children from `item` on comes after the incumbent by the tie
     /// rule. It follows the one that takes as much as it can of each row in turn.
-    pub(super) fn loses_ties(&self, item: usize) -> bool {
+    pub(super) fn loses_ties(&mut self, item: usize) -> bool {
         let (Some(incumbent), shared) = (&self.incumbent.entry, self.shared) else { return false };
         let (mut needed, mut room) = shared.tree.sizes(self.node.level());
         let (mut undecided, mut incumbent) =
@@ -31,6 +31,7 @@ impl Walker<'_> {
             };
             let ours = if flipped { cap - units } else { units };
             let theirs = incumbent.next_if(|pick| pick.0 as usize == row).map_or(0, |pick| pick.1);
+            self.found.effort += 8;
             if ours != theirs {
                 return ours < theirs;
             }

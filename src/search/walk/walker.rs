@@ -1,5 +1,6 @@
 //! One worker's state.
 
+use super::batch::Head;
 use super::dealer::{Dealer, Shard};
 use super::prepared::Prepared;
 use super::whole::Wholes;
@@ -10,6 +11,7 @@ use crate::search::goals::{Findings, Keeper};
 use crate::search::model::Gain;
 use crate::search::model::node::Node;
 use crate::search::scan::lookup::Lookup;
+use crate::search::scan::stages::Stage;
 use crate::search::scan::{formulas, tails};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -17,6 +19,7 @@ use std::sync::Arc;
 pub(crate) struct Walker<'a> {
     pub(super) shared: &'a Prepared<'a>,
     pub(super) keeper: &'a dyn Keeper,
+    pub(super) stage: &'a Stage,
     pub(super) lookup: Option<Arc<Lookup>>,
     pub(super) node: Node,
     pub(super) bounds: Vec<Box<dyn Bound + 'a>>,
@@ -37,13 +40,33 @@ pub(crate) struct Walker<'a> {
 pub(super) struct Habits {
     /// The last scan met selections that only tied with the incumbent, and lost.
     pub tying: bool,
-    /// The sweeps in a row that settled nothing.
-    pub failed_sweeps: u32,
-    /// The chances to sweep that are to be let pass because of those.
-    pub sweeps_to_skip: u32,
+    pub sweeps: Backoff,
+    pub batches: Backoff,
     /// About the effort that the dearer bounds have saved, less what they have cost.
     pub credit: i64,
     chances: u32,
+}
+
+/// Lets more and more chances pass at something that keeps failing.
+#[derive(Default)]
+pub(super) struct Backoff {
+    failures: u32,
+    to_skip: u32,
+}
+
+impl Backoff {
+    #[inline]
+    pub fn is_due(&mut self) -> bool {
+        let is_due = self.to_skip == 0;
+        self.to_skip -= u32::from(!is_due);
+        is_due
+    }
+
+    #[inline]
+    pub fn note(&mut self, succeeded: bool) {
+        self.to_skip = if succeeded { 0 } else { (1 << (self.failures / 2)) - 1 };
+        self.failures = if succeeded { 0 } else { (self.failures + 1).min(12) };
+    }
 }
 
 impl Habits {
@@ -84,6 +107,7 @@ pub(super) struct Scratch {
     pub formulas: formulas::Scratch,
     /// Hits by their promise, and their places.
     pub candidates: Vec<(i64, usize)>,
+    pub heads: Vec<Head>,
 }
 
 impl<'a> Walker<'a> {
@@ -92,6 +116,7 @@ impl<'a> Walker<'a> {
         Self {
             shared,
             keeper,
+            stage: shared.stages.current(),
             lookup: None,
             node: Node::root(tree, inequalities),
             bounds: shared.bounds.iter().map(|table| table.bound(tree, inequalities)).collect(),
@@ -109,6 +134,13 @@ impl<'a> Walker<'a> {
         }
     }
 
+    pub(super) fn move_to(&mut self, stage: &'a Stage) {
+        if !std::ptr::eq(self.stage, stage) {
+            // That scratch is laid out as the tails are.
+            (self.stage, self.scratch.formulas) = (stage, Default::default());
+        }
+    }
+
     /// Since the last handing in: about the nanoseconds of a quiet machine.
     #[inline]
     pub(super) fn effort(&self) -> u64 {
@@ -117,7 +149,7 @@ impl<'a> Walker<'a> {
             if self.lookup.is_some() { 60 } else { 28 } + 2 * self.node.sums().len() as u64;
         per_step * steps
             + effort
-            + (findings.evaluated >> if self.shared.formulas.is_some() { 1 } else { 4 })
+            + (findings.evaluated >> if self.stage.formulas.is_some() { 1 } else { 4 })
     }
 
     /// Takes what has been found since the last call, and the effort that it took.

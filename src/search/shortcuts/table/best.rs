@@ -55,11 +55,23 @@ impl<'a> Best<'a> {
         self.gains.len().isqrt() + 1
     }
 
+    /// An item's step, if the grid is one line and runs out before the item does. A short step would
+    /// leave too little to do in vectors.
+    fn unbounded_step(&self, item: usize) -> Option<i64> {
+        let Grid { caps, lines, width, .. } = &self.grid;
+        let step = (*lines == 1 && caps[item] > 1).then(|| self.grid.shift(item, 1).along)?;
+        let most_units = (*width as i64 - 1).checked_div(step.abs())?;
+        (most_units <= caps[item].into() && (step.abs() >= 32 || *width < 1024)).then_some(step)
+    }
+
     /// About the effort, and the most bytes.
     pub fn cost(&self) -> (f64, f64) {
         let Grid { caps, lines, .. } = &self.grid;
         let layer = (self.grid.cells() * self.bytes() + 16 * lines) as f64;
-        let passes: f64 = caps.iter().map(|cap| f64::from(u32::BITS - cap.leading_zeros())).sum();
+        let lots = |item: usize| u32::BITS - caps[item].leading_zeros();
+        let passes: f64 = (0..caps.len())
+            .map(|item| self.unbounded_step(item).map_or(lots(item).into(), |_| 1.0))
+            .sum();
         let (heads, widest) = (
             if self.is_exhaustive { 1.0 } else { self.k as f64 },
             f64::from(caps.iter().copied().max().unwrap_or(0)),
@@ -80,7 +92,7 @@ impl<'a> Best<'a> {
         }
     }
 
-    /// Adds an item to the tails, in lots of 1, 2, 4, … units.
+    /// Adds an item to the tails: in one pass if it is unbounded, and else in lots of 1, 2, 4, … units.
     fn prepend<T: PrimInt + Default + 'static>(
         &self,
         layer: &mut Layer<T>,
@@ -90,6 +102,11 @@ impl<'a> Best<'a> {
     where
         i64: AsPrimitive<T>,
     {
+        if let Some(step) = self.unbounded_step(item) {
+            let gain: T = self.gains[item].as_();
+            layer.absorb_repeatedly(-step, move |own, other| own.max(other + gain));
+            return stop.check();
+        }
         let (mut left, mut lot) = (i64::from(self.grid.caps[item]), 1);
         while left > 0 {
             let gain: T = (self.gains[item] * lot.min(left)).as_();
@@ -158,9 +175,11 @@ impl<'a> Best<'a> {
             let within_reach = low.max(0) as usize..high as usize + 1;
             layer.copy(&last_layer, within_reach.clone());
             for offset in (0..len).rev() {
+                layer.clip(&within_reach);
                 block[offset].copy(&layer, within_reach.clone());
-                layer.copy(&block[offset], within_reach.clone());
-                self.prepend(&mut layer, first + offset, stop)?;
+                if offset > 0 {
+                    self.prepend(&mut layer, first + offset, stop)?;
+                }
             }
             for (item, tails) in (first..first + len).zip(&block) {
                 stop.check()?;

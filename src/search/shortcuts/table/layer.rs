@@ -48,12 +48,20 @@ impl<T: Copy + Default> Layer<T> {
         &mut cells[columns]
     }
 
+    /// Keeps only these columns in use.
+    pub fn clip(&mut self, columns: &Range<usize>) {
+        for span in &mut self.spans {
+            let start = span.start.max(columns.start).min(span.end);
+            *span = start..span.end.min(columns.end).max(start);
+        }
+    }
+
     /// Becomes a copy of these columns of `other`.
     pub fn copy(&mut self, other: &Self, columns: Range<usize>) {
-        for (line, span) in other.spans.iter().enumerate() {
-            let start = span.start.max(columns.start).min(span.end);
-            self.spans[line] = start..span.end.min(columns.end).max(start);
-            let cells = line * self.width + start..line * self.width + self.spans[line].end;
+        self.spans.clone_from(&other.spans);
+        self.clip(&columns);
+        for (line, span) in self.spans.iter().enumerate() {
+            let cells = line * self.width + span.start..line * self.width + span.end;
             self.cells[cells.clone()].copy_from_slice(&other.cells[cells]);
         }
     }
@@ -102,6 +110,28 @@ impl<T: Copy + Default> Layer<T> {
                     }
                 }
             }
+        }
+    }
+
+    /// As [`absorb`](Self::absorb) again and again, in a grid of one line. Going with the shift, each
+    /// cell is read once it is final.
+    pub fn absorb_repeatedly(&mut self, along: i64, combine: impl Fn(T, T) -> T + Copy) {
+        let (span, step) = (self.spans[0].clone(), along.unsigned_abs() as usize);
+        if span.is_empty() {
+            return;
+        }
+        let cells = self.open(0, if along > 0 { span.start..self.width } else { 0..span.end });
+        let len = cells.len();
+        for done in (step..len).step_by(step) {
+            let size = step.min(len - done);
+            let (to, from) = if along > 0 {
+                (done, done - step)
+            } else {
+                (len - done - size, len - done - size + step)
+            };
+            let [to, from] =
+                cells.get_disjoint_mut([to..to + size, from..from + size]).expect("they are apart");
+            merge(to, from, combine);
         }
     }
 }

@@ -9,7 +9,7 @@ mod grid;
 mod layer;
 
 use super::core::Fixer;
-use super::shortcut::{Context, Shortcut, Solution, Turn};
+use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 use crate::search::model::order::Order;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Gain, Model};
@@ -161,7 +161,7 @@ impl<'a> Tabulation<'a> {
 }
 
 impl Shortcut for Tabulation<'_> {
-    fn advance(&mut self, effort: u64) -> Result<Turn> {
+    fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
         const HEAD_START: f64 = 4.0;
         let (shared, threads) = (self.context.shared, self.context.engine.threads());
         self.credit += effort;
