@@ -23,6 +23,20 @@ fn any_number_of_ranks_prints_the_single_runs_output() {
 }
 
 #[test]
+fn tallies_fronts_and_varied_results_are_shared_too() {
+    let desk = Desk::new();
+    for goal in [
+        "--tally electors",
+        "--pareto --maximize electors --minimize population",
+        "--maximize electors --top 3 --max-shared 2",
+    ] {
+        let search =
+            format!("search examples/us-states.csv --choose 5 {goal} --no-prune --no-simd");
+        assert!(succeeded(&search, mpirun(&desk, 3, &search)) == desk.ok(&search), "{search}");
+    }
+}
+
+#[test]
 fn a_stopped_run_resumes_on_another_number_of_ranks() {
     let desk = Desk::new();
     let search = "search examples/us-states.csv --choose 14 --where 'electors >= 270' --count";

@@ -1,4 +1,4 @@
-//! What release 0.1.0 printed and saved. Never write these fixtures again.
+//! What earlier releases printed and saved. Never write these fixtures again.
 
 use crate::{Desk, project};
 use std::fs;
@@ -81,5 +81,41 @@ fn old_and_new_shards_merge_or_say_why_not() {
         } else {
             desk.refuses(&merge, "releases that shard differently");
         }
+    }
+}
+
+#[test]
+fn version_2_checkpoints_resume_and_merge() {
+    let desk = fixtures();
+    for (name, flags) in [
+        ("tally", "--choose 7 --where 'electors >= 150' --tally electors"),
+        ("front", "--choose 7 --pareto --maximize electors --minimize population"),
+        ("varied", "--choose 7 --maximize 'electors / sqrt(population)' --top 4 --max-shared 3"),
+        ("all", "--choose 8 --where 'electors == 221' --all"),
+    ] {
+        let (search, file) = (format!("{STATES} {flags}"), format!("v2-{name}.checkpoint"));
+        desk.refuses(&format!("merge {file}"), "unfinished");
+        let resumed = desk.ok(&format!("{search} --checkpoint {file}"));
+        assert_eq!(resumed, desk.ok(&search), "{name}");
+        assert_eq!(resumed, desk.ok(&format!("merge {file}")), "{name}");
+    }
+}
+
+/// Each is a finished shard 0, dealt in another way or with another shape of tree.
+#[test]
+fn version_2_shards_merge_with_new_ones() {
+    let desk = fixtures();
+    for (name, search) in [
+        ("best", "us-states.csv --where 'electors >= 270' --minimize population --top 5"),
+        ("table", "us-states.csv --where 'electors == 269' --count"),
+        ("groups", "gear.csv --where 'count() == 1 per slot' --where 'crit >= 20' --count"),
+        (
+            "slots",
+            "league.csv --where 'fills(position, \"GK, DF, DF, MF, FW, *\")' --where 'price <= 45' --maximize points --top 3",
+        ),
+    ] {
+        desk.ok(&format!("search examples/{search} --shard 1/2 --checkpoint new-{name}"));
+        let merged = desk.ok(&format!("merge v2-shard-{name}-0.checkpoint new-{name}"));
+        assert_eq!(merged, desk.ok(&format!("search examples/{search}")), "{name}");
     }
 }

@@ -143,6 +143,25 @@ fn a_stopped_search_has_its_best_so_far_and_resumes() {
     assert!(other.to_string().contains("another problem"));
 }
 
+/// Never write these fixtures again.
+#[test]
+fn version_2_checkpoints_resume() {
+    let (tree, folder, engine) = (Thicket(1, 21), tempfile::tempdir().unwrap(), engine(2));
+    let resumed = |name: &str, bytes: &[u8]| {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+        engine.backtrack(&tree).checkpoint(Checkpoint::new(folder.path().join(name), "thicket"))
+    };
+    let (all, visited) = (listed(&tree), AtomicU64::new(0));
+    let count = resumed("count", include_bytes!("../fixtures/v2-backtrack-count.checkpoint"))
+        .count(|_| visited.fetch_add(1, SeqCst) < u64::MAX);
+    assert!(count == Ok(all.len() as u64) && visited.into_inner() < all.len() as u64);
+    let found = resumed("best", include_bytes!("../fixtures/v2-backtrack-best.checkpoint"))
+        .top_k(5, score, bound);
+    assert!(
+        found.unwrap().best.into_iter().map(|(score, found)| (score, found.path)).eq(best(&all, 5))
+    );
+}
+
 #[test]
 fn an_endless_tree_has_progress_and_stops_for_a_find() {
     let (tree, reports, token) = (Thicket(1, 200), Arc::new(Mutex::new(0)), CancelToken::new());
