@@ -4,8 +4,9 @@
     python scripts/race.py ENUMERANT PROBLEMS.json [NAME_PATTERN]
 
 PROBLEMS.json maps each name to the `args` of a search, to be run in that file's folder, and its
-`answer`. The solvers get the problems that ask for the one best of a linear objective under linear
-tests. Their times leave out starting Python and reading the table; ours are the whole command's.
+`answer`. The solvers get the problems that ask for one match, or for the one best: HiGHS and CP-SAT
+if they are linear, and SCIP if they are quadratic too. Their times leave out starting Python,
+reading the table and stating the model; ours are the whole command's.
 """
 
 import csv
@@ -17,7 +18,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -29,11 +30,22 @@ SUM = r'(\w+|count\(\)|count\((\w+) = "([^"]*)"\))'
 
 @dataclass
 class Program:
-    """Maximise gains · x over whole x from 0 to caps, with each row between its two ends."""
+    """Maximise gains · x over whole x from 0 to caps, with each row between its two ends.
+
+    With a matrix Q, it maximises sign × xQx; or if the sign is 0, means · x / sqrt(xQx).
+    """
 
     gains: list[int]
     caps: list[int]
     rows: list[tuple[list[int], int, int]]
+    matrix: list[list[float]] = field(default_factory=list)
+    sign: int = 0
+    means: list[float] = field(default_factory=list)
+
+    def minimize_distance(self, row: list[int], target: int) -> None:
+        """One more variable is at least the distance of a sum from its target."""
+        self.gains, self.caps = [0] * len(row) + [-1], [*self.caps, sum(row) + target]
+        self.rows += [([*row, -1], -FAR, target), ([*row, 1], target, FAR)]
 
 
 def to_program(args: list[str], folder: Path) -> Program | None:
@@ -44,14 +56,27 @@ def to_program(args: list[str], folder: Path) -> Program | None:
         found = re.fullmatch(SUM, text)
         if not found:
             raise ValueError(text)
-        cells = [Fraction(item[found[2]] == found[3] if found[2] else item.get(text, 1)) for item in items]
+        cells = [
+            Fraction(item[found[2]] == found[3] if found[2] else item.get(text, 1))
+            for item in items
+        ]
         unit = math.lcm(Fraction(limit).denominator, *(cell.denominator for cell in cells))
         return [int(cell * unit) for cell in cells], int(Fraction(limit) * unit)
 
-    program = Program([], [1] * len(items), [])
+    program = Program([0] * len(items), [1] * len(items), [])
+    words = args[2:-3] if args[-3:] == ["--all", "--limit", "1"] else args[2:]
     try:
-        for flag, text in zip(args[2::2], args[3::2], strict=True):
-            if flag in ("--maximize", "--minimize"):
+        for flag, text in zip(words[::2], words[1::2], strict=True):
+            if flag == "--matrix":
+                with open(folder / text.split("=")[1], newline="") as file:
+                    program.matrix = [list(map(float, row)) for row in csv.reader(file)]
+            elif re.fullmatch(r"quad\(\w+\)", text):
+                program.sign = 1 if flag == "--maximize" else -1
+            elif ratio := re.fullmatch(r"(\w+) / sqrt\(quad\(\w+\)\)", text):
+                program.means = [float(item[ratio[1]]) for item in items]
+            elif distance := re.fullmatch(r"abs\((\w+) - (.+)\)", text):
+                program.minimize_distance(*whole(distance[1], distance[2]))
+            elif flag in ("--maximize", "--minimize"):
                 program.gains = [gain if flag == "--maximize" else -gain for gain in whole(text)[0]]
             elif flag == "--max-each":
                 program.caps = [int(item.get(text, text)) for item in items]
@@ -59,7 +84,9 @@ def to_program(args: list[str], folder: Path) -> Program | None:
                 test = f"count() == {text}" if flag == "--choose" else text
                 left, comparison, right = test.rsplit(" ", 2)
                 row, end = whole(left, right)
-                program.rows.append((row, -FAR if comparison == "<=" else end, FAR if comparison == ">=" else end))
+                program.rows.append(
+                    (row, -FAR if comparison == "<=" else end, FAR if comparison == ">=" else end)
+                )
             else:
                 return None
     except ValueError:
@@ -67,7 +94,7 @@ def to_program(args: list[str], folder: Path) -> Program | None:
     return program
 
 
-def terms(row: list[int], units: list[Any]) -> list[Any]:
+def terms(row: list[int] | list[float], units: list[Any]) -> list[Any]:
     return [value * unit for value, unit in zip(row, units, strict=True) if value]
 
 
@@ -76,7 +103,12 @@ def highs(program: Program) -> Callable[[], bool]:
 
     make: Any = highspy.Highs
     model = make()
-    for option in [("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", LIMIT)]:
+    for option in [
+        ("output_flag", False),
+        ("threads", 1),
+        ("mip_rel_gap", 0.0),
+        ("time_limit", LIMIT),
+    ]:
         model.setOptionValue(*option)
     for column, (gain, cap) in enumerate(zip(program.gains, program.caps, strict=True)):
         model.addCol(-gain, 0, cap, 0, [], [])
@@ -85,7 +117,9 @@ def highs(program: Program) -> Callable[[], bool]:
         columns = [column for column, value in enumerate(row) if value]
         ends = (-math.inf if least == -FAR else least, math.inf if most == FAR else most)
         model.addRow(*ends, len(columns), columns, [row[column] for column in columns])
-    return lambda: bool(model.run() is not None and model.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+    return lambda: bool(
+        model.run() is not None and model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    )
 
 
 def cp_sat(program: Program) -> Callable[[], bool]:
@@ -106,15 +140,37 @@ def scip(program: Program) -> Callable[[], bool]:
     model: Any = pyscipopt.Model()
     model.hideOutput()
     model.setParam("limits/time", LIMIT)
-    units = [model.addVar(vtype="I", ub=cap) for cap in program.caps]
+    units = [model.addVar(vtype="B" if cap == 1 else "I", ub=cap) for cap in program.caps]
     for row, least, most in program.rows:
         ends = (None if least == -FAR else least, None if most == FAR else most)
         model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(terms(row, units)), *ends))
-    model.setObjective(pyscipopt.quicksum(terms(program.gains, units)), "maximize")
+    gain = pyscipopt.quicksum(terms(program.gains, units))
+    if program.matrix:
+        # Its tolerances are absolute, so the largest entry is made 1.
+        scale = max(abs(value) for row in program.matrix for value in row)
+        quad = pyscipopt.quicksum(
+            value / scale * a * b
+            for row, a in zip(program.matrix, units, strict=True)
+            for value, b in zip(row, units, strict=True)
+            if value
+        )
+        gain = model.addVar(lb=None if program.sign else 0)
+        if program.sign:
+            model.addCons(gain <= program.sign * quad)
+        else:
+            risk = model.addVar()
+            mean = pyscipopt.quicksum(terms(program.means, units)) / math.sqrt(scale)
+            model.addCons(quad <= risk * risk)
+            model.addCons(gain * risk <= mean)
+    model.setObjective(gain, "maximize")
     return lambda: bool(model.optimize() or model.getStatus() == "optimal")
 
 
 def time_solver(prepare: Callable[[Program], Callable[[], bool]], program: Program) -> float:
+    # Sums of twelve digits are past the tolerances of the solvers that work in floating point.
+    is_wide = max(program.caps) > 10**9
+    if (program.matrix and prepare is not scip) or (is_wide and prepare is not cp_sat):
+        return math.inf
     solve = prepare(program)
     start = time.perf_counter()
     return min(time.perf_counter() - start, LIMIT) if solve() else LIMIT
@@ -123,13 +179,17 @@ def time_solver(prepare: Callable[[Program], Callable[[], bool]], program: Progr
 def time_ours(command: str, problem: dict[str, Any], folder: Path) -> float:
     flags = ["--threads", "1", "--format", "json", "--quiet", "--time-limit", str(LIMIT)]
     start = time.perf_counter()
-    run = subprocess.run([command, *problem["args"], *flags], cwd=folder, capture_output=True, check=False)
+    run = subprocess.run(
+        [command, *problem["args"], *flags], cwd=folder, capture_output=True, check=False
+    )
     seconds, output = time.perf_counter() - start, json.loads(run.stdout)
     if not output["complete"]:
         return LIMIT
     answer = output.get("matches") or output["results"][0].get("objective", "found")
     expected = problem["answer"].split("..")[0]
-    if str(answer) != expected and ("matches" in output or not math.isclose(answer, float(expected), rel_tol=1e-8)):
+    if str(answer) != expected and (
+        "matches" in output or not math.isclose(answer, float(expected), rel_tol=1e-8)
+    ):
         raise SystemExit(f"{problem['args']}: {answer} is not {expected}")
     return seconds
 
@@ -143,12 +203,18 @@ def main(command: str, path: str, pattern: str = "") -> None:
     for name in filter(re.compile(pattern).search, problems):
         ours = time_ours(str(Path(command).resolve()), problems[name], folder)
         program = to_program(problems[name]["args"], folder)
-        theirs = [pool.apply(time_solver, (solver, program)) for solver, pool in pools.items() if program]
+        theirs = [
+            pool.apply(time_solver, (solver, program)) for solver, pool in pools.items() if program
+        ]
         leads += [min(theirs) / ours] if theirs else []
-        print(f"| {name} |", *(f"{seconds:.3f} |" for seconds in [ours, *theirs]), flush=True)
+        print(
+            f"| {name} |",
+            *(f"{seconds:.3f} |".replace("inf", "") for seconds in [ours, *theirs]),
+            flush=True,
+        )
     if leads:
         mean = math.exp(sum(map(math.log, leads)) / len(leads))
-        print(f"\nThe best solver's time over ours, in geometric mean over {len(leads)} problems: {mean:.1f}")
+        print(f"\nThe best solver's time over ours, in geometric mean of {len(leads)}: {mean:.1f}")
 
 
 if __name__ == "__main__":
