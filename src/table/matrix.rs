@@ -35,6 +35,57 @@ pub(super) fn read<'a>(
             && !grid.cells(row).all(|cell| cell.is_empty() || is_number(cell))
     };
     let first = (0..grid.height()).find(|&row| !is_title(row)).unwrap_or(grid.height());
+    let Places { down, along, corner } =
+        by_shape(&grid, first, n, columns.clone()).or_else(|error| {
+            columns.into_iter().find_map(|names| by_names(&grid, first, &names)).ok_or(error)
+        })?;
+
+    let written = |k: usize| (down[k / n], along[k % n]);
+    let is_empty = |(row, column): (usize, usize)| grid.cell(row, column).is_empty();
+    let pairs = || (0..n * n).filter(|k| k / n < k % n).map(|k| (k, k % n * n + k / n));
+    let is_triangular =
+        n > 1 && pairs().all(|(k, mirrored)| is_empty(written(k)) != is_empty(written(mirrored)));
+    const FLAGS: &str = "--triangle mirror copies the other half, as for a covariance, and --triangle zeros takes it as 0, as for a QUBO";
+    if is_triangular && options.triangle.is_none() {
+        ensure!(options.empty_as.is_some(), Invalid, "the matrix is triangular; {FLAGS}");
+        warn(format!("the matrix is triangular, and --empty-as fills its empty half; {FLAGS}"));
+    }
+    let fills = |k: usize, how: Triangle| {
+        options.triangle == Some(how) && k / n != k % n && is_empty(written(k))
+    };
+    let at = |k: usize| written(if fills(k, Triangle::Mirror) { k % n * n + k / n } else { k });
+    let cells = Cells {
+        len: n * n,
+        cell: &|k| if fills(k, Triangle::Zeros) { "0" } else { grid.cell(at(k).0, at(k).1) },
+        is_remark: &|_| false,
+        place: &|k| {
+            format!(
+                "row {} (line {}), column {}",
+                down[k / n] + 1 - corner.0,
+                grid.line(at(k).0),
+                along[k % n] + 1 - corner.1
+            )
+        },
+        mark_elsewhere: &|| None,
+        delimiter: grid.delimiter,
+    };
+    cells.read(options, warn)
+}
+
+/// By item: its row and its column in the grid. Messages count both from the `corner`.
+struct Places {
+    down: Vec<usize>,
+    along: Vec<usize>,
+    corner: (usize, usize),
+}
+
+/// For a square of numbers from the row `first` on, perhaps with labels above it and to its left.
+fn by_shape<'a>(
+    grid: &Grid,
+    first: usize,
+    n: usize,
+    columns: impl Iterator<Item = Vec<&'a str>> + Clone,
+) -> Result<Places> {
     let (height, width) = (
         grid.height() - first,
         (first..grid.height()).map(|row| grid.width(row)).max().unwrap_or(0),
@@ -112,36 +163,34 @@ pub(super) fn read<'a>(
     let down: Vec<usize> = by_side.clone().or(by_top.clone()).unwrap_or_else(|| (0..n).collect());
     let along = by_top.unwrap_or_else(|| down.clone());
 
-    let written = |k: usize| (first + top + down[k / n], left + along[k % n]);
-    let is_empty = |(row, column): (usize, usize)| grid.cell(row, column).is_empty();
-    let pairs = || (0..n * n).filter(|k| k / n < k % n).map(|k| (k, k % n * n + k / n));
-    let is_triangular =
-        n > 1 && pairs().all(|(k, mirrored)| is_empty(written(k)) != is_empty(written(mirrored)));
-    const FLAGS: &str = "--triangle mirror copies the other half, as for a covariance, and --triangle zeros takes it as 0, as for a QUBO";
-    if is_triangular && options.triangle.is_none() {
-        ensure!(options.empty_as.is_some(), Invalid, "the matrix is triangular; {FLAGS}");
-        warn(format!("the matrix is triangular, and --empty-as fills its empty half; {FLAGS}"));
-    }
-    let fills = |k: usize, how: Triangle| {
-        options.triangle == Some(how) && k / n != k % n && is_empty(written(k))
+    let moved =
+        |places: Vec<usize>, by: usize| places.into_iter().map(|place| place + by).collect();
+    Ok(Places {
+        down: moved(down, first + top),
+        along: moved(along, left),
+        corner: (first + top, left),
+    })
+}
+
+/// For any other table that has each of these names once in its header, and once in some other column.
+fn by_names(grid: &Grid, header: usize, names: &[&str]) -> Option<Places> {
+    let once = |labels: Vec<&str>| {
+        let mut copies = HashMap::<String, usize>::new();
+        labels.iter().for_each(|label| *copies.entry(loose(label)).or_default() += 1);
+        let is_plain = |name: &&str| {
+            !name.is_empty() && !is_number(name) && copies.get(&loose(name)) == Some(&1)
+        };
+        names.iter().all(is_plain).then(|| align(names, &labels)).flatten()
     };
-    let at = |k: usize| written(if fills(k, Triangle::Mirror) { k % n * n + k / n } else { k });
-    let cells = Cells {
-        len: n * n,
-        cell: &|k| if fills(k, Triangle::Zeros) { "0" } else { grid.cell(at(k).0, at(k).1) },
-        is_remark: &|_| false,
-        place: &|k| {
-            format!(
-                "row {} (line {}), column {}",
-                down[k / n] + 1,
-                grid.line(at(k).0),
-                along[k % n] + 1
-            )
-        },
-        mark_elsewhere: &|| None,
-        delimiter: grid.delimiter,
-    };
-    cells.read(options, warn)
+    let rows = header + 1..grid.height();
+    let along = (!rows.is_empty()).then(|| once(grid.cells(header).collect())).flatten()?;
+    // A row of another length may have its cells under the wrong headers.
+    rows.clone().all(|row| grid.len(row) == grid.len(header)).then_some(())?;
+    let mut others = (0..grid.len(header)).filter(|column| !along.contains(column));
+    let down =
+        others.find_map(|column| once(rows.clone().map(|row| grid.cell(row, column)).collect()))?;
+    let down = down.into_iter().map(|row| rows.start + row).collect();
+    Some(Places { down, along, corner: (rows.start, 0) })
 }
 
 /// For each name, the index of its label, if the labels are the names in some order.

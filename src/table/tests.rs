@@ -197,6 +197,9 @@ fn a_matrix_is_bare_or_labelled_in_any_order() {
         "b,a\n4,3\n2,1.5\n",
         "a,b\nb,3,4\na,1.5,2\n",
         ",0,1\n0,1.5,2\n1,3,4\n",
+        "b,name,a\n2,a,1.5\n4,b,3\n",
+        ",a,b,note\na,1.5,2,x\nb,3,4,\n",
+        ",,,a,b\n,,a,1.5,2\n,,b,3,4\n",
         ",9,7\n9,4,3\n7,2,1.5\n",
         ",a,c,b\na,1.5,0,2\nc,0,0,0\nb,3,0,4\n",
     ];
