@@ -13,7 +13,12 @@ fn check<F: Family + Into<Listing>>(space: enumerant::Result<F>) {
     let engine = Engine::builder().threads(1).build().unwrap().with_chunk_size(12_000);
 
     let mut json = Vec::<u8>::new();
-    listing.write(&engine, Format::Jsonl, |bytes| Ok(json.extend(bytes))).unwrap();
+    listing
+        .write(&engine, Format::Jsonl, |bytes| {
+            json.extend(bytes);
+            Ok(())
+        })
+        .unwrap();
     let lines = objects.iter().map(|object| format!("[{}]", object.iter().join(",")));
     assert!(str::from_utf8(&json).unwrap().lines().eq(lines), "{listing:?}");
 

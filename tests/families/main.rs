@@ -64,6 +64,17 @@ fn multisets() {
             );
         }
     }
+    // Sweeps of a lone unit or hole, within a word of levels, across words, and too long for one step.
+    for caps in [[1, 2, 0, 3].repeat(6), [2, 1].repeat(35), vec![1; 135]] {
+        let (capacity, few): (u32, _) = (caps.iter().sum(), if caps.len() < 30 { 4 } else { 2 });
+        for k in [few, capacity - few] {
+            check(
+                &Multiset::new(&caps, k).unwrap(),
+                &oracles::takaoka(&caps, k),
+                conformance::unit,
+            );
+        }
+    }
     check_large(&Multiset::new(&[3; 90], 100).unwrap());
     check_large(&Multiset::new(&[2, 5, 1].repeat(40), 250).unwrap());
     check_large(&Multiset::new(&[1_000_000_000; 6], 2_500_000_000).unwrap());
@@ -181,6 +192,7 @@ fn tuned_loops_follow_plain_steps_in_large_spaces() {
         check_tuned(&Compositions::new(48, 7).unwrap(), seed);
         check_tuned(&Combinations::new(1000 * n, 2).unwrap(), seed);
         check_tuned(&Multiset::new(&list, list.len() as u32 - 1).unwrap(), seed);
+        check_tuned(&Multiset::new(&list.repeat(n as usize / 4), 3).unwrap(), seed);
         check_tuned(&Permutations::new(&list).unwrap(), seed);
         check_tuned(&DegreeTrees::new(&list).unwrap(), seed);
         check_tuned(&TaryTrees::new(rng.random_range(2..20), k).unwrap(), seed);

@@ -10,6 +10,7 @@ fn prefixed(prefix: &[u32], list: List) -> List {
 pub fn vectors(caps: &[u32], total: u32) -> List {
     match caps {
         [] => vec![vec![]; usize::from(total == 0)],
+        _ if caps.iter().sum::<u32>() < total => Vec::new(),
         [cap, rest @ ..] => {
             (0..=total.min(*cap)).flat_map(|x| prefixed(&[x], vectors(rest, total - x))).collect()
         }
