@@ -31,6 +31,8 @@
 mod cores;
 mod engine;
 mod error;
+#[cfg_attr(not(feature = "listing"), expect(dead_code))]
+mod escape;
 pub mod family;
 #[cfg(feature = "listing")]
 pub mod listing;
@@ -51,7 +53,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use family::{Backtrack, Cursor, Family, Tree};
 pub use num_bigint::{BigInt, BigUint};
 pub use rayon::iter::ParallelIterator;
-pub use text::{csv_text, json_text, printable};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -1,8 +1,9 @@
 //! The arguments that several commands share.
 
+use super::escape::printable;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use enumerant::{BigUint, Engine, EngineBuilder, Result, printable};
+use enumerant::{BigUint, Engine, EngineBuilder, Result};
 use std::time::Duration;
 
 /// Reads one of these words, each with its meaning and its help.

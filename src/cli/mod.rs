@@ -1,12 +1,14 @@
 //! The command line: arguments, files, formats, progress and signals.
 
 mod args;
+#[path = "../escape.rs"]
+mod escape;
 mod failure;
 mod objects;
 mod output;
 mod pram;
 mod scaling;
-mod search;
+pub mod search;
 mod stop;
 
 use clap::{CommandFactory, Parser, Subcommand};

@@ -2,7 +2,8 @@
 
 use super::format::Format;
 use crate::error::{Result, ensure, error};
-use crate::text::{csv_text, json_text, printable, quoted};
+use crate::escape::{csv_text, json_text, printable};
+use crate::text::quoted;
 
 /// The items of each block, given each item's block.
 pub(super) fn to_blocks(object: &[u32]) -> Vec<Vec<u32>> {

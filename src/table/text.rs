@@ -2,7 +2,7 @@
 
 use super::Options;
 use crate::error::{Result, ensure, error};
-use crate::text::printable;
+use crate::escape::printable;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;

@@ -29,7 +29,7 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
     error!(
         Invalid,
         "this is not a workbook that can be read ({}); save the table as CSV",
-        crate::printable(&cause.to_string())
+        crate::escape::printable(&cause.to_string())
     )
 }
 

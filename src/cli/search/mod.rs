@@ -17,6 +17,7 @@ use super::output::Output;
 use super::stop;
 use enumerant::search::{Goal, Observer, Outcome, Search};
 use enumerant::{Engine, Result};
+use std::path::Path;
 use std::time::Instant;
 use watch::Watch;
 
@@ -98,9 +99,14 @@ fn lead(
     Ok(if complete { 0 } else { stop::exit_status() })
 }
 
+/// Draws a tally or a front into an SVG file. `labels` are the expressions, as far as they are known.
+pub fn plot(outcome: &Outcome, labels: &[&str], path: &Path) -> Result<()> {
+    plot::draw(outcome, labels, Output::open(Some(path))?)
+}
+
 pub(super) fn merge(args: &MergeArgs) -> Result<()> {
     let mut watch = Watch::new(args.format, true);
     let outcome = enumerant::search::merge(&args.checkpoints, &mut watch)?;
-    let draw = |path: &std::path::Path| plot::draw(&outcome, &[], Output::open(Some(path))?);
+    let draw = |path| plot(&outcome, &[], path);
     watch.finish(&outcome, || false).and_then(|_| args.plot.as_deref().map_or(Ok(()), draw))
 }

@@ -1,10 +1,11 @@
 //! Draws a tally as bars, and a front as points.
 
 use super::summary::readable;
+use crate::cli::escape::printable;
 use crate::cli::failure::{cannot, require};
 use crate::cli::output::Output;
+use enumerant::Result;
 use enumerant::search::{Answer, Outcome};
-use enumerant::{Result, printable};
 use num_traits::ToPrimitive;
 use plotters::prelude::*;
 use std::ops::Range;

@@ -1,10 +1,11 @@
 //! Writes a search's results.
 
 use super::screen::Screen;
-use super::text::{csv_text, distinct_headers, json_number, json_text};
+use super::text::{distinct_headers, json_number};
+use crate::cli::escape::{csv_text, json_text, printable};
 use crate::cli::output::Output;
+use enumerant::Result;
 use enumerant::search::{Answer, Number, Outcome, Outline, Selection};
-use enumerant::{Result, printable};
 use std::sync::Arc;
 use unicode_width::UnicodeWidthStr;
 

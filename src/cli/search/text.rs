@@ -1,7 +1,7 @@
 //! The user's text, which must stay text in every format.
 
+use crate::cli::escape::{csv_text, json_text};
 use enumerant::search::Number;
-pub use enumerant::{csv_text, json_text};
 use std::collections::HashSet;
 
 /// JSON has no number for an infinity.

@@ -5,7 +5,7 @@
 //! bisection, which for one budget is the optimum of the relaxation. As in [`simplex`](super::simplex),
 //! nothing here has to be exact, and it is the same on every machine.
 
-use super::program::{Limit, Program};
+use super::program::{Limit, Priced, Program};
 
 /// With more limits beside the groups, one price at a time gets nowhere.
 const MOST_OTHERS: usize = 16;
@@ -29,11 +29,8 @@ fn is_group(Limit { terms, range, .. }: &Limit) -> bool {
     range.1 > 0.0 && terms.iter().all(|term| term.1 == range.1)
 }
 
-/// Prices by limit and units by item, unless the program has too many limits that are not groups.
-pub(super) fn solve(
-    program: &Program,
-    go_on: &dyn Fn() -> bool,
-) -> Option<(Vec<(usize, f64)>, Vec<f64>)> {
+/// `None` if the program has too many limits that are not groups.
+pub(super) fn solve(program: &Program, go_on: &dyn Fn() -> bool) -> Option<Priced> {
     let mut choices = Choices::new(program);
     (choices.others.len() <= MOST_OTHERS).then_some(())?;
     let mut prices = Vec::from_iter(choices.others.iter().map(|&limit| (limit, 0.0)));

@@ -4,7 +4,7 @@
 //! is one more linear sum, and its maximum is a bound that knows how much room the tests have left.
 
 use super::choices;
-use super::program::Program;
+use super::program::{Priced, Program};
 use super::simplex::Simplex;
 use crate::Result;
 use crate::engine::signals::Stop;
@@ -28,8 +28,7 @@ pub(crate) struct Relaxation<'a> {
     pub units: Vec<f64>,
 }
 
-/// Prices by limit, and units by item.
-fn by_simplex(model: &Model, program: &Program, stop: &Stop) -> (Vec<(usize, f64)>, Vec<f64>) {
+fn by_simplex(model: &Model, program: &Program, stop: &Stop) -> Priced {
     // At most a small share of a scan's time.
     let budget =
         (model.outline.space.to_u64().unwrap_or(u64::MAX) / 1000).clamp(20_000, 500_000_000);

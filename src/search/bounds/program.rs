@@ -42,6 +42,9 @@ pub(crate) struct Limit {
     pub constraint: Option<usize>,
 }
 
+/// A solution of a program: prices by limit, and units by item.
+pub(crate) type Priced = (Vec<(usize, f64)>, Vec<f64>);
+
 pub(crate) struct Program {
     /// By item.
     pub gains: Vec<f64>,

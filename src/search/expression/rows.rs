@@ -73,7 +73,7 @@ impl Rows<'_> {
             let remedy = format!(
                 "{} holds text, so compare it with text in quotes, as in count(`{}` = \"…\")",
                 quoted(name),
-                crate::printable(name)
+                crate::escape::printable(name)
             );
             self.point(
                 at,

@@ -2,7 +2,8 @@
 
 use super::operators::Comparison;
 use crate::error::{Error, Result, ensure, error};
-use crate::text::{printable, quoted};
+use crate::escape::printable;
+use crate::text::quoted;
 
 const MAX_LENGTH: usize = 20_000;
 
