@@ -1,0 +1,52 @@
+//! The native half of the Python package: a client of the library's public interface.
+//!
+//! The Python half, in `../enumerant`, checks the arguments and shapes the results.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`call`], [`workers`] | Work that runs without the GIL, and that Ctrl-C stops |
+//! | [`families`], [`space`] | A family by its name, and some of its ranks |
+//! | [`reader`], [`pieces`] | Those objects as rows of numbers, on one worker and on all |
+//! | [`tuples`], [`arrays`], [`scores`] | What the rows are for |
+//! | [`tables`], [`search`], [`found`] | A search's items, its run and its outcome |
+
+mod arrays;
+mod call;
+#[path = "../../src/cli/mod.rs"]
+mod cli;
+mod families;
+mod found;
+mod pieces;
+mod reader;
+mod scores;
+mod search;
+mod space;
+mod tables;
+mod tuples;
+mod workers;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        arrays::fill,
+        families::{from_newick, to_newick},
+        found::Outcome,
+        scores::{count_if, find_first, top_k},
+        search::{merge, search},
+        space::Space,
+        tables::columns_in,
+        tuples::{Pools, Tuples},
+        workers::Workers,
+    };
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the command, which takes over the process's signals. Returns its exit status.
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| crate::cli::main(arguments))
+    }
+}

@@ -1,0 +1,103 @@
+//! A search's items and matrices: files, or tables that Python has written as CSV.
+
+use enumerant::search::Items;
+use enumerant::table::{File, LastRow, Mark, Options, Table, Totals, Triangle, Which};
+use enumerant::{Error, ErrorKind, Result};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use std::path::PathBuf;
+
+#[derive(FromPyObject)]
+pub enum Source {
+    /// What messages call it, and its bytes.
+    Text(String, PyBackedBytes),
+    Path(PathBuf),
+}
+
+impl Source {
+    fn file(&self) -> Result<File> {
+        match self {
+            Self::Text(name, bytes) => File::from_reader(name, &bytes[..]),
+            Self::Path(path) => File::open(path),
+        }
+    }
+}
+
+/// The sources, and the command's flags for reading them.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Reading {
+    items: Source,
+    matrix: Vec<(String, Source)>,
+    columns: Vec<String>,
+    delimiter: Option<u8>,
+    decimal: Option<String>,
+    header_line: Option<usize>,
+    empty_as: Option<String>,
+    duplicate_columns: Option<String>,
+    last_row: Option<String>,
+    no_header: bool,
+    no_quotes: bool,
+    encoding: Option<String>,
+    sheet: Option<String>,
+    totals: Option<String>,
+    credit: Option<String>,
+    triangle: Option<String>,
+    name: Option<String>,
+}
+
+/// The meaning of a keyword's value, which is one of two words if it is given.
+pub fn either<T>(keyword: &str, word: &Option<String>, both: [(&str, T); 2]) -> Result<Option<T>> {
+    let Some(word) = word else { return Ok(None) };
+    let message = format!("{keyword} is {:?} or {:?}, not {word:?}", both[0].0, both[1].0);
+    let meaning = both.into_iter().find(|(known, _)| known == word).map(|found| Some(found.1));
+    meaning.ok_or_else(|| Error::new(ErrorKind::Invalid, message))
+}
+
+impl Reading {
+    fn options(&self) -> Result<Options> {
+        let mut options = Options::default();
+        options.columns.clone_from(&self.columns);
+        options.name.clone_from(&self.name);
+        (options.delimiter, options.header_line) = (self.delimiter, self.header_line);
+        (options.no_header, options.no_quotes) = (self.no_header, self.no_quotes);
+        (options.encoding, options.sheet) = (self.encoding.clone(), self.sheet.clone());
+        options.empty_as = self.empty_as.as_deref().map(str::parse).transpose()?;
+        options.decimal =
+            either("decimal", &self.decimal, [("point", Mark::Point), ("comma", Mark::Comma)])?;
+        options.duplicate_columns = either(
+            "duplicate_columns",
+            &self.duplicate_columns,
+            [("first", Which::First), ("last", Which::Last)],
+        )?;
+        options.last_row = either(
+            "last_row",
+            &self.last_row,
+            [("item", LastRow::Item), ("total", LastRow::Total)],
+        )?;
+        options.totals =
+            either("totals", &self.totals, [("keep", Totals::Keep), ("drop", Totals::Drop)])?;
+        options.credit_is_negative =
+            either("credit", &self.credit, [("negative", true), ("positive", false)])?;
+        options.triangle = either(
+            "triangle",
+            &self.triangle,
+            [("mirror", Triangle::Mirror), ("zeros", Triangle::Zeros)],
+        )?;
+        Ok(options)
+    }
+
+    pub fn read(&self) -> Result<Items> {
+        let mut table = Table::new(&self.items.file()?, &self.options()?)?;
+        for (name, source) in &self.matrix {
+            table.add_matrix(name, &source.file()?)?;
+        }
+        Ok(table.into())
+    }
+}
+
+/// The columns that an expression or a test names.
+#[pyfunction]
+pub fn columns_in(text: &str) -> Vec<String> {
+    enumerant::search::columns_in(text)
+}
