@@ -43,7 +43,7 @@ pub fn assist(cluster: &Cluster, workers: EngineBuilder) -> Result<()> {
         };
         let shared = Prepared::new(
             &model,
-            Relaxation::new(&model, &stop)?.as_ref(),
+            Relaxation::new(&model, &settings, &stop)?.as_ref(),
             course,
             settings,
             &stop,

@@ -11,6 +11,9 @@ use crate::search::model::{Model, Pick};
 /// The effort after which it has little more to find.
 const MOST_EFFORT: u64 = 400_000_000;
 
+/// The effort for which it keeps its full share, whatever it finds.
+const PATIENCE: u64 = 20_000_000;
+
 /// No step takes much more, however dear the scores, so that a stop is noticed.
 const LONGEST_STEP: u64 = 30_000_000;
 
@@ -154,6 +157,7 @@ impl<'a> Swaps<'a> {
             context,
             swaps: Swaps::new(model, start),
             allowed: 0,
+            last_success: 0,
         })
     }
 }
@@ -162,6 +166,8 @@ struct Suggester<'a> {
     context: Context<'a>,
     swaps: Swaps<'a>,
     allowed: u64,
+    /// The effort that it had spent when it last beat the incumbent.
+    last_success: u64,
 }
 
 impl Suggester<'_> {
@@ -169,6 +175,10 @@ impl Suggester<'_> {
         let (shared, Swaps { trial, score, .. }) = (self.context.shared, &mut self.swaps);
         let floor = shared.cutoff.get().map_or(f64::NEG_INFINITY, |entry| entry.gain.to_f64());
         if score.violation == 0.0 && score.gain > floor {
+            // The same selection may come again, and seem better by a rounding.
+            if score.gain - floor > 1e-9 * score.gain.abs() {
+                self.last_success = trial.effort;
+            }
             let mut picks = trial.picks.clone();
             picks.sort_unstable();
             trial.effort += 2000 + 30 * (picks.len() * (1 + shared.model.constraints.len())) as u64;
@@ -186,7 +196,11 @@ impl Suggester<'_> {
 impl Shortcut for Suggester<'_> {
     fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
         // With a linear gain, deepening usually finds better.
-        self.allowed += effort / if self.context.relaxation.is_some() { 8 } else { 2 };
+        let share = effort / if self.context.relaxation.is_some() { 8 } else { 2 };
+        // The workers wait for it, so it slows down once it has long found nothing.
+        let is_stale = self.allowed > PATIENCE.max(4 * self.last_success);
+        self.allowed +=
+            if is_stale { share / 8 / self.context.engine.threads() as u64 } else { share };
         while self.swaps.trial.effort < self.allowed {
             self.context.engine.stop.check()?;
             if !self.swaps.step() {

@@ -10,8 +10,8 @@ use crate::search::scan::lookup::Lookup;
 const MOST_HEADS: usize = 512;
 /// The most entries of one head that are worth checking.
 const MOST_ENTRIES: usize = 32;
-/// The effort of one head.
-const EFFORT: u64 = 25;
+/// The effort of one head, in a table that is too large for the cache.
+const EFFORT: u64 = 100;
 
 /// A head's level, the number of its tails, and the least and the most that one must add.
 #[derive(Clone, Copy)]
@@ -109,7 +109,7 @@ impl Walker<'_> {
             let mut fits = |place: usize| {
                 picks.clear();
                 lookup.layout.decode(level, place, &mut picks);
-                *effort += EFFORT * picks.len() as u64;
+                *effort += 20 * picks.len() as u64;
                 let sum =
                     picks.iter().map(|&(item, units)| words[item as usize] * i64::from(units));
                 (least..=most).contains(&sum.sum())

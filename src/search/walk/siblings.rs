@@ -11,6 +11,17 @@ use std::ops::Range;
 /// The most selections that `sweep_pair` has room for.
 const MOST_SPLITS: usize = 512;
 
+/// The splits at which neither of two margins is negative. Two fit in registers, and need no table.
+#[inline(always)]
+fn count_passing([(mut a, a_step), (mut b, b_step)]: [(i64, i64); 2], splits: u64) -> u64 {
+    let mut failing = 0;
+    for _ in 0..splits {
+        failing += (a | b) as u64 >> 63;
+        (a, b) = (a + a_step, b + b_step);
+    }
+    splits - failing
+}
+
 impl Walker<'_> {
     /// Settles the first children with these keys, and returns the key reached if there were any.
     /// The first key must be a child's.
@@ -77,20 +88,34 @@ impl Walker<'_> {
     #[inline(always)]
     fn sweep_pair(&self, level: u64, keys: &Range<u64>, counts: bool) -> Swept {
         let (shared, (item, units)) = (self.shared, first_pick(keys.start));
-        let splits = (u64::from(units) + 1 - shared.tree.units(item, level).0)
-            .min(keys.end - keys.start)
-            .min(MOST_SPLITS.min(shared.settings.most_swept) as u64);
-        let mut margins = [0; MOST_SPLITS];
-        let margins = &mut margins[..splits as usize];
+        let all =
+            (u64::from(units) + 1 - shared.tree.units(item, level).0).min(keys.end - keys.start);
+        // By inequality: its margin at the first split, and what each later one adds.
         let words =
             shared.inequalities.of_item(item).iter().zip(shared.inequalities.of_item(item + 1));
-        for ((first, second), residual) in words.zip(&self.scratch.residuals) {
-            let mut margin =
-                first * i64::from(units) + second * (level as i64 - i64::from(units)) - residual;
+        let lines = words.zip(&self.scratch.residuals).map(|((first, second), residual)| {
+            (
+                first * i64::from(units) + second * (level as i64 - i64::from(units)) - residual,
+                second - first,
+            )
+        });
+        if self.scratch.residuals.len() <= 2 {
+            let (splits, mut lines) =
+                (all.min(16 * shared.settings.most_swept as u64), lines.clone());
+            let passing =
+                count_passing([lines.next(), lines.next()].map(Option::unwrap_or_default), splits);
+            if counts || passing == 0 {
+                return Swept { reached: keys.start + splits, evaluated: splits, matches: passing };
+            }
+        }
+        let splits = all.min(MOST_SPLITS.min(shared.settings.most_swept) as u64);
+        let mut margins = [0; MOST_SPLITS];
+        let margins = &mut margins[..splits as usize];
+        for (mut margin, step) in lines {
             // Only the signs matter, and one negative margin makes the union negative.
             for union in &mut *margins {
                 *union |= margin;
-                margin += second - first;
+                margin += step;
             }
         }
         let passing = margins.iter().filter(|&&margin| margin >= 0).count() as u64;
