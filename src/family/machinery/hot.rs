@@ -8,6 +8,8 @@
 //! or reorders floating-point operations. A dispatch through `fearless_simd` would hide the
 //! references in a closure.
 
+use std::sync::LazyLock;
+
 /// An instruction set that this machine has.
 pub(crate) trait Cpu: Copy {
     /// `body` should be marked `#[inline(always)]`.
@@ -29,16 +31,17 @@ pub(crate) struct Modern(());
 impl Modern {
     #[inline(always)]
     pub fn detect() -> Option<Self> {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2")
-            & is_x86_feature_detected!("bmi1")
-            & is_x86_feature_detected!("bmi2")
-            & is_x86_feature_detected!("lzcnt")
-            & is_x86_feature_detected!("popcnt")
-        {
-            return Some(Self(()));
-        }
-        None
+        static IS_MODERN: LazyLock<bool> = LazyLock::new(|| {
+            #[cfg(target_arch = "x86_64")]
+            return is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("lzcnt")
+                && is_x86_feature_detected!("popcnt");
+            #[cfg(not(target_arch = "x86_64"))]
+            false
+        });
+        IS_MODERN.then_some(Self(()))
     }
 }
 
