@@ -85,7 +85,7 @@ def sequence_jobs(name: str, family: en.Family, theirs: Run) -> Iterator[Job]:
 
 
 def score_jobs() -> Iterator[Job]:
-    family, weights = en.combinations(40, 7), np.random.default_rng(1).random(40)
+    family, weights = en.combinations(32, 7), np.random.default_rng(1).random(32)
 
     def worth(row: Any) -> float:
         total = 0.0
@@ -99,7 +99,7 @@ def score_jobs() -> Iterator[Job]:
             best = max(best, score(rows[index]))
         return best
 
-    score, best_row, rows = numba.njit(worth), numba.njit(best_of), family.to_numpy()
+    score, best_row, rows = numba.njit(worth), numba.njit(best_of), family.to_numpy(int)
 
     def best(threads: int) -> Any:
         return en.top_k(family, score, threads=threads)[0].score
@@ -113,7 +113,7 @@ def score_jobs() -> Iterator[Job]:
             return list(pool.map(best, [1, 1]))
 
     alone: dict[str, Run] = {"the score alone, on stored rows": lambda: best_row(rows)}
-    yield Job("top_k: a numba score, 7 of 40", family.count, lambda: best(1), alone)
+    yield Job("top_k: a numba score, 7 of 32", family.count, lambda: best(1), alone)
     yield Job("top_k: two threads", 2 * family.count, best_twice, {"two runs": side_by_side})
 
 

@@ -135,6 +135,7 @@ def cp_sat(program: Program) -> Callable[[], bool]:
 
 
 def scip(program: Program) -> Callable[[], bool]:
+    import numpy
     import pyscipopt
 
     model: Any = pyscipopt.Model()
@@ -148,12 +149,19 @@ def scip(program: Program) -> Callable[[], bool]:
     if program.matrix:
         # Its tolerances are absolute, so the largest entry is made 1.
         scale = max(abs(value) for row in program.matrix for value in row)
-        quad = pyscipopt.quicksum(
-            value / scale * a * b
-            for row, a in zip(program.matrix, units, strict=True)
-            for value, b in zip(row, units, strict=True)
-            if value
-        )
+        matrix = numpy.array(program.matrix) / scale
+        if program.sign > 0:
+            quad = pyscipopt.quicksum(
+                a * b
+                for row, b in zip(matrix.tolist(), units, strict=True)
+                for a in terms(row, units)
+            )
+        else:
+            # As a sum of squares, a variance is seen to be convex.
+            factors = [model.addVar(lb=None) for _ in units]
+            for factor, row in zip(factors, numpy.linalg.cholesky(matrix).T.tolist(), strict=True):
+                model.addCons(factor == pyscipopt.quicksum(terms(row, units)))
+            quad = pyscipopt.quicksum(factor * factor for factor in factors)
         gain = model.addVar(lb=None if program.sign else 0)
         if program.sign:
             model.addCons(gain <= program.sign * quad)
