@@ -1,7 +1,7 @@
 //! One worker's recursion through one span.
 //!
 //! Nearly every node is wholly inside the span. There the recursion is the user's own, plus a count
-//! of *fuel* and a [`Trail`] on the stack. When the fuel runs out, about every 100 µs, the worker looks
+//! of self.fuel* and a [`Trail`] on the stack. When the fuel runs out, about every 100 µs, the worker looks
 //! at the scheduler. If it is called, it reads its path off the trail, and lets every loop run out
 //! without going down again. The few nodes on the *edge* of the span take a slower way.
 
@@ -113,45 +113,35 @@ impl<'a, T: Backtrack> Descent<'a, T> {
         node: &T::Node,
         above: Option<&Trail>,
     ) {
-        let (mut key, mut fuel) = (0, self.fuel);
+        let mut key = 0;
         self.tree.children(
             node,
             #[inline(always)]
             |child| {
                 let trail = Trail { key, above };
                 key += 1;
-                if !self.reach(visitor, &child, Some(trail), &mut fuel) || self.tree.is_leaf(&child)
-                {
+                if !self.reach(visitor, &child, Some(trail)) || self.tree.is_leaf(&child) {
                     return;
                 }
                 match self.tree.most_leaves(&child).map(i64::from) {
-                    Some(leaves) if leaves <= fuel => {
-                        fuel = if self.among_leaves(visitor, &child, trail) {
-                            fuel - leaves
-                        } else {
-                            0
-                        };
+                    Some(leaves) if leaves <= self.fuel => {
+                        self.among_leaves(visitor, &child, trail, leaves)
                     }
-                    _ => {
-                        self.fuel = fuel;
-                        self.below(visitor, cpu, &{ child }, Some(&{ trail }));
-                        fuel = self.fuel;
-                    }
+                    _ => self.below(visitor, cpu, &{ child }, Some(&{ trail })),
                 }
             },
         );
-        self.fuel = fuel;
     }
 
-    /// Most nodes are leaves. Paid for in advance, they take a loop with nothing of ours in it. False
-    /// if one of them has stopped the search.
+    /// Most nodes are leaves. Paid for in advance, they take a loop with nothing of ours in it.
     #[inline(always)]
     fn among_leaves(
         &mut self,
         visitor: &mut impl Visitor<T::Node>,
         node: &T::Node,
         above: Trail,
-    ) -> bool {
+        leaves: i64,
+    ) {
         let (mut key, mut stopped) = (0, false);
         self.tree.leaves(
             node,
@@ -163,10 +153,10 @@ impl<'a, T: Backtrack> Descent<'a, T> {
                 key += 1;
             },
         );
+        self.fuel -= leaves;
         if stopped {
-            self.rest = Some(Vec::new());
+            (self.fuel, self.rest) = (0, Some(Vec::new()));
         }
-        !stopped
     }
 
     /// Visits a node, and says whether to go on to its children.
@@ -176,12 +166,12 @@ impl<'a, T: Backtrack> Descent<'a, T> {
         visitor: &mut impl Visitor<T::Node>,
         node: &T::Node,
         trail: Option<Trail>,
-        fuel: &mut i64,
     ) -> bool {
-        *fuel -= 1;
-        if *fuel < 0 {
-            *fuel = self.refuel(trail.map(|trail| trail.key), trail.and_then(|trail| trail.above));
-            if *fuel == 0 {
+        self.fuel -= 1;
+        if self.fuel < 0 {
+            self.fuel =
+                self.refuel(trail.map(|trail| trail.key), trail.and_then(|trail| trail.above));
+            if self.fuel == 0 {
                 return false;
             }
             visitor.refresh(Place { edge: &self.edge, trail });
@@ -190,7 +180,7 @@ impl<'a, T: Backtrack> Descent<'a, T> {
             Next::Descend => true,
             Next::Skip => false,
             Next::Stop => {
-                (*fuel, self.rest) = (0, Some(Vec::new()));
+                (self.fuel, self.rest) = (0, Some(Vec::new()));
                 false
             }
         }
@@ -219,10 +209,7 @@ impl<'a, T: Backtrack> Descent<'a, T> {
             return;
         }
         let descends = if is_in_span && is_ours {
-            let mut fuel = self.fuel;
-            let descends = self.reach(visitor, node, None, &mut fuel);
-            self.fuel = fuel;
-            descends
+            self.reach(visitor, node, None)
         } else {
             visitor.may_matter(node)
         };
