@@ -20,7 +20,7 @@ $2 ~ /^(scan: (best|variance|ratio)|for_each)/ && $2 !~ /other|degrees|everyday/
 }
 END {
     bottom = 50 + 24 * n
-    printf "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1000\" height=\"%d\" ", bottom + 50
+    printf "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1040\" height=\"%d\" ", bottom + 50
     print "font-family=\"sans-serif\" font-size=\"14\"><rect width=\"100%\" height=\"100%\" fill=\"white\"/>"
     text(450, 26, "middle", "How many times faster enumerant is than the best rival, on one thread")
     for (tick = 1; tick <= 100; tick *= 10) {
@@ -32,7 +32,7 @@ END {
         y = 34 + 24 * i
         colour = name[i] ~ /^scan/ ? "#0072b2" : "#d55e00"
         printf "<path d=\"M330 %dH%.0f\" stroke=\"%s\" stroke-width=\"16\"/>\n", y, x(least[i]), colour
-        text(320, y + 5, "end", name[i])
+        text(305, y + 5, "end", name[i])
         text(x(least[i] < 1 ? 1 : least[i]) + 6, y + 5, "start", least[i] "× as fast as " rival[i])
     }
     print "</svg>"
