@@ -1,7 +1,7 @@
 //! One worker's recursion through one span.
 //!
 //! Nearly every node is wholly inside the span. There the recursion is the user's own, plus a count
-//! of self.fuel* and a [`Trail`] on the stack. When the fuel runs out, about every 100 µs, the worker looks
+//! of *fuel* and a [`Trail`] on the stack. When the fuel runs out, about every 100 µs, the worker looks
 //! at the scheduler. If it is called, it reads its path off the trail, and lets every loop run out
 //! without going down again. The few nodes on the *edge* of the span take a slower way.
 
