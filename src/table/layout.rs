@@ -2,7 +2,7 @@
 
 use super::Options;
 use super::grid::{Grid, SAMPLE};
-use super::numbers::is_number;
+use super::numbers::{is_number, plain};
 use crate::error::{Result, ensure, error};
 use crate::text::loose;
 use std::cmp::Reverse;
@@ -11,9 +11,11 @@ use std::cmp::Reverse;
 /// the first row that is about as full as the fullest.
 fn find_header(grid: &Grid, wanted: &[String]) -> Option<(usize, usize)> {
     let rows = 0..grid.height().min(SAMPLE);
+    let wants_number = wanted.iter().any(|name| is_number(name));
     let named = |row: usize| {
-        let cells = Vec::from_iter(grid.cells(row).map(loose));
-        wanted.iter().filter(|name| cells.contains(name)).count()
+        let names = grid.cells(row).filter(|cell| wants_number || plain(cell).is_none());
+        let names = Vec::from_iter(names.map(loose));
+        wanted.iter().filter(|name| names.contains(name)).count()
     };
     let fullest = rows.clone().map(|row| grid.filled(row)).max()?;
     let full = |row: usize| grid.filled(row) >= fullest.min(2).max(fullest / 2 + 1);

@@ -21,6 +21,10 @@ pub(super) fn is_missing(cell: &str) -> bool {
         .any(|word| cell.eq_ignore_ascii_case(word))
 }
 
+fn has_mark(cell: &str) -> bool {
+    cell.bytes().any(|byte| byte == b'.' || byte == b',')
+}
+
 /// A cell without a bank's CR or DR, and whether that was CR.
 fn without_side(cell: &str) -> (&str, Option<bool>) {
     let strip = |(mark, is_credit): (&str, bool)| {
@@ -110,19 +114,38 @@ impl<'a> Parts<'a> {
     /// Under the point, and under the comma.
     fn readings(&self) -> [Option<Result<Decimal>>; 2] {
         let point = self.read(Mark::Point);
-        let comma =
-            if self.digits.contains(['.', ',']) { self.read(Mark::Comma) } else { point.clone() };
+        let comma = if has_mark(self.digits) { self.read(Mark::Comma) } else { point.clone() };
         [point, comma]
     }
 }
 
+/// The value of a cell that has only a few digits, perhaps with a minus and a decimal point, as most have.
+pub(super) fn plain(cell: &str) -> Option<Decimal> {
+    let digits = cell.strip_prefix('-').unwrap_or(cell);
+    let (mut size, mut point) = (0i64, None);
+    (1..=18).contains(&digits.len()).then_some(())?;
+    for (place, byte) in digits.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => size = 10 * size + i64::from(byte - b'0'),
+            b'.' if point.is_none() && place > 0 => point = Some(place),
+            _ => return None,
+        }
+    }
+    let mut exponent = point.map_or(0, |point| point as i32 + 1 - digits.len() as i32);
+    while size != 0 && size % 10 == 0 {
+        (size, exponent) = (size / 10, exponent + 1);
+    }
+    let mantissa = if digits.len() < cell.len() { -size } else { size }.into();
+    Some(Decimal { mantissa, exponent: if size == 0 { 0 } else { exponent } })
+}
+
 pub(super) fn is_number(cell: &str) -> bool {
-    Parts::new(cell).readings().iter().any(Option::is_some)
+    plain(cell).is_some() || Parts::new(cell).readings().iter().any(Option::is_some)
 }
 
 /// The only decimal mark with which this cell is a number.
 pub(super) fn mark_shown(cell: &str) -> Option<Mark> {
-    match cell.contains(['.', ',']).then(|| Parts::new(without_side(cell).0).readings())? {
+    match has_mark(cell).then(|| Parts::new(without_side(cell).0).readings())? {
         [Some(_), None] => Some(Mark::Point),
         [None, Some(_)] => Some(Mark::Comma),
         _ => None,
@@ -203,8 +226,16 @@ impl Cells<'_> {
         let shown = (0..self.len).find_map(|index| Some((mark_shown((self.cell)(index))?, index)));
         let (mut mark, mut unit) = (options.decimal.or(shown.map(|(mark, _)| mark)), None);
         let mut warned = false;
-        let read = |index: usize| {
-            let (cell, side) = without_side((self.cell)(index));
+        let mut read = |index: usize| {
+            let cell = (self.cell)(index);
+            if let Some(number) = plain(cell)
+                && (mark == Some(Mark::Point) || !has_mark(cell))
+                && unit != Some("%")
+            {
+                unit = unit.or((number.mantissa != 0).then_some(""));
+                return Ok(number);
+            }
+            let (cell, side) = without_side(cell);
             if is_missing(cell) {
                 return options.empty_as.ok_or_else(|| self.refuse_empty(index));
             } else if let Some(truth) =
@@ -250,6 +281,29 @@ impl Cells<'_> {
             }
             Ok(number)
         };
-        (0..self.len).map(read).collect()
+        let mut numbers = Vec::with_capacity(self.len);
+        (0..self.len).try_for_each(|index| read(index).map(|number| numbers.push(number)))?;
+        Ok(numbers)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use itertools::Itertools;
+
+    #[test]
+    fn a_plain_cell_is_read_as_any_other() {
+        let short = (1..=6)
+            .flat_map(|len| itertools::repeat_n("-.,017".chars(), len).multi_cartesian_product());
+        let long = (16..=20).map(|len| vec!['9'; len]);
+        let mut read = 0;
+        for cell in short.chain(long).map(String::from_iter) {
+            if let Some(number) = plain(&cell) {
+                assert_eq!(Parts::new(&cell).read(Mark::Point), Some(Ok(number)), "{cell}");
+                read += 1;
+            }
+        }
+        assert!(read > 3000);
     }
 }
