@@ -21,7 +21,7 @@ pub(super) fn race(
 ) -> Result<Vec<Span>> {
     let Context { shared, engine, .. } = context;
     let mut shortcuts = if shared.settings.prune { shortcuts::all(context) } else { Vec::new() };
-    let mut turn = shared.settings.first_turn.max(100);
+    let (mut turn, mut earned) = (shared.settings.first_turn.max(100), 0);
     while !shortcuts.is_empty() && !spans.is_empty() && !engine.stop.is_due() {
         let mut index = 0;
         while let Some(shortcut) = shortcuts.get_mut(index) {
@@ -37,8 +37,11 @@ pub(super) fn race(
                 Err(error) => return Err(error),
             }
         }
-        walk.allow(if walk.effort() < EQUAL_EFFORT { turn } else { 8 * turn });
-        spans = engine.run(&walk, spans, gatherer)?;
+        earned += if walk.effort() < EQUAL_EFFORT { turn } else { 8 * turn };
+        if walk.effort() < earned {
+            walk.allow(earned - walk.effort());
+            spans = engine.run(&walk, spans, gatherer)?;
+        }
         if turn > LONGEST_TURN / 16 {
             gatherer.tick(&spans)?;
         }

@@ -48,6 +48,10 @@ impl Digits {
         if number.is_negative() { -digit } else { digit }
     }
 
+    fn small_digit(&self, number: i64, index: u64) -> f64 {
+        (number.signum() * (number.abs() >> (index * self.width) & ((1 << self.width) - 1))) as f64
+    }
+
     fn atom(&self, denominator: &BigInt, limb: impl Fn(u64) -> Poly) -> Atom {
         let weight = |index: u64| {
             Value::Exact(BigInt::from(1) << (index * self.width), denominator.clone())
@@ -87,9 +91,15 @@ impl Atom {
             "quad() of {units} units is past the limit of 2^20"
         );
         let (n, (exponent, denominator)) = (minimums.len(), Decimal::common_unit(matrix));
-        let pair =
-            |k: usize| matrix[k].in_units(exponent) + matrix[k % n * n + k / n].in_units(exponent);
-        let bits = matrix.iter().map(|cell| cell.in_units(exponent).bits() + 1).max();
+        let small = small_units(matrix, exponent);
+        let bits = match &small {
+            Some(cells) => cells
+                .iter()
+                .map(|cell| cell.unsigned_abs())
+                .max()
+                .map(|most| u64::from(65 - most.leading_zeros())),
+            None => matrix.iter().map(|cell| cell.in_units(exponent).bits() + 1).max(),
+        };
         let digits = Digits::new(32 * units * units + 2, bits.unwrap_or(0));
         let fits = digits.count as usize * n * n <= MAX_MATRIX_CELLS;
         ensure!(
@@ -101,10 +111,31 @@ impl Atom {
             (0..).zip(minimums.iter().copied()).filter(|pick| pick.1 > 0).collect();
         let axes: Vec<_> = (0..n as u32).map(|row| (row, false)).collect();
         Ok(digits.atom(&denominator, |index| {
-            let pairs = (0..n * n).map(|k| digits.digit(&pair(k), index)).collect();
-            Poly { constant: 0.0, linear: vec![0.0; n], pairs }.moved(&origin, &axes)
+            let pair = |own: usize, mirrored: usize| match &small {
+                Some(cells) => digits.small_digit(cells[own] + cells[mirrored], index),
+                None => {
+                    let [own, mirrored] = [own, mirrored].map(|k| matrix[k].in_units(exponent));
+                    digits.digit(&(own + mirrored), index)
+                }
+            };
+            let mut pairs = Vec::with_capacity(n * n);
+            (0..n).for_each(|i| pairs.extend((0..n).map(|j| pair(i * n + j, j * n + i))));
+            let poly = Poly { constant: 0.0, linear: vec![0.0; n], pairs };
+            if origin.is_empty() { poly } else { poly.moved(&origin, &axes) }
         }))
     }
+}
+
+/// The cells in units of 10^`exponent`, if the sum of any two fits in a word.
+fn small_units(cells: &[Decimal], exponent: i32) -> Option<Vec<i64>> {
+    let units = |cell: &Decimal| {
+        let scale = 10i64.checked_pow(cell.exponent.abs_diff(exponent))?;
+        i64::try_from(cell.mantissa)
+            .ok()?
+            .checked_mul(scale)
+            .filter(|units| units.unsigned_abs() < 1 << 61)
+    };
+    cells.iter().map(units).collect()
 }
 
 impl Atom {

@@ -92,6 +92,7 @@ impl Converter<'_> {
             let item = self.places[*row as usize];
             let sign = if self.order.items.get(item as usize)?.1 { -sign } else { sign };
             Some(match coefficient.to_i64().zip(unit.to_i64()) {
+                Some((small, 1)) => (item, small * i64::from(sign)),
                 Some((small, unit)) => (
                     item,
                     Integer::div_ceil(&(i128::from(small) * i128::from(sign)), &unit.into()) as i64,
@@ -106,10 +107,7 @@ impl Converter<'_> {
                 .iter()
                 .all(|term| u128::from(term.1.unsigned_abs()) * u128::from(units) <= 1 << 60)
         );
-        let taken = |(row, value): &(u32, BigInt)| {
-            Some(value * self.origin[self.origin.binary_search_by_key(row, |pick| pick.0).ok()?].1)
-        };
-        let origin = coefficients.iter().filter_map(taken).sum::<BigInt>() * sign;
+        let origin = coefficients.dot(&self.origin) * sign;
         Inequality {
             terms,
             words: Vec::new(),
@@ -173,7 +171,7 @@ pub(crate) struct Inequalities {
 }
 
 impl Inequalities {
-    /// At most `most_scanned` constraints are scanned: those with the most rows.
+    /// If there are more than `most_scanned` constraints, only those with the most rows are scanned.
     pub fn new(
         model: &Model,
         (order, tree): (&Order, &Tree),
@@ -205,8 +203,12 @@ impl Inequalities {
             .map(|constraint| stop.check().map(|()| (constraint, converter.sides(constraint))));
         let mut sides = sides.collect::<Result<Vec<_>>>()?;
         sides.retain(|(_, sides)| sides.iter().any(Option::is_some));
-        if sides.len() > most_scanned {
+        let mut scanned = sides.len();
+        if scanned > most_scanned {
             sides.sort_by_key(|(constraint, _)| Reverse(constraint.coefficients.len()));
+            let is_dense =
+                |(each, _): &(&Constraint, _)| 16 * each.coefficients.len() >= caps.len();
+            scanned = sides.partition_point(is_dense).min(most_scanned);
         }
         let (mut sparse, mut sparse_are_exact, mut excluded) = (Vec::new(), true, Vec::new());
         for (index, (constraint, sides)) in sides.into_iter().enumerate() {
@@ -215,7 +217,7 @@ impl Inequalities {
                 .zip([true, false])
                 .filter_map(|(side, is_lower)| Some((side?, is_lower)))
             {
-                if index >= most_scanned {
+                if index >= scanned {
                     sparse_are_exact &= side.rounding == 0 && constraint.excluded.is_empty();
                     sparse.push(side);
                     continue;

@@ -5,7 +5,7 @@ use crate::number::Value;
 use crate::search::expression::operators::Comparison;
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 use std::hash::BuildHasher;
@@ -53,8 +53,21 @@ impl Coefficients {
         self.iter().map(|term| &term.1)
     }
 
+    /// It goes through whichever is shorter, since there may be thousands of short sums.
     pub fn dot(&self, picks: &[Pick]) -> BigInt {
-        picks.iter().filter_map(|&(row, units)| Some(self.get(row)? * units)).sum()
+        debug_assert!(picks.is_sorted());
+        let (mut small, mut large) = (0i128, BigInt::ZERO);
+        let add = |(value, units): (&BigInt, u32)| match value.to_i64() {
+            Some(value) => small += i128::from(value) * i128::from(units),
+            None => large += value * units,
+        };
+        if picks.len() <= 8 * self.len() {
+            picks.iter().filter_map(|&(row, units)| Some((self.get(row)?, units))).for_each(add);
+        } else {
+            let units = |row| Some(picks[picks.binary_search_by_key(row, |pick| pick.0).ok()?].1);
+            self.iter().filter_map(|(row, value)| Some((value, units(row)?))).for_each(add);
+        }
+        large + small
     }
 
     /// The size of the largest.

@@ -48,6 +48,17 @@ impl Order {
     /// Turns picks of items into picks of rows.
     pub fn rows(&self, caps: &[u32], origin: &[Pick], picks: &[Pick]) -> Vec<Pick> {
         let mut rows = Vec::with_capacity(origin.len() + picks.len());
+        // A long list is put in order by a table, and a short one by sorting.
+        if origin.len() + picks.len() > caps.len() / 2 {
+            let mut all = vec![0; caps.len()];
+            origin.iter().for_each(|&(row, units)| all[row as usize] = units);
+            for &(item, units) in picks {
+                let (row, is_flipped) = self.items[item as usize];
+                all[row as usize] = if is_flipped { caps[row as usize] - units } else { units };
+            }
+            rows.extend((0..).zip(all).filter(|pick| pick.1 > 0));
+            return rows;
+        }
         rows.extend(origin);
         for &(item, units) in picks {
             match self.items[item as usize] {

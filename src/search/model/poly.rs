@@ -37,11 +37,11 @@ impl Poly {
                 quadratic.map(|&(j, units)| self.row(i)[j as usize] * f64::from(units)).sum();
             sign(backward) * (self.linear[i as usize] + pull)
         };
-        let row = |&(i, backward): &(u32, bool)| {
-            axes.iter().map(move |&(j, other)| sign(backward != other) * self.row(i)[j as usize])
-        };
-        let pairs =
-            if self.pairs.is_empty() { Vec::new() } else { axes.iter().flat_map(row).collect() };
+        let mut pairs = Vec::with_capacity(self.pairs.len());
+        for &(i, backward) in axes.iter().take_while(|_| !self.pairs.is_empty()) {
+            let row = self.row(i);
+            pairs.extend(axes.iter().map(|&(j, other)| sign(backward != other) * row[j as usize]));
+        }
         Self { constant: self.value(origin), linear: axes.iter().map(slope).collect(), pairs }
     }
 

@@ -13,6 +13,9 @@ use crate::engine::subtrees::walk;
 use crate::search::goals::Findings;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+/// The effort of each key in the spans that a turn leaves.
+const KEY_EFFORT: u64 = 30;
+
 pub(crate) struct Walk<'a> {
     pub shared: &'a Prepared<'a>,
     scout: Option<Scout>,
@@ -61,7 +64,10 @@ impl<'a> Walk<'a> {
             prices.filter(|&price| price > effort).fold(self.allowed.load(Relaxed), u64::min);
         walker.allowed = until.saturating_sub(effort).max(1);
         let rest = walk(walker, span, signals);
-        (walker.hand_in(), rest)
+        let (findings, effort) = walker.hand_in();
+        // In a deep tree, the paths cost more than a short turn does.
+        let keys: usize = rest.iter().map(|span| span.from.len()).sum();
+        ((findings, effort + KEY_EFFORT * keys as u64), rest)
     }
 }
 
