@@ -24,6 +24,11 @@ pub(crate) trait Table: Sync {
 /// A worker's own part. It is asked about one node after another, but not about every one, so it
 /// may keep whatever helps with the next.
 pub(crate) trait Bound {
+    /// Whether it costs so much that it should be asked only while it pays.
+    fn is_dear(&self) -> bool {
+        true
+    }
+
     /// About the nanoseconds that it has spent since the last call, if that is more than a step's.
     fn take_effort(&mut self) -> u64 {
         0

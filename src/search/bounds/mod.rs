@@ -11,6 +11,7 @@
 //! | [`program`], [`simplex`], [`choices`] | The linear relaxation |
 //! | [`prices`] | Its prices at the root, which give more inequalities |
 //! | [`relaxed`] | Its prices at every node |
+//! | [`exchanges`], [`undominated`] | Dominance among rows, and among the tails under one budget |
 //! | [`planes`], [`forms`] | Quadratics and ratios |
 //! | [`knapsack`] | A quadratic under a budget |
 //! | [`ranges`] | Any other formula |
@@ -19,6 +20,7 @@
 mod bound;
 mod choices;
 pub(crate) mod deadlines;
+mod exchanges;
 pub(crate) mod extremes;
 mod forms;
 mod knapsack;
@@ -29,6 +31,7 @@ mod program;
 mod ranges;
 mod relaxed;
 mod simplex;
+pub(crate) mod undominated;
 
 pub(crate) use bound::{Bound, Prospect, Table};
 
@@ -51,6 +54,8 @@ pub(crate) fn prepare<'a>(
 ) -> Result<Vec<Box<dyn Table + 'a>>> {
     let mut tables: Vec<Box<dyn Table>> =
         vec![Box::new(extremes::Extremes::new(tree, &inequalities.columns(), 1, stop)?)];
+    tables
+        .extend(exchanges::Exchanges::new(model, order, settings).map(|each| Box::new(each) as _));
     if let (Gain::Linear(gain), true) = (&model.gain, settings.relax_nodes) {
         tables.push(Box::new(relaxed::Relaxed::new(
             program::Program::new(model, gain, order, tree),

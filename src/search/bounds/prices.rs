@@ -15,9 +15,10 @@ use crate::search::model::{Gain, Linear, Model};
 use crate::search::settings::Settings;
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
+use std::sync::OnceLock;
 
 pub(crate) struct Relaxation<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     pub gain: &'a Linear,
     /// Its items are the rows that have a cap, in their own order.
     pub rows: Vec<u32>,
@@ -26,6 +27,7 @@ pub(crate) struct Relaxation<'a> {
     pub prices: Vec<(usize, f64)>,
     /// By item: its units in the relaxation's best.
     pub units: Vec<f64>,
+    surrogates: OnceLock<Vec<Surrogate>>,
 }
 
 fn by_simplex(model: &Model, program: &Program, stop: &Stop) -> Priced {
@@ -55,11 +57,16 @@ impl<'a> Relaxation<'a> {
             by_choices.flatten().unwrap_or_else(|| by_simplex(model, &program, stop));
         prices.retain(|price| price.1.is_finite());
         // Prices that were cut short would give another order, and shards must agree on it.
-        stop.check().map(|()| Some(Self { model, gain, rows, program, prices, units }))
+        stop.check().map(|()| {
+            Some(Self { model, gain, rows, program, prices, units, surrogates: OnceLock::new() })
+        })
     }
 
     /// Bounds at the best prices and at some near them, which suit nodes with more or less room.
-    pub fn surrogates(&self, stop: &Stop) -> Result<Vec<Surrogate>> {
+    pub fn surrogates(&self, stop: &Stop) -> Result<&[Surrogate]> {
+        if let Some(surrogates) = self.surrogates.get() {
+            return Ok(surrogates);
+        }
         let constraint = |&(limit, price): &(usize, f64)| {
             Some((&self.model.constraints[self.program.limits[limit].constraint?], price))
         };
@@ -94,11 +101,21 @@ impl<'a> Relaxation<'a> {
             }
             Surrogate { coefficients: (0..).zip(sums).collect(), gain_factor, offset }
         };
-        [1.0, 0.8, 1.25]
+        let surrogates = [1.0, 0.8, 1.25]
             .into_iter()
             .filter(|_| !priced.is_empty())
             .map(|stretch| stop.check().map(|()| surrogate(stretch)))
-            .collect()
+            .collect::<Result<_>>()?;
+        Ok(self.surrogates.get_or_init(|| surrogates))
+    }
+
+    /// About how much of the gain's sum is given for one of a constraint's.
+    pub fn price(&self, constraint: usize) -> f64 {
+        let is_its =
+            |price: &&(usize, f64)| self.program.limits[price.0].constraint == Some(constraint);
+        let bits = self.model.constraints[constraint].coefficients.bits();
+        let scale = 2f64.powi(self.program.scale.bits as i32 - bits as i32);
+        self.prices.iter().find(is_its).map_or(0.0, |price| price.1.abs() * scale)
     }
 
     fn by_row(&self, by_item: impl Iterator<Item = f64>) -> Vec<f64> {

@@ -49,7 +49,7 @@ pub(crate) struct Inequality {
     /// By item, if it is scanned.
     pub words: Vec<i64>,
     origin: BigInt,
-    unit: BigInt,
+    pub unit: BigInt,
     pub rounding: i64,
     demand: Demand,
 }
@@ -175,7 +175,7 @@ impl Inequalities {
     pub fn new(
         model: &Model,
         (order, tree): (&Order, &Tree),
-        surrogates: Vec<Surrogate>,
+        surrogates: &[Surrogate],
         most_scanned: usize,
         stop: &Stop,
     ) -> Result<Self> {
@@ -241,7 +241,8 @@ impl Inequalities {
         let opposites = (0..kinds.len()).filter_map(opposite).collect();
         for Surrogate { coefficients, gain_factor, offset } in surrogates {
             stop.check()?;
-            all.push(converter.inequality(&coefficients, 1, Demand::Priced(gain_factor, offset)));
+            let demand = Demand::Priced(gain_factor.clone(), offset.clone());
+            all.push(converter.inequality(coefficients, 1, demand));
         }
         for Inequality { terms, words, .. } in &mut all {
             words.resize(tree.items(), 0);

@@ -2,11 +2,13 @@
 //!
 //! At the relaxation's prices, each unit by which a selection departs from the relaxation's best
 //! costs it that row's reduced gain. A row whose one unit costs more than there is to spare is fixed.
-//! The others are the *core*.
+//! So is one of which a single unit breaks a test. The others are the *core*.
 
 use crate::number::Value;
 use crate::search::bounds::prices::Relaxation;
-use num_bigint::BigInt;
+use crate::search::model::Model;
+use crate::search::model::linear::Constraint;
+use num_bigint::{BigInt, Sign};
 use num_traits::FromPrimitive;
 
 /// Gains here are scaled, as the relaxation has them.
@@ -15,6 +17,27 @@ pub(super) struct Fixer<'a> {
     bound: f64,
     margin: f64,
     pub reduced: Vec<f64>,
+    /// By row.
+    is_barred: Vec<bool>,
+}
+
+/// By row: whether a unit of it takes some sum past its limit, whatever else is taken.
+fn barred(model: &Model) -> Vec<bool> {
+    let caps = &model.outline.caps;
+    let mut is_barred = vec![false; caps.len()];
+    for Constraint { coefficients, least, most, .. } in &model.constraints {
+        for (limit, sign) in [(most, Sign::Plus), (least, Sign::Minus)] {
+            let Some(limit) = limit else { continue };
+            let relief = coefficients.iter().filter(|term| term.1.sign() != sign);
+            let room =
+                limit - relief.map(|(row, value)| value * caps[*row as usize]).sum::<BigInt>();
+            for (row, value) in coefficients.iter().filter(|term| term.1.sign() == sign) {
+                is_barred[*row as usize] |=
+                    if sign == Sign::Plus { *value > room } else { *value < room };
+            }
+        }
+    }
+    is_barred
 }
 
 impl<'a> Fixer<'a> {
@@ -22,7 +45,7 @@ impl<'a> Fixer<'a> {
         let (program, mut reduced) = (&relaxation.program, Vec::new());
         let ranges = Vec::from_iter(program.caps.iter().map(|&cap| (0.0, cap)));
         let (bound, margin) = program.bound(1.0, &relaxation.prices, &ranges, &mut reduced);
-        Self { relaxation, bound, margin, reduced }
+        Self { relaxation, bound, margin, reduced, is_barred: barred(relaxation.model) }
     }
 
     /// The greatest gain that a selection can have and be about `gap` below the bound; `None` if all
@@ -48,7 +71,7 @@ impl<'a> Fixer<'a> {
         let with = |test: &dyn Fn(f64) -> bool| {
             rows.iter()
                 .zip(&self.reduced)
-                .filter(|(_, gain)| test(**gain))
+                .filter(|&(&row, &gain)| test(gain) && !self.is_barred[row as usize])
                 .map(|(&row, _)| row)
                 .collect()
         };

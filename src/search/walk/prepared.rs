@@ -47,6 +47,8 @@ pub(crate) struct Prepared<'a> {
     origin: Vec<Pick>,
     /// By row: its item.
     pub items: Vec<u32>,
+    /// The items, in the order of their rows.
+    pub items_by_row: Vec<u32>,
     pub inequalities: Inequalities,
 
     pub bounds: Vec<Box<dyn Table + 'a>>,
@@ -101,7 +103,7 @@ impl<'a> Prepared<'a> {
             .unwrap_or_else(|| sizes.ln(&tree, tree.top, 0).exp());
         let surrogates = relaxation
             .filter(|_| settings.prune)
-            .map_or(Ok(Vec::new()), |relaxation| relaxation.surrogates(stop))?;
+            .map_or(Ok(&[][..]), |relaxation| relaxation.surrogates(stop))?;
         let inequalities =
             Inequalities::new(model, (order, &tree), surrogates, settings.most_scanned, stop)?;
         // Where tails are judged one by one, the bounds should get to see nearly every node.
@@ -118,7 +120,7 @@ impl<'a> Prepared<'a> {
             stage(model, (order, &tree), &inequalities, scanned, bytes)
         });
         stop.check()?;
-        let cutoff = Arc::default();
+        let (cutoff, items) = (Arc::default(), order.places(outline.caps.len()));
         let keeper = goals::keeper(outline.aim, &cutoff);
         let counts_linearly =
             keeper.only_counts() && model.is_linear() && inequalities.sparse.is_empty();
@@ -136,7 +138,8 @@ impl<'a> Prepared<'a> {
             isa: settings.simd.then(fearless_simd::Level::new),
             origin: order.origin(&outline.caps),
             sparse: Sparse::new(&tree, &inequalities.sparse),
-            items: order.places(outline.caps.len()),
+            items_by_row: items.iter().copied().filter(|&item| item != u32::MAX).collect(),
+            items,
             sizes,
             counts_around_exclusions: counts_linearly && inequalities.excludes_exactly(),
             counts_tails: counts_linearly && inequalities.excluded.is_empty(),

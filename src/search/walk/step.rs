@@ -22,13 +22,17 @@ impl Walker<'_> {
         let mut prospect = cheapest.prospect(&self.node, item, &self.incumbent);
         prospect =
             prospect.min(if self.incumbent.is_unbeatable { Prospect::Tie } else { Prospect::Open });
-        if prospect != Prospect::Nothing && !others.is_empty() && self.habits.trusts_bounds() {
-            for bound in others {
+        if prospect != Prospect::Nothing && !others.is_empty() {
+            let is_trusting = self.habits.trusts_bounds();
+            for bound in others.iter_mut().filter(|bound| is_trusting || !bound.is_dear()) {
                 prospect = prospect.min(bound.prospect(&self.node, item, &self.incumbent));
                 let effort = bound.take_effort();
                 (self.found.effort, self.habits.credit) =
                     (self.found.effort + effort, self.habits.credit - effort as i64);
                 if prospect == Prospect::Nothing {
+                    if !bound.is_dear() {
+                        break;
+                    }
                     let tails = self
                         .stage
                         .tails

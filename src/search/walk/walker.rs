@@ -3,6 +3,7 @@
 use super::batch::Head;
 use super::dealer::{Dealer, Shard};
 use super::prepared::Prepared;
+use super::ties::Rival;
 use super::whole::Wholes;
 use crate::search::bounds::Bound;
 use crate::search::bounds::deadlines::Deadlines;
@@ -108,6 +109,7 @@ pub(super) struct Scratch {
     /// Hits by their promise, and their places.
     pub candidates: Vec<(i64, usize)>,
     pub heads: Vec<Head>,
+    pub rival: Rival,
 }
 
 impl<'a> Walker<'a> {
