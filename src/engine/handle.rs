@@ -81,11 +81,6 @@ impl Engine {
         Self { progress: Some(Arc::new(report)), ..self.clone() }
     }
 
-    /// The same, with no progress reports.
-    pub(crate) fn quiet(&self) -> Self {
-        Self { progress: None, ..self.clone() }
-    }
-
     /// The time that each worker has spent working.
     pub fn busy_times(&self) -> Vec<Duration> {
         self.pool.busy_times()

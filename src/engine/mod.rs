@@ -28,6 +28,7 @@ mod schedule;
 pub(crate) mod signals;
 pub(crate) mod span;
 pub(crate) mod subtrees;
+pub(crate) mod team;
 pub(crate) mod top;
 
 pub use backtrack::{Durable, Exploration, Leaders, Reached, Volatile};

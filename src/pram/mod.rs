@@ -13,7 +13,7 @@
 //! # Ok::<(), enumerant::Error>(())
 //! ```
 
-mod barrier;
+pub(crate) mod barrier;
 mod machine;
 mod program;
 mod simulator;

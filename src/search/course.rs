@@ -29,7 +29,7 @@ pub(super) fn choose(
     // Users see the order of `--all`, and a small search can be merged with shards of format 1.
     let wanted =
         |origin| origin == Origin::Grouping || (is_large && !matches!(aim, Aim::All { .. }));
-    let order = arrange(model, (model.outline.free_rows(), Vec::new()), &keys, wanted);
+    let order = arrange(model, (model.outline.free_rows(), Vec::new()), model.sizes, &keys, wanted);
     let dealing = match model.outline.space.bits() {
         bits if shard != Shard::WHOLE
             && bits > settings.most_counted_bits * 5 / 6

@@ -27,10 +27,14 @@ pub(crate) struct Settings {
     pub first_tail_bytes: usize,
     /// The most limits for which the simplex method is used, if nearly all are groups.
     pub most_pivoted: usize,
+    /// The fewest cells of a table that are worth a worker of their own.
+    pub smallest_stripe: usize,
     /// Whether to solve the linear relaxation at every node.
     pub relax_nodes: bool,
     /// The effort of the first turns in the race. With 0, every shortcut is tried however small the problem.
     pub first_turn: u64,
+    /// The one shortcut to run, by its place in their list.
+    pub only_shortcut: Option<usize>,
     /// The bits of the largest space whose tree is not shaped by its groups and its formulas.
     pub most_plain_bits: u64,
     /// The effort that a shard spends before it starts to scout.
@@ -56,8 +60,10 @@ impl Default for Settings {
             tail_bytes: 24 << 20,
             first_tail_bytes: 32 << 10,
             most_pivoted: 200,
+            smallest_stripe: 1 << 16,
             relax_nodes: false,
             first_turn: 300_000,
+            only_shortcut: None,
             most_plain_bits: 30,
             scouting_delay: 200_000_000,
             most_counted_bits: 48,

@@ -33,15 +33,17 @@ impl Keys {
     }
 }
 
-/// An order of the `free` rows, with the `full` ones taken. It makes use of the groups and sizes that
-/// follow from the constraints whose origin is `wanted`.
+/// An order of the `free` rows, with the `full` ones taken, for selections of these `sizes`. It makes use
+/// of the groups and sizes that follow from the constraints whose origin is `wanted`.
 pub(crate) fn arrange(
     model: &Model,
     (mut free, full): (Vec<u32>, Vec<u32>),
+    sizes: (u64, u64),
     keys: &Keys,
     wanted: impl Fn(Origin) -> bool,
 ) -> Order {
-    let Groups { exclusive, sizes: (least, most) } = Groups::new(model, &free, &full, wanted);
+    let Groups { exclusive, sizes: (least, most) } =
+        Groups::new(model, &free, &full, sizes, wanted);
     let total: u64 = free.iter().map(|&row| u64::from(model.outline.caps[row as usize])).sum();
     let (any_size, may_flip) = ((least, most) == (0, total), exclusive.is_empty());
     // Taking most of the units is a deep tree, and leaving out few is a shallow one.

@@ -17,9 +17,12 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
 use std::sync::OnceLock;
 
+#[derive(Clone)]
 pub(crate) struct Relaxation<'a> {
     pub model: &'a Model,
     pub gain: &'a Linear,
+    /// The least and the most units.
+    pub sizes: (u64, u64),
     /// Its items are the rows that have a cap, in their own order.
     pub rows: Vec<u32>,
     pub program: Program,
@@ -48,8 +51,19 @@ impl<'a> Relaxation<'a> {
         let (Gain::Linear(gain), Some(_)) = (&model.gain, model.outline.aim.top()) else {
             return Ok(None);
         };
+        Self::within(model, gain, model.sizes, settings, stop).map(Some)
+    }
+
+    /// For the selections of these sizes.
+    pub fn within(
+        model: &'a Model,
+        gain: &'a Linear,
+        sizes: (u64, u64),
+        settings: &Settings,
+        stop: &Stop,
+    ) -> Result<Self> {
         let rows = model.outline.free_rows();
-        let order = Order::of(rows.iter().copied());
+        let order = Order { sizes: Some(sizes), ..Order::of(rows.iter().copied()) };
         let program = Program::new(model, gain, &order, &Tree::new(model, &order));
         let has_many_limits = program.limits.len() > settings.most_pivoted;
         let by_choices = has_many_limits.then(|| choices::solve(&program, &|| !stop.is_due()));
@@ -57,9 +71,8 @@ impl<'a> Relaxation<'a> {
             by_choices.flatten().unwrap_or_else(|| by_simplex(model, &program, stop));
         prices.retain(|price| price.1.is_finite());
         // Prices that were cut short would give another order, and shards must agree on it.
-        stop.check().map(|()| {
-            Some(Self { model, gain, rows, program, prices, units, surrogates: OnceLock::new() })
-        })
+        stop.check()?;
+        Ok(Self { model, gain, sizes, rows, program, prices, units, surrogates: OnceLock::new() })
     }
 
     /// Bounds at the best prices and at some near them, which suit nodes with more or less room.

@@ -35,6 +35,7 @@ impl Scale {
 }
 
 /// A sum over items, and its limits, which may be infinite.
+#[derive(Clone)]
 pub(crate) struct Limit {
     pub terms: Vec<(u32, f64)>,
     pub range: (f64, f64),
@@ -45,6 +46,7 @@ pub(crate) struct Limit {
 /// A solution of a program: prices by limit, and units by item.
 pub(crate) type Priced = (Vec<(usize, f64)>, Vec<f64>);
 
+#[derive(Clone)]
 pub(crate) struct Program {
     /// By item.
     pub gains: Vec<f64>,

@@ -33,8 +33,15 @@ fn disjoint<'a>(quotas: impl Iterator<Item = &'a Quota>, rows: usize) -> Vec<&'a
 }
 
 impl Groups {
-    /// Over the `free` rows, with the `full` ones taken, from the constraints whose origin is `wanted`.
-    pub fn new(model: &Model, free: &[u32], full: &[u32], wanted: impl Fn(Origin) -> bool) -> Self {
+    /// Over the `free` rows, with the `full` ones taken and from `least` to `most` units in all. It reads
+    /// the constraints whose origin is `wanted`.
+    pub fn new(
+        model: &Model,
+        free: &[u32],
+        full: &[u32],
+        (least, most): (u64, u64),
+        wanted: impl Fn(Origin) -> bool,
+    ) -> Self {
         let caps = &model.outline.caps;
         let capacity =
             |rows: &[u32]| rows.iter().map(|&row| u64::from(caps[row as usize])).sum::<u64>();
@@ -64,11 +71,9 @@ impl Groups {
         );
 
         let (taken, total) = (capacity(full), capacity(free));
-        let mut sizes = model
-            .sizes
-            .1
+        let mut sizes = most
             .checked_sub(taken)
-            .map_or((1, 0), |most| (model.sizes.0.saturating_sub(taken), most.min(total)));
+            .map_or((1, 0), |most| (least.saturating_sub(taken), most.min(total)));
         let parts =
             disjoint(quotas.iter().filter(|quota| quota.rows.len() < free.len()), caps.len());
         for quotas in [&exclusive, &parts, &disjoint(quotas.iter(), caps.len())] {

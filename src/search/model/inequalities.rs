@@ -25,6 +25,7 @@ pub(crate) const FAR: i64 = 1 << 61;
 
 /// An inequality that follows from the others: for every match, Σ units × coefficient is at least
 /// `gain_factor` × (the gain's sum) + `offset`.
+#[derive(Clone)]
 pub(crate) struct Surrogate {
     pub coefficients: Coefficients,
     pub gain_factor: BigInt,

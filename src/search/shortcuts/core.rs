@@ -4,16 +4,20 @@
 //! costs it that row's reduced gain. A row whose one unit costs more than there is to spare is fixed.
 //! So is one of which a single unit breaks a test. The others are the *core*.
 
+use crate::Result;
+use crate::engine::signals::Stop;
 use crate::number::Value;
 use crate::search::bounds::prices::Relaxation;
-use crate::search::model::Model;
 use crate::search::model::linear::Constraint;
+use crate::search::model::{Entry, Model};
+use crate::search::settings::Settings;
 use num_bigint::{BigInt, Sign};
 use num_traits::FromPrimitive;
+use std::borrow::Cow;
 
 /// Gains here are scaled, as the relaxation has them.
 pub(super) struct Fixer<'a> {
-    relaxation: &'a Relaxation<'a>,
+    pub relaxation: Cow<'a, Relaxation<'a>>,
     bound: f64,
     margin: f64,
     pub reduced: Vec<f64>,
@@ -41,17 +45,17 @@ fn barred(model: &Model) -> Vec<bool> {
 }
 
 impl<'a> Fixer<'a> {
-    pub fn new(relaxation: &'a Relaxation<'a>) -> Self {
+    pub fn new(relaxation: Cow<'a, Relaxation<'a>>) -> Self {
         let (program, mut reduced) = (&relaxation.program, Vec::new());
         let ranges = Vec::from_iter(program.caps.iter().map(|&cap| (0.0, cap)));
         let (bound, margin) = program.bound(1.0, &relaxation.prices, &ranges, &mut reduced);
-        Self { relaxation, bound, margin, reduced, is_barred: barred(relaxation.model) }
+        Self { is_barred: barred(relaxation.model), relaxation, bound, margin, reduced }
     }
 
     /// The greatest gain that a selection can have and be about `gap` below the bound; `None` if all
     /// selections are above that.
     pub fn gain_below(&self, gap: f64) -> Option<Value> {
-        let Relaxation { program, gain, .. } = self.relaxation;
+        let Relaxation { program, gain, .. } = &*self.relaxation;
         let least: f64 =
             program.gains.iter().zip(&program.caps).map(|(gain, cap)| gain.min(0.0) * cap).sum();
         let scaled = Some(self.bound - gap).filter(|&scaled| scaled >= least)?;
@@ -60,14 +64,29 @@ impl<'a> Fixer<'a> {
         Some(gain.at(num_integer::Integer::div_floor(&sum, &unit) * unit))
     }
 
+    /// How far the bound is above a gain. If that is negative, no match reaches the gain.
+    pub fn gap(&self, floor: &Value) -> f64 {
+        let Relaxation { program, gain, .. } = &*self.relaxation;
+        let sum = floor
+            .to_fraction()
+            .map(|floor| (floor * &gain.denominator).ceil().to_integer() - &gain.constant);
+        sum.map_or(f64::INFINITY, |sum| self.bound - program.scale.of(&sum)) + self.margin
+    }
+
     /// The rows that are free, and those that are taken in full, in a match that reaches `floor`.
     pub fn core(&self, floor: Option<&Value>) -> (Vec<u32>, Vec<u32>) {
-        let Relaxation { program, gain, rows, .. } = self.relaxation;
-        let sum = floor
-            .and_then(Value::to_fraction)
-            .map(|floor| (floor * &gain.denominator).ceil().to_integer() - &gain.constant);
-        let spare = sum.map_or(f64::INFINITY, |sum| (self.bound - program.scale.of(&sum)).max(0.0))
-            + self.margin;
+        self.within(floor.map_or(f64::INFINITY, |floor| self.gap(floor).max(self.margin)))
+    }
+
+    /// The same for a core of about this many rows, if there are more.
+    pub fn doubtful(&self, rows: usize) -> Option<(Vec<u32>, Vec<u32>)> {
+        let mut costs = Vec::from_iter(self.reduced.iter().map(|gain| gain.abs()));
+        (rows < costs.len())
+            .then(|| self.within(*costs.select_nth_unstable_by(rows, f64::total_cmp).1))
+    }
+
+    fn within(&self, spare: f64) -> (Vec<u32>, Vec<u32>) {
+        let rows = &self.relaxation.rows;
         let with = |test: &dyn Fn(f64) -> bool| {
             rows.iter()
                 .zip(&self.reduced)
@@ -76,5 +95,27 @@ impl<'a> Fixer<'a> {
                 .collect()
         };
         (with(&|gain| gain.abs() <= spare || gain.is_nan()), with(&|gain| gain > spare))
+    }
+
+    /// One for the size of the `incumbent` alone, if no other size can reach it, and that halves the gap.
+    /// It does where every gain is about its weight plus a constant.
+    pub fn of_one_size(
+        &self,
+        incumbent: &Entry,
+        settings: &Settings,
+        stop: &Stop,
+    ) -> Result<Option<Self>> {
+        let (Relaxation { model, gain, .. }, floor) = (&*self.relaxation, &incumbent.gain);
+        let (size, (least, most)) =
+            (incumbent.picks.iter().map(|pick| u64::from(pick.1)).sum(), model.sizes);
+        let within = |sizes| {
+            Relaxation::within(model, gain, sizes, settings, stop)
+                .map(|own| Self::new(Cow::Owned(own)))
+        };
+        let own = within((size, size))?;
+        let is_alone = own.gap(floor) < self.gap(floor) / 2.0
+            && (size <= least || within((least, size - 1))?.gap(floor) < 0.0)
+            && (size >= most || within((size + 1, most))?.gap(floor) < 0.0);
+        Ok(is_alone.then_some(own))
     }
 }

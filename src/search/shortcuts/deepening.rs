@@ -13,7 +13,6 @@ use crate::engine::job::Accept;
 use crate::engine::span::Span;
 use crate::number::Value;
 use crate::search::bounds::ordering::{Keys, arrange};
-use crate::search::bounds::prices::Relaxation;
 use crate::search::bounds::undominated::{Budgeted, TAIL_EFFORT};
 use crate::search::goals::Findings;
 use crate::search::model::linear::Constraint;
@@ -25,6 +24,7 @@ use crate::search::walk::job::Walk;
 use crate::search::walk::prepared::{Course, Prepared};
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive};
+use std::borrow::Cow;
 use std::ops::ControlFlow::Continue;
 
 /// Each turn copies the results, so there must not be very many.
@@ -82,7 +82,6 @@ struct Pass<'a> {
 
 pub(super) struct Deepening<'a> {
     context: Context<'a>,
-    relaxation: &'a Relaxation<'a>,
     fixer: Fixer<'a>,
     gap: f64,
     /// `None` once it is below every selection.
@@ -99,6 +98,10 @@ pub(super) struct Deepening<'a> {
     spent: u64,
     /// The most effort for the next try at lists.
     for_lists: u64,
+    /// About the effort of preparing a pass.
+    preparing: u64,
+    /// The effort at which to ask again whether only one size is left.
+    sizing_due: u64,
 }
 
 impl<'a> Deepening<'a> {
@@ -106,29 +109,34 @@ impl<'a> Deepening<'a> {
         let relaxation = context
             .relaxation
             .filter(|_| context.shared.model.outline.aim.top() <= Some(MOST_RESULTS))?;
-        let fixer = Fixer::new(relaxation);
+        Some(Self::with(context, Fixer::new(Cow::Borrowed(relaxation))))
+    }
+
+    fn with(context: Context<'a>, fixer: Fixer<'a>) -> Self {
+        let (model, sizes) = (context.shared.model, fixer.relaxation.sizes);
+        let terms: usize = model.constraints.iter().map(|each| each.coefficients.len()).sum();
+        let preparing = 100_000 + 100 * (terms + 4 * fixer.relaxation.rows.len()) as u64;
+        let patience = if context.is_forced() { 0 } else { 16 * preparing };
         let mut costs =
             Vec::from_iter(fixer.reduced.iter().map(|gain| gain.abs()).filter(|&cost| cost > 1e-8));
         costs.sort_by(f64::total_cmp);
         let (gap, floor) =
             (costs.get(4).map_or(1.0, |cost| cost / 4.0).min(1.0 / 512.0), fixer.gain_below(0.0));
-        Some(Self {
+        Self {
             context,
-            relaxation,
+            preparing,
+            sizing_due: if sizes.0 < sizes.1 { patience } else { u64::MAX },
             gap,
             bound: floor.clone(),
             floor,
             fixer,
-            methods: [Method::RootPrices]
-                .into_iter()
-                .chain(Method::dearer(relaxation.model))
-                .collect(),
+            methods: [Method::RootPrices].into_iter().chain(Method::dearer(model)).collect(),
             passes: [None, None],
             favourite: 0,
             credit: [0; 2],
             spent: 0,
             for_lists: 1_000_000,
-        })
+        }
     }
 
     /// The floor, or the incumbent's gain if that is higher.
@@ -139,7 +147,7 @@ impl<'a> Deepening<'a> {
     /// If every unit of the items costs something: the most that a match which reaches `target` can
     /// take. A tree that knows its size has far better tables.
     fn most_units(&self, order: &Order, target: &Value) -> Option<i64> {
-        let (gain, caps) = (self.relaxation.gain, &self.context.shared.model.outline.caps);
+        let (gain, caps) = (self.fixer.relaxation.gain, &self.context.shared.model.outline.caps);
         let cost = |&(row, is_flipped): &(u32, bool)| {
             gain.coefficients.get(row).filter(|value| value.is_negative() && !is_flipped)
         };
@@ -152,13 +160,22 @@ impl<'a> Deepening<'a> {
     fn start(&self, method: Method) -> Result<Pass<'a>> {
         let (Prepared { model, settings, .. }, target) = (self.context.shared, self.target());
         let keys = match method {
-            Method::RootPrices => Keys::Gains(self.relaxation.reduced_gains()),
-            Method::NodePrices => Keys::Plain(self.relaxation.sizes_of_gains()),
+            // Rows that differ only by rounding stay in their own order, which suits the tie rule.
+            Method::RootPrices => {
+                let gains = self.fixer.relaxation.reduced_gains().into_iter();
+                Keys::Gains(gains.map(|gain| if gain.abs() < 1e-9 { 0.0 } else { gain }).collect())
+            }
+            Method::NodePrices => Keys::Plain(self.fixer.relaxation.sizes_of_gains()),
             // With a perfect bound only the ties are left, and they are settled in the rows' own order.
             Method::Lists(_) => Keys::Plain(vec![0.0; model.outline.caps.len()]),
         };
-        let mut order =
-            arrange(model, self.fixer.core(target.as_ref()), &keys.unless_ties(model), |_| true);
+        let mut order = arrange(
+            model,
+            self.fixer.core(target.as_ref()),
+            self.fixer.relaxation.sizes,
+            &keys.unless_ties(model),
+            |_| true,
+        );
         let most_units = target.as_ref().and_then(|target| self.most_units(&order, target));
         if let Some(most) = most_units {
             let (least, before) = order.sizes.unwrap_or(model.sizes);
@@ -182,7 +199,7 @@ impl<'a> Deepening<'a> {
         };
         let shared = Prepared::new(
             model,
-            Some(self.relaxation),
+            Some(&self.fixer.relaxation),
             course,
             settings,
             &self.context.engine.stop,
@@ -206,7 +223,7 @@ impl<'a> Deepening<'a> {
         let unit = |index: usize| inequalities.all[index].unit.to_f64().unwrap_or(1.0);
         let thresholds =
             &inequalities.thresholds(cutoff.get().as_ref().map(|entry| &entry.gain), false);
-        let price = self.relaxation.price(constraint) * unit(budget) / unit(0);
+        let price = self.fixer.relaxation.price(constraint) * unit(budget) / unit(0);
         let affordable = settings.memory / 16 * TAIL_EFFORT;
         let (lists, effort) = Budgeted { tree, inequalities, budget, price, thresholds }
             .list(self.for_lists.min(affordable), &self.context.engine.stop)?;
@@ -238,12 +255,7 @@ impl<'a> Deepening<'a> {
             Some(pass) => pass,
             None => {
                 let mut pass = self.start(self.methods[method])?;
-                let terms: usize =
-                    main.model.constraints.iter().map(|each| each.coefficients.len()).sum();
-                self.charge(
-                    method,
-                    100_000 + 100 * (terms + 4 * self.relaxation.rows.len()) as u64,
-                );
+                self.charge(method, self.preparing);
                 if let Method::Lists(constraint) = self.methods[method]
                     && !pass.remaining.is_empty()
                     && !self.list(&mut pass, constraint, method)?
@@ -293,6 +305,17 @@ impl<'a> Deepening<'a> {
 
 impl Shortcut for Deepening<'_> {
     fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
+        let Context { shared, engine, .. } = self.context;
+        if let Some(incumbent) =
+            (self.spent >= self.sizing_due).then(|| shared.cutoff.get()).flatten()
+        {
+            self.sizing_due = 3 * self.spent;
+            if let Some(fixer) =
+                self.fixer.of_one_size(&incumbent, &shared.settings, &engine.stop)?
+            {
+                *self = Self { spent: self.spent, ..Self::with(self.context, fixer) };
+            }
+        }
         for method in 0..self.methods.len() {
             self.credit[method] += effort as i64 / if method == self.favourite { 1 } else { 2 };
         }

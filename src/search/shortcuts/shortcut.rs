@@ -4,6 +4,7 @@ use crate::number::Value;
 use crate::search::bounds::prices::Relaxation;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Entry, Model, Pick};
+use crate::search::walk::dealer::{Dealing, Shard};
 use crate::search::walk::prepared::Prepared;
 use crate::{BigUint, Engine, Result};
 
@@ -16,6 +17,19 @@ pub(crate) struct Context<'a> {
     /// The most effort for a shortcut that may come to nothing.
     pub allowance: u64,
     pub solve: Solver<'a>,
+}
+
+impl Context<'_> {
+    /// Whether the whole tree's count is of use: it is not if other shards count parts of it.
+    pub fn may_count(&self) -> bool {
+        let course = &self.shared.course;
+        course.shard == Shard::WHOLE || course.dealing == Dealing::Whole
+    }
+
+    /// Whether each shortcut should run at once, however small the problem.
+    pub fn is_forced(&self) -> bool {
+        self.shared.settings.first_turn == 0
+    }
 }
 
 /// Finds another model's best match, if it has one, and says about what effort that took.

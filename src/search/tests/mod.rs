@@ -39,6 +39,7 @@ fn eager() -> Settings {
         scouting_delay: 0,
         most_recent: 100,
         most_plain_bits: 0,
+        smallest_stripe: 1,
         ..Settings::default()
     }
 }

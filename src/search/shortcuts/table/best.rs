@@ -2,17 +2,23 @@
 //!
 //! Going backward through the items gives, for each cell, the best that a tail can add: a perfect
 //! bound. Each of the first k matches then starts with one of the k heads that are first by that
-//! bound, so one pass forward with a *beam* of k heads finds them.
+//! bound, so one pass forward with a [`Beam`] of k heads finds them.
 //!
-//! Only every √n-th layer is kept. Those between are made again when the beam gets there.
+//! Fresh memory costs as much as twenty passes over it, so few layers are kept, and the others are made
+//! again by [`replay`]. Only the columns that the beam can still reach are made at all.
 
+use super::beam::Beam;
 use super::grid::Grid;
 use super::layer::Layer;
-use crate::Result;
+use super::replay;
+use super::stripes::{Seat, Stripe, read, write};
 use crate::engine::signals::Stop;
 use crate::search::model::Pick;
+use crate::search::settings::Settings;
+use crate::{Engine, Result};
 use num_traits::{AsPrimitive, PrimInt};
-use std::cmp::Reverse;
+use std::ops::Range;
+use std::sync::RwLock;
 
 pub(super) struct Best<'a> {
     pub grid: Grid<'a>,
@@ -23,17 +29,22 @@ pub(super) struct Best<'a> {
     k: usize,
     /// Whether to give up if there are more than k matches.
     is_exhaustive: bool,
+    /// By item, and one more: how far the items before it can move down a line, and up it.
+    travel: Vec<(i64, i64)>,
 }
 
+/// A gain in a table. A quarter of its range is for gains, and the lowest half stands for "no tail".
+trait Cell: PrimInt + Default + AsPrimitive<i64> + Send + Sync {}
+
+impl<T: PrimInt + Default + AsPrimitive<i64> + Send + Sync> Cell for T {}
+
+/// How a table is to be built.
 #[derive(Clone, Copy)]
-struct Head {
-    cell: (usize, usize),
-    gain: i64,
-    /// With the best tail.
-    promise: i64,
-    /// Its last pick, as an index into the links; and units of the current item, not yet linked.
-    link: usize,
-    units: u32,
+pub(super) struct Layout {
+    /// The layers besides the last.
+    spare: usize,
+    stripes: usize,
+    pub effort: f64,
 }
 
 impl<'a> Best<'a> {
@@ -43,16 +54,16 @@ impl<'a> Best<'a> {
         };
         let reach =
             gains.iter().zip(&grid.caps).try_fold(0, add).filter(|&reach| reach < 1 << 60)?;
-        Some(Self { grid, gains, reach, k, is_exhaustive })
+        let mut travel = vec![(0, 0)];
+        for (item, &cap) in grid.caps.iter().enumerate() {
+            let ((down, up), along) = (travel[item], grid.shift(item, cap.into()).along);
+            travel.push((down + along.min(0), up + along.max(0)));
+        }
+        Some(Self { grid, gains, reach, k, is_exhaustive, travel })
     }
 
-    /// The bytes of a cell. A quarter of its range is for gains, and the lowest half stands for "no tail".
-    fn bytes(&self) -> usize {
+    fn cell_bytes(&self) -> usize {
         [2, 4].into_iter().find(|bytes| self.reach < 1 << (8 * bytes - 3)).unwrap_or(8)
-    }
-
-    fn stride(&self) -> usize {
-        self.gains.len().isqrt() + 1
     }
 
     /// An item's step, if the grid is one line and runs out before the item does. A short step would
@@ -64,190 +75,162 @@ impl<'a> Best<'a> {
         (most_units <= caps[item].into() && (step.abs() >= 32 || *width < 1024)).then_some(step)
     }
 
-    /// About the effort, and the most bytes.
-    pub fn cost(&self) -> (f64, f64) {
-        let Grid { caps, lines, .. } = &self.grid;
-        let layer = (self.grid.cells() * self.bytes() + 16 * lines) as f64;
-        let lots = |item: usize| u32::BITS - caps[item].leading_zeros();
-        let passes: f64 = (0..caps.len())
-            .map(|item| self.unbounded_step(item).map_or(lots(item).into(), |_| 1.0))
-            .sum();
-        let (heads, widest) = (
-            if self.is_exhaustive { 1.0 } else { self.k as f64 },
-            f64::from(caps.iter().copied().max().unwrap_or(0)),
-        );
-        let bytes = layer * (2 * self.stride() + 2) as f64;
-        let effort = passes * (layer / 20.0 + 20.0 * *lines as f64)
-            + bytes / 2.0
-            + 50.0 * heads * crate::family::sum(caps) as f64;
-        (effort, bytes + self.k as f64 * (16.0 * caps.len() as f64 + 64.0 * (widest + 2.0)))
+    /// The quickest that fits in this many bytes.
+    pub fn layout(&self, bytes: f64, threads: usize, settings: &Settings) -> Option<Layout> {
+        let (Grid { caps, lines, width, .. }, items) = (&self.grid, self.gains.len());
+        let layer = (self.grid.cells() * self.cell_bytes() + 16 * lines) as f64;
+        let lots = |item: usize| f64::from(u32::BITS - caps[item].leading_zeros());
+        let alone: f64 =
+            (0..items).map(|item| self.unbounded_step(item).map_or(lots(item), |_| 1.0)).sum();
+        // An unbounded item's one pass cannot be shared.
+        let (together, least) = ((0..items).map(lots).sum::<f64>(), settings.smallest_stripe);
+        let stripes = Some(threads.min(self.grid.cells() / least).min(width / least.div_ceil(16)))
+            .filter(|&stripes| together < alone * stripes as f64)
+            .unwrap_or(1);
+        let heads = if self.is_exhaustive { 1.0 } else { self.k as f64 };
+        let widest = f64::from(caps.iter().copied().max().unwrap_or(0));
+        let beam = self.k as f64 * (16.0 * items as f64 + 64.0 * (widest + 2.0));
+        let fitting =
+            (((bytes - beam) / layer) as usize).checked_sub(if stripes > 1 { 3 } else { 1 })?;
+        let layout = |spare: usize| {
+            let passes = alone * replay::passes(items, spare) as f64 / items.max(1) as f64;
+            let effort = passes * (layer / 32.0 + 20.0 * *lines as f64)
+                + (spare + 1) as f64 * layer * 0.6
+                + 50.0 * heads * crate::family::sum(caps) as f64;
+            Layout { spare, stripes, effort }
+        };
+        (1..=fitting.min(2 * items.isqrt() + 2))
+            .map(layout)
+            .min_by(|a, b| a.effort.total_cmp(&b.effort))
     }
 
     /// The matches in the order of the items, as their picks; `None` if it gave up.
-    pub fn solve(&self, stop: &Stop) -> Result<Option<Vec<Vec<Pick>>>> {
-        match self.bytes() {
-            2 => self.solve_in::<i16>(stop),
-            4 => self.solve_in::<i32>(stop),
-            _ => self.solve_in::<i64>(stop),
+    pub fn solve(&self, layout: Layout, engine: &Engine) -> Result<Option<Vec<Vec<Pick>>>> {
+        if self.gains.is_empty() {
+            let root @ (line, column) = self.grid.root();
+            let is_match =
+                self.grid.passing(line).contains(&column) && self.grid.judge(root).is_some();
+            return Ok(Some(Vec::from_iter(is_match.then(Vec::new))));
         }
+        let beam = match self.cell_bytes() {
+            2 => self.solve_in::<i16>(layout, engine),
+            4 => self.solve_in::<i32>(layout, engine),
+            _ => self.solve_in::<i64>(layout, engine),
+        }?;
+        Ok((!(self.is_exhaustive && beam.has_overflowed)).then(|| beam.picks()))
     }
 
-    /// Adds an item to the tails: in one pass if it is unbounded, and else in lots of 1, 2, 4, … units.
-    fn prepend<T: PrimInt + Default + 'static>(
+    fn solve_in<T: Cell>(
         &self,
-        layer: &mut Layer<T>,
-        item: usize,
-        stop: &Stop,
-    ) -> Result<()>
+        Layout { spare, stripes, .. }: Layout,
+        engine: &Engine,
+    ) -> Result<Beam>
     where
         i64: AsPrimitive<T>,
     {
-        if let Some(step) = self.unbounded_step(item) {
-            let gain: T = self.gains[item].as_();
-            layer.absorb_repeatedly(-step, move |own, other| own.max(other + gain));
-            return stop.check();
-        }
-        let (mut left, mut lot) = (i64::from(self.grid.caps[item]), 1);
-        while left > 0 {
-            let gain: T = (self.gains[item] * lot.min(left)).as_();
-            layer.absorb(
-                &self.grid,
-                None,
-                &self.grid.shift(item, -lot.min(left)),
-                move |own, other| own.max(other + gain),
-            );
-            (left, lot) = (left - lot, 2 * lot);
-            stop.check()?;
+        let (team, beam) = (engine.team(stripes), RwLock::new(Beam::new(&self.grid, self.k)));
+        let stripes = Stripe::cut(&self.grid, team.size(), spare + 1, T::min_value() >> 1);
+        team.run(&|member| {
+            let seat = Seat::new(member, &stripes);
+            let mut builder = Builder { best: self, seat, beam: &beam, stop: &engine.stop };
+            builder.finish_tails(spare)?;
+            builder.decide(0..self.gains.len(), spare)
+        })?;
+        Ok(beam.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
+    }
+}
+
+/// One member of the team that builds a table. A layer's number is that of the spare ones below it.
+struct Builder<'a, T> {
+    best: &'a Best<'a>,
+    seat: Seat<'a, T>,
+    beam: &'a RwLock<Beam>,
+    stop: &'a Stop,
+}
+
+impl<T: Cell> Builder<'_, T>
+where
+    i64: AsPrimitive<T>,
+{
+    /// Fills a layer with the empty tails: those from the cells that match as they are.
+    fn finish_tails(&self, layer: usize) -> Result<()> {
+        let (grid, stripe) = (&self.best.grid, self.seat.stripe());
+        let (mut layer, is_plain) = (write(stripe.layer(layer)), grid.is_plain());
+        for line in 0..grid.lines {
+            let columns = layer.own(grid.passing(line));
+            let cells = layer.open(line, columns.clone());
+            if is_plain {
+                cells.fill(T::zero());
+                continue;
+            }
+            for (cell, column) in cells.iter_mut().zip(columns) {
+                self.stop.check()?;
+                *cell = grid.judge((line, column)).map_or(*cell, |_| T::zero());
+            }
         }
         Ok(())
     }
 
-    fn solve_in<T: PrimInt + Default + AsPrimitive<i64>>(
-        &self,
-        stop: &Stop,
-    ) -> Result<Option<Vec<Vec<Pick>>>>
-    where
-        i64: AsPrimitive<T>,
-    {
-        let (grid, items, stride, none) =
-            (&self.grid, self.gains.len(), self.stride(), T::min_value() >> 1);
-        let mut layer = Layer::new(grid, none);
-        for line in 0..grid.lines {
-            for (cell, column) in
-                layer.open(line, grid.passing(line)).iter_mut().zip(grid.passing(line))
-            {
-                *cell = if grid.is_plain()
-                    || stop.check().map(|()| grid.judge((line, column)))?.is_some()
-                {
-                    T::zero()
-                } else {
-                    none
-                };
-            }
+    /// Adds an item to the tails: in one pass if it is unbounded, and else in lots of 1, 2, 4, … units.
+    fn prepend(&mut self, layer: &mut Layer<T>, item: usize) -> Result<()> {
+        let Best { grid, gains, .. } = self.best;
+        if let Some(step) = self.best.unbounded_step(item).filter(|_| self.seat.stripes.len() == 1)
+        {
+            let gain: T = gains[item].as_();
+            layer.absorb_repeatedly(-step, move |own, other| own.max(other + gain));
+            return self.stop.check();
         }
-        // Each is for the tails after one block of items.
-        let mut kept = Vec::new();
-        for item in (0..items).rev() {
-            if item + 1 == items || (item + 1).is_multiple_of(stride) {
-                kept.push(Layer::new(grid, none));
-                kept.last_mut().into_iter().for_each(|copy| copy.copy(&layer, 0..grid.width));
-            }
-            self.prepend(&mut layer, item, stop)?;
+        let (mut left, mut lot) = (i64::from(grid.caps[item]), 1);
+        while left > 0 {
+            let (gain, shift): (T, _) =
+                ((gains[item] * lot.min(left)).as_(), grid.shift(item, -lot.min(left)));
+            self.seat.absorb(grid, layer, &shift, move |own, other| own.max(other + gain))?;
+            (left, lot) = (left - lot, 2 * lot);
+            self.stop.check()?;
         }
-        let root = Head {
-            cell: grid.root(),
-            gain: 0,
-            promise: layer.get(grid.root()).as_(),
-            link: usize::MAX,
-            units: 0,
-        };
-        let (mut beam, mut links) =
-            (Vec::from_iter((root.promise >= -self.reach).then_some(root)), Vec::new());
-        let mut block = Vec::from_iter((0..stride.min(items)).map(|_| Layer::new(grid, none)));
-        for (first, last_layer) in (0..items).step_by(stride).zip(kept.into_iter().rev()) {
-            let (len, columns) =
-                (stride.min(items - first), beam.iter().map(|head| head.cell.1 as i64));
-            let moves =
-                (first..first + len).map(|item| grid.shift(item, grid.caps[item].into()).along);
-            let low = columns.clone().min().unwrap_or(0)
-                + moves.clone().map(|along| along.min(0)).sum::<i64>();
-            let high = columns.max().unwrap_or(0) + moves.map(|along| along.max(0)).sum::<i64>();
-            let within_reach = low.max(0) as usize..high as usize + 1;
-            layer.copy(&last_layer, within_reach.clone());
-            for offset in (0..len).rev() {
-                layer.clip(&within_reach);
-                block[offset].copy(&layer, within_reach.clone());
-                if offset > 0 {
-                    self.prepend(&mut layer, first + offset, stop)?;
-                }
-            }
-            for (item, tails) in (first..first + len).zip(&block) {
-                stop.check()?;
-                beam = self.extend(&beam, item, &|cell| tails.get(cell).as_());
-                if beam.len() > self.k && self.is_exhaustive {
-                    return Ok(None);
-                }
-                self.narrow(&mut beam);
-                for head in beam.iter_mut().filter(|head| head.units > 0) {
-                    links.push((
-                        std::mem::replace(&mut head.link, links.len()),
-                        (item as u32, head.units),
-                    ));
-                }
-            }
-        }
-        let picks = |head: Head| {
-            let mut picks = Vec::from_iter(
-                std::iter::successors(links.get(head.link), |link| links.get(link.0))
-                    .map(|link| link.1),
-            );
-            picks.reverse();
-            picks
-        };
-        Ok(Some(beam.into_iter().map(picks).collect()))
+        Ok(())
     }
 
-    /// Each head with each number of units of an item that some tail can finish, in order.
-    fn extend(
-        &self,
-        beam: &[Head],
-        item: usize,
-        tail: &dyn Fn((usize, usize)) -> i64,
-    ) -> Vec<Head> {
-        let shifts = Vec::from_iter(
-            (0..=self.grid.caps[item])
-                .rev()
-                .map(|units| (units, self.grid.shift(item, units.into()))),
-        );
-        let child = |head: &Head, (units, shift): &(u32, _)| {
-            let line = self.grid.moved(head.cell.0, shift)?;
-            let cell = (
-                line,
-                head.cell
-                    .1
-                    .checked_add_signed(shift.along as isize)
-                    .filter(|&column| column < self.grid.width)?,
-            );
-            let (gain, tail) = (head.gain + self.gains[item] * i64::from(*units), tail(cell));
-            (tail >= -self.reach).then_some(Head {
-                cell,
-                gain,
-                promise: gain + tail,
-                link: head.link,
-                units: *units,
-            })
-        };
-        beam.iter().flat_map(|head| shifts.iter().filter_map(|shift| child(head, shift))).collect()
+    /// Takes the beam through these items, given the layer of the tails that follow them.
+    fn decide(&mut self, mut items: Range<usize>, tails: usize) -> Result<()> {
+        let (best, stripe) = (self.best, self.seat.stripe());
+        loop {
+            let beam = read(self.beam);
+            let columns = beam.columns().filter(|_| !(best.is_exhaustive && beam.has_overflowed));
+            drop(beam);
+            let Some((low, high)) = columns else { return Ok(()) };
+            if items.len() == 1 {
+                return self.advance(items.start, tails);
+            }
+            let within_reach = |item: usize| {
+                let (from, to) = (best.travel[items.start], best.travel[item]);
+                (low as i64 + to.0 - from.0).max(0) as usize..high + (to.1 - from.1) as usize + 1
+            };
+            let middle = items.end - replay::last_part(items.len(), tails);
+            let mut layer = write(stripe.layer(tails - 1));
+            layer.copy(&read(stripe.layer(tails)), within_reach(items.end));
+            for item in (middle..items.end).rev() {
+                self.prepend(&mut layer, item)?;
+                layer.clip(&within_reach(item));
+            }
+            drop(layer);
+            self.decide(items.start..middle, tails - 1)?;
+            items.start = middle;
+        }
     }
 
-    /// Keeps the first k, in their order.
-    fn narrow(&self, beam: &mut Vec<Head>) {
-        if beam.len() > self.k {
-            let mut keys = Vec::from_iter(beam.iter().map(|head| Reverse(head.promise)).zip(0..));
-            let (bar, mut places) = (*keys.select_nth_unstable(self.k).1, 0..);
-            beam.retain(|head| {
-                places.next().is_some_and(|place| (Reverse(head.promise), place) < bar)
-            });
+    /// The first member decides an item, while the others wait.
+    fn advance(&self, item: usize, tails: usize) -> Result<()> {
+        let Seat { member, stripes, .. } = self.seat;
+        member.meet()?;
+        if member.index == 0 {
+            let layers = Vec::from_iter(stripes.iter().map(|stripe| read(stripe.layer(tails))));
+            let tail = |cell: (usize, usize)| {
+                let stripe = stripes.partition_point(|stripe| stripe.columns.end <= cell.1);
+                Some(layers[stripe].get(cell).as_()).filter(|&gain| gain >= -self.best.reach)
+            };
+            write(self.beam).advance(&self.best.grid, (item, self.best.gains[item]), &tail);
         }
+        self.stop.check().and_then(|()| member.meet())
     }
 }

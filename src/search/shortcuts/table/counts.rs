@@ -2,13 +2,15 @@
 //!
 //! The numbers are long, so each digit has a layer of its own, with room above it for the carries of
 //! a few items. Those layers do not depend on each other until the carries are made, so the workers
-//! share them out.
+//! share them out. Then each even digit carries into the next, and then each odd one.
 
 use super::grid::Grid;
 use super::layer::Layer;
-use crate::family::Combinations;
+use crate::engine::team::Team;
+use crate::search::scan::isa::vectorized;
+use crate::search::settings::Settings;
 use crate::{BigUint, Engine, Result};
-use std::sync::{Mutex, PoisonError};
+use std::ops::Range;
 
 /// The bits that taking an item adds at most.
 fn growth(cap: u32) -> u32 {
@@ -17,7 +19,7 @@ fn growth(cap: u32) -> u32 {
 
 /// The bits of a digit.
 fn digit_bits(grid: &Grid) -> u32 {
-    63 - grid.caps.iter().copied().map(growth).fold(11, u32::max)
+    62 - grid.caps.iter().copied().map(growth).fold(11, u32::max)
 }
 
 /// A bound on the bits of any cell's count. For any t, the selections that move at most `width` along
@@ -64,6 +66,13 @@ fn take(layer: &mut Layer<u64>, grid: &Grid, item: usize) {
     rest.into_iter().for_each(|rest| layer.absorb(grid, Some(&rest), &grid.shift(item, 0), add));
 }
 
+/// The columns of a line from the first that has more than `bits` to the last.
+fn carrying(digit: &Layer<u64>, line: usize, bits: u32) -> Option<Range<usize>> {
+    let (cells, start, carries) =
+        (digit.used(line), digit.spans[line].start, |cell: &u64| cell >> bits > 0);
+    Some(start + cells.iter().position(carries)?..start + cells.iter().rposition(carries)? + 1)
+}
+
 pub(super) struct Counts {
     /// The least significant first.
     digits: Vec<Layer<u64>>,
@@ -71,7 +80,7 @@ pub(super) struct Counts {
 }
 
 impl Counts {
-    pub fn new(grid: &Grid, engine: &Engine) -> Result<Self> {
+    pub fn new(grid: &Grid, engine: &Engine, settings: &Settings) -> Result<Self> {
         let (mut counts, (line, column)) =
             (Self { digits: vec![Layer::new(grid, 0)], bits: digit_bits(grid) }, grid.root());
         counts.digits[0].open(line, column..column + 1)[0] = 1;
@@ -82,61 +91,51 @@ impl Counts {
         });
         let mut items = &items[..];
         while !items.is_empty() {
-            let grown = items.iter().scan(counts.bits, |bits, &item| {
+            let grown = items.iter().scan(counts.bits + 1, |bits, &item| {
                 *bits += growth(grid.caps[item]);
                 Some(*bits)
             });
             let batch;
             (batch, items) = items.split_at(grown.take_while(|&bits| bits <= 63).count());
-            let digits = Vec::from_iter(counts.digits.iter_mut().map(Mutex::new));
-            let work = |digit: &[u32]| {
-                let mut layer =
-                    digits[digit[0] as usize].lock().unwrap_or_else(PoisonError::into_inner);
+            let busy =
+                if grid.cells() < settings.smallest_stripe { 1 } else { counts.digits.len() };
+            let team = engine.team(busy);
+            team.share(counts.digits.iter_mut(), |_, layer| {
                 batch
                     .iter()
-                    .take_while(|_| !engine.stop.is_due())
-                    .for_each(|&item| take(&mut layer, grid, item));
-            };
-            engine
-                .quiet()
-                .with_chunk_size(1)
-                .for_each(&Combinations::new(digits.len() as u32, 1)?, work)?;
-            engine.stop.check()?;
-            counts.carry(grid);
+                    .try_for_each(|&item| engine.stop.check().map(|()| take(layer, grid, item)))
+            })?;
+            counts.carry(grid, &team)?;
         }
         Ok(counts)
     }
 
-    fn carry(&mut self, grid: &Grid) {
-        let (bits, mut digit) = (self.bits, 0);
-        while digit < self.digits.len() {
-            for line in 0..grid.lines {
-                let span = self.digits[digit].spans[line].clone();
-                let (cells, carries) =
-                    (self.digits[digit].open(line, span.clone()), |cell: &u64| cell >> bits > 0);
-                let Some((first, last)) =
-                    cells.iter().position(carries).zip(cells.iter().rposition(carries))
-                else {
-                    continue;
-                };
-                if digit + 1 == self.digits.len() {
-                    self.digits.push(Layer::new(grid, 0));
-                }
-                let [low, high] =
-                    self.digits.get_disjoint_mut([digit, digit + 1]).expect("two digits");
-                let columns = span.start + first..span.start + last + 1;
-                for (low, high) in
-                    low.open(line, columns.clone()).iter_mut().zip(high.open(line, columns))
-                {
-                    (*low, *high) = (*low & ((1 << bits) - 1), *high + (*low >> bits));
-                }
-            }
-            digit += 1;
+    /// It leaves each digit under twice its base, for which there is a bit to spare.
+    fn carry(&mut self, grid: &Grid, team: &Team) -> Result<()> {
+        let (bits, top) = (self.bits, &self.digits[self.digits.len() - 1]);
+        if (0..grid.lines).any(|line| carrying(top, line, bits).is_some()) {
+            self.digits.push(Layer::new(grid, 0));
         }
+        for first in [0, 1] {
+            team.share(self.digits[first..].as_chunks_mut().0.iter_mut(), |_, [low, high]| {
+                for line in 0..grid.lines {
+                    let Some(columns) = carrying(low, line, bits) else { continue };
+                    let cells =
+                        low.open(line, columns.clone()).iter_mut().zip(high.open(line, columns));
+                    vectorized!(fearless_simd::Level::new(), _simd => {
+                        for (low, high) in cells {
+                            (*low, *high) = (*low & ((1 << bits) - 1), *high + (*low >> bits));
+                        }
+                    });
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
     }
 
     /// The selections in these columns of a line.
-    pub fn sum(&self, line: usize, columns: std::ops::Range<usize>) -> BigUint {
+    pub fn sum(&self, line: usize, columns: Range<usize>) -> BigUint {
         let sum = |digit: &Layer<u64>| {
             columns.clone().map(|column| u128::from(digit.get((line, column)))).sum::<u128>()
         };

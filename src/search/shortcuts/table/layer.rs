@@ -7,45 +7,67 @@ use std::ops::Range;
 /// The cells that are combined at a time, which stay in the first-level cache.
 const PIECE: usize = 1024;
 
+/// It may have only some of the grid's columns.
 pub(super) struct Layer<T> {
     cells: Vec<T>,
     /// By line: the columns in use. The others stand for `empty`, whatever they hold.
     pub spans: Vec<Range<usize>>,
-    width: usize,
+    columns: Range<usize>,
     empty: T,
 }
 
 impl<T: Copy + Default> Layer<T> {
     pub fn new(grid: &Grid, empty: T) -> Self {
-        Self {
-            cells: vec![T::default(); grid.cells()],
-            spans: vec![0..0; grid.lines],
-            width: grid.width,
-            empty,
-        }
+        Self::of_columns(grid, 0..grid.width, empty)
+    }
+
+    pub fn of_columns(grid: &Grid, columns: Range<usize>, empty: T) -> Self {
+        let cells = vec![T::default(); grid.lines * columns.len()];
+        Self { cells, spans: vec![columns.start..columns.start; grid.lines], columns, empty }
+    }
+
+    /// Those of these columns that it has.
+    pub fn own(&self, columns: Range<usize>) -> Range<usize> {
+        let own = |column: usize| column.clamp(self.columns.start, self.columns.end);
+        own(columns.start)..own(columns.end)
+    }
+
+    fn place(&self, line: usize, column: usize) -> usize {
+        line * self.columns.len() + column - self.columns.start
+    }
+
+    fn places(&self, line: usize, columns: Range<usize>) -> Range<usize> {
+        self.place(line, columns.start)..self.place(line, columns.end)
     }
 
     pub fn get(&self, (line, column): (usize, usize)) -> T {
         if self.spans[line].contains(&column) {
-            self.cells[line * self.width + column]
+            self.cells[self.place(line, column)]
         } else {
             self.empty
         }
     }
 
+    /// The cells of a line that are in use.
+    pub fn used(&self, line: usize) -> &[T] {
+        &self.cells[self.places(line, self.spans[line].clone())]
+    }
+
     /// These columns of a line, which are put in use.
     pub fn open(&mut self, line: usize, columns: Range<usize>) -> &mut [T] {
-        let (cells, span) =
-            (&mut self.cells[line * self.width..][..self.width], &mut self.spans[line]);
-        if Range::is_empty(span) {
-            *span = columns.start..columns.start;
-        }
+        let span = Some(self.spans[line].clone()).filter(|span| !span.is_empty());
+        let span = span.unwrap_or(columns.start..columns.start);
         if !columns.is_empty() {
-            cells[columns.start.min(span.start)..span.start].fill(self.empty);
-            cells[span.end..columns.end.max(span.end)].fill(self.empty);
-            *span = columns.start.min(span.start)..columns.end.max(span.end);
+            let wider = columns.start.min(span.start)..columns.end.max(span.end);
+            for added in
+                [wider.start..span.start, span.end..wider.end].map(|added| self.places(line, added))
+            {
+                self.cells[added].fill(self.empty);
+            }
+            self.spans[line] = wider;
         }
-        &mut cells[columns]
+        let places = self.places(line, columns);
+        &mut self.cells[places]
     }
 
     /// Keeps only these columns in use.
@@ -56,12 +78,12 @@ impl<T: Copy + Default> Layer<T> {
         }
     }
 
-    /// Becomes a copy of these columns of `other`.
+    /// Becomes a copy of some columns of `other`, which has the same ones as itself.
     pub fn copy(&mut self, other: &Self, columns: Range<usize>) {
         self.spans.clone_from(&other.spans);
         self.clip(&columns);
         for (line, span) in self.spans.iter().enumerate() {
-            let cells = line * self.width + span.start..line * self.width + span.end;
+            let cells = self.places(line, span.clone());
             self.cells[cells.clone()].copy_from_slice(&other.cells[cells]);
         }
     }
@@ -82,17 +104,16 @@ impl<T: Copy + Default> Layer<T> {
         };
         for line in in_turn(grid.lines) {
             let span = &source.unwrap_or(self).spans[line];
-            let clipped =
-                |column: usize| (column as i64 + shift.along).clamp(0, self.width as i64) as usize;
-            let columns = clipped(span.start)..clipped(span.end);
+            let moved = |column: usize| (column as i64 + shift.along).max(0) as usize;
+            let columns = self.own(moved(span.start)..moved(span.end));
             let Some(target) = (!columns.is_empty()).then(|| grid.moved(line, shift)).flatten()
             else {
                 continue;
             };
             self.open(target, columns.clone());
             let (to, from) = (
-                target * self.width + columns.start,
-                line * self.width + (columns.start as i64 - shift.along) as usize,
+                self.place(target, columns.start),
+                source.unwrap_or(self).place(line, (columns.start as i64 - shift.along) as usize),
             );
             for done in in_turn(columns.len().div_ceil(PIECE)).map(|piece| piece * PIECE) {
                 let len = PIECE.min(columns.len() - done);
@@ -120,7 +141,10 @@ impl<T: Copy + Default> Layer<T> {
         if span.is_empty() {
             return;
         }
-        let cells = self.open(0, if along > 0 { span.start..self.width } else { 0..span.end });
+        let cells = self.open(
+            0,
+            if along > 0 { span.start..self.columns.end } else { self.columns.start..span.end },
+        );
         let len = cells.len();
         for done in (step..len).step_by(step) {
             let size = step.min(len - done);

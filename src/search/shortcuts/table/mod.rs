@@ -1,49 +1,53 @@
 //! Dynamic programming over the sums, where they are few and small.
 //!
 //! Its cost is known beforehand, so it waits until the other methods have spent a share of that, and
-//! then runs to the end.
+//! then runs to the end. Meanwhile, far smaller tables over the most doubtful rows look for a better
+//! incumbent, which leaves fewer rows open.
 
+mod beam;
 mod best;
 mod counts;
 mod grid;
 mod layer;
+mod replay;
+mod stripes;
 
 use super::core::Fixer;
 use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 use crate::search::model::order::Order;
 use crate::search::model::tally::Tally;
-use crate::search::model::{Aim, Gain, Model};
+use crate::search::model::{Aim, Model};
 use crate::search::settings::Settings;
-use crate::search::walk::dealer::{Dealing, Shard};
+use crate::search::walk::prepared::Prepared;
 use crate::{BigUint, Result};
-use best::Best;
+use best::{Best, Layout};
 use counts::Counts;
 use grid::Grid;
 use num_traits::ToPrimitive;
+use std::borrow::Cow;
 
 const METHOD: &str = "a table over the sums";
 /// No table is saved, so none may take much more than a minute.
 const MOST_EFFORT: f64 = 6e10;
 /// The effort of judging one cell exactly.
 const JUDGING: f64 = 1000.0;
+/// A table starts once the other methods have each had its effort over this.
+const HEAD_START: f64 = 4.0;
 
-enum Plan<'a> {
+enum Kind<'a> {
     Counts(Grid<'a>),
-    Best(Best<'a>, Order),
+    Best(Best<'a>, Layout, Order),
+}
+
+struct Plan<'a> {
+    kind: Kind<'a>,
+    effort: f64,
 }
 
 impl<'a> Plan<'a> {
-    fn counts(model: &'a Model) -> Option<Self> {
-        Grid::new(model, &Order::of(model.outline.free_rows().into_iter())).map(Self::Counts)
-    }
-
-    /// About its effort, unless it is too large to be worth it.
-    fn effort(&self, model: &Model, settings: &Settings, threads: usize) -> Option<f64> {
-        let (grid, (effort, bytes)) = match self {
-            Self::Counts(grid) => (grid, counts::cost(grid, threads)),
-            Self::Best(best, _) => (&best.grid, best.cost()),
-        };
-        (bytes <= settings.memory as f64 / 2.0).then_some(())?;
+    /// `None` if it is too large to be worth it.
+    fn new(kind: Kind<'a>, effort: f64, model: &Model, settings: &Settings) -> Option<Self> {
+        let (Kind::Counts(grid) | Kind::Best(Best { grid, .. }, ..)) = &kind;
         let judged: usize = if grid.is_plain() {
             0
         } else {
@@ -51,17 +55,21 @@ impl<'a> Plan<'a> {
         };
         let effort = effort + JUDGING * judged as f64;
         (effort <= MOST_EFFORT && (effort < model.scan_effort() / 2.0 || settings.first_turn == 0))
-            .then_some(effort)
+            .then_some(Self { kind, effort })
+    }
+
+    fn counts(model: &'a Model, settings: &Settings, threads: usize) -> Option<Self> {
+        let grid = Grid::new(model, &Order::of(model.outline.free_rows().into_iter()))?;
+        let (effort, bytes) = counts::cost(&grid, threads);
+        (bytes <= settings.memory as f64 / 2.0).then_some(())?;
+        Self::new(Kind::Counts(grid), effort, model, settings)
     }
 }
 
 /// Whether a table would count this model's matches, whatever the machine.
 pub(crate) fn counts_quickly(model: &Model) -> bool {
-    let is_count = matches!(model.outline.aim, Aim::Count | Aim::Tally);
-    is_count
-        && Plan::counts(model)
-            .and_then(|plan| plan.effort(model, &Settings::default(), 1))
-            .is_some()
+    matches!(model.outline.aim, Aim::Count | Aim::Tally)
+        && Plan::counts(model, &Settings::default(), 1).is_some()
 }
 
 pub(super) struct Tabulation<'a> {
@@ -71,58 +79,93 @@ pub(super) struct Tabulation<'a> {
     credit: u64,
     /// The credit at which to plan again. A better incumbent may make a smaller table.
     due: u64,
+    /// The rows of the next table that only looks for an incumbent.
+    guessed_rows: usize,
 }
 
 impl<'a> Tabulation<'a> {
     pub fn new(context: Context<'a>) -> Option<Self> {
-        let (model, course) = (context.shared.model, &context.shared.course);
+        let model = context.shared.model;
         let applies = match model.outline.aim {
-            Aim::Count | Aim::Tally => {
-                course.shard == Shard::WHOLE || course.dealing == Dealing::Whole
-            }
+            Aim::Count | Aim::Tally => context.may_count(),
             aim => matches!(aim, Aim::All { .. }) || context.relaxation.is_some(),
         };
-        let due = if context.shared.settings.first_turn == 0 {
-            0
-        } else {
-            200 * model.outline.caps.len() as u64
-        };
-        applies.then(|| Self { context, fixer: context.relaxation.map(Fixer::new), credit: 0, due })
+        let due = if context.is_forced() { 0 } else { 200 * model.outline.caps.len() as u64 };
+        applies.then(|| Self {
+            context,
+            fixer: context.relaxation.map(|relaxation| Fixer::new(Cow::Borrowed(relaxation))),
+            credit: 0,
+            due,
+            guessed_rows: 16,
+        })
+    }
+
+    fn plan_beam(
+        &self,
+        order: Order,
+        gains: Vec<i64>,
+        k: u64,
+        is_exhaustive: bool,
+    ) -> Option<Plan<'a>> {
+        let Prepared { model, settings, .. } = self.context.shared;
+        let best = Best::new(Grid::new(model, &order)?, gains, k as usize, is_exhaustive)?;
+        let layout =
+            best.layout(settings.memory as f64 / 2.0, self.context.engine.threads(), settings)?;
+        Plan::new(Kind::Best(best, layout, order), layout.effort, model, settings)
+    }
+
+    /// For the best selections that differ only in the `free` rows.
+    fn plan_core(&self, (free, full): (Vec<u32>, Vec<u32>)) -> Option<Plan<'a>> {
+        let coefficients = &self.context.relaxation?.gain.coefficients;
+        let unit = coefficients.common_factor();
+        let gain =
+            |&row: &u32| coefficients.get(row).map_or(Some(0), |value| (value / &unit).to_i64());
+        let gains = free.iter().map(gain).collect::<Option<_>>()?;
+        let order = Order { full, ..Order::of(free.into_iter()) };
+        self.plan_beam(order, gains, self.context.shared.model.outline.aim.top()?, false)
     }
 
     fn plan(&self) -> Option<Plan<'a>> {
-        let (shared, model) = (self.context.shared, self.context.shared.model);
-        let (order, gains, k, is_exhaustive) = match (model.outline.aim, &model.gain, &self.fixer) {
-            (Aim::All { limit }, ..) => {
-                let (order, most) =
-                    (shared.course.order.clone(), (1 << 22) / (shared.tree.items() as u64 + 16));
-                (order, vec![0; shared.tree.items()], limit.min(most), limit > most)
+        let Prepared { model, settings, course, tree, cutoff, .. } = self.context.shared;
+        match (model.outline.aim, &self.fixer) {
+            (Aim::All { limit }, _) => {
+                let most = (1 << 22) / (tree.items() as u64 + 16);
+                self.plan_beam(
+                    course.order.clone(),
+                    vec![0; tree.items()],
+                    limit.min(most),
+                    limit > most,
+                )
             }
-            (aim, Gain::Linear(gain), Some(fixer)) => {
-                let ((free, full), unit) = (
-                    fixer.core(shared.cutoff.get().map(|entry| entry.gain).as_ref()),
-                    gain.coefficients.common_factor(),
-                );
-                let gains = free
-                    .iter()
-                    .map(|&row| {
-                        gain.coefficients.get(row).map_or(Some(0), |value| (value / &unit).to_i64())
-                    })
-                    .collect::<Option<_>>()?;
-                (Order { full, ..Order::of(free.into_iter()) }, gains, aim.top()?, false)
+            (_, Some(fixer)) => {
+                self.plan_core(fixer.core(cutoff.get().map(|entry| entry.gain).as_ref()))
             }
-            _ => return Plan::counts(model),
+            _ => Plan::counts(model, settings, self.context.engine.threads()),
+        }
+    }
+
+    /// Looks for an incumbent, once that is cheap beside the effort so far and that of the `whole` table.
+    fn guess(&mut self, whole: Option<&Plan>) -> Result<()> {
+        let Some(core) = self.fixer.as_ref().and_then(|fixer| fixer.doubtful(self.guessed_rows))
+        else {
+            return Ok(());
         };
-        Some(Plan::Best(
-            Best::new(Grid::new(model, &order)?, gains, k as usize, is_exhaustive)?,
-            order,
-        ))
+        let most =
+            whole.map_or(f64::MAX, |whole| whole.effort / 6.0).min(HEAD_START * self.credit as f64);
+        if let Some(plan) = self.plan_core(core).filter(|plan| plan.effort <= most) {
+            self.guessed_rows *= 3;
+            self.solve(plan)?;
+        }
+        Ok(())
     }
 
     fn count(&self, grid: &Grid) -> Result<Solution> {
         let (engine, is_tally) = (self.context.engine, self.context.shared.keeper.tallies());
-        let (counts, mut tally, mut total) =
-            (Counts::new(grid, engine)?, Tally::default(), BigUint::ZERO);
+        let (counts, mut tally, mut total) = (
+            Counts::new(grid, engine, &self.context.shared.settings)?,
+            Tally::default(),
+            BigUint::ZERO,
+        );
         for line in 0..grid.lines {
             if grid.is_plain() {
                 total += counts.sum(line, grid.passing(line));
@@ -143,9 +186,9 @@ impl<'a> Tabulation<'a> {
 
     fn solve(&self, plan: Plan) -> Result<Option<Solution>> {
         let (shared, model) = (self.context.shared, self.context.shared.model);
-        let (matches, order) = match plan {
-            Plan::Counts(grid) => return self.count(&grid).map(Some),
-            Plan::Best(best, order) => (best.solve(&self.context.engine.stop)?, order),
+        let (matches, order) = match plan.kind {
+            Kind::Counts(grid) => return self.count(&grid).map(Some),
+            Kind::Best(best, layout, order) => (best.solve(layout, self.context.engine)?, order),
         };
         if model.outline.aim.top().is_none() {
             return Ok(matches.map(Solution::Matches));
@@ -162,26 +205,25 @@ impl<'a> Tabulation<'a> {
 
 impl Shortcut for Tabulation<'_> {
     fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
-        const HEAD_START: f64 = 4.0;
-        let (shared, threads) = (self.context.shared, self.context.engine.threads());
         self.credit += effort;
         if self.credit < self.due {
             return Ok(Turn::Unfinished);
         }
         let may_shrink = self.fixer.is_some() && self.credit < self.context.allowance.min(1 << 30);
-        let plan = self.plan().and_then(|plan| {
-            Some((plan.effort(shared.model, &shared.settings, threads)? / HEAD_START, plan))
-        });
-        match plan {
-            Some((wait, plan)) if wait <= self.credit as f64 || shared.settings.first_turn == 0 => {
-                return Ok(self
-                    .solve(plan)?
-                    .map_or(Turn::Spent, |solution| Turn::Solved(solution, METHOD)));
+        match self.plan() {
+            Some(plan)
+                if plan.effort <= HEAD_START * self.credit as f64 || self.context.is_forced() =>
+            {
+                let solution = self.solve(plan)?;
+                return Ok(solution.map_or(Turn::Spent, |solution| Turn::Solved(solution, METHOD)));
             }
-            Some((wait, _)) => {
-                self.due = if may_shrink { (wait as u64).min(3 * self.credit) } else { wait as u64 }
+            plan if may_shrink => {
+                self.guess(plan.as_ref())?;
+                let wait = plan.map_or(u64::MAX, |plan| (plan.effort / HEAD_START) as u64);
+                self.due = wait.min(2 * self.credit);
             }
-            None if may_shrink => self.due = 4 * self.credit,
+            Some(plan) => self.due = (plan.effort / HEAD_START) as u64,
+
             None => return Ok(Turn::Spent),
         }
         Ok(Turn::Unfinished)

@@ -1,0 +1,103 @@
+//! Workers in lockstep, for a table that they build together.
+//!
+//! Its steps take microseconds, and each needs the last. Waking workers for each would cost more than the
+//! step, so they all run one program, and meet at a barrier.
+
+use super::Engine;
+use super::pool::Pool;
+use crate::error::{Result, ensure};
+use crate::pram::barrier::Barrier;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+/// About 100 µs, which is what it takes to sleep and wake.
+const SPINS: u32 = 4000;
+
+pub(crate) struct Team<'a> {
+    pool: &'a Pool,
+    /// Without the workers, the calling thread is the only member.
+    reservation: Option<MutexGuard<'a, ()>>,
+    size: usize,
+}
+
+pub(crate) struct Member<'a> {
+    pub index: usize,
+    barrier: &'a Barrier,
+}
+
+impl Member<'_> {
+    /// Waits for the others. It is an error if one of them has left instead.
+    pub fn meet(&self) -> Result<()> {
+        ensure!(self.barrier.wait(), Cancelled, "the run was cancelled");
+        Ok(())
+    }
+}
+
+impl Drop for Member<'_> {
+    fn drop(&mut self) {
+        self.barrier.smash();
+    }
+}
+
+impl Engine {
+    /// A team of at most this size, and at least 1. It has the workers for as long as it lasts.
+    pub(crate) fn team(&self, most: usize) -> Team<'_> {
+        let size = most.clamp(1, self.threads());
+        let reservation = (size > 1).then(|| self.pool.try_reserve()).flatten();
+        Team { pool: &self.pool, size: if reservation.is_some() { size } else { 1 }, reservation }
+    }
+}
+
+impl Team<'_> {
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Runs `program` on every member at once, and returns the first error.
+    pub fn run(&self, program: &(dyn Fn(&Member) -> Result<()> + Sync)) -> Result<()> {
+        let (barrier, outcome) = (Barrier::new(self.size, SPINS), Mutex::new(Ok(())));
+        let work = |index: usize| {
+            if index < self.size {
+                let (member, start) = (Member { index, barrier: &barrier }, Instant::now());
+                let own = program(&member);
+                let mut outcome = outcome.lock().unwrap_or_else(PoisonError::into_inner);
+                *outcome = outcome.clone().and(own);
+                self.pool.add_busy_time(index, start.elapsed());
+            }
+        };
+        match self.reservation {
+            Some(_) => self.pool.run(&work, || Ok(()))?,
+            None => work(0),
+        }
+        outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Shares out `parts`, each to the first member that is free.
+    pub fn share<T>(
+        &self,
+        parts: impl Iterator<Item = T> + Send,
+        work: impl Fn(&Member, T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let parts = Mutex::new(parts);
+        let next = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
+        self.run(&|member| std::iter::from_fn(next).try_for_each(|part| work(member, part)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::{ErrorKind, error};
+
+    #[test]
+    fn a_member_that_fails_releases_the_others_and_gives_its_error() {
+        let engine = Engine::builder().threads(3).build().unwrap();
+        let team = engine.team(9);
+        assert_eq!((team.size(), engine.team(9).size()), (3, 1));
+        let outcome = team.run(&|member| {
+            member.meet()?;
+            if member.index == 1 { Err(error!(Io, "failed")) } else { member.meet() }
+        });
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Io);
+    }
+}
