@@ -2,6 +2,7 @@
 
 mod cases;
 mod language;
+mod methods;
 mod oracle;
 mod real;
 
