@@ -1,7 +1,8 @@
 //! Bounds a [`Form`] by [`Planes`]. Once the threshold t is fixed, a ratio is no harder than a sum.
 //!
 //! a / b ≥ t says a − t·b ≥ 0. For a / √b ≥ t, b has a least value and, since a has a greatest, a
-//! greatest one too. Between those, √b is no less than its chord.
+//! greatest one too. Between those, √b is no less than its chord. And if a is linear, a² − t²·b ≥ 0 is one
+//! quadratic, whose row bound sees how the two go together. It has to be made again as t rises.
 
 use super::bound::{Bound, Prospect, Table};
 use super::planes::{MARGIN, Plane, Planes, best_sum};
@@ -10,7 +11,12 @@ use crate::search::model::atom::Atom;
 use crate::search::model::form::Form;
 use crate::search::model::inequalities::Inequalities;
 use crate::search::model::node::Node;
+use crate::search::model::poly::Poly;
 use crate::search::model::tree::Tree;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The most cells of a matrix for which planes are made again, so that a stop is noticed.
+const MOST_SQUARED: usize = 1 << 20;
 
 enum Shape {
     Sum,
@@ -20,16 +26,27 @@ enum Shape {
     Ratio {
         rooted: bool,
         size: f64,
-        planes: Box<[Planes; 2]>,
+        planes: [Arc<Planes>; 2],
     },
 }
 
 pub(super) struct Demand {
-    a: Planes,
+    a: Arc<Planes>,
     size: f64,
     shape: Shape,
     /// What the form must reach; `None` for the incumbent's gain.
     threshold: Option<f64>,
+    /// The latest planes above a² − t²·b, and their t.
+    squared: Mutex<(f64, Option<Arc<Planes>>)>,
+}
+
+/// Above a² − t²·b, scaled to within ±1.
+fn squared(a: &Poly, t: f64, b: &Poly) -> Arc<Planes> {
+    let linear = a.linear.iter().map(|term| 2.0 * a.constant * term).collect();
+    let pairs = a.linear.iter().flat_map(|i| a.linear.iter().map(move |j| 2.0 * i * j)).collect();
+    let mut poly = Poly { constant: a.constant * a.constant, linear, pairs };
+    poly.add(-t * t, b);
+    Planes::new(&poly, 1.0 / (1.0 + t * t))
 }
 
 impl Demand {
@@ -46,23 +63,32 @@ impl Demand {
                     Shape::Ratio {
                         rooted,
                         size: b.size,
-                        planes: [-1.0, 1.0].map(|sign| Planes::new(&poly, sign)).into(),
+                        planes: [-1.0, 1.0].map(|sign| Planes::new(&poly, sign)),
                     },
                 )
             }
         };
-        Some(Self { a: Planes::new(&a.scaled(atoms)?, sign), size: a.size, shape, threshold })
+        Some(Self {
+            a: Planes::new(&a.scaled(atoms)?, sign),
+            size: a.size,
+            shape,
+            threshold,
+            squared: Mutex::default(),
+        })
     }
 }
 
 impl Table for Demand {
     fn bound<'a>(&'a self, tree: &'a Tree, _: &'a Inequalities) -> Box<dyn Bound + 'a> {
         let b = if let Shape::Ratio { planes, .. } = &self.shape { &planes[..] } else { &[] };
-        let b = b.iter().map(|planes| Plane::new(planes, tree)).collect();
+        let b = b.iter().map(|planes| Plane::new(planes.clone(), tree)).collect();
+        let (t, squared) = self.squared.lock().unwrap_or_else(PoisonError::into_inner).clone();
         Box::new(Follower {
             demand: self,
             tree,
-            a: Plane::new(&self.a, tree),
+            a: Plane::new(self.a.clone(), tree),
+            squared: (t, squared.map(|planes| Plane::new(planes, tree))),
+            stale_nodes: 0,
             b,
             scratch: Vec::new(),
             effort: 0,
@@ -75,6 +101,9 @@ struct Follower<'a> {
     tree: &'a Tree,
     a: Plane<'a>,
     b: Vec<Plane<'a>>,
+    squared: (f64, Option<Plane<'a>>),
+    /// The nodes since its t fell behind.
+    stale_nodes: usize,
     scratch: Vec<(f64, u32)>,
     effort: u64,
 }
@@ -94,6 +123,28 @@ impl Follower<'_> {
         factor.is_finite() && most + MARGIN * (1.0 + factor + least.abs()) < least
     }
 
+    /// Whether a² − t²·b is surely negative, by planes for this t or a lesser one.
+    fn is_square_below(&mut self, node: &Node, item: usize, t: f64, b: &Poly) -> bool {
+        let (a, (made_for, plane)) = (&self.demand.a.poly, &mut self.squared);
+        let applies =
+            a.pairs.is_empty() && (1..=MOST_SQUARED).contains(&b.pairs.len()) && t < 1e100;
+        if applies && t > *made_for {
+            // New planes cost about as much as eight nodes for each item.
+            self.stale_nodes += 1;
+            if self.stale_nodes > 8 * a.linear.len().saturating_sub(16) {
+                let mut latest = self.demand.squared.lock().unwrap_or_else(PoisonError::into_inner);
+                if latest.0 < t {
+                    *latest = (t, Some(squared(a, t, b)));
+                    self.effort += 40 * b.pairs.len() as u64;
+                }
+                (*made_for, self.stale_nodes) = (latest.0, 0);
+                *plane = latest.1.clone().map(|planes| Plane::new(planes, self.tree));
+            }
+        }
+        let plane = plane.as_mut().filter(|_| *made_for <= t);
+        plane.is_some_and(|plane| plane.most(node, item, &mut self.scratch) < 0.0)
+    }
+
     fn falls_short(&mut self, node: &Node, item: usize, t: f64) -> bool {
         let Demand { size, shape, .. } = self.demand;
         match *shape {
@@ -106,8 +157,11 @@ impl Follower<'_> {
                 self.is_below(node, item, factor, 0.0)
                     && self.b[0].most(node, item, &mut self.scratch) < 0.0
             }
-            Shape::Ratio { size: b_size, .. } if t > 0.0 => {
+            Shape::Ratio { size: b_size, ref planes, .. } if t > 0.0 => {
                 let t = t * b_size.sqrt() / size;
+                if self.is_square_below(node, item, t, &planes[1].poly) {
+                    return true;
+                }
                 let low = (-self.b[0].most(node, item, &mut self.scratch)).max(0.0).sqrt();
                 let high = self.a.most(node, item, &mut self.scratch) / t;
                 let slope = t / (low + high);

@@ -12,6 +12,8 @@ pub(crate) enum Keys {
     Plain(Vec<f64>),
     /// What a unit is worth. A row that costs much decides as much as one that gains much.
     Gains(Vec<f64>),
+    /// The order of the tie rule: the rows as they come, and more of each first.
+    Ties,
 }
 
 impl Keys {
@@ -45,10 +47,12 @@ pub(crate) fn arrange(
     let Groups { exclusive, sizes: (least, most) } =
         Groups::new(model, &free, &full, sizes, wanted);
     let total: u64 = free.iter().map(|&row| u64::from(model.outline.caps[row as usize])).sum();
-    let (any_size, may_flip) = ((least, most) == (0, total), exclusive.is_empty());
+    let (any_size, may_flip) =
+        ((least, most) == (0, total), exclusive.is_empty() && !matches!(keys, Keys::Ties));
     // Taking most of the units is a deep tree, and leaving out few is a shallow one.
     let flip_all = least > total.saturating_sub(most) && !any_size && may_flip;
     let key = |row: u32| match keys {
+        Keys::Ties => (0.0, false),
         Keys::Plain(keys) => (keys[row as usize], flip_all),
         Keys::Gains(gains) => match gains[row as usize] {
             gain if flip_all || (any_size && may_flip && gain < 0.0) => (-gain, true),

@@ -12,31 +12,30 @@ use crate::search::model::node::Node;
 use crate::search::model::poly::Poly;
 use crate::search::model::tree::Tree;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 pub(super) const MARGIN: f64 = 1e-9;
 /// The most numbers that a worker remembers for one polynomial.
 const MAX_REMEMBERED: usize = 1 << 20;
 
 pub(super) struct Planes {
-    poly: Poly,
+    pub poly: Poly,
     /// By item: all items, the best link first.
     neighbours: Vec<Vec<u16>>,
 }
 
 impl Planes {
-    /// Above `poly` × `sign`.
-    pub fn new(poly: &Poly, sign: f64) -> Self {
+    /// Above `poly` × `factor`.
+    pub fn new(poly: &Poly, factor: f64) -> Arc<Self> {
         let mut signed = Poly::default();
-        signed.add(sign, poly);
+        signed.add(factor, poly);
         let sorted = |row: &[f64]| {
             let mut items = Vec::from_iter(0..row.len() as u16);
             items.sort_unstable_by(|&a, &b| row[usize::from(b)].total_cmp(&row[usize::from(a)]));
             items
         };
-        Self {
-            neighbours: signed.pairs.chunks(signed.linear.len().max(1)).map(sorted).collect(),
-            poly: signed,
-        }
+        let neighbours = signed.pairs.chunks(signed.linear.len().max(1)).map(sorted).collect();
+        Arc::new(Self { neighbours, poly: signed })
     }
 
     /// For a unit of each item from `first` on: half of its diagonal, and of its best other links.
@@ -65,7 +64,7 @@ impl Planes {
 
 /// One worker's plane, at its node.
 pub(super) struct Plane<'a> {
-    planes: &'a Planes,
+    planes: Arc<Planes>,
     tree: &'a Tree,
     /// For each ancestor and the node: its value, and by item what a unit's links to it add.
     heads: Vec<f64>,
@@ -78,7 +77,7 @@ pub(super) struct Plane<'a> {
 }
 
 impl<'a> Plane<'a> {
-    pub fn new(planes: &'a Planes, tree: &'a Tree) -> Self {
+    pub fn new(planes: Arc<Planes>, tree: &'a Tree) -> Self {
         let (heads, slopes) = (vec![planes.poly.constant], vec![planes.poly.linear.clone()]);
         Self {
             planes,

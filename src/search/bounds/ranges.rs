@@ -18,6 +18,7 @@ use crate::search::model::order::Order;
 use crate::search::model::poly::Poly;
 use crate::search::model::tree::Tree;
 use crate::search::model::{Model, Pick};
+use std::sync::Arc;
 
 /// A scaled sum is 1 at this many words.
 const WORDS: f64 = (1u64 << 58) as f64;
@@ -34,7 +35,7 @@ enum Source {
         is_logarithm: bool,
     },
     Quadratic {
-        planes: Box<[Planes; 2]>,
+        planes: [Arc<Planes>; 2],
         size: f64,
     },
     /// By item: the greatest index of a value from there on.
@@ -98,7 +99,7 @@ impl<'a> Ranges<'a> {
                     linear(poly, size, atom.is_plain(), false)
                 }
                 Some((poly, size)) => Source::Quadratic {
-                    planes: [1.0, -1.0].map(|sign| Planes::new(&poly, sign)).into(),
+                    planes: [1.0, -1.0].map(|sign| Planes::new(&poly, sign)),
                     size,
                 },
             });
@@ -136,8 +137,12 @@ impl Table for Ranges<'_> {
         let planes = |source: &'a Source| {
             if let Source::Quadratic { planes, .. } = source { &planes[..] } else { &[] }
         };
-        let planes =
-            self.sources.iter().flat_map(planes).map(|planes| Plane::new(planes, tree)).collect();
+        let planes = self
+            .sources
+            .iter()
+            .flat_map(planes)
+            .map(|planes| Plane::new(planes.clone(), tree))
+            .collect();
         let (enclosure, reach, rows, digest, scratch) = Default::default();
         Box::new(Follower {
             ranges: self,

@@ -50,14 +50,12 @@ struct States {
 impl States {
     fn new(tree: &Tree) -> Self {
         let mut count = 0usize;
-        let levels = |&capacity: &u64| {
-            let lowest = tree.top.saturating_sub(tree.capacity[0] - capacity);
-            let excess = tree.sizes(tree.top).0.saturating_sub(capacity);
-            let (levels, first) = (lowest..tree.top - excess + 1, count);
-            count = count.saturating_add(levels.end.saturating_sub(lowest) as usize);
+        let levels = |item: usize| {
+            let (levels, first) = (tree.levels(item), count);
+            count = count.saturating_add((levels.end - levels.start) as usize);
             (levels, first)
         };
-        Self { levels: tree.capacity.iter().map(levels).collect(), count }
+        Self { levels: (0..=tree.items()).map(levels).collect(), count }
     }
 
     fn index(&self, item: usize, level: u64) -> Option<usize> {

@@ -9,6 +9,7 @@ use super::order::Order;
 use crate::engine::span::END;
 use crate::family::ways;
 use num_bigint::BigUint;
+use std::ops::Range;
 
 /// The key of a node's last child.
 pub(crate) const LEAF: u64 = END - 1;
@@ -83,6 +84,13 @@ impl Tree {
     #[inline]
     pub fn sizes(&self, level: u64) -> (u64, u64) {
         self.spread.map_or((level, u64::MAX), |spread| (level.saturating_sub(spread), level))
+    }
+
+    /// The levels on which a node may get to this item, and still be finished.
+    pub fn levels(&self, item: usize) -> Range<u64> {
+        let lowest = self.top.saturating_sub(self.capacity[0] - self.capacity[item]);
+        let lacking = self.sizes(self.top).0.saturating_sub(self.capacity[item]);
+        lowest..(self.top - lacking + 1).max(lowest)
     }
 
     /// The most units in any selection.

@@ -159,23 +159,17 @@ impl<'a> Deepening<'a> {
 
     fn start(&self, method: Method) -> Result<Pass<'a>> {
         let (Prepared { model, settings, .. }, target) = (self.context.shared, self.target());
+        let (relaxation, core) = (&self.fixer.relaxation, self.fixer.core(target.as_ref()));
         let keys = match method {
-            // Rows that differ only by rounding stay in their own order, which suits the tie rule.
-            Method::RootPrices => {
-                let gains = self.fixer.relaxation.reduced_gains().into_iter();
-                Keys::Gains(gains.map(|gain| if gain.abs() < 1e-9 { 0.0 } else { gain }).collect())
-            }
-            Method::NodePrices => Keys::Plain(self.fixer.relaxation.sizes_of_gains()),
-            // With a perfect bound only the ties are left, and they are settled in the rows' own order.
-            Method::Lists(_) => Keys::Plain(vec![0.0; model.outline.caps.len()]),
+            // Where the prices tell no rows apart, or the bound is perfect, only the ties are left to settle.
+            Method::RootPrices => match relaxation.reduced_gains() {
+                gains if core.0.iter().all(|&row| gains[row as usize].abs() < 1e-6) => Keys::Ties,
+                gains => Keys::Gains(gains).unless_ties(model),
+            },
+            Method::NodePrices => Keys::Plain(relaxation.sizes_of_gains()).unless_ties(model),
+            Method::Lists(_) => Keys::Ties,
         };
-        let mut order = arrange(
-            model,
-            self.fixer.core(target.as_ref()),
-            self.fixer.relaxation.sizes,
-            &keys.unless_ties(model),
-            |_| true,
-        );
+        let mut order = arrange(model, core, relaxation.sizes, &keys, |_| true);
         let most_units = target.as_ref().and_then(|target| self.most_units(&order, target));
         if let Some(most) = most_units {
             let (least, before) = order.sizes.unwrap_or(model.sizes);
