@@ -56,7 +56,10 @@ pub(super) fn read<'a>(
     let at = |k: usize| written(if fills(k, Triangle::Mirror) { k % n * n + k / n } else { k });
     let cells = Cells {
         len: n * n,
-        cell: &|k| if fills(k, Triangle::Zeros) { "0" } else { grid.cell(at(k).0, at(k).1) },
+        cell: &|k| {
+            let (row, column) = at(k);
+            if fills(k, Triangle::Zeros) { "0" } else { grid.cell(row, column) }
+        },
         is_remark: &|_| false,
         place: &|k| {
             format!(

@@ -48,11 +48,14 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// Grows the lists an item at a time, to at most `longest` tails each and `budget` in all. If
-    /// `together`, all stop at the same item.
+    /// `together`, all stop at the same item. If not, the list of pairs may be longer if it can then be
+    /// whole: the heads that it saves would each have had very few tails.
     pub fn new(tree: &Tree, longest: usize, budget: usize, together: bool) -> Self {
         let empty_tail =
             |level| List { lens: vec![(tree.sizes(level).0 == 0).into()], ..List::default() };
         let mut lists: Vec<List> = (0..=tree.top.min(MAX_LEVELS)).map(empty_tail).collect();
+        let pairs = tree.items() * (tree.items() + 1) / 2;
+        let most_pairs = if !together && pairs / 8 <= longest { pairs + tree.items() } else { 0 };
         let (mut growing, mut spent): (Vec<usize>, _) = ((0..lists.len()).collect(), 0);
         for (j, item) in (0..tree.items()).rev().enumerate() {
             let mut cut_short = false;
@@ -63,6 +66,8 @@ impl Layout {
                 }
                 // The lists of single items are never cut short: they are no longer than the input.
                 let free = tree.sizes(level as u64).1 <= 1;
+                let longest =
+                    longest.max(if tree.sizes(level as u64).1 == 2 { most_pairs } else { 0 });
                 let (mut at, kept) = (lists[level].lens[j], lists[level].blocks.len());
                 for units in least..=most {
                     let source = level.saturating_sub(units as usize);

@@ -33,7 +33,11 @@ impl Tails {
         let width = inequalities.tests.end;
         let longest = (space.sqrt() as usize).clamp(LANES, 1 << 15);
         let budget = bytes / (10 * width + bytes_per_tail + 8);
-        let worthwhile = ((space / 16.0) as usize).saturating_add(4 * LANES);
+        // Where the first pick leaves just two items to share the rest, no list would be read twice.
+        let (least, most) = tree.sizes(tree.top);
+        let is_reused = tree.items() > 3 || least < most || bytes_per_tail > 0;
+        let worthwhile =
+            (if is_reused { space / 16.0 } else { 0.0 } as usize).saturating_add(4 * LANES);
         let layout = Layout::new(tree, longest, budget.min(worthwhile), false);
         let column =
             |words: &[i64]| layout.column(|item, units| words[item] * i64::from(units), || true);

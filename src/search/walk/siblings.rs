@@ -99,16 +99,23 @@ impl Walker<'_> {
                 second - first,
             )
         });
+        let splits = all.min(MOST_SPLITS.min(shared.settings.most_swept) as u64);
         if self.scratch.residuals.len() <= 2 {
-            let (splits, mut lines) =
-                (all.min(16 * shared.settings.most_swept as u64), lines.clone());
-            let passing =
-                count_passing([lines.next(), lines.next()].map(Option::unwrap_or_default), splits);
-            if counts || passing == 0 {
-                return Swept { reached: keys.start + splits, evaluated: splits, matches: passing };
+            let mut lines = lines.clone();
+            let lines = [lines.next(), lines.next()].map(Option::unwrap_or_default);
+            let (mut settled, mut matches) = (0, 0);
+            while settled < all.min(64 * splits) {
+                let ahead = lines.map(|(margin, step)| (margin + step * settled as i64, step));
+                let passing = count_passing(ahead, splits.min(all - settled));
+                if passing > 0 && !counts {
+                    break;
+                }
+                (settled, matches) = (all.min(settled + splits), matches + passing);
+            }
+            if settled > 0 {
+                return Swept { reached: keys.start + settled, evaluated: settled, matches };
             }
         }
-        let splits = all.min(MOST_SPLITS.min(shared.settings.most_swept) as u64);
         let mut margins = [0; MOST_SPLITS];
         let margins = &mut margins[..splits as usize];
         for (mut margin, step) in lines {
