@@ -10,8 +10,9 @@ use crate::pram::barrier::Barrier;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-/// About 100 µs, which is what it takes to sleep and wake.
-const SPINS: u32 = 4000;
+/// A few milliseconds. It must be far longer than waking takes, or else one member that sleeps sends
+/// the next to sleep, and so on for ever.
+const SPINS: u32 = 200_000;
 
 pub(crate) struct Team<'a> {
     pool: &'a Pool,
@@ -22,13 +23,14 @@ pub(crate) struct Team<'a> {
 
 pub(crate) struct Member<'a> {
     pub index: usize,
+    pub team_size: usize,
     barrier: &'a Barrier,
 }
 
 impl Member<'_> {
     /// Waits for the others. It is an error if one of them has left instead.
     pub fn meet(&self) -> Result<()> {
-        ensure!(self.barrier.wait(), Cancelled, "the run was cancelled");
+        ensure!(self.team_size == 1 || self.barrier.wait(), Cancelled, "the run was cancelled");
         Ok(())
     }
 }
@@ -55,10 +57,13 @@ impl Team<'_> {
 
     /// Runs `program` on every member at once, and returns the first error.
     pub fn run(&self, program: &(dyn Fn(&Member) -> Result<()> + Sync)) -> Result<()> {
-        let (barrier, outcome) = (Barrier::new(self.size, SPINS), Mutex::new(Ok(())));
+        // With more members than cores, spinning would only keep a late one from its turn.
+        let spins = if self.size > 1 && self.size <= crate::cores::available() { SPINS } else { 0 };
+        let (barrier, outcome) = (Barrier::new(self.size, spins), Mutex::new(Ok(())));
         let work = |index: usize| {
             if index < self.size {
-                let (member, start) = (Member { index, barrier: &barrier }, Instant::now());
+                let (member, start) =
+                    (Member { index, team_size: self.size, barrier: &barrier }, Instant::now());
                 let own = program(&member);
                 let mut outcome = outcome.lock().unwrap_or_else(PoisonError::into_inner);
                 *outcome = outcome.clone().and(own);

@@ -1,5 +1,6 @@
 //! The choices that change a search's speed and never its result.
 
+use super::model::{Gain, Model};
 use serde::{Deserialize, Serialize};
 
 /// Users set the first three. Tests make the others small, so that small problems reach every path.
@@ -68,6 +69,30 @@ impl Default for Settings {
             scouting_delay: 200_000_000,
             most_counted_bits: 48,
             most_recent: 4 << 20,
+        }
+    }
+}
+
+/// The most bytes for each use. The walk gives up its look-ups while a table or a join is built to
+/// finish the search, so those that are in use together add up to no more than the memory.
+pub(crate) struct Shares {
+    pub lookups: u64,
+    /// For each of the two passes that deepen.
+    pub pass: u64,
+    pub table: f64,
+    pub join: f64,
+}
+
+impl Settings {
+    pub fn shares(&self, model: &Model) -> Shares {
+        let eighth = self.memory / 8;
+        let deepens = matches!(model.gain, Gain::Linear(_)) && model.outline.aim.top().is_some();
+        let (lookups, pass, table) = if deepens { (2, 1, 4) } else { (8, 0, 6) };
+        Shares {
+            lookups: lookups * eighth,
+            pass: pass * eighth,
+            table: (table * eighth) as f64,
+            join: (2 * eighth) as f64,
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::engine::signals::Signals;
 use crate::search::model::inequalities::Inequalities;
 use crate::search::model::tree::Tree;
 use crate::search::settings::Settings;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Eight for the entry, and at most two for its share of the buckets.
@@ -22,12 +23,23 @@ pub(crate) struct Lookups {
     /// The sizes to build, largest first.
     sizes: Vec<usize>,
     effort_per_entry: u64,
+    /// While there are any, it has no table.
+    loans: AtomicUsize,
+}
+
+/// Another use of the look-ups' memory.
+pub(crate) struct Loan<'a>(&'a Lookups);
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        self.0.loans.fetch_sub(1, Relaxed);
+    }
 }
 
 impl Lookups {
-    pub fn new(space: f64, settings: &Settings) -> Self {
+    pub fn new(space: f64, bytes: u64, settings: &Settings) -> Self {
         // A table is built while the last one, a quarter of its size, is still in use.
-        let affordable = (settings.memory / BYTES_PER_ENTRY / 5 * 4).min(1 << 30) as usize;
+        let affordable = (bytes / BYTES_PER_ENTRY / 5 * 4).min(1 << 30) as usize;
         // Past √space entries the table costs more than the heads do. The rest is for its blocks.
         let useful = (1.25 * space.sqrt() + 256.0) as usize;
         let largest = if settings.prune { affordable.min(useful) } else { 0 };
@@ -37,6 +49,7 @@ impl Lookups {
             current: Mutex::new(None),
             tried: Mutex::new(0),
             sizes,
+            loans: AtomicUsize::new(0),
             effort_per_entry: settings.effort_per_entry,
         }
     }
@@ -44,6 +57,14 @@ impl Lookups {
     /// The effort that earns each.
     pub fn prices(&self) -> impl Iterator<Item = u64> {
         self.sizes.iter().map(|&size| size as u64 * self.effort_per_entry)
+    }
+
+    /// Drops the table, and builds none for as long as the loan lasts. No worker may be running.
+    pub fn lend(&self) -> Loan<'_> {
+        self.loans.fetch_add(1, Relaxed);
+        *self.current.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        *self.tried.lock().unwrap_or_else(PoisonError::into_inner) = 0;
+        Loan(self)
     }
 
     pub fn has_table(&self) -> bool {
@@ -63,6 +84,7 @@ impl Lookups {
             && let Some(&size) =
                 self.sizes.iter().find(|&&size| size as u64 * self.effort_per_entry <= effort)
             && size > *tried
+            && self.loans.load(Relaxed) == 0
             && let Some(window) = window()
         {
             // If memory runs out, the search goes on with what it has.

@@ -21,12 +21,12 @@ pub(super) struct Fixer<'a> {
     bound: f64,
     margin: f64,
     pub reduced: Vec<f64>,
-    /// By row.
-    is_barred: Vec<bool>,
+    /// By row: whether it is taken in full or not at all, if that is known whatever the prices.
+    fixed: Vec<Option<bool>>,
 }
 
-/// By row: whether a unit of it takes some sum past its limit, whatever else is taken.
-fn barred(model: &Model) -> Vec<bool> {
+/// Fixes each row of which one unit takes some sum past its limit, whatever else is taken.
+fn barred(model: &Model) -> Vec<Option<bool>> {
     let caps = &model.outline.caps;
     let mut is_barred = vec![false; caps.len()];
     for Constraint { coefficients, least, most, .. } in &model.constraints {
@@ -41,7 +41,7 @@ fn barred(model: &Model) -> Vec<bool> {
             }
         }
     }
-    is_barred
+    is_barred.into_iter().map(|is_barred| is_barred.then_some(false)).collect()
 }
 
 impl<'a> Fixer<'a> {
@@ -49,7 +49,7 @@ impl<'a> Fixer<'a> {
         let (program, mut reduced) = (&relaxation.program, Vec::new());
         let ranges = Vec::from_iter(program.caps.iter().map(|&cap| (0.0, cap)));
         let (bound, margin) = program.bound(1.0, &relaxation.prices, &ranges, &mut reduced);
-        Self { is_barred: barred(relaxation.model), relaxation, bound, margin, reduced }
+        Self { fixed: barred(relaxation.model), relaxation, bound, margin, reduced }
     }
 
     /// The greatest gain that a selection can have and be about `gap` below the bound; `None` if all
@@ -86,19 +86,19 @@ impl<'a> Fixer<'a> {
     }
 
     fn within(&self, spare: f64) -> (Vec<u32>, Vec<u32>) {
-        let rows = &self.relaxation.rows;
-        let with = |test: &dyn Fn(f64) -> bool| {
-            rows.iter()
-                .zip(&self.reduced)
-                .filter(|&(&row, &gain)| test(gain) && !self.is_barred[row as usize])
-                .map(|(&row, _)| row)
-                .collect()
-        };
-        (with(&|gain| gain.abs() <= spare || gain.is_nan()), with(&|gain| gain > spare))
+        let (mut free, mut full) = (Vec::new(), Vec::new());
+        for (&row, &gain) in self.relaxation.rows.iter().zip(&self.reduced) {
+            match self.fixed[row as usize].or((gain.abs() > spare).then_some(gain > 0.0)) {
+                None => free.push(row),
+                Some(true) => full.push(row),
+                Some(false) => {}
+            }
+        }
+        (free, full)
     }
 
     /// One for the size of the `incumbent` alone, if no other size can reach it, and that halves the gap.
-    /// It does where every gain is about its weight plus a constant.
+    /// It does where every gain is about its weight plus a constant. It is only for floors from there up.
     pub fn of_one_size(
         &self,
         incumbent: &Entry,
@@ -112,7 +112,14 @@ impl<'a> Fixer<'a> {
             Relaxation::within(model, gain, sizes, settings, stop)
                 .map(|own| Self::new(Cow::Owned(own)))
         };
-        let own = within((size, size))?;
+        if self.gain_below(0.0).is_some_and(|bound| bound <= *floor) {
+            return Ok(None);
+        }
+        let mut own = within((size, size))?;
+        let (free, full) = self.core(Some(floor));
+        own.fixed.fill(Some(false));
+        free.iter().for_each(|&row| own.fixed[row as usize] = None);
+        full.iter().for_each(|&row| own.fixed[row as usize] = Some(true));
         let is_alone = own.gap(floor) < self.gap(floor) / 2.0
             && (size <= least || within((least, size - 1))?.gap(floor) < 0.0)
             && (size >= most || within((size + 1, most))?.gap(floor) < 0.0);

@@ -188,7 +188,8 @@ impl<'a> Deepening<'a> {
         let settings = Settings {
             relax_nodes: method == Method::NodePrices,
             tail_bytes,
-            memory: settings.memory / 4,
+            // Of that, look-ups get a quarter, and any lists the rest.
+            memory: settings.shares(model).pass,
             ..*settings
         };
         let shared = Prepared::new(
@@ -218,7 +219,7 @@ impl<'a> Deepening<'a> {
         let thresholds =
             &inequalities.thresholds(cutoff.get().as_ref().map(|entry| &entry.gain), false);
         let price = self.fixer.relaxation.price(constraint) * unit(budget) / unit(0);
-        let affordable = settings.memory / 16 * TAIL_EFFORT;
+        let affordable = settings.memory / 4 * 3 / 16 * TAIL_EFFORT;
         let (lists, effort) = Budgeted { tree, inequalities, budget, price, thresholds }
             .list(self.for_lists.min(affordable), &self.context.engine.stop)?;
         self.charge(method, effort);

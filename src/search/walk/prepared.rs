@@ -134,7 +134,7 @@ impl<'a> Prepared<'a> {
             drops: wants_drops
                 .then(|| Extremes::new(&tree, &inequalities.columns(), -1, stop))
                 .transpose()?,
-            lookups: Lookups::new(space, &settings),
+            lookups: Lookups::new(space, settings.shares(model).lookups, &settings),
             isa: settings.simd.then(fearless_simd::Level::new),
             origin: order.origin(&outline.caps),
             sparse: Sparse::new(&tree, &inequalities.sparse),

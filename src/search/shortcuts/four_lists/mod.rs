@@ -10,6 +10,7 @@ use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 use crate::Result;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Pick, pick_order};
+use crate::search::scan::lookups::Loan;
 use crate::search::walk::prepared::Prepared;
 use join::{Join, Scratch};
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -86,7 +87,7 @@ impl Plan {
         let effort = STEP * (lens[0] * lens[1] + lens[2] * lens[3])
             + ENTRY * entries
             + HIT * hits.min(space);
-        (entries <= 4.0 * LONG && entries * BYTES_PER_ENTRY <= settings.memory as f64 / 4.0)
+        (entries <= 4.0 * LONG && entries * BYTES_PER_ENTRY <= settings.shares(shared.model).join)
             .then_some(Self { parts, index, window, spread: spread / 2.0, effort })
     }
 
@@ -187,7 +188,7 @@ pub(super) struct FourLists<'a> {
     context: Context<'a>,
     /// The effort that it has been offered.
     credit: f64,
-    running: Option<Running>,
+    running: Option<(Running, Loan<'a>)>,
 }
 
 impl<'a> FourLists<'a> {
@@ -219,9 +220,10 @@ impl Shortcut for FourLists<'_> {
             else {
                 return Ok(if may_start { Turn::Unfinished } else { Turn::Spent });
             };
-            self.running = Running::new(shared, plan);
+            let loan = shared.lookups.lend();
+            self.running = Running::new(shared, plan).map(|running| (running, loan));
         }
-        let Some(running) = &mut self.running else { return Ok(Turn::Spent) };
+        let Some((running, _)) = &mut self.running else { return Ok(Turn::Spent) };
         let share =
             if is_forced { 1.0 } else { HEAD_START / 2.0 * effort as f64 / running.plan.effort };
         let count = (share * running.join.slices() as f64).ceil() as u64;

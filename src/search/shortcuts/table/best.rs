@@ -9,9 +9,8 @@
 
 use super::beam::Beam;
 use super::grid::Grid;
-use super::layer::Layer;
 use super::replay;
-use super::stripes::{Seat, Stripe, read, write};
+use super::stripes::{POSTS, Seat, Stripes, most_stripes, read, write};
 use crate::engine::signals::Stop;
 use crate::search::model::Pick;
 use crate::search::settings::Settings;
@@ -43,7 +42,7 @@ impl<T: PrimInt + Default + AsPrimitive<i64> + Send + Sync> Cell for T {}
 pub(super) struct Layout {
     /// The layers besides the last.
     spare: usize,
-    stripes: usize,
+    members: usize,
     pub effort: f64,
 }
 
@@ -77,27 +76,30 @@ impl<'a> Best<'a> {
 
     /// The quickest that fits in this many bytes.
     pub fn layout(&self, bytes: f64, threads: usize, settings: &Settings) -> Option<Layout> {
-        let (Grid { caps, lines, width, .. }, items) = (&self.grid, self.gains.len());
+        let (Grid { caps, lines, .. }, items) = (&self.grid, self.gains.len());
         let layer = (self.grid.cells() * self.cell_bytes() + 16 * lines) as f64;
         let lots = |item: usize| f64::from(u32::BITS - caps[item].leading_zeros());
         let alone: f64 =
             (0..items).map(|item| self.unbounded_step(item).map_or(lots(item), |_| 1.0)).sum();
         // An unbounded item's one pass cannot be shared.
-        let (together, least) = ((0..items).map(lots).sum::<f64>(), settings.smallest_stripe);
-        let stripes = Some(threads.min(self.grid.cells() / least).min(width / least.div_ceil(16)))
-            .filter(|&stripes| together < alone * stripes as f64)
+        let together: f64 = (0..items).map(lots).sum();
+        let members = Some(threads.min(most_stripes(&self.grid, settings)))
+            .filter(|&members| together < alone * members as f64)
             .unwrap_or(1);
         let heads = if self.is_exhaustive { 1.0 } else { self.k as f64 };
         let widest = f64::from(caps.iter().copied().max().unwrap_or(0));
         let beam = self.k as f64 * (16.0 * items as f64 + 64.0 * (widest + 2.0));
-        let fitting =
-            (((bytes - beam) / layer) as usize).checked_sub(if stripes > 1 { 3 } else { 1 })?;
+        let fitting = (((bytes - beam) / layer) as usize).checked_sub(if members > 1 {
+            1 + POSTS
+        } else {
+            1
+        })?;
         let layout = |spare: usize| {
             let passes = alone * replay::passes(items, spare) as f64 / items.max(1) as f64;
             let effort = passes * (layer / 32.0 + 20.0 * *lines as f64)
                 + (spare + 1) as f64 * layer * 0.6
                 + 50.0 * heads * crate::family::sum(caps) as f64;
-            Layout { spare, stripes, effort }
+            Layout { spare, members, effort }
         };
         (1..=fitting.min(2 * items.isqrt() + 2))
             .map(layout)
@@ -105,7 +107,12 @@ impl<'a> Best<'a> {
     }
 
     /// The matches in the order of the items, as their picks; `None` if it gave up.
-    pub fn solve(&self, layout: Layout, engine: &Engine) -> Result<Option<Vec<Vec<Pick>>>> {
+    pub fn solve(
+        &self,
+        layout: Layout,
+        engine: &Engine,
+        settings: &Settings,
+    ) -> Result<Option<Vec<Vec<Pick>>>> {
         if self.gains.is_empty() {
             let root @ (line, column) = self.grid.root();
             let is_match =
@@ -113,23 +120,25 @@ impl<'a> Best<'a> {
             return Ok(Some(Vec::from_iter(is_match.then(Vec::new))));
         }
         let beam = match self.cell_bytes() {
-            2 => self.solve_in::<i16>(layout, engine),
-            4 => self.solve_in::<i32>(layout, engine),
-            _ => self.solve_in::<i64>(layout, engine),
+            2 => self.solve_in::<i16>(layout, engine, settings),
+            4 => self.solve_in::<i32>(layout, engine, settings),
+            _ => self.solve_in::<i64>(layout, engine, settings),
         }?;
         Ok((!(self.is_exhaustive && beam.has_overflowed)).then(|| beam.picks()))
     }
 
     fn solve_in<T: Cell>(
         &self,
-        Layout { spare, stripes, .. }: Layout,
+        Layout { spare, members, .. }: Layout,
         engine: &Engine,
+        settings: &Settings,
     ) -> Result<Beam>
     where
         i64: AsPrimitive<T>,
     {
-        let (team, beam) = (engine.team(stripes), RwLock::new(Beam::new(&self.grid, self.k)));
-        let stripes = Stripe::cut(&self.grid, team.size(), spare + 1, T::min_value() >> 1);
+        let (team, beam) = (engine.team(members), RwLock::new(Beam::new(&self.grid, self.k)));
+        let stripes =
+            Stripes::new(&self.grid, (spare + 1, T::min_value() >> 1), team.size(), settings);
         team.run(&|member| {
             let seat = Seat::new(member, &stripes);
             let mut builder = Builder { best: self, seat, beam: &beam, stop: &engine.stop };
@@ -154,9 +163,10 @@ where
 {
     /// Fills a layer with the empty tails: those from the cells that match as they are.
     fn finish_tails(&self, layer: usize) -> Result<()> {
-        let (grid, stripe) = (&self.best.grid, self.seat.stripe());
-        let (mut layer, is_plain) = (write(stripe.layer(layer)), grid.is_plain());
-        for line in 0..grid.lines {
+        let (grid, is_plain) = (&self.best.grid, self.best.grid.is_plain());
+        let lines = |stripe| (0..grid.lines).map(move |line| (stripe, line));
+        for (stripe, line) in self.seat.own().flat_map(lines) {
+            let mut layer = write(&stripe.layers[layer]);
             let columns = layer.own(grid.passing(line));
             let cells = layer.open(line, columns.clone());
             if is_plain {
@@ -172,19 +182,20 @@ where
     }
 
     /// Adds an item to the tails: in one pass if it is unbounded, and else in lots of 1, 2, 4, … units.
-    fn prepend(&mut self, layer: &mut Layer<T>, item: usize) -> Result<()> {
+    fn prepend(&mut self, layer: usize, item: usize) -> Result<()> {
         let Best { grid, gains, .. } = self.best;
-        if let Some(step) = self.best.unbounded_step(item).filter(|_| self.seat.stripes.len() == 1)
-        {
+        if let (Some(step), [whole]) = (self.best.unbounded_step(item), &self.seat.stripes.0[..]) {
             let gain: T = gains[item].as_();
-            layer.absorb_repeatedly(-step, move |own, other| own.max(other + gain));
+            write(&whole.layers[layer])
+                .absorb_repeatedly(-step, move |own, other| own.max(other + gain));
             return self.stop.check();
         }
         let (mut left, mut lot) = (i64::from(grid.caps[item]), 1);
         while left > 0 {
             let (gain, shift): (T, _) =
                 ((gains[item] * lot.min(left)).as_(), grid.shift(item, -lot.min(left)));
-            self.seat.absorb(grid, layer, &shift, move |own, other| own.max(other + gain))?;
+            self.seat
+                .absorb(grid, (layer, layer), &shift, move |own, other| own.max(other + gain))?;
             (left, lot) = (left - lot, 2 * lot);
             self.stop.check()?;
         }
@@ -193,7 +204,7 @@ where
 
     /// Takes the beam through these items, given the layer of the tails that follow them.
     fn decide(&mut self, mut items: Range<usize>, tails: usize) -> Result<()> {
-        let (best, stripe) = (self.best, self.seat.stripe());
+        let best = self.best;
         loop {
             let beam = read(self.beam);
             let columns = beam.columns().filter(|_| !(best.is_exhaustive && beam.has_overflowed));
@@ -207,13 +218,15 @@ where
                 (low as i64 + to.0 - from.0).max(0) as usize..high + (to.1 - from.1) as usize + 1
             };
             let middle = items.end - replay::last_part(items.len(), tails);
-            let mut layer = write(stripe.layer(tails - 1));
-            layer.copy(&read(stripe.layer(tails)), within_reach(items.end));
-            for item in (middle..items.end).rev() {
-                self.prepend(&mut layer, item)?;
-                layer.clip(&within_reach(item));
+            for layers in self.seat.own().map(|stripe| &stripe.layers) {
+                write(&layers[tails - 1]).copy(&read(&layers[tails]), within_reach(items.end));
             }
-            drop(layer);
+            for item in (middle..items.end).rev() {
+                self.prepend(tails - 1, item)?;
+                self.seat
+                    .own()
+                    .for_each(|stripe| write(&stripe.layers[tails - 1]).clip(&within_reach(item)));
+            }
             self.decide(items.start..middle, tails - 1)?;
             items.start = middle;
         }
@@ -224,10 +237,8 @@ where
         let Seat { member, stripes, .. } = self.seat;
         member.meet()?;
         if member.index == 0 {
-            let layers = Vec::from_iter(stripes.iter().map(|stripe| read(stripe.layer(tails))));
-            let tail = |cell: (usize, usize)| {
-                let stripe = stripes.partition_point(|stripe| stripe.columns.end <= cell.1);
-                Some(layers[stripe].get(cell).as_()).filter(|&gain| gain >= -self.best.reach)
+            let tail = |cell| {
+                Some(stripes.get(tails, cell).as_()).filter(|&gain| gain >= -self.best.reach)
             };
             write(self.beam).advance(&self.best.grid, (item, self.best.gains[item]), &tail);
         }

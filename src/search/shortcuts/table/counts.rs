@@ -1,16 +1,17 @@
 //! The number of selections that end in each cell.
 //!
 //! The numbers are long, so each digit has a layer of its own, with room above it for the carries of
-//! a few items. Those layers do not depend on each other until the carries are made, so the workers
-//! share them out. Then each even digit carries into the next, and then each odd one.
+//! a few items.
 
 use super::grid::Grid;
 use super::layer::Layer;
-use crate::engine::team::Team;
+use super::stripes::{POSTS, Seat, Stripe, Stripes, most_stripes, read, write};
+use crate::engine::signals::Stop;
 use crate::search::scan::isa::vectorized;
 use crate::search::settings::Settings;
 use crate::{BigUint, Engine, Result};
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The bits that taking an item adds at most.
 fn growth(cap: u32) -> u32 {
@@ -19,12 +20,12 @@ fn growth(cap: u32) -> u32 {
 
 /// The bits of a digit.
 fn digit_bits(grid: &Grid) -> u32 {
-    62 - grid.caps.iter().copied().map(growth).fold(11, u32::max)
+    63 - grid.caps.iter().copied().map(growth).fold(11, u32::max)
 }
 
 /// A bound on the bits of any cell's count. For any t, the selections that move at most `width` along
 /// a line are no more than e^(t × width) × Π Σ e^(−t × step × units).
-fn bits(grid: &Grid) -> f64 {
+fn count_bits(grid: &Grid) -> f64 {
     let steps = Vec::from_iter((0..grid.caps.len()).map(|item| grid.shift(item, 1).along as f64));
     let bound = |t: f64| {
         let factor = |(&step, &cap): (&f64, &u32)| {
@@ -41,107 +42,163 @@ fn bits(grid: &Grid) -> f64 {
         / std::f64::consts::LN_2
 }
 
-/// About the effort, and the most bytes.
-pub(super) fn cost(grid: &Grid, threads: usize) -> (f64, f64) {
-    let (digits, cells) = (bits(grid) / f64::from(digit_bits(grid)) + 1.0, grid.cells() as f64);
-    let passes: f64 =
-        grid.caps.iter().map(|&cap| f64::from((2 * growth(cap)).saturating_sub(1))).sum();
-    let spare = if grid.caps.iter().any(|&cap| cap > 1) { digits.min(threads as f64) } else { 0.0 };
-    (
-        passes * digits * (cells / 16.0 + 10.0 * grid.lines as f64),
-        (8.0 * cells + 16.0 * grid.lines as f64) * (digits + spare),
-    )
-}
-
-/// Multiplies by 1 + x + … + x^cap, a binary digit of cap + 1 at a time.
-fn take(layer: &mut Layer<u64>, grid: &Grid, item: usize) {
-    let (terms, add) = (i64::from(grid.caps[item]) + 1, |a: u64, b: u64| a + b);
-    let mut rest = (terms.count_ones() > 1).then(|| Layer::new(grid, 0));
-    for bit in 0..terms.ilog2() {
-        if let Some(rest) = rest.as_mut().filter(|_| terms >> bit & 1 == 1) {
-            rest.absorb(grid, Some(layer), &grid.shift(item, terms >> (bit + 1) << (bit + 1)), add);
-        }
-        layer.absorb(grid, None, &grid.shift(item, 1 << bit), add);
-    }
-    rest.into_iter().for_each(|rest| layer.absorb(grid, Some(&rest), &grid.shift(item, 0), add));
-}
-
-/// The columns of a line from the first that has more than `bits` to the last.
-fn carrying(digit: &Layer<u64>, line: usize, bits: u32) -> Option<Range<usize>> {
-    let (cells, start, carries) =
-        (digit.used(line), digit.spans[line].start, |cell: &u64| cell >> bits > 0);
-    Some(start + cells.iter().position(carries)?..start + cells.iter().rposition(carries)? + 1)
-}
-
-pub(super) struct Counts {
-    /// The least significant first.
-    digits: Vec<Layer<u64>>,
+pub(super) struct Counter<'a> {
+    pub grid: Grid<'a>,
+    /// The bits of a digit, and the most digits.
     bits: u32,
+    digits: usize,
 }
 
-impl Counts {
-    pub fn new(grid: &Grid, engine: &Engine, settings: &Settings) -> Result<Self> {
-        let (mut counts, (line, column)) =
-            (Self { digits: vec![Layer::new(grid, 0)], bits: digit_bits(grid) }, grid.root());
-        counts.digits[0].open(line, column..column + 1)[0] = 1;
+impl<'a> Counter<'a> {
+    pub fn new(grid: Grid<'a>) -> Self {
+        let bits = digit_bits(&grid);
+        Self { digits: ((count_bits(&grid) + 1.0) / f64::from(bits)) as usize + 1, bits, grid }
+    }
+
+    pub fn effort(&self) -> f64 {
+        let Grid { caps, lines, .. } = &self.grid;
+        let passes: f64 =
+            caps.iter().map(|&cap| f64::from((2 * growth(cap)).saturating_sub(1))).sum();
+        passes * self.digits as f64 * (self.grid.cells() as f64 / 16.0 + 10.0 * *lines as f64)
+    }
+
+    /// The digits, and a spare one if an item has several units.
+    fn layers(&self) -> usize {
+        self.digits + usize::from(self.grid.caps.iter().any(|&cap| cap > 1))
+    }
+
+    /// Whether its layers, and this many more, fit in `bytes`.
+    pub fn fits(&self, more: usize, bytes: f64) -> bool {
+        (8 * self.grid.cells() + 16 * self.grid.lines) as f64 * (self.layers() + more) as f64
+            <= bytes
+    }
+
+    pub fn count(&self, bytes: f64, engine: &Engine, settings: &Settings) -> Result<Counts> {
+        let grid = &self.grid;
+        let team =
+            engine.team(if self.fits(POSTS, bytes) { most_stripes(grid, settings) } else { 1 });
+        let stripes = Stripes::new(grid, (self.layers(), 0), team.size(), settings);
+        let (line, column) = grid.root();
+        for mut lowest in stripes.0.iter().map(|stripe| write(&stripe.layers[0])) {
+            let root = lowest.own(column..column + 1);
+            lowest.open(line, root).fill(1);
+        }
         // Long steps first keep the counts short for longest. Short ones first keep many lines short.
         let mut items = Vec::from_iter((0..grid.caps.len()).filter(|&item| grid.caps[item] > 0));
         items.sort_by_cached_key(|&item| {
             grid.shift(item, 1).along.abs() * if grid.lines > 1 { 1 } else { -1 }
         });
-        let mut items = &items[..];
+        let used = AtomicUsize::new(1);
+        team.run(&|member| {
+            self.take_all(Seat::new(member, &stripes), &items, &used, &engine.stop)
+        })?;
+        Ok(Counts { stripes, bits: self.bits, digits: used.into_inner() })
+    }
+
+    /// One member's part. `used` is the number of digits that any cell has.
+    fn take_all(
+        &self,
+        mut seat: Seat<u64>,
+        mut items: &[usize],
+        used: &AtomicUsize,
+        stop: &Stop,
+    ) -> Result<()> {
         while !items.is_empty() {
-            let grown = items.iter().scan(counts.bits + 1, |bits, &item| {
-                *bits += growth(grid.caps[item]);
+            let grown = items.iter().scan(self.bits, |bits, &item| {
+                *bits += growth(self.grid.caps[item]);
                 Some(*bits)
             });
             let batch;
             (batch, items) = items.split_at(grown.take_while(|&bits| bits <= 63).count());
-            let busy =
-                if grid.cells() < settings.smallest_stripe { 1 } else { counts.digits.len() };
-            let team = engine.team(busy);
-            team.share(counts.digits.iter_mut(), |_, layer| {
-                batch
-                    .iter()
-                    .try_for_each(|&item| engine.stop.check().map(|()| take(layer, grid, item)))
-            })?;
-            counts.carry(grid, &team)?;
-        }
-        Ok(counts)
-    }
-
-    /// It leaves each digit under twice its base, for which there is a bit to spare.
-    fn carry(&mut self, grid: &Grid, team: &Team) -> Result<()> {
-        let (bits, top) = (self.bits, &self.digits[self.digits.len() - 1]);
-        if (0..grid.lines).any(|line| carrying(top, line, bits).is_some()) {
-            self.digits.push(Layer::new(grid, 0));
-        }
-        for first in [0, 1] {
-            team.share(self.digits[first..].as_chunks_mut().0.iter_mut(), |_, [low, high]| {
-                for line in 0..grid.lines {
-                    let Some(columns) = carrying(low, line, bits) else { continue };
-                    let cells =
-                        low.open(line, columns.clone()).iter_mut().zip(high.open(line, columns));
-                    vectorized!(fearless_simd::Level::new(), _simd => {
-                        for (low, high) in cells {
-                            (*low, *high) = (*low & ((1 << bits) - 1), *high + (*low >> bits));
-                        }
-                    });
+            let digits = used.load(Relaxed);
+            for digit in 0..digits {
+                batch.iter().try_for_each(|&item| {
+                    stop.check().and_then(|()| self.take(&mut seat, digit, item))
+                })?;
+            }
+            for stripe in seat.own() {
+                // A new digit may have to carry in its turn.
+                for digit in 0..self.digits {
+                    if self.carry(stripe, digit) {
+                        used.fetch_max(digit + 2, Relaxed);
+                    }
                 }
-                Ok(())
-            })?;
+            }
+            seat.member.meet()?;
         }
         Ok(())
     }
 
+    /// Multiplies by 1 + x + … + x^cap, a binary digit of cap + 1 at a time.
+    fn take(&self, seat: &mut Seat<u64>, digit: usize, item: usize) -> Result<()> {
+        let (grid, rest) = (&self.grid, self.digits);
+        let (terms, add) = (i64::from(grid.caps[item]) + 1, |a: u64, b: u64| a + b);
+        for bit in 0..terms.ilog2() {
+            if terms >> bit & 1 == 1 {
+                seat.absorb(
+                    grid,
+                    (rest, digit),
+                    &grid.shift(item, terms >> (bit + 1) << (bit + 1)),
+                    add,
+                )?;
+            }
+            seat.absorb(grid, (digit, digit), &grid.shift(item, 1 << bit), add)?;
+        }
+        if terms.count_ones() > 1 {
+            seat.absorb(grid, (digit, rest), &grid.shift(item, 0), add)?;
+            seat.own().for_each(|stripe| write(&stripe.layers[rest]).clip(&(0..0)));
+        }
+        Ok(())
+    }
+
+    /// Says whether it carried anything.
+    fn carry(&self, stripe: &Stripe<u64>, digit: usize) -> bool {
+        let (bits, mut low, mut has_carried) = (self.bits, write(&stripe.layers[digit]), false);
+        for line in 0..self.grid.lines {
+            let Some(columns) = carrying(&low, line, bits) else { continue };
+            let mut high = write(&stripe.layers[..self.digits][digit + 1]);
+            let cells = low.open(line, columns.clone()).iter_mut().zip(high.open(line, columns));
+            vectorized!(fearless_simd::Level::new(), _simd => {
+                for (low, high) in cells {
+                    (*low, *high) = (*low & ((1 << bits) - 1), *high + (*low >> bits));
+                }
+            });
+            has_carried = true;
+        }
+        has_carried
+    }
+}
+
+/// The columns of a line from the first that has more than `bits` to the last.
+fn carrying(digit: &Layer<u64>, line: usize, bits: u32) -> Option<Range<usize>> {
+    let (span, carries) = (&digit.spans[line], |cell: &u64| cell >> bits > 0);
+    let cells = digit.used(line, span.clone());
+    Some(
+        span.start + cells.iter().position(carries)?
+            ..span.start + cells.iter().rposition(carries)? + 1,
+    )
+}
+
+pub(super) struct Counts {
+    /// Its layers are the digits, the least significant first.
+    stripes: Stripes<u64>,
+    bits: u32,
+    digits: usize,
+}
+
+impl Counts {
     /// The selections in these columns of a line.
     pub fn sum(&self, line: usize, columns: Range<usize>) -> BigUint {
-        let sum = |digit: &Layer<u64>| {
-            columns.clone().map(|column| u128::from(digit.get((line, column)))).sum::<u128>()
+        let sum = |digit: usize| {
+            let part = |stripe: &Stripe<u64>| {
+                read(&stripe.layers[digit])
+                    .used(line, columns.clone())
+                    .iter()
+                    .map(|&cell| u128::from(cell))
+                    .sum::<u128>()
+            };
+            self.stripes.covering(columns.start as i64..columns.end as i64).map(part).sum::<u128>()
         };
-        self.digits
-            .iter()
-            .rev()
-            .fold(BigUint::ZERO, |total, digit| (total << self.bits) + sum(digit))
+        (0..self.digits).rev().fold(BigUint::ZERO, |total, digit| (total << self.bits) + sum(digit))
     }
 }

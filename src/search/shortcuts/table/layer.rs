@@ -17,11 +17,7 @@ pub(super) struct Layer<T> {
 }
 
 impl<T: Copy + Default> Layer<T> {
-    pub fn new(grid: &Grid, empty: T) -> Self {
-        Self::of_columns(grid, 0..grid.width, empty)
-    }
-
-    pub fn of_columns(grid: &Grid, columns: Range<usize>, empty: T) -> Self {
+    pub fn new(grid: &Grid, columns: Range<usize>, empty: T) -> Self {
         let cells = vec![T::default(); grid.lines * columns.len()];
         Self { cells, spans: vec![columns.start..columns.start; grid.lines], columns, empty }
     }
@@ -48,9 +44,10 @@ impl<T: Copy + Default> Layer<T> {
         }
     }
 
-    /// The cells of a line that are in use.
-    pub fn used(&self, line: usize) -> &[T] {
-        &self.cells[self.places(line, self.spans[line].clone())]
+    /// Those of these columns of a line that are in use.
+    pub fn used(&self, line: usize, columns: Range<usize>) -> &[T] {
+        let used = |column: usize| column.clamp(self.spans[line].start, self.spans[line].end);
+        &self.cells[self.places(line, used(columns.start)..used(columns.end))]
     }
 
     /// These columns of a line, which are put in use.

@@ -21,7 +21,7 @@ use crate::search::settings::Settings;
 use crate::search::walk::prepared::Prepared;
 use crate::{BigUint, Result};
 use best::{Best, Layout};
-use counts::Counts;
+use counts::Counter;
 use grid::Grid;
 use num_traits::ToPrimitive;
 use std::borrow::Cow;
@@ -35,7 +35,7 @@ const JUDGING: f64 = 1000.0;
 const HEAD_START: f64 = 4.0;
 
 enum Kind<'a> {
-    Counts(Grid<'a>),
+    Counts(Counter<'a>),
     Best(Best<'a>, Layout, Order),
 }
 
@@ -47,7 +47,7 @@ struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// `None` if it is too large to be worth it.
     fn new(kind: Kind<'a>, effort: f64, model: &Model, settings: &Settings) -> Option<Self> {
-        let (Kind::Counts(grid) | Kind::Best(Best { grid, .. }, ..)) = &kind;
+        let (Kind::Counts(Counter { grid, .. }) | Kind::Best(Best { grid, .. }, ..)) = &kind;
         let judged: usize = if grid.is_plain() {
             0
         } else {
@@ -58,18 +58,18 @@ impl<'a> Plan<'a> {
             .then_some(Self { kind, effort })
     }
 
-    fn counts(model: &'a Model, settings: &Settings, threads: usize) -> Option<Self> {
-        let grid = Grid::new(model, &Order::of(model.outline.free_rows().into_iter()))?;
-        let (effort, bytes) = counts::cost(&grid, threads);
-        (bytes <= settings.memory as f64 / 2.0).then_some(())?;
-        Self::new(Kind::Counts(grid), effort, model, settings)
+    fn counts(model: &'a Model, settings: &Settings) -> Option<Self> {
+        let counter =
+            Counter::new(Grid::new(model, &Order::of(model.outline.free_rows().into_iter()))?);
+        let effort = counter.fits(0, settings.shares(model).table).then(|| counter.effort())?;
+        Self::new(Kind::Counts(counter), effort, model, settings)
     }
 }
 
 /// Whether a table would count this model's matches, whatever the machine.
 pub(crate) fn counts_quickly(model: &Model) -> bool {
     matches!(model.outline.aim, Aim::Count | Aim::Tally)
-        && Plan::counts(model, &Settings::default(), 1).is_some()
+        && Plan::counts(model, &Settings::default()).is_some()
 }
 
 pub(super) struct Tabulation<'a> {
@@ -110,7 +110,7 @@ impl<'a> Tabulation<'a> {
         let Prepared { model, settings, .. } = self.context.shared;
         let best = Best::new(Grid::new(model, &order)?, gains, k as usize, is_exhaustive)?;
         let layout =
-            best.layout(settings.memory as f64 / 2.0, self.context.engine.threads(), settings)?;
+            best.layout(settings.shares(model).table, self.context.engine.threads(), settings)?;
         Plan::new(Kind::Best(best, layout, order), layout.effort, model, settings)
     }
 
@@ -140,7 +140,7 @@ impl<'a> Tabulation<'a> {
             (_, Some(fixer)) => {
                 self.plan_core(fixer.core(cutoff.get().map(|entry| entry.gain).as_ref()))
             }
-            _ => Plan::counts(model, settings, self.context.engine.threads()),
+            _ => Plan::counts(model, settings),
         }
     }
 
@@ -159,13 +159,11 @@ impl<'a> Tabulation<'a> {
         Ok(())
     }
 
-    fn count(&self, grid: &Grid) -> Result<Solution> {
-        let (engine, is_tally) = (self.context.engine, self.context.shared.keeper.tallies());
-        let (counts, mut tally, mut total) = (
-            Counts::new(grid, engine, &self.context.shared.settings)?,
-            Tally::default(),
-            BigUint::ZERO,
-        );
+    fn count(&self, counter: &Counter) -> Result<Solution> {
+        let Context { shared: Prepared { model, settings, keeper, .. }, engine, .. } = self.context;
+        let counts = counter.count(settings.shares(model).table, engine, settings)?;
+        let (grid, is_tally) = (&counter.grid, keeper.tallies());
+        let (mut tally, mut total) = (Tally::default(), BigUint::ZERO);
         for line in 0..grid.lines {
             if grid.is_plain() {
                 total += counts.sum(line, grid.passing(line));
@@ -187,8 +185,10 @@ impl<'a> Tabulation<'a> {
     fn solve(&self, plan: Plan) -> Result<Option<Solution>> {
         let (shared, model) = (self.context.shared, self.context.shared.model);
         let (matches, order) = match plan.kind {
-            Kind::Counts(grid) => return self.count(&grid).map(Some),
-            Kind::Best(best, layout, order) => (best.solve(layout, self.context.engine)?, order),
+            Kind::Counts(counter) => return self.count(&counter).map(Some),
+            Kind::Best(best, layout, order) => {
+                (best.solve(layout, self.context.engine, &shared.settings)?, order)
+            }
         };
         if model.outline.aim.top().is_none() {
             return Ok(matches.map(Solution::Matches));
@@ -214,6 +214,7 @@ impl Shortcut for Tabulation<'_> {
             Some(plan)
                 if plan.effort <= HEAD_START * self.credit as f64 || self.context.is_forced() =>
             {
+                let _loan = self.context.shared.lookups.lend();
                 let solution = self.solve(plan)?;
                 return Ok(solution.map_or(Turn::Spent, |solution| Turn::Solved(solution, METHOD)));
             }

@@ -1,23 +1,22 @@
-//! A few layers that a team works on together. Each member has a *stripe* of the columns.
+//! A few layers that a team works on together. They are cut into *stripes* of columns, which are dealt
+//! round the members, so that all have work even where few columns are in use.
 //!
-//! To combine a layer with a shifted copy of itself, each member first posts the cells that the shift
-//! takes out of its stripe. It then shifts its own, meets the others, and takes in what they posted.
-//! It has two posts and uses them by turns, so one meeting for each shift is enough.
+//! To combine a layer with a shifted copy of another, each member first posts the cells that the shift
+//! takes out of its stripes. It then shifts the rest, meets the others, and takes in what was posted.
+//! A stripe has two posts and uses them by turns, so one meeting for each shift is enough.
 
 use super::grid::{Grid, Shift};
 use super::layer::Layer;
 use crate::Result;
 use crate::engine::team::Member;
+use crate::search::settings::Settings;
 use std::ops::Range;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-/// The meetings see to it that no lock is ever waited for.
-pub(super) struct Stripe<T> {
-    pub columns: Range<usize>,
-    layers: Vec<RwLock<Layer<T>>>,
-    posts: Vec<RwLock<Layer<T>>>,
-}
+/// The layers that posts take, at worst.
+pub(super) const POSTS: usize = 2;
 
+/// The meetings see to it that no lock is ever waited for.
 pub(super) fn read<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
     lock.read().unwrap_or_else(PoisonError::into_inner)
 }
@@ -26,70 +25,111 @@ pub(super) fn write<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
     lock.write().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<T: Copy + Default> Stripe<T> {
-    /// Cuts this many layers into `count` stripes.
-    pub fn cut(grid: &Grid, count: usize, layers: usize, empty: T) -> Vec<Self> {
+pub(super) struct Stripe<T> {
+    columns: Range<usize>,
+    pub layers: Vec<RwLock<Layer<T>>>,
+    posts: Vec<RwLock<Layer<T>>>,
+}
+
+impl<T> Stripe<T> {
+    /// Its columns that a shift takes into `others`.
+    fn sent_to(&self, others: Range<usize>, along: i64) -> Range<usize> {
+        let (first, end) = (self.columns.start as i64, self.columns.end as i64);
+        let source = |column: usize| (column as i64 - along).clamp(first, end) as usize;
+        source(others.start)..source(others.end)
+    }
+}
+
+/// The most stripes that are each worth a meeting. A table that is soon done is not worth waking a team.
+pub(super) fn most_stripes(grid: &Grid, settings: &Settings) -> usize {
+    let least = settings.smallest_stripe;
+    let is_long = grid.cells().saturating_mul(grid.caps.len()) >= least.saturating_mul(least / 16);
+    if is_long { (grid.cells() / least).min(grid.width / least.div_ceil(32)).max(1) } else { 1 }
+}
+
+pub(super) struct Stripes<T>(pub Vec<Stripe<T>>);
+
+impl<T: Copy + Default> Stripes<T> {
+    /// This many layers, for a team of this size.
+    pub fn new(
+        grid: &Grid,
+        (layers, empty): (usize, T),
+        members: usize,
+        settings: &Settings,
+    ) -> Self {
+        // Few cells are posted if a stripe is many steps wide.
+        let steps =
+            (0..grid.caps.len()).map(|item| grid.shift(item, 1).along.unsigned_abs() as usize);
+        let step = steps.map(|step| step.min(grid.width)).sum::<usize>() / grid.caps.len().max(1);
+        let wanted = most_stripes(grid, settings).min(grid.width / (8 * step).max(1));
+        let count = if members == 1 { 1 } else { members * (wanted / members).clamp(1, 16) };
         let stripe = |index: usize| {
             let columns = grid.width * index / count..grid.width * (index + 1) / count;
-            let some = |count: usize| {
-                (0..count).map(|_| Layer::of_columns(grid, columns.clone(), empty).into()).collect()
+            let some = |layers: usize| {
+                (0..layers).map(|_| Layer::new(grid, columns.clone(), empty).into()).collect()
             };
-            Self { layers: some(layers), posts: some(if count > 1 { 2 } else { 0 }), columns }
+            Stripe { layers: some(layers), posts: some(if count > 1 { POSTS } else { 0 }), columns }
         };
-        (0..count).map(stripe).collect()
+        Self((0..count).map(stripe).collect())
     }
 
-    pub fn layer(&self, index: usize) -> &RwLock<Layer<T>> {
-        &self.layers[index]
+    /// Those that have some of these columns.
+    pub fn covering(&self, columns: Range<i64>) -> impl Iterator<Item = &Stripe<T>> {
+        let first = self.0.partition_point(|stripe| stripe.columns.end as i64 <= columns.start);
+        self.0[first..].iter().take_while(move |stripe| (stripe.columns.start as i64) < columns.end)
     }
 
-    /// The columns that a shift takes into `others`.
-    fn sent_to(&self, others: &Range<usize>, along: i64) -> Range<usize> {
-        let source = |column: usize| {
-            (column as i64 - along).clamp(self.columns.start as i64, self.columns.end as i64)
-                as usize
-        };
-        source(others.start)..source(others.end)
+    pub fn get(&self, layer: usize, cell: (usize, usize)) -> T {
+        read(&self.0[self.0.partition_point(|stripe| stripe.columns.end <= cell.1)].layers[layer])
+            .get(cell)
     }
 }
 
 /// One member's view.
 pub(super) struct Seat<'a, T> {
     pub member: &'a Member<'a>,
-    pub stripes: &'a [Stripe<T>],
+    pub stripes: &'a Stripes<T>,
     post: usize,
 }
 
 impl<'a, T: Copy + Default> Seat<'a, T> {
-    pub fn new(member: &'a Member<'a>, stripes: &'a [Stripe<T>]) -> Self {
+    pub fn new(member: &'a Member<'a>, stripes: &'a Stripes<T>) -> Self {
         Self { member, stripes, post: 0 }
     }
 
-    pub fn stripe(&self) -> &'a Stripe<T> {
-        &self.stripes[self.member.index]
+    pub fn own(&self) -> impl Iterator<Item = &'a Stripe<T>> + use<'a, T> {
+        self.stripes.0.iter().skip(self.member.index).step_by(self.member.team_size)
     }
 
-    /// As [`Layer::absorb`] on a whole layer, of which this is its stripe. All members must call it.
+    /// As [`Layer::absorb`], into the layer `to` from the layer `from`. All members must call it.
     pub fn absorb(
         &mut self,
         grid: &Grid,
-        layer: &mut Layer<T>,
+        (to, from): (usize, usize),
         shift: &Shift,
         combine: impl Fn(T, T) -> T + Copy,
     ) -> Result<()> {
-        let own = self.stripe();
-        let Some(post) = own.posts.get(self.post) else {
-            layer.absorb(grid, None, shift, combine);
-            return Ok(());
-        };
-        let beyond =
-            if shift.along > 0 { own.columns.end..grid.width } else { 0..own.columns.start };
-        write(post).copy(layer, own.sent_to(&beyond, shift.along));
-        layer.absorb(grid, None, shift, combine);
+        for stripe in self.own() {
+            let Range { start, end } = stripe.columns;
+            if let Some(post) = stripe.posts.get(self.post) {
+                let beyond = if shift.along > 0 { end..grid.width } else { 0..start };
+                write(post).copy(&read(&stripe.layers[from]), stripe.sent_to(beyond, shift.along));
+            }
+            let source = (from != to).then(|| read(&stripe.layers[from]));
+            write(&stripe.layers[to]).absorb(grid, source.as_deref(), shift, combine);
+        }
         self.member.meet()?;
-        for other in self.stripes.iter().filter(|other| other.columns != own.columns) {
-            if !other.sent_to(&own.columns, shift.along).is_empty() {
-                layer.absorb(grid, Some(&read(&other.posts[self.post])), shift, combine);
+        for stripe in self.own() {
+            let Range { start, end } = stripe.columns;
+            let senders =
+                self.stripes.covering(start as i64 - shift.along..end as i64 - shift.along);
+            for other in senders.filter(|other| other.columns != stripe.columns) {
+                write(&stripe.layers[to]).absorb(
+                    grid,
+                    Some(&read(&other.posts[self.post])),
+                    shift,
+                    combine,
+                );
             }
         }
         self.post ^= 1;
