@@ -1,7 +1,9 @@
 //! The most that the remaining items can add to each inequality, taken one at a time.
 //!
 //! With r units still to take, that is the sum of the r greatest words that are left, one from a group.
-//! A table holds it for each item, and a band of levels. Other levels make do with r times the greatest word.
+//! A table holds it for each item, and a band of levels. Other levels make do with this: for any *pivot*,
+//! r units add at most r pivots, and all that the words have above the pivot. Three pivots are tried: 0,
+//! the greatest word, and the last word that the best tail of the root takes.
 
 use super::bound::{Bound, Prospect, Table};
 use crate::Result;
@@ -21,8 +23,41 @@ pub(crate) struct Extremes {
     bands: Vec<(Range<u64>, usize)>,
     /// By item, level and inequality: the greatest sum of any tail.
     exact: Vec<i64>,
-    /// By item and inequality, for the other levels: the sum of all positive units, and the greatest word.
-    loose: Vec<(i64, i64)>,
+    /// By item and inequality, for the other levels.
+    loose: Vec<Loose>,
+    /// By inequality.
+    pivots: Vec<i64>,
+}
+
+/// What the units from some item on have above 0 and above the pivot, and their greatest word.
+#[derive(Clone, Copy, Default)]
+struct Loose {
+    above_zero: i64,
+    above_pivot: i64,
+    greatest: i64,
+}
+
+/// The least word in the best tail of the root, if the size keeps that from being 0. A group counts as
+/// its first item, which only makes the pivot poorer.
+fn pivot(tree: &Tree, words: impl Fn(usize) -> i64) -> i64 {
+    let firsts =
+        std::iter::successors(Some(0), |&item| (item < tree.items()).then(|| tree.after(item)));
+    let mut offers = Vec::from_iter(
+        firsts.filter(|&item| item < tree.items()).map(|item| (words(item), tree.caps[item])),
+    );
+    let positive =
+        offers.iter().filter(|offer| offer.0 > 0).map(|offer| u64::from(offer.1)).sum::<u64>();
+    let (least, most) = tree.sizes(tree.top);
+    if (least..=most).contains(&positive) {
+        return 0;
+    }
+    offers.sort_unstable_by_key(|offer| -offer.0);
+    let mut wanted = positive.clamp(least, most);
+    let is_last = |offer: &&(i64, u32)| {
+        wanted = wanted.saturating_sub(offer.1.into());
+        wanted == 0
+    };
+    offers.iter().find(is_last).map_or(0, |offer| offer.0)
 }
 
 /// The units that some items offer.
@@ -76,7 +111,9 @@ impl Extremes {
         let used = bands.iter().map(|band| &band.0).filter(|levels| !levels.is_empty());
         let kept = used.clone().map(|levels| levels.end - 1).max().unwrap_or(0) as usize;
         let cells = width * used.map(|levels| levels.end - levels.start).sum::<u64>() as usize;
-        let (mut exact, mut loose) = (vec![0; cells], vec![(0, 0); (items + 1) * width]);
+        let (mut exact, mut loose) = (vec![0; cells], vec![Loose::default(); (items + 1) * width]);
+        let pivots =
+            Vec::from_iter(columns.iter().map(|words| pivot(tree, |item| sign * words[item])));
         for (index, words) in columns.iter().enumerate() {
             stop.check()?;
             // The units from the item on, and those from its successor on.
@@ -94,7 +131,11 @@ impl Extremes {
                 }
                 units.add(word, tree.caps[item], kept);
                 greatest = greatest.max(word);
-                loose[item * width + index] = (units.positive_sum, greatest);
+                let above = (word - pivots[index]).max(0).saturating_mul(tree.caps[item].into());
+                let above_pivot =
+                    above.saturating_add(loose[tree.after(item) * width + index].above_pivot);
+                loose[item * width + index] =
+                    Loose { above_zero: units.positive_sum, above_pivot, greatest };
                 let (mut summed, mut sum) = (0, 0);
                 for (level, place) in bands[item].0.clone().zip(bands[item].1..) {
                     let (least, most) = tree.sizes(level);
@@ -110,7 +151,7 @@ impl Extremes {
                 }
             }
         }
-        Ok(Self { width, bands, exact, loose })
+        Ok(Self { width, bands, exact, loose, pivots })
     }
 
     /// Whether `test` holds for each inequality and an upper bound on what a tail adds to it.
@@ -129,12 +170,15 @@ impl Extremes {
             return bounds.iter().enumerate().all(|(index, &most)| test(index, most));
         }
         let (least, most) = tree.sizes(level);
-        self.loose[item * self.width..][..self.width].iter().enumerate().all(
-            |(index, &(positive, greatest))| {
-                let units = if greatest > 0 { most.min(tree.capacity[item]) } else { least };
-                test(index, positive.min(greatest * units as i64))
-            },
-        )
+        let times =
+            |word: i64| word * if word > 0 { most.min(tree.capacity[item]) } else { least } as i64;
+        let mut loose = self.loose[item * self.width..].iter().zip(&self.pivots).enumerate();
+        loose.all(|(index, (&Loose { above_zero, above_pivot, greatest }, &pivot))| {
+            test(
+                index,
+                above_zero.min(times(greatest)).min(above_pivot.saturating_add(times(pivot))),
+            )
+        })
     }
 }
 
@@ -159,5 +203,49 @@ impl Bound for (&Extremes, &Tree) {
         } else {
             Prospect::Nothing
         }
+    }
+}
+
+#[test]
+fn a_loose_bound_is_never_below_the_best_tail() {
+    use crate::search::model::order::Order;
+    use crate::search::{Goal, Items, Search, model::Model};
+    use itertools::Itertools;
+    use rand::prelude::*;
+    let (rng, stop) = (&mut StdRng::seed_from_u64(1), Stop::default());
+    for _ in 0..300 {
+        let (items, least) = (Items::new(7), rng.random_range(0..4));
+        let search = Search::new(&items).choose(least..=least + rng.random_range(0..9)).max_each(2);
+        let model =
+            Model::new(&items, &search.question, &Goal::Count, &stop, &mut Vec::new()).unwrap();
+        let groups = if rng.random() { vec![(1, 4)] } else { Vec::new() };
+        let tree = Tree::new(&model, &Order { groups, ..Order::of(0..7) });
+        let words = (0..7).map(|_| rng.random_range(-9..9)).collect_vec();
+        let exact = Extremes::new(&tree, &[&words], 1, &stop).unwrap();
+        let loose = Extremes {
+            bands: vec![(0..0, 0); 8],
+            ..Extremes::new(&tree, &[&words], 1, &stop).unwrap()
+        };
+        for (item, level) in
+            (0..7).flat_map(|item| tree.levels(item).map(move |level| (item, level)))
+        {
+            let best = best_tail(&tree, &words, item, level).unwrap();
+            assert!(exact.all(&tree, item, level, |_, most| most == best));
+            assert!(loose.all(&tree, item, level, |_, most| most >= best));
+        }
+    }
+
+    fn best_tail(tree: &Tree, words: &[i64], item: usize, level: u64) -> Option<i64> {
+        let Some(word) = words.get(item) else { return (tree.sizes(level).0 == 0).then_some(0) };
+        let with = |units: u64| {
+            Some(
+                word * units as i64
+                    + best_tail(tree, words, tree.after(item), level.saturating_sub(units))?,
+            )
+        };
+        (1..=tree.units(item, level).1)
+            .map(with)
+            .chain([best_tail(tree, words, item + 1, level)])
+            .max()?
     }
 }

@@ -91,7 +91,7 @@ pub(crate) fn arrange(
 }
 
 /// Whether the gain is a mere count, or is itself held down by a test or by its own pieces.
-fn invites_ties(model: &Model) -> bool {
+pub(crate) fn invites_ties(model: &Model) -> bool {
     let Gain::Linear(gain) = &model.gain else { return !model.ceilings.is_empty() };
     let capped = |(index, positive): (usize, bool)| {
         let constraint = &model.constraints[index];

@@ -12,7 +12,7 @@ use crate::Result;
 use crate::engine::job::Accept;
 use crate::engine::span::Span;
 use crate::number::Value;
-use crate::search::bounds::ordering::{Keys, arrange};
+use crate::search::bounds::ordering::{Keys, arrange, invites_ties};
 use crate::search::bounds::undominated::{Budgeted, TAIL_EFFORT};
 use crate::search::goals::Findings;
 use crate::search::model::linear::Constraint;
@@ -39,6 +39,8 @@ enum Method {
     NodePrices,
     /// For this one constraint, with perhaps some groups beside it.
     Lists(usize),
+    /// Where the first keeps to the rows' own order for the sake of ties, of which there may be few.
+    HeaviestFirst,
 }
 
 impl Method {
@@ -58,13 +60,16 @@ impl Method {
             {
                 Some(Self::Lists(index))
             }
-            _ => (model.constraints.len() > 1).then_some(Self::NodePrices),
+            _ if model.constraints.len() > 1 => Some(Self::NodePrices),
+            _ => invites_ties(model).then_some(Self::HeaviestFirst),
         }
     }
 
     fn name(self) -> &'static str {
         match self {
-            Self::RootPrices => "branch and bound on the rows that prices leave open",
+            Self::RootPrices | Self::HeaviestFirst => {
+                "branch and bound on the rows that prices leave open"
+            }
             Self::NodePrices => "branch and bound with a linear program at each node",
             Self::Lists(_) => "lists of undominated selections",
         }
@@ -168,6 +173,7 @@ impl<'a> Deepening<'a> {
             },
             Method::NodePrices => Keys::Plain(relaxation.sizes_of_gains()).unless_ties(model),
             Method::Lists(_) => Keys::Ties,
+            Method::HeaviestFirst => Keys::weights(model),
         };
         let mut order = arrange(model, core, relaxation.sizes, &keys, |_| true);
         let most_units = target.as_ref().and_then(|target| self.most_units(&order, target));
@@ -179,7 +185,9 @@ impl<'a> Deepening<'a> {
         let remaining = if order.is_void() { Vec::new() } else { Span::whole_tree() };
         let course = Course { order, shard: Shard::WHOLE, dealing: Dealing::Whole };
         let tail_bytes = match method {
-            Method::RootPrices => (self.spent as usize / 32).max(1 << 16).min(settings.tail_bytes),
+            Method::RootPrices | Method::HeaviestFirst => {
+                (self.spent as usize / 32).max(1 << 16).min(settings.tail_bytes)
+            }
             Method::NodePrices => {
                 (self.spent as usize / 32).max(1 << 16).min(settings.tail_bytes / 16)
             }
