@@ -17,8 +17,13 @@ use crate::search::model::node::Node;
 use crate::search::model::tree::Tree;
 use std::ops::Range;
 
-/// The effort of listing or merging one tail. No more are kept than that, at 16 bytes each.
-pub(crate) const TAIL_EFFORT: u64 = 6;
+/// The effort of merging one tail into a list.
+const TAIL_EFFORT: u64 = 6;
+
+/// The most effort whose lists are sure to fit in this many bytes.
+pub(crate) fn effort_within(bytes: u64) -> u64 {
+    bytes / size_of::<Tail>() as u64 * TAIL_EFFORT
+}
 
 /// Sums of words. Room is what a budget's words count: more of it is better.
 #[derive(Clone, Copy, Default)]

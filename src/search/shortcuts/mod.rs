@@ -1,7 +1,7 @@
 //! Ways to get the whole answer, or a good start on it, without finishing the walk.
 //!
 //! Which will pay cannot be told beforehand. So the walk and the shortcuts take turns, of a length
-//! that doubles, until one of them is done. Turns are measured in counted effort, never by the clock.
+//! that grows, until one of them is done. Turns are measured in counted effort, never by the clock.
 //! Only the walk is saved, shared among ranks and dealt to shards; a shortcut starts again with each run.
 //!
 //! | Part | Idea |
