@@ -173,7 +173,7 @@ def _best_of_batches(batches: Iterator[tuple[int, NDArray[Any]]], k: int) -> lis
 
     for start, scores in batches:
         # A comparison in NumPy may round either side, so it only sifts; Python's own decides.
-        places = np.flatnonzero(scores == scores if to_beat is None else ~(scores < to_beat))
+        places = np.arange(len(scores)) if to_beat is None else np.flatnonzero(~(scores < to_beat))
         places = places[scores[places] == scores[places]]
         if len(places) > k:
             least = np.partition(scores[places], -k)[-k]

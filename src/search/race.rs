@@ -22,10 +22,11 @@ pub(super) fn race(
     let Context { shared, engine, .. } = context;
     let mut shortcuts = if shared.settings.prune { shortcuts::all(context) } else { Vec::new() };
     let (mut turn, mut earned) = (shared.settings.first_turn.max(100), 0);
+    let lead = if shared.settings.only_shortcut.is_some() { 300 } else { 1 };
     while !shortcuts.is_empty() && !spans.is_empty() && !engine.stop.is_due() {
         let mut index = 0;
         while let Some(shortcut) = shortcuts.get_mut(index) {
-            let outcome = shortcut.advance(turn, &mut || gatherer.tick(&spans));
+            let outcome = shortcut.advance(lead * turn, &mut || gatherer.tick(&spans));
             gatherer.bound = gatherer.bound.take().into_iter().chain(shortcut.bound()).min();
             match outcome {
                 Ok(Turn::Unfinished) => index += 1,

@@ -34,7 +34,7 @@ pub(crate) struct Settings {
     pub relax_nodes: bool,
     /// The effort of the first turns in the race. With 0, every shortcut is tried however small the problem.
     pub first_turn: u64,
-    /// The one shortcut to run, by its place in their list.
+    /// The place in their list of one shortcut, which then runs with only the swaps, and well ahead of the walk.
     pub only_shortcut: Option<usize>,
     /// The bits of the largest space whose tree is not shaped by its groups and its formulas.
     pub most_plain_bits: u64,

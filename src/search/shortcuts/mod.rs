@@ -31,8 +31,9 @@ pub(crate) fn all<'a>(context: Context<'a>) -> Vec<Box<dyn Shortcut + 'a>> {
         four_lists::FourLists::new(context).map(|each| Box::new(each) as _),
         steps::Steps::new(context).map(|each| Box::new(each) as _),
     ];
-    let is_wanted =
-        |place: usize| context.shared.settings.only_shortcut.is_none_or(|only| only == place);
+    let is_wanted = |place: usize| {
+        context.shared.settings.only_shortcut.is_none_or(|only| [0, only].contains(&place))
+    };
     shortcuts
         .into_iter()
         .enumerate()

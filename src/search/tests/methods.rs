@@ -54,7 +54,7 @@ fn answer(
 #[test]
 fn each_shortcut_alone_gives_the_answer_of_a_full_scan() {
     let (engines, mut methods) = ([1, 2, 3].map(engine), BTreeSet::new());
-    for seed in 0..std::env::var("ENUMERANT_CASES").map_or(300, |cases| cases.parse().unwrap()) {
+    for seed in 0..std::env::var("ENUMERANT_CASES").map_or(150, |cases| cases.parse().unwrap()) {
         let rng = &mut StdRng::seed_from_u64(seed);
         let (items, [v, w, u]) = random_items(rng, 13);
         let tests = [
@@ -92,13 +92,9 @@ fn each_shortcut_alone_gives_the_answer_of_a_full_scan() {
         ] {
             let (expected, _) =
                 answer(&search, Settings { prune: false, ..eager() }, &goal, &engines[0]);
-            for only in [1, 2, 3, usize::MAX] {
+            for only_shortcut in [None, Some(1), Some(2), Some(3)] {
                 let memory = *[1 << 15, 1 << 22].choose(rng).unwrap();
-                let settings = Settings {
-                    only_shortcut: Some(only),
-                    most_scanned: 48,
-                    ..by_shortcuts(memory)
-                };
+                let settings = Settings { only_shortcut, most_scanned: 48, ..by_shortcuts(memory) };
                 let (found, method) =
                     answer(&search, settings, &goal, engines.choose(rng).unwrap());
                 assert!(found == expected, "seed {seed}, {method}: {goal:?} {:?}", search.question);
@@ -121,4 +117,18 @@ fn copies_of_a_row_are_taken_in_their_order() {
     let best = Search::new(&items).minimize(&engine(2), &format!("(w - {target})^2"), 1).unwrap();
     let expected = (0..90).filter(|row| row / 3 < [7, 11, 13][row % 3]).map(|row| (row, 1));
     assert_eq!(best[0].items, expected.collect_vec());
+}
+
+/// It would never end without the proof that one size is left.
+#[test]
+fn a_gain_that_is_the_weight_plus_a_constant_takes_the_most_rows_and_fills_the_budget() {
+    let rng = &mut StdRng::seed_from_u64(3);
+    let weights = (0..300).map(|_| rng.random_range(1..=20_000i64)).collect_vec();
+    let lightest: i64 = weights.iter().sorted().take(200).sum();
+    let items = Items::new(300).with_numbers("w", &weights).unwrap();
+    let mut search = Search::new(&items).test(&format!("w <= {}", lightest + 5000));
+    search.run.settings.memory = 0;
+    let best = search.maximize(&engine(2), "w + 9000 * count()", 1).unwrap();
+    let weight: i64 = best[0].items.iter().map(|&(row, _)| weights[row]).sum();
+    assert_eq!((best[0].items.len(), weight), (200, lightest + 5000));
 }

@@ -61,6 +61,7 @@ impl<'a> Deepening<'a> {
         let terms: usize = model.constraints.iter().map(|each| each.coefficients.len()).sum();
         let preparing = 100_000 + 100 * (terms + 4 * fixer.relaxation.rows.len()) as u64;
         let patience = if context.is_forced() { 0 } else { 16 * preparing };
+        let methods = Vec::from_iter([Method::RootPrices].into_iter().chain(Method::dearer(model)));
         let mut costs =
             Vec::from_iter(fixer.reduced.iter().map(|gain| gain.abs()).filter(|&cost| cost > 1e-8));
         costs.sort_by(f64::total_cmp);
@@ -74,9 +75,13 @@ impl<'a> Deepening<'a> {
             bound: floor.clone(),
             floor,
             fixer,
-            methods: [Method::RootPrices].into_iter().chain(Method::dearer(model)).collect(),
             passes: [None, None],
-            favourite: 0,
+            favourite: if context.shared.settings.only_shortcut.is_some() {
+                methods.len() - 1
+            } else {
+                0
+            },
+            methods,
             credit: [0; 2],
             spent: 0,
             for_lists: 1_000_000,
