@@ -24,6 +24,8 @@ pub(super) struct Gatherer<'a> {
     pub observer: &'a mut dyn Observer,
     /// A gain that a shortcut has shown no match to beat.
     pub bound: Option<Value>,
+    /// The share of its work that the furthest shortcut has done.
+    pub unsaved: f64,
     pub method: &'static str,
 }
 
@@ -87,6 +89,6 @@ impl Collector<Findings> for Gatherer<'_> {
         if self.file.as_ref().is_some_and(|file| file.is_due()) {
             self.save(remaining)?;
         }
-        self.observer.progress(&Status { shared: self.shared, remaining })
+        self.observer.progress(&Status { shared: self.shared, remaining, unsaved: self.unsaved })
     }
 }

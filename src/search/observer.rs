@@ -38,12 +38,14 @@ impl Observer for () {}
 pub struct Status<'a> {
     pub(super) shared: &'a Prepared<'a>,
     pub(super) remaining: &'a [Span],
+    /// The share that a shortcut has settled.
+    pub(super) unsaved: f64,
 }
 
 impl Status<'_> {
     /// About the share of the space that has been evaluated or ruled out.
     pub fn settled(&self) -> f64 {
-        1.0 - self.shared.sizes.share(&self.shared.tree, self.remaining)
+        self.unsaved.max(1.0 - self.shared.sizes.share(&self.shared.tree, self.remaining))
     }
 
     /// The best objective so far.

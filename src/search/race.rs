@@ -38,6 +38,7 @@ pub(super) fn race(
                 Err(error) => return Err(error),
             }
         }
+        gatherer.unsaved = shortcuts.iter().map(|shortcut| shortcut.progress()).fold(0.0, f64::max);
         earned += if walk.effort() < EQUAL_EFFORT { turn } else { 8 * turn };
         if walk.effort() < earned {
             walk.allow(earned - walk.effort());

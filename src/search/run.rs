@@ -197,8 +197,16 @@ impl Session<'_> {
         let (engine, walk, spans, presenter) =
             (&self.engine, Walk::new(shared), state.remaining.clone(), Presenter::new(&state));
         let (file, observer) = (self.file.as_mut(), &mut *self.observer);
-        let mut gatherer =
-            Gatherer { shared, presenter, state, file, observer, bound: None, method: "" };
+        let mut gatherer = Gatherer {
+            shared,
+            presenter,
+            state,
+            file,
+            observer,
+            bound: None,
+            unsaved: 0.0,
+            method: "",
+        };
         let mut remaining = race::race(
             Context {
                 shared,
@@ -220,7 +228,7 @@ impl Session<'_> {
             .then(|| bound.into_iter().chain(shared.proved_bound()).min())
             .flatten();
         let (settled, method) = (
-            Status { shared, remaining: &remaining }.settled(),
+            Status { shared, remaining: &remaining, unsaved: 0.0 }.settled(),
             if method.is_empty() { shared.method() } else { method },
         );
         Ok(Outcome { settled, bound, method, ..Outcome::finished(state) })

@@ -1,6 +1,6 @@
 //! The choices that change a search's speed and never its result.
 
-use super::model::{Gain, Model};
+use super::model::{Aim, Gain, Model};
 use serde::{Deserialize, Serialize};
 
 /// Users set the first three. Tests make the others small, so that small problems reach every path.
@@ -73,11 +73,11 @@ impl Default for Settings {
     }
 }
 
-/// The most bytes for each use. The walk gives up its look-ups while a table or a join is built to
-/// finish the search, so those that are in use together add up to no more than the memory.
+/// The most bytes for each use. Those that can be in use together add up to no more than the memory:
+/// the walk lends its look-ups' share to a join, or to a table that will finish the search.
 pub(crate) struct Shares {
     pub lookups: u64,
-    /// For each of the two passes that deepen.
+    /// For each of the two passes that deepen: its lists, or its own look-ups.
     pub pass: u64,
     pub table: f64,
     pub join: f64,
@@ -85,14 +85,13 @@ pub(crate) struct Shares {
 
 impl Settings {
     pub fn shares(&self, model: &Model) -> Shares {
-        let eighth = self.memory / 8;
-        let deepens = matches!(model.gain, Gain::Linear(_)) && model.outline.aim.top().is_some();
-        let (lookups, pass, table) = if deepens { (2, 1, 4) } else { (8, 0, 6) };
-        Shares {
-            lookups: lookups * eighth,
-            pass: pass * eighth,
-            table: (table * eighth) as f64,
-            join: (2 * eighth) as f64,
-        }
+        let eighths = match (model.outline.aim, &model.gain) {
+            (Aim::Best { .. } | Aim::Varied { .. }, Gain::Linear(_)) => [2, 1, 4, 2],
+            // The other half is for the search for each point.
+            (Aim::Front { .. }, _) => [4, 0, 0, 2],
+            _ => [8, 0, 6, 2],
+        };
+        let [lookups, pass, table, join] = eighths.map(|eighths| self.memory / 8 * eighths);
+        Shares { lookups, pass, table: table as f64, join: join as f64 }
     }
 }

@@ -22,6 +22,9 @@ use std::sync::OnceLock;
 /// For more results than this, few selections allow enough exchanges.
 const MOST_RESULTS: usize = 32;
 
+/// More could not be compared between two looks for a stop.
+const MOST_ITEMS: usize = 1 << 16;
+
 /// How many of the items before it each is compared with.
 fn reach(items: usize) -> usize {
     ((1 << 18) / items.max(1)).max(64).min(items)
@@ -57,8 +60,11 @@ impl<'a> Exchanges<'a> {
     pub fn new(model: &'a Model, order: &Order, settings: &Settings) -> Option<Self> {
         let aim = model.outline.aim;
         let k = if let Aim::Front { .. } = aim { 1 } else { aim.top()? } as usize;
-        (k <= MOST_RESULTS && model.aggregates.is_empty() && model.earlier.is_empty())
-            .then_some(())?;
+        (k <= MOST_RESULTS
+            && order.items.len() <= MOST_ITEMS
+            && model.aggregates.is_empty()
+            && model.earlier.is_empty())
+        .then_some(())?;
         let tested =
             model.constraints.iter().filter(|each| each.origin != Origin::Implied).map(|each| {
                 Some(Sum {

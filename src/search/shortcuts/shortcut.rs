@@ -60,6 +60,11 @@ pub(crate) trait Shortcut {
     /// Works for about this much effort.
     fn advance(&mut self, effort: u64, pulse: Pulse) -> Result<Turn>;
 
+    /// The share that it has done, if it knows its whole work.
+    fn progress(&self) -> f64 {
+        0.0
+    }
+
     /// A gain that it has shown no match to beat.
     fn bound(&self) -> Option<Value> {
         None

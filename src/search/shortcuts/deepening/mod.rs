@@ -99,7 +99,7 @@ impl<'a> Deepening<'a> {
         let mut pass = Pass::new(self.context, (&self.fixer, self.target()), kind, self.spent)?;
         self.charge(method, self.preparing);
         let Method::Lists(constraint) = kind else { return Ok(Some(pass)) };
-        let affordable = effort_within(shared.settings.shares(shared.model).pass / 4 * 3);
+        let affordable = effort_within(shared.settings.shares(shared.model).pass);
         let allowed = self.for_lists.min(affordable);
         let is_listed = pass.list((&self.fixer.relaxation, constraint), allowed, &engine.stop)?;
         self.charge(method, pass.effort);

@@ -80,8 +80,8 @@ impl<'a> Pass<'a> {
         let settings = Settings {
             relax_nodes: method == Method::NodePrices,
             tail_bytes,
-            // Of that, look-ups get a quarter, and any lists the rest.
-            memory: settings.shares(model).pass,
+            // A pass's share is half that of the walk's look-ups.
+            memory: if let Method::Lists(_) = method { 0 } else { settings.memory / 2 },
             ..*settings
         };
         let shared =

@@ -115,6 +115,12 @@ impl<'a> FourLists<'a> {
 }
 
 impl Shortcut for FourLists<'_> {
+    fn progress(&self) -> f64 {
+        self.running
+            .as_ref()
+            .map_or(0.0, |(running, _)| running.slices.start as f64 / running.join.slices() as f64)
+    }
+
     fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
         /// It starts once the walk has had its effort over this, and then gets half this many turns for one.
         const HEAD_START: f64 = 8.0;
