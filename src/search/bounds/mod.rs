@@ -8,6 +8,7 @@
 //! |---|---|
 //! | [`extremes`] | The most that the remaining items can add to each inequality |
 //! | [`deadlines`] | The same for any number of sparse ones |
+//! | [`budgets`] | Children that no longer fit are passed over |
 //! | [`program`], [`simplex`], [`choices`] | The linear relaxation |
 //! | [`prices`] | Its prices at the root, which give more inequalities |
 //! | [`relaxed`] | Its prices at every node |
@@ -18,6 +19,7 @@
 //! | [`ordering`] | An order of the rows in which bounds bite early |
 
 mod bound;
+pub(crate) mod budgets;
 mod choices;
 pub(crate) mod deadlines;
 mod exchanges;

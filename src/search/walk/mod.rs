@@ -8,7 +8,8 @@
 //! 3. finds their matches by look-up, perhaps in a [`batch`], or by a scan, and then [`settle`]s those one by one, or counts
 //!    them around any [`exclusions`];
 //! 4. sweeps the first few [`siblings`];
-//! 5. enters the first.
+//! 5. passes over those that a budget has no room for;
+//! 6. enters the first.
 //!
 //! [`prepared`] is what the workers share. [`job`] runs them, with a shard's [`scout`] beside them.
 

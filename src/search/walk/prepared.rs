@@ -6,6 +6,7 @@ use crate::engine::signals::Stop;
 use crate::engine::top::Cutoff;
 use crate::family::counting::bisect;
 use crate::number::{Decimal, Value};
+use crate::search::bounds::budgets::Budgets;
 use crate::search::bounds::deadlines::Sparse;
 use crate::search::bounds::extremes::Extremes;
 use crate::search::bounds::prices::Relaxation;
@@ -52,6 +53,7 @@ pub(crate) struct Prepared<'a> {
     pub inequalities: Inequalities,
 
     pub bounds: Vec<Box<dyn Table + 'a>>,
+    pub budgets: Budgets,
     pub sparse: Sparse,
     /// The most that the remaining items can take away, if a subtree might pass whole and be counted.
     pub drops: Option<Extremes>,
@@ -131,6 +133,7 @@ impl<'a> Prepared<'a> {
             } else {
                 Vec::new()
             },
+            budgets: if settings.prune { Budgets::new(&inequalities) } else { Budgets::default() },
             drops: wants_drops
                 .then(|| Extremes::new(&tree, &inequalities.columns(), -1, stop))
                 .transpose()?,

@@ -1,5 +1,6 @@
 //! What a worker does at a node.
 
+use super::prepared::Prepared;
 use super::walker::Walker;
 use super::whole;
 use crate::engine::signals::Signals;
@@ -106,6 +107,14 @@ impl subtrees::Walker for Walker<'_> {
             (owned && !sweepable.is_empty()).then(|| self.sweep(sweepable)).flatten()
         {
             return Step::Reached(reached.min(to));
+        }
+        let Prepared { budgets, inequalities, .. } = self.shared;
+        let fitting =
+            budgets.first_fitting(inequalities, &self.node, &self.incumbent.to_reach, item);
+        if fitting > item {
+            self.found.effort +=
+                if fitting < tree.items() { (fitting - item) as u64 / 2 } else { 0 };
+            return Step::Reached(key(fitting, u32::MAX).min(to));
         }
         self.node.enter(&self.shared.inequalities, item, units);
         self.deadlines.pick((item as u32, units), 1);

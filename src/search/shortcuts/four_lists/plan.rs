@@ -46,6 +46,7 @@ impl Plan {
         };
         let space =
             Some(ways(&(0..tree.items()))).filter(|&space| space < MOST_EFFORT * MOST_EFFORT)?;
+        let most_entries = (settings.shares(shared.model).join / BYTES_PER_ENTRY).min(4.0 * LONG);
         let cut = |items: Range<usize>, most: f64| {
             let cut = items
                 .clone()
@@ -55,7 +56,10 @@ impl Plan {
         };
         let [[a, b], [c, d]] = cut(0..tree.items(), 1.5 * space.sqrt()).map(|side| {
             let sums = ways(&side);
-            cut(side, SHORT.min((sums / 32.0).sqrt()).max(2.0 * sums / LONG))
+            cut(
+                side,
+                SHORT.min((sums / 32.0).sqrt()).max(8.0 * sums / most_entries.max(8.0 * SHORT)),
+            )
         });
         let (parts, variance) = ([a, b, c, d], |(&word, &cap): (&i64, &u32)| {
             (word as f64).powi(2) * f64::from(cap) * (f64::from(cap) + 2.0) / 12.0
@@ -70,8 +74,13 @@ impl Plan {
         let effort = STEP * (lens[0] * lens[1] + lens[2] * lens[3])
             + ENTRY * entries
             + HIT * hits.min(space);
-        (entries <= 4.0 * LONG && entries * BYTES_PER_ENTRY <= settings.shares(shared.model).join)
-            .then_some(Self { parts, index, window, spread: spread / 2.0, effort })
+        (entries <= most_entries).then_some(Self {
+            parts,
+            index,
+            window,
+            spread: spread / 2.0,
+            effort,
+        })
     }
 
     /// A part's sums. The place of each has a digit for each item, the first lowest.

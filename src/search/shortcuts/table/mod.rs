@@ -210,9 +210,13 @@ impl Shortcut for Tabulation<'_> {
             return Ok(Turn::Unfinished);
         }
         let may_shrink = self.fixer.is_some() && self.credit < self.context.allowance.min(1 << 30);
+        // A walk for the first few matches may end at any moment, so the table gets no head start on it.
+        let is_limited =
+            matches!(self.context.shared.model.outline.aim, Aim::All { limit } if limit < u64::MAX);
+        let head_start = if is_limited { 1.0 } else { HEAD_START };
         match self.plan() {
             Some(plan)
-                if plan.effort <= HEAD_START * self.credit as f64 || self.context.is_forced() =>
+                if plan.effort <= head_start * self.credit as f64 || self.context.is_forced() =>
             {
                 let _loan = self.context.shared.lookups.lend();
                 let solution = self.solve(plan)?;
@@ -223,7 +227,7 @@ impl Shortcut for Tabulation<'_> {
                 let wait = plan.map_or(u64::MAX, |plan| (plan.effort / HEAD_START) as u64);
                 self.due = wait.min(2 * self.credit);
             }
-            Some(plan) => self.due = (plan.effort / HEAD_START) as u64,
+            Some(plan) => self.due = (plan.effort / head_start) as u64,
 
             None => return Ok(Turn::Spent),
         }
