@@ -44,9 +44,9 @@ pub(crate) fn find(what: &str, name: &str, headers: &[&str]) -> Result<Vec<usize
     let wanted = loose(name);
     let matching =
         |same: &dyn Fn(&str) -> bool| (0..headers.len()).filter(|&i| same(headers[i])).collect();
-    let found: [Vec<usize>; 2] =
-        [matching(&|header| header == name), matching(&|header| loose(header) == wanted)];
-    found.into_iter().find(|found| !found.is_empty()).ok_or_else(|| {
+    let spelt: Vec<usize> = matching(&|header| header == name);
+    let found = if spelt.is_empty() { matching(&|header| loose(header) == wanted) } else { spelt };
+    Some(found).filter(|found| !found.is_empty()).ok_or_else(|| {
         let known = || headers.iter().filter(|header| !header.is_empty());
         let short = |text: &str| text.chars().take(100).collect::<String>();
         let likeness = known()

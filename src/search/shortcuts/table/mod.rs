@@ -31,8 +31,6 @@ const METHOD: &str = "a table over the sums";
 const MOST_EFFORT: f64 = 6e10;
 /// The effort of judging one cell exactly.
 const JUDGING: f64 = 1000.0;
-/// A table starts once the other methods have each had its effort over this.
-const HEAD_START: f64 = 4.0;
 
 enum Kind<'a> {
     Counts(Counter<'a>),
@@ -100,6 +98,17 @@ impl<'a> Tabulation<'a> {
         })
     }
 
+    /// A table starts once the walk has had its effort over this.
+    fn head_start(&self) -> f64 {
+        match self.context.shared.model.outline.aim {
+            // A walk for the first few matches may end at any moment.
+            Aim::All { limit } if limit < u64::MAX => 1.0,
+            // Deepening has had more than as much again.
+            _ if self.fixer.is_some() => 6.0,
+            _ => 4.0,
+        }
+    }
+
     fn plan_beam(
         &self,
         order: Order,
@@ -150,8 +159,9 @@ impl<'a> Tabulation<'a> {
         else {
             return Ok(());
         };
-        let most =
-            whole.map_or(f64::MAX, |whole| whole.effort / 6.0).min(HEAD_START * self.credit as f64);
+        let most = whole
+            .map_or(f64::MAX, |whole| whole.effort / 6.0)
+            .min(self.head_start() * self.credit as f64);
         if let Some(plan) = self.plan_core(core).filter(|plan| plan.effort <= most) {
             self.guessed_rows *= 3;
             self.solve(plan)?;
@@ -210,10 +220,7 @@ impl Shortcut for Tabulation<'_> {
             return Ok(Turn::Unfinished);
         }
         let may_shrink = self.fixer.is_some() && self.credit < self.context.allowance.min(1 << 30);
-        // A walk for the first few matches may end at any moment, so the table gets no head start on it.
-        let is_limited =
-            matches!(self.context.shared.model.outline.aim, Aim::All { limit } if limit < u64::MAX);
-        let head_start = if is_limited { 1.0 } else { HEAD_START };
+        let head_start = self.head_start();
         match self.plan() {
             Some(plan)
                 if plan.effort <= head_start * self.credit as f64 || self.context.is_forced() =>
@@ -224,7 +231,7 @@ impl Shortcut for Tabulation<'_> {
             }
             plan if may_shrink => {
                 self.guess(plan.as_ref())?;
-                let wait = plan.map_or(u64::MAX, |plan| (plan.effort / HEAD_START) as u64);
+                let wait = plan.map_or(u64::MAX, |plan| (plan.effort / head_start) as u64);
                 self.due = wait.min(2 * self.credit);
             }
             Some(plan) => self.due = (plan.effort / head_start) as u64,

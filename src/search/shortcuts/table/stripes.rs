@@ -1,5 +1,5 @@
 //! A few layers that a team works on together. They are cut into *stripes* of columns, which are dealt
-//! round the members, so that all have work even where few columns are in use.
+//! to the members forth and back, so that the work is even where one end of a line has more of it.
 //!
 //! To combine a layer with a shifted copy of another, each member first posts the cells that the shift
 //! takes out of its stripes. It then shifts the rest, meets the others, and takes in what was posted.
@@ -57,12 +57,13 @@ impl<T: Copy + Default> Stripes<T> {
         members: usize,
         settings: &Settings,
     ) -> Self {
-        // Few cells are posted if a stripe is many steps wide.
+        // Few cells are posted if a stripe is several steps wide.
         let steps =
             (0..grid.caps.len()).map(|item| grid.shift(item, 1).along.unsigned_abs() as usize);
         let step = steps.map(|step| step.min(grid.width)).sum::<usize>() / grid.caps.len().max(1);
-        let wanted = most_stripes(grid, settings).min(grid.width / (8 * step).max(1));
-        let count = if members == 1 { 1 } else { members * (wanted / members).clamp(1, 16) };
+        let wanted = most_stripes(grid, settings).min(grid.width / (2 * step).max(1));
+        let rounds = if members == 1 { 1 } else { (wanted / members / 2 * 2).clamp(1, 8) };
+        let count = members * rounds;
         let stripe = |index: usize| {
             let columns = grid.width * index / count..grid.width * (index + 1) / count;
             let some = |layers: usize| {
@@ -98,7 +99,11 @@ impl<'a, T: Copy + Default> Seat<'a, T> {
     }
 
     pub fn own(&self) -> impl Iterator<Item = &'a Stripe<T>> + use<'a, T> {
-        self.stripes.0.iter().skip(self.member.index).step_by(self.member.team_size)
+        let Member { index, team_size, .. } = *self.member;
+        let rounds = self.stripes.0.chunks(team_size).enumerate();
+        rounds.map(move |(round, stripes)| {
+            &stripes[if round % 2 == 0 { index } else { team_size - 1 - index }]
+        })
     }
 
     /// As [`Layer::absorb`], into the layer `to` from the layer `from`. All members must call it.
