@@ -10,9 +10,9 @@ use crate::pram::barrier::Barrier;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-/// A few milliseconds. It must be far longer than waking takes, or else one member that sleeps sends
-/// the next to sleep, and so on for ever.
-const SPINS: u32 = 200_000;
+/// About half a millisecond. It must be well over what waking takes, or else one member that sleeps sends
+/// the next to sleep, and so on for ever. Much more is wasted on a machine that has other work.
+const SPINS: u32 = 30_000;
 
 pub(crate) struct Team<'a> {
     pool: &'a Pool,
