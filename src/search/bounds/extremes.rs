@@ -4,6 +4,9 @@
 //! A table holds it for each item, and a band of levels. Other levels make do with this: for any *pivot*,
 //! r units add at most r pivots, and all that the words have above the pivot. Three pivots are tried: 0,
 //! the greatest word, and the last word that the best tail of the root takes.
+//!
+//! In a count, these bounds say which subtrees pass whole, and so how they are dealt to shards. A change
+//! to their values needs a new `Dealing`.
 
 use super::bound::{Bound, Prospect, Table};
 use crate::Result;
