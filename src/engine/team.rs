@@ -76,17 +76,6 @@ impl Team<'_> {
         }
         outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
-
-    /// Shares out `parts`, each to the first member that is free.
-    pub fn share<T>(
-        &self,
-        parts: impl Iterator<Item = T> + Send,
-        work: impl Fn(&Member, T) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let parts = Mutex::new(parts);
-        let next = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
-        self.run(&|member| std::iter::from_fn(next).try_for_each(|part| work(member, part)))
-    }
 }
 
 #[cfg(test)]

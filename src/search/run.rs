@@ -187,8 +187,7 @@ impl Session<'_> {
         let Some(shared) = &shared else { return Ok(Outcome::finished(state)) };
         state.kept.drain(..).for_each(|entry| shared.keeper.offer(entry));
 
-        let allowance =
-            if settings.first_turn == 0 { f64::MAX } else { model.scan_effort() / 32.0 };
+        let allowance = if settings.is_forced() { f64::MAX } else { model.scan_effort() / 32.0 };
         let allowance = if *has_helpers || *shard != Shard::WHOLE {
             allowance.min(SHARED_ALLOWANCE)
         } else {

@@ -84,6 +84,11 @@ pub(crate) struct Shares {
 }
 
 impl Settings {
+    /// Whether each shortcut should run at once, however small the problem.
+    pub fn is_forced(&self) -> bool {
+        self.first_turn == 0
+    }
+
     pub fn shares(&self, model: &Model) -> Shares {
         let eighths = match (model.outline.aim, &model.gain) {
             (Aim::Best { .. } | Aim::Varied { .. }, Gain::Linear(_)) => [2, 1, 4, 2],

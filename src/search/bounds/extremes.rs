@@ -9,6 +9,7 @@
 //! to their values needs a new `Dealing`.
 
 use super::bound::{Bound, Prospect, Table};
+use super::states::States;
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
@@ -22,9 +23,9 @@ const MAX_CELLS: u64 = 1 << 21;
 
 pub(crate) struct Extremes {
     width: usize,
-    /// By item: the levels that have exact bounds, and the place of the first.
-    bands: Vec<(Range<u64>, usize)>,
-    /// By item, level and inequality: the greatest sum of any tail.
+    /// Those that have exact bounds.
+    bands: States,
+    /// By state and inequality: the greatest sum of any tail.
     exact: Vec<i64>,
     /// By item and inequality, for the other levels.
     loose: Vec<Loose>,
@@ -91,19 +92,17 @@ impl Units {
 }
 
 /// By item, and one more: the lowest of its levels at which the size matters, as many as there is room for.
-fn bands(tree: &Tree, width: usize) -> Vec<(Range<u64>, usize)> {
-    let (most, mut count) = (MAX_CELLS / ((tree.items() + 1) * width.max(1)) as u64, 0);
+fn bands(tree: &Tree, width: usize) -> States {
+    let most = MAX_CELLS / ((tree.items() + 1) * width.max(1)) as u64;
     let band = |item: usize| {
         let Range { start, mut end } = tree.levels(item);
         if tree.sizes(tree.top).0 == 0 {
             end = end.min(tree.capacity[item]);
         }
         // A high level needs a long list of the greatest words, however narrow its band.
-        let (levels, first) = (start..end.min(start + most).min(16 * most).max(start), count);
-        count += (levels.end - start) as usize;
-        (levels, first)
+        start..end.min(start + most).min(16 * most).max(start)
     };
-    (0..=tree.items()).map(band).collect()
+    States::new((0..=tree.items()).map(band))
 }
 
 impl Extremes {
@@ -111,9 +110,8 @@ impl Extremes {
     pub fn new(tree: &Tree, columns: &[&[i64]], sign: i64, stop: &Stop) -> Result<Self> {
         let (items, width) = (tree.items(), columns.len());
         let bands = bands(tree, width);
-        let used = bands.iter().map(|band| &band.0).filter(|levels| !levels.is_empty());
-        let kept = used.clone().map(|levels| levels.end - 1).max().unwrap_or(0) as usize;
-        let cells = width * used.map(|levels| levels.end - levels.start).sum::<u64>() as usize;
+        let highest = (0..=items).filter_map(|item| bands.levels(item).next_back()).max();
+        let (kept, cells) = (highest.unwrap_or(0) as usize, width * bands.count);
         let (mut exact, mut loose) = (vec![0; cells], vec![Loose::default(); (items + 1) * width]);
         let pivots =
             Vec::from_iter(columns.iter().map(|words| pivot(tree, |item| sign * words[item])));
@@ -140,7 +138,7 @@ impl Extremes {
                 loose[item * width + index] =
                     Loose { above_zero: units.positive_sum, above_pivot, greatest };
                 let (mut summed, mut sum) = (0, 0);
-                for (level, place) in bands[item].0.clone().zip(bands[item].1..) {
+                for (level, place) in bands.of(item) {
                     let (least, most) = tree.sizes(level);
                     exact[place * width + index] = match units.positive.clamp(least, most) {
                         taken if taken == units.positive => units.positive_sum,
@@ -166,10 +164,8 @@ impl Extremes {
         level: u64,
         mut test: impl FnMut(usize, i64) -> bool,
     ) -> bool {
-        let (levels, first) = &self.bands[item];
-        if levels.contains(&level) {
-            let bounds =
-                &self.exact[(first + (level - levels.start) as usize) * self.width..][..self.width];
+        if let Some(state) = self.bands.index(item, level) {
+            let bounds = &self.exact[state * self.width..][..self.width];
             return bounds.iter().enumerate().all(|(index, &most)| test(index, most));
         }
         let (least, most) = tree.sizes(level);
@@ -226,7 +222,7 @@ fn a_loose_bound_is_never_below_the_best_tail() {
         let words = (0..7).map(|_| rng.random_range(-9..9)).collect_vec();
         let exact = Extremes::new(&tree, &[&words], 1, &stop).unwrap();
         let loose = Extremes {
-            bands: vec![(0..0, 0); 8],
+            bands: States::new((0..8).map(|_| 0..0)),
             ..Extremes::new(&tree, &[&words], 1, &stop).unwrap()
         };
         for (item, level) in

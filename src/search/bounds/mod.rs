@@ -33,6 +33,7 @@ mod program;
 mod ranges;
 mod relaxed;
 mod simplex;
+mod states;
 pub(crate) mod undominated;
 
 pub(crate) use bound::{Bound, Prospect, Table};

@@ -9,13 +9,13 @@
 //! *blend* is known. Three are tried: the gain, the room, and the two at the relaxation's price.
 
 use super::bound::{Bound, Prospect, Table};
+use super::states::States;
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::model::inequalities::Inequalities;
 use crate::search::model::node::Node;
 use crate::search::model::tree::Tree;
-use std::ops::Range;
 
 /// The effort of merging one tail into a list.
 const TAIL_EFFORT: u64 = 6;
@@ -45,29 +45,7 @@ impl Tail {
 
 type Blends = [i128; 3];
 
-/// Numbers the *states*: the pairs of an item and a level at which some node can be finished.
-struct States {
-    /// By item: its levels, and the number of the first.
-    levels: Vec<(Range<u64>, usize)>,
-    count: usize,
-}
-
 impl States {
-    fn new(tree: &Tree) -> Self {
-        let mut count = 0usize;
-        let levels = |item: usize| {
-            let (levels, first) = (tree.levels(item), count);
-            count = count.saturating_add((levels.end - levels.start) as usize);
-            (levels, first)
-        };
-        Self { levels: (0..=tree.items()).map(levels).collect(), count }
-    }
-
-    fn index(&self, item: usize, level: u64) -> Option<usize> {
-        let (levels, first) = &self.levels[item];
-        levels.contains(&level).then(|| first + (level - levels.start) as usize)
-    }
-
     /// The numbers of units that an item can get on this level, each with the state that follows.
     fn moves(&self, tree: &Tree, item: usize, level: u64) -> impl Iterator<Item = (u64, usize)> {
         let ((fewest, most), after) = (tree.units(item, level), tree.after(item));
@@ -135,8 +113,8 @@ impl Budgeted<'_> {
             .index(0, tree.top)
             .into_iter()
             .for_each(|state| demands[state] = root.blends(weights));
-        for (item, (levels, first)) in states.levels[..tree.items()].iter().enumerate() {
-            for (level, state) in levels.clone().zip(*first..) {
+        for item in 0..tree.items() {
+            for (level, state) in states.of(item) {
                 for (units, next) in states.moves(tree, item, level) {
                     let added = self.unit(item).times(units).blends(weights);
                     demands[next] = std::array::from_fn(|blend| {
@@ -152,21 +130,22 @@ impl Budgeted<'_> {
     pub fn list(&self, allowed: u64, stop: &Stop) -> Result<(Option<Undominated>, u64)> {
         /// A move between states, with its share of their memory.
         const MOVE_EFFORT: u64 = 8 * TAIL_EFFORT;
-        let (tree, weights, states) = (self.tree, self.weights(), States::new(self.tree));
-        let moves = states.levels.iter().zip(&tree.caps).map(|((levels, _), &cap)| {
-            levels.end.saturating_sub(levels.start) as f64 * (f64::from(cap) + 1.0)
+        let (tree, weights) = (self.tree, self.weights());
+        let states = States::new((0..=tree.items()).map(|item| tree.levels(item)));
+        let moves = tree.caps.iter().enumerate().map(|(item, &cap)| {
+            let levels = states.levels(item);
+            (levels.end - levels.start) as f64 * (f64::from(cap) + 1.0)
         });
         let mut effort = (MOVE_EFFORT as f64 * moves.sum::<f64>()) as u64;
         if effort > allowed {
             return Ok((None, 0));
         }
         let (demands, mut lists) = (self.demands(&states), vec![Box::default(); states.count]);
-        let (levels, first) = &states.levels[tree.items()];
-        lists[*first..][..levels.clone().count()].fill([Tail::default()].into());
+        states.of(tree.items()).for_each(|(_, state)| lists[state] = Box::from([Tail::default()]));
         let (mut list, mut moved, mut merged) = (Vec::new(), Vec::new(), Vec::new());
-        for (item, (levels, first)) in states.levels[..tree.items()].iter().enumerate().rev() {
+        for item in (0..tree.items()).rev() {
             stop.check()?;
-            for (level, state) in levels.clone().zip(*first..) {
+            for (level, state) in states.of(item) {
                 list.clear();
                 for (units, next) in states.moves(tree, item, level) {
                     let (pick, tails): (_, &[Tail]) = (self.unit(item).times(units), &lists[next]);

@@ -84,6 +84,8 @@ impl Model {
 
     /// These picks of rows, if they are a match with a defined gain. This is the slow, sure way.
     pub fn entry(&self, picks: Vec<Pick>) -> Option<Entry> {
+        let size: u64 = picks.iter().map(|pick| u64::from(pick.1)).sum();
+        (self.sizes.0..=self.sizes.1).contains(&size).then_some(())?;
         self.constraints.iter().all(|constraint| constraint.holds(&picks)).then_some(())?;
         let value = |atom: &Atom| {
             atom.value(&Vec::from_iter(atom.limbs.iter().map(|(_, limb)| limb.value(&picks))))

@@ -113,6 +113,11 @@ impl Linear {
         self.at(self.coefficients.dot(picks))
     }
 
+    /// The least Σ units × coefficient at which it reaches `value`, if that is a fraction.
+    pub fn least_sum(&self, value: &Value) -> Option<BigInt> {
+        Some((value.to_fraction()? * &self.denominator).ceil().to_integer() - &self.constant)
+    }
+
     /// The value at which Σ units × coefficient is `sum`.
     pub fn at(&self, sum: BigInt) -> Value {
         Value::Exact(sum + &self.constant, self.denominator.clone())

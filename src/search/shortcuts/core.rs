@@ -67,9 +67,7 @@ impl<'a> Fixer<'a> {
     /// How far the bound is above a gain. If that is negative, no match reaches the gain.
     pub fn gap(&self, floor: &Value) -> f64 {
         let Relaxation { program, gain, .. } = &*self.relaxation;
-        let sum = floor
-            .to_fraction()
-            .map(|floor| (floor * &gain.denominator).ceil().to_integer() - &gain.constant);
+        let sum = gain.least_sum(floor);
         sum.map_or(f64::INFINITY, |sum| self.bound - program.scale.of(&sum)) + self.margin
     }
 
@@ -112,7 +110,7 @@ impl<'a> Fixer<'a> {
             Relaxation::within(model, gain, sizes, settings, stop)
                 .map(|own| Self::new(Cow::Owned(own)))
         };
-        let is_forced = settings.first_turn == 0;
+        let is_forced = settings.is_forced();
         if !is_forced && self.gain_below(0.0).is_some_and(|bound| bound <= *floor) {
             return Ok(None);
         }

@@ -25,11 +25,6 @@ impl Context<'_> {
         let course = &self.shared.course;
         course.shard == Shard::WHOLE || course.dealing == Dealing::Whole
     }
-
-    /// Whether each shortcut should run at once, however small the problem.
-    pub fn is_forced(&self) -> bool {
-        self.shared.settings.first_turn == 0
-    }
 }
 
 /// Finds another model's best match, if it has one, and says about what effort that took.

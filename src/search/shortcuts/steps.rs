@@ -55,7 +55,7 @@ impl Shortcut for Steps<'_> {
         /// About what it takes to prepare a search.
         const PREPARING: u64 = 2_000_000;
         let Context { shared, solve, allowance, .. } = self.context;
-        let is_forced = self.context.is_forced();
+        let is_forced = self.context.shared.settings.is_forced();
         if !is_forced && self.spent + 20 * PREPARING > allowance {
             return Ok(Turn::Spent);
         }

@@ -182,13 +182,7 @@ impl Suggester<'_> {
             let mut picks = trial.picks.clone();
             picks.sort_unstable();
             trial.effort += 2000 + 30 * (picks.len() * (1 + shared.model.constraints.len())) as u64;
-            let has_size = (shared.model.sizes.0..=shared.model.sizes.1).contains(&trial.size);
-            shared
-                .model
-                .entry(picks)
-                .filter(|_| has_size)
-                .into_iter()
-                .for_each(|entry| shared.keeper.offer(entry));
+            shared.model.entry(picks).into_iter().for_each(|entry| shared.keeper.offer(entry));
         }
     }
 }

@@ -60,7 +60,7 @@ impl<'a> Deepening<'a> {
         let (model, sizes) = (context.shared.model, fixer.relaxation.sizes);
         let terms: usize = model.constraints.iter().map(|each| each.coefficients.len()).sum();
         let preparing = 100_000 + 100 * (terms + 4 * fixer.relaxation.rows.len()) as u64;
-        let patience = if context.is_forced() { 0 } else { 16 * preparing };
+        let patience = if context.shared.settings.is_forced() { 0 } else { 16 * preparing };
         let methods = Vec::from_iter([Method::RootPrices].into_iter().chain(Method::dearer(model)));
         let mut costs =
             Vec::from_iter(fixer.reduced.iter().map(|gain| gain.abs()).filter(|&cost| cost > 1e-8));

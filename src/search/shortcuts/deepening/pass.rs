@@ -39,7 +39,7 @@ fn most_units(relaxation: &Relaxation, order: &Order, target: &Value) -> Option<
     };
     let least_cost =
         -order.items.iter().map(cost).collect::<Option<Vec<_>>>()?.into_iter().max()?;
-    let sum = (target.to_fraction()? * &gain.denominator).ceil().to_integer() - &gain.constant;
+    let sum = gain.least_sum(target)?;
     (gain.coefficients.dot(&order.origin(caps)) - sum).div_floor(&least_cost).to_i64()
 }
 

@@ -20,7 +20,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-/// The most matches that are kept to be put in order.
+/// The most matches that are kept to be put in order, or values in a tally, which is within its limit.
 const MOST_MATCHES: usize = 1 << 18;
 
 /// What is kept of the matches, but for those that the keeper takes.
@@ -61,12 +61,7 @@ impl Running {
             return Continue(());
         }
         let picks = self.plan.picks(shared, places);
-        let rows = shared.rows(&picks);
-        let has_size = (model.sizes.0..=model.sizes.1)
-            .contains(&rows.iter().map(|pick| u64::from(pick.1)).sum());
-        let Some(entry) = has_size.then(|| model.entry(rows)).flatten() else {
-            return Continue(());
-        };
+        let Some(entry) = model.entry(shared.rows(&picks)) else { return Continue(()) };
         let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
         match model.outline.aim {
             Aim::Count | Aim::Tally => _ = found.tally.add(entry.gain, 1u32.into()),
@@ -80,16 +75,16 @@ impl Running {
         }
     }
 
-    fn solution(&self, aim: Aim) -> Result<Solution> {
+    fn solution(&self, aim: Aim) -> Solution {
         let Found { tally, mut matches } =
             std::mem::take(&mut *self.found.lock().unwrap_or_else(PoisonError::into_inner));
         matches.sort_unstable_by(|a, b| pick_order(a, b));
-        Ok(match aim {
+        match aim {
             Aim::Count => Solution::Count(tally.0.values().sum()),
-            Aim::Tally => tally.check_size().map(|()| Solution::Tally(tally))?,
+            Aim::Tally => Solution::Tally(tally),
             Aim::All { .. } => Solution::Matches(matches),
             _ => Solution::Kept,
-        })
+        }
     }
 }
 
@@ -125,7 +120,7 @@ impl Shortcut for FourLists<'_> {
         /// It starts once the walk has had its effort over this, and then gets half this many turns for one.
         const HEAD_START: f64 = 8.0;
         let (Context { shared, engine, allowance, .. }, is_forced) =
-            (self.context, self.context.is_forced());
+            (self.context, self.context.shared.settings.is_forced());
         self.credit += effort as f64;
         let most = (HEAD_START * self.credit).min(MOST_EFFORT).min(allowance as f64);
         if self.running.is_none() {
@@ -147,22 +142,28 @@ impl Shortcut for FourLists<'_> {
         running.slices.start = slices.end;
 
         let (running, has_failed) = (&*running, AtomicBool::new(false));
-        let team = engine.team(count as usize);
-        let scratches = Vec::from_iter((0..team.size()).map(|_| Mutex::new(Scratch::default())));
-        team.share(slices.take_while(|_| !has_failed.load(Relaxed)), |member, slice| {
-            let mut scratch =
-                scratches[member.index].lock().unwrap_or_else(PoisonError::into_inner);
+        let next = AtomicU64::new(slices.start);
+        engine.team(count as usize).run(&|_| {
+            let mut scratch = Scratch::default();
             let mut take = |places| {
                 if engine.stop.is_due() { Break(()) } else { running.take(shared, places) }
             };
-            has_failed
-                .fetch_or(running.join.visit(slice, &mut scratch, &mut take).is_break(), Relaxed);
-            engine.stop.check()
+            let claimed = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            for slice in
+                claimed.take_while(|&slice| slice < slices.end && !has_failed.load(Relaxed))
+            {
+                has_failed.fetch_or(
+                    running.join.visit(slice, &mut scratch, &mut take).is_break(),
+                    Relaxed,
+                );
+                engine.stop.check()?;
+            }
+            Ok(())
         })?;
         Ok(match (has_failed.into_inner(), running.slices.is_empty()) {
             (true, _) => Turn::Spent,
             (_, true) => {
-                Turn::Solved(running.solution(shared.model.outline.aim)?, "four sorted lists")
+                Turn::Solved(running.solution(shared.model.outline.aim), "four sorted lists")
             }
             _ => Turn::Unfinished,
         })

@@ -52,7 +52,7 @@ impl<'a> Plan<'a> {
             (0..grid.lines).map(|line| grid.passing(line).len()).sum()
         };
         let effort = effort + JUDGING * judged as f64;
-        (effort <= MOST_EFFORT && (effort < model.scan_effort() / 2.0 || settings.first_turn == 0))
+        (effort <= MOST_EFFORT && (effort < model.scan_effort() / 2.0 || settings.is_forced()))
             .then_some(Self { kind, effort })
     }
 
@@ -88,7 +88,11 @@ impl<'a> Tabulation<'a> {
             Aim::Count | Aim::Tally => context.may_count(),
             aim => matches!(aim, Aim::All { .. }) || context.relaxation.is_some(),
         };
-        let due = if context.is_forced() { 0 } else { 200 * model.outline.caps.len() as u64 };
+        let due = if context.shared.settings.is_forced() {
+            0
+        } else {
+            200 * model.outline.caps.len() as u64
+        };
         applies.then(|| Self {
             context,
             fixer: context.relaxation.map(|relaxation| Fixer::new(Cow::Borrowed(relaxation))),
@@ -223,7 +227,8 @@ impl Shortcut for Tabulation<'_> {
         let head_start = self.head_start();
         match self.plan() {
             Some(plan)
-                if plan.effort <= head_start * self.credit as f64 || self.context.is_forced() =>
+                if plan.effort <= head_start * self.credit as f64
+                    || self.context.shared.settings.is_forced() =>
             {
                 let _loan = self.context.shared.lookups.lend();
                 let solution = self.solve(plan)?;
@@ -235,7 +240,6 @@ impl Shortcut for Tabulation<'_> {
                 self.due = wait.min(2 * self.credit);
             }
             Some(plan) => self.due = (plan.effort / head_start) as u64,
-
             None => return Ok(Turn::Spent),
         }
         Ok(Turn::Unfinished)
