@@ -9,14 +9,20 @@ const STATES: &str = "search examples/us-states.csv";
 fn fixtures() -> Desk {
     let desk = Desk::new();
     for file in fs::read_dir(project("tests/fixtures")).unwrap().map(Result::unwrap) {
-        fs::copy(file.path(), desk.path(file.file_name().to_str().unwrap())).unwrap();
+        if file.path().is_file() {
+            fs::copy(file.path(), desk.path(file.file_name().to_str().unwrap())).unwrap();
+        }
     }
     desk
 }
 
 #[test]
 fn piped_output_is_the_releases() {
-    let (desk, transcript) = (Desk::new(), include_str!("../fixtures/release-outputs.txt"));
+    let desk = Desk::new();
+    let transcript = concat!(
+        include_str!("../fixtures/release-outputs.txt"),
+        include_str!("../fixtures/second-release-outputs.txt")
+    );
     for example in transcript.replace('\r', "").split("$ enumerant ").skip(1) {
         let (line, expected) = example.split_once('\n').unwrap();
         assert_eq!(desk.ok(line), expected, "{line}");
@@ -117,5 +123,24 @@ fn version_2_shards_merge_with_new_ones() {
         desk.ok(&format!("search examples/{search} --shard 1/2 --checkpoint new-{name}"));
         let merged = desk.ok(&format!("merge v2-shard-{name}-0.checkpoint new-{name}"));
         assert_eq!(merged, desk.ok(&format!("search examples/{search}")), "{name}");
+    }
+}
+
+/// The release 30ce9c3 wrote shards 0 and 2 of each search, which is named after its dealing and its goal.
+#[test]
+fn every_dealing_of_version_2_merges_with_a_new_shard() {
+    let desk = Desk::new();
+    for line in include_str!("../fixtures/v2-shards.txt").lines() {
+        let (name, search) = line.split_once(' ').unwrap();
+        for index in [0, 2] {
+            let file = format!("{name}-{index}");
+            fs::copy(project("tests/fixtures/v2-shards").join(&file), desk.path(&file)).unwrap();
+        }
+        let search = format!("search examples/{search}");
+        desk.ok(&format!("{search} --shard 1/3 --checkpoint {name}-1"));
+        assert!(
+            desk.ok(&format!("merge {name}-0 {name}-1 {name}-2")) == desk.ok(&search),
+            "{name}"
+        );
     }
 }

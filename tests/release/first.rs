@@ -1,4 +1,4 @@
-//! A program written against release 0.1.0. It must compile and pass, unchanged, in every later one.
+//! A program written against the release e2fc836.
 //!
 //! It leans on inference, glob imports and trait objects on purpose: those are what a more general
 //! signature or a new item breaks.
