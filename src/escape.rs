@@ -46,3 +46,10 @@ pub(crate) fn csv_text(text: &str) -> String {
         format!("{guard}{text}")
     }
 }
+
+/// `text` as the content of an SVG element.
+#[allow(dead_code, reason = "the command's plots are escaped by the crate that draws them")]
+pub(crate) fn svg_text(text: &str) -> String {
+    let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}

@@ -19,7 +19,8 @@ use std::ffi::OsString;
 
 const EXAMPLES: &str = "\
 Examples:
-  enumerant search states.csv --choose 12 --where \"electors >= 270\" --minimize population --top 3
+  enumerant search states.csv --choose 12 --where \"electors >= 270\" \\
+      --minimize population --top 3
   enumerant search invoices.csv --where \"amount == 1234.56\" --all
   enumerant count combinations --from 100 --choose 49
   enumerant list multiset --caps 1,2,2,1,1 --choose 4

@@ -9,7 +9,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  enumerant pram --arity 2 --nodes 1024 --processors 64 --model erew --limit 1000 --report"
+    after_help = "Example:\n  enumerant pram --arity 2 --nodes 1024 --processors 64 \\\n      --model erew --limit 1000 --report"
 )]
 pub(super) struct PramArgs {
     /// The number of children of each internal node

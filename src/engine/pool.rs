@@ -9,6 +9,9 @@ use std::time::Duration;
 
 pub(crate) const MAX_THREADS: usize = 4096;
 
+/// Twice what a main thread usually has, so that a user's function that runs there runs on a worker too.
+const STACK_BYTES: usize = 16 << 20;
+
 pub(crate) struct Pool {
     threads: rayon::ThreadPool,
     /// Held while an operation has the workers.
@@ -35,7 +38,11 @@ impl Pool {
             .spawn_handler(|worker| {
                 cores::check_room(worker.index())?;
                 let name = format!("enumerant-{}", worker.index());
-                std::thread::Builder::new().name(name).spawn(|| worker.run()).map(drop)
+                std::thread::Builder::new()
+                    .name(name)
+                    .stack_size(STACK_BYTES)
+                    .spawn(|| worker.run())
+                    .map(drop)
             })
             .build()
             .map_err(|cause| error!(Io, "cannot start {threads} threads: {cause}"))?;

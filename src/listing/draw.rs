@@ -1,9 +1,10 @@
-//! Pictures of objects. They hold only numbers and our own words, so nothing needs escaping.
+//! Pictures of objects.
 
 use super::tiles::{self, INK, Tile};
 use super::view::{Kind, View, to_bits};
 use super::words::to_blocks;
 use crate::error::{Result, ensure};
+use crate::escape::svg_text;
 use crate::family::OrderedTree;
 use num_bigint::BigUint;
 use std::ops::Range;
@@ -55,7 +56,14 @@ pub(super) fn svg(
         Kind::Partitions(_) => tiled(&tiles::ferrers, "A row of dots is a part."),
         Kind::Necklaces => tiled(&tiles::beads, "Read clockwise from the top."),
         Kind::Blocks => {
-            tiled(&|object| tiles::blocks(&to_blocks(object)), "Each outline is a block.")
+            let gap = if view.names.is_empty() { " " } else { ", " };
+            let text = |block: Vec<u32>| {
+                Vec::from_iter(block.into_iter().map(|item| name(view, item))).join(gap)
+            };
+            tiled(
+                &|object| tiles::blocks(to_blocks(object).into_iter().map(text)),
+                "Each outline is a block.",
+            )
         }
         _ => grid(view, &objects, &labels),
     };
@@ -81,6 +89,11 @@ pub(super) fn svg(
 "##,
         MARGIN + TITLE_HEIGHT
     ))
+}
+
+/// An item's name, or else its number.
+fn name(view: &View, item: u32) -> String {
+    view.names.get(item as usize).cloned().unwrap_or_else(|| item.to_string())
 }
 
 /// A number; if it is long, without its middle and with its number of digits.
@@ -127,8 +140,13 @@ fn gallery(tiles: Vec<Tile>, labels: &[String], key: &'static str) -> Drawing {
 /// A row per object, in columns that are read downward.
 fn grid(view: &View, objects: &[Vec<u32>], labels: &[String]) -> Drawing {
     let (len, largest) = view.bits().map_or((view.len, view.largest), |bits| (bits, 1));
-    let (cell, gutter) =
-        (CELL.max(DIGIT * largest.to_string().len() as f64 + 6.0), label_width(labels));
+    let longest = view
+        .names
+        .iter()
+        .map(|name| name.chars().count())
+        .max()
+        .unwrap_or(largest.to_string().len());
+    let (cell, gutter) = (CELL.max(DIGIT * longest as f64 + 6.0), label_width(labels));
     let panel = gutter + cell * len as f64 + CELL;
     let panels = columns(objects.len(), panel, CELL);
     let (rows, mut body, mut previous) =
@@ -165,7 +183,13 @@ fn grid(view: &View, objects: &[Vec<u32>], labels: &[String]) -> Drawing {
                 "<rect x=\"{x}\" y=\"{}\" width=\"{width}\" height=\"{height}\" rx=\"3\" fill=\"{fill}\"{stroke}/>\n",
                 top + 1.0
             );
-            if view.bits().is_none() {
+            // In a row of bits, only the items that are taken show their names.
+            let item = if view.bits().is_none() {
+                Some(value)
+            } else {
+                (value > 0 && !view.names.is_empty()).then_some(column as u32)
+            };
+            if let Some(value) = item.map(|item| svg_text(&name(view, item))) {
                 let (x, y, ink) =
                     (x + width / 2.0, top + 15.0, if depth > 0.55 { "white" } else { "#111" });
                 body += &format!(

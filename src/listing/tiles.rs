@@ -1,5 +1,6 @@
 //! One object as a lecturer would draw it: a Ferrers diagram, a ring of beads, or blocks.
 
+use crate::escape::svg_text;
 use std::f64::consts::TAU;
 
 pub(super) const INK: &str = "#1f3a5f";
@@ -58,11 +59,11 @@ pub(super) fn beads(colors: &[u32]) -> Tile {
     Tile { body, width: 2.0 * centre, height: 2.0 * centre }
 }
 
-pub(super) fn blocks(blocks: &[Vec<u32>]) -> Tile {
+/// Each block is the text of its items.
+pub(super) fn blocks(blocks: impl Iterator<Item = String>) -> Tile {
     let (mut body, mut left) = (String::new(), 0.0);
-    for block in blocks {
-        let text = Vec::from_iter(block.iter().map(u32::to_string)).join(" ");
-        let width = 6.7 * text.len() as f64 + 12.0;
+    for text in blocks {
+        let (width, text) = (6.7 * text.chars().count() as f64 + 12.0, svg_text(&text));
         body += &format!(
             "<rect x=\"{left:.1}\" width=\"{width:.1}\" height=\"22\" rx=\"11\" fill=\"#eef2f7\" stroke=\"{INK}\"/>\n"
         );

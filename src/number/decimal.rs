@@ -41,6 +41,17 @@ impl Decimal {
         (exponent, BigInt::from(10).pow(exponent.unsigned_abs()))
     }
 
+    /// The decimal places that it was meant to have, if floating-point arithmetic has left it just
+    /// beside such a number: it ends in a long run of zeros or nines, and at most two other digits.
+    pub(crate) fn meant_places(self) -> Option<usize> {
+        (self.exponent < -7 && self.mantissa.abs() >= 1_000_000_000_000).then_some(())?;
+        let digits = self.mantissa.unsigned_abs().to_string();
+        let tail = &digits[digits.len() - 10..];
+        let run = ["00000000", "99999999"].into_iter().find(|run| tail.contains(run))?;
+        let meant = digits[..digits.len() - 10 + tail.find(run)?].trim_end_matches(&run[..1]);
+        Some((self.exponent.unsigned_abs() as usize).saturating_sub(digits.len() - meant.len()))
+    }
+
     pub(crate) fn to_value(self) -> Value {
         let (exponent, one) = Self::common_unit(&[self]);
         Value::Exact(self.in_units(exponent), one)
@@ -151,15 +162,5 @@ from_references!(f32 f64 i128 u128);
 impl From<&Decimal> for Decimal {
     fn from(value: &Decimal) -> Self {
         *value
-    }
-}
-
-impl Value {
-    /// A finite `f64` as its shortest decimal, so that sums of such do not depend on their order.
-    pub(crate) fn into_decimal(self) -> Self {
-        match self {
-            Self::Float(value) => Decimal::try_from(value).map_or(self, Decimal::to_value),
-            exact => exact,
-        }
     }
 }

@@ -6,4 +6,4 @@ mod value;
 
 pub use decimal::Decimal;
 pub use result::Number;
-pub(crate) use value::Value;
+pub(crate) use value::{MAX_POWER_BITS, Value};

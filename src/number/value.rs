@@ -11,8 +11,10 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 
-/// The most bits in an exact power. A larger one is computed in `f64`.
-const MAX_POWER_BITS: u64 = 1 << 20;
+/// The most bits in an exact power. A larger one has the precision of an `f64`.
+pub(crate) const MAX_POWER_BITS: u64 = 1 << 20;
+/// The greatest binary exponent of such a power. Larger ones are taken as equal.
+const MAX_EXPONENT: f64 = (1 << 24) as f64;
 /// Larger fractions are not reduced, since Euclid's algorithm is quadratic.
 const MAX_REDUCED_BITS: u64 = 1 << 13;
 
@@ -43,6 +45,17 @@ impl Value {
 
     pub fn float(value: f64) -> Self {
         if value.is_nan() { Self::UNDEFINED } else { Float(value + 0.0) }
+    }
+
+    /// About 2^`exponent`. It stands for a number that is too large or too small for an `f64`, and
+    /// that must not become an infinity or a zero: their product is undefined.
+    pub fn two_to(exponent: f64) -> Self {
+        let exponent = exponent.clamp(-MAX_EXPONENT, MAX_EXPONENT);
+        let digits = BigInt::from(libm::exp2(52.0 + exponent - exponent.floor()) as u64);
+        match exponent.floor() as i64 - 52 {
+            shift @ 0.. => Self::whole(digits << shift),
+            shift => Exact(digits, BigInt::one() << -shift),
+        }
     }
 
     pub fn is_defined(&self) -> bool {
@@ -86,8 +99,25 @@ impl Value {
         }
     }
 
-    fn is_finite(&self) -> bool {
+    pub fn is_finite(&self) -> bool {
         !matches!(self, Float(value) if !value.is_finite())
+    }
+
+    /// Whether a function such as `sqrt` has made it a finite `f64`.
+    pub fn is_rounded(&self) -> bool {
+        matches!(self, Float(value) if value.is_finite())
+    }
+
+    /// The binary logarithm of its size.
+    fn log2(&self) -> f64 {
+        let of = |number: &BigInt| {
+            let dropped = number.bits().saturating_sub(64);
+            libm::log2((number.abs() >> dropped).to_f64().unwrap_or(0.0)) + dropped as f64
+        };
+        match self {
+            Exact(n, d) if !self.to_f64().is_normal() => of(n) - of(d),
+            _ => libm::log2(self.to_f64().abs()),
+        }
     }
 
     /// Both as `f64`s. Beside an infinity only a fraction's sign matters, which no rounding loses.
@@ -110,6 +140,7 @@ impl Value {
     pub fn times(self, other: Self) -> Self {
         match (self, other) {
             (Exact(a, d), Exact(b, e)) => Exact(a * b, d * e),
+            (Float(0.0), Exact(..)) | (Exact(..), Float(0.0)) => Float(0.0),
             (a, b) => Self::float(a.floats(&b).0 * a.floats(&b).1),
         }
     }
@@ -127,6 +158,9 @@ impl Value {
 
     /// Exact if both are, and the exponent is whole.
     pub fn power(self, exponent: Self) -> Self {
+        if !self.is_defined() || !exponent.is_defined() {
+            return Self::UNDEFINED;
+        }
         let (base, bits) = (self.reduced(), |base: &Self| base.bits().saturating_sub(1));
         let whole = match &exponent {
             Exact(n, d) if n.is_multiple_of(d) => (n / d).to_i32(),
@@ -142,13 +176,46 @@ impl Value {
                 if power < 0 { Self::whole(1).over(raised) } else { raised }
             }
             (Some(2), Float(base)) => Self::float(base * base),
-            _ => Self::float(libm::pow(base.to_f64(), exponent.to_f64())),
+            _ => {
+                let rounded = libm::pow(base.to_f64(), exponent.to_f64());
+                let is_lost = rounded.is_infinite() || (rounded == 0.0 && whole.is_some());
+                match base.log2() * exponent.to_f64() {
+                    size if !is_lost || !size.is_finite() => Self::float(rounded),
+                    size if rounded.is_sign_negative() => Self::two_to(size).negated(),
+                    size => Self::two_to(size),
+                }
+            }
         }
+    }
+
+    /// The greatest whole number that is not above it.
+    pub fn floor(self) -> Self {
+        self.to_fraction().map_or(self, |x| Self::whole(x.numer().div_floor(x.denom())))
+    }
+
+    /// It has the sign of the divisor. An `f64` counts as its shortest decimal.
+    pub fn remainder(self, divisor: Self) -> Self {
+        match (self.into_decimal(), divisor.into_decimal()) {
+            (Exact(a, d), Exact(b, e)) if !b.is_zero() => {
+                Exact((a * &e).mod_floor(&(b * &d)), d * e)
+            }
+            _ => Self::UNDEFINED,
+        }
+    }
+
+    /// To a whole number of decimal places, with a half going away from zero.
+    pub fn round(self, places: Self) -> Self {
+        let (value, unit) = (self.into_decimal(), Self::whole(10).power(places.clone().negated()));
+        if places.clone().floor() != places || !matches!(unit, Exact(..)) {
+            return Self::UNDEFINED;
+        }
+        let Exact(n, d) = value.clone().over(unit.clone()) else { return value };
+        Self::whole((n.abs() * 2 + &d) / (d * 2) * n.signum()).times(unit)
     }
 
     /// The one of the two that lies on this `side` of the other.
     pub fn extreme(self, other: Self, side: Ordering) -> Self {
-        let rounds = [&self, &other].iter().any(|value| matches!(value, Float(x) if x.is_finite()));
+        let rounds = self.is_rounded() || other.is_rounded();
         let Some(order) = self.compare(&other) else { return Self::UNDEFINED };
         let chosen = if order == side { self } else { other };
         if rounds { Self::float(chosen.to_f64()) } else { chosen }
@@ -160,6 +227,22 @@ impl Value {
             (Exact(..), Exact(..)) => Some(self.cmp(other)),
             _ => self.floats(other).0.partial_cmp(&self.floats(other).1),
         }
+    }
+}
+
+impl Value {
+    /// A finite `f64` as its shortest decimal, so that sums of such do not depend on their order.
+    pub fn into_decimal(self) -> Self {
+        let text = match self {
+            Float(value) if value.is_finite() => format!("{value:e}"),
+            other => return other,
+        };
+        let (digits, exponent) = text.split_once('e').expect("it is in scientific form");
+        let places = digits.split_once('.').map_or(0, |parts| parts.1.len() as i32);
+        let exponent = exponent.parse::<i32>().expect("it is a number") - places;
+        let digits: BigInt = digits.replace('.', "").parse().expect("it is a number");
+        let scale = BigInt::from(10).pow(exponent.unsigned_abs());
+        if exponent < 0 { Exact(digits, scale) } else { Self::whole(digits * scale) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Stating a search, and starting it.
 
+use super::expression::dates::First;
 use super::items::Items;
 use super::model::{Goal, Model, Question, Units};
 use super::observer::Observer;
@@ -74,7 +75,20 @@ impl<'a> Search<'a> {
 
     /// Whether the date 02/03/2026 is in March. It need only be said if no cell shows it.
     pub fn day_first(mut self, day_first: bool) -> Self {
-        self.question.day_first = Some(day_first);
+        self.question.habits.dates = Some(if day_first { First::Day } else { First::Month });
+        self
+    }
+
+    /// Says that the date 26-02-03 is in 2026.
+    pub fn year_first(mut self) -> Self {
+        self.question.habits.dates = Some(First::Year);
+        self
+    }
+
+    /// Whether texts that differ only in case, spacing or leading zeros are one value. If it is not
+    /// said, they are not, and there is a warning where that matters.
+    pub fn match_loosely(mut self, loosely: bool) -> Self {
+        self.question.habits.loose = Some(loosely);
         self
     }
 

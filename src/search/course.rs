@@ -10,6 +10,26 @@ use super::shortcuts::table;
 use super::walk::dealer::{Dealing, Shard};
 use super::walk::prepared::Course;
 
+/// Lowers the caps to what can matter, where that changes nothing that users have seen or saved.
+pub(super) fn narrow(model: &mut Model, shard: Shard, settings: &Settings) {
+    /// Shards of format 2 were dealt under the stated caps, but could not get through one so large.
+    const VAST: u64 = 1 << 16;
+    let (caps, stated) = (model.narrowed_caps(), &model.outline.caps);
+    let is_vast =
+        |(cap, stated): (&u32, &u32)| cap < stated && model.sizes.1.min((*stated).into()) > VAST;
+    let is_wanted =
+        caps.iter().zip(stated).any(is_vast) || (shard == Shard::WHOLE && settings.prune);
+    if caps == *stated || !is_wanted {
+        return;
+    }
+    let mut narrowed = model.clone();
+    narrowed.set_caps(caps);
+    let items = |model| choose(model, None, Shard::WHOLE, settings).order.items;
+    if !matches!(model.outline.aim, Aim::All { .. }) || items(model) == items(&narrowed) {
+        *model = narrowed;
+    }
+}
+
 pub(super) fn choose(
     model: &Model,
     relaxation: Option<&Relaxation>,

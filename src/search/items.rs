@@ -1,6 +1,6 @@
 //! The table that a search reads.
 
-use super::source::{MAX_MATRIX_ROWS, Source, find};
+use super::source::{Column, MAX_MATRIX_ROWS, Numbers, Source, find};
 use crate::error::{Result, ensure, error};
 use crate::number::{Decimal, Number};
 use crate::text::{loose, quoted};
@@ -16,7 +16,7 @@ pub struct Items {
     rows: usize,
     numbers: Vec<(String, Vec<Decimal>)>,
     texts: Vec<(String, Vec<String>)>,
-    matrices: Vec<(String, Vec<Decimal>)>,
+    matrices: Vec<(String, Numbers)>,
     /// Has the columns that are not among those.
     file: Option<Arc<dyn Source + RefUnwindSafe>>,
 }
@@ -38,7 +38,7 @@ fn decimals<T: TryInto<Decimal, Error: Display>>(
 }
 
 fn add<T>(
-    list: &mut Vec<(String, Vec<T>)>,
+    list: &mut Vec<(String, impl From<Vec<T>>)>,
     name: &str,
     values: Vec<T>,
     expected: usize,
@@ -46,7 +46,7 @@ fn add<T>(
     let (found, shown) = (values.len(), quoted(name));
     ensure!(found == expected, Invalid, "{shown} has {found} values, not {expected}");
     ensure!(list.iter().all(|(other, _)| other != name), Invalid, "{shown} is given twice");
-    list.push((name.to_owned(), values));
+    list.push((name.to_owned(), values.into()));
     Ok(())
 }
 
@@ -136,12 +136,21 @@ impl Source for Items {
         self.file.as_ref().map_or(Vec::new(), |file| file.take_warnings())
     }
 
-    fn numbers(&self, name: &str, rows: &[u32]) -> Result<(String, Vec<Decimal>)> {
+    fn place(&self, row: usize) -> String {
+        self.file.as_ref().map_or_else(|| format!("row {}", row + 1), |file| file.place(row))
+    }
+
+    fn shown_rounded(&self, name: &str) -> Option<(usize, usize)> {
+        self.file_for(&self.numbers, name)?.shown_rounded(name)
+    }
+
+    fn numbers(&self, name: &str, rows: &[u32]) -> Result<Column> {
         if let Some(file) = self.file_for(&self.numbers, name) {
             return file.numbers(name, rows);
         }
         let (name, values) = get("column of numbers", &self.numbers, name)?;
-        Ok((name.clone(), rows.iter().map(|&row| values[row as usize]).collect()))
+        let cells = Vec::from_iter(rows.iter().map(|&row| values[row as usize]));
+        Ok(Column { name: name.clone(), numbers: cells.into() })
     }
 
     fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
@@ -167,7 +176,7 @@ impl Source for Items {
         }
     }
 
-    fn matrix(&self, name: &str) -> Result<&[Decimal]> {
+    fn matrix(&self, name: &str) -> Result<&Numbers> {
         match self.file_for(&self.matrices, name) {
             Some(file) => file.matrix(name),
             None => Ok(&get("matrix", &self.matrices, name)?.1),

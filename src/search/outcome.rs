@@ -49,9 +49,10 @@ impl Outcome {
     pub fn bound(&self) -> Option<Number> {
         let best =
             self.state.earlier.iter().chain(&self.state.kept).next().map(|entry| &entry.gain);
-        self.bound.as_ref().map(|bound| {
-            objective(self.state.outline.aim, 0, best.unwrap_or(bound).max(bound).clone())
-        })
+        let bound = self.bound.as_ref()?;
+        let bound =
+            best.filter(|&best| best >= bound).cloned().unwrap_or_else(|| shortened(bound, best));
+        Some(objective(self.state.outline.aim, 0, bound))
     }
 
     /// The method that did the work, in plain words. They may change.
@@ -103,6 +104,14 @@ impl Outcome {
     pub fn tally(&self) -> impl ExactSizeIterator<Item = (Number, &BigUint)> {
         self.state.tally.0.iter().map(|(value, matches)| (Number(value.clone()), matches))
     }
+}
+
+/// A bound on the gain, rounded up to about six digits of itself or of the `best` gain so far.
+fn shortened(bound: &Value, best: Option<&Value>) -> Value {
+    let size = bound.to_f64().abs().max(best.map_or(0.0, |best| best.to_f64().abs()));
+    let places = if (1e-30..1e5).contains(&size) { 5 - size.log10().floor() as i32 } else { 0 };
+    let scale = Value::whole(num_bigint::BigInt::from(10).pow(places as u32));
+    bound.clone().times(scale.clone()).negated().floor().negated().over(scale).reduced()
 }
 
 /// The objective with this index that has this gain.

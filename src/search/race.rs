@@ -23,7 +23,8 @@ pub(super) fn race(
     let mut shortcuts = if shared.settings.prune { shortcuts::all(context) } else { Vec::new() };
     let (mut turn, mut earned) = (shared.settings.first_turn.max(100), 0);
     let lead = if shared.settings.only_shortcut.is_some() { 300 } else { 1 };
-    while !shortcuts.is_empty() && !spans.is_empty() && !engine.stop.is_due() {
+    let has_time = || walk.effort() < shared.settings.most_effort && !engine.stop.is_due();
+    while !shortcuts.is_empty() && !spans.is_empty() && has_time() {
         let mut index = 0;
         while let Some(shortcut) = shortcuts.get_mut(index) {
             let outcome = shortcut.advance(lead * turn, &mut || gatherer.tick(&spans));
@@ -49,6 +50,5 @@ pub(super) fn race(
         }
         turn = (turn * 3 / 2).min(LONGEST_TURN * engine.threads() as u64);
     }
-    walk.allow(u64::MAX);
     Ok(spans)
 }

@@ -3,11 +3,11 @@
 use super::bounds::prices::Relaxation;
 use super::gather::Gatherer;
 use super::goals::all;
-use super::model::{Aim, Entry, Model};
+use super::model::{Aim, Model};
 use super::observer::{Observer, Status};
 use super::outcome::{Outcome, Presenter};
 use super::settings::Settings;
-use super::shortcuts::{Context, Pulse};
+use super::shortcuts::{Attempt, Context, Pulse};
 use super::store::file::File;
 use super::store::state::State;
 use super::walk::dealer::Shard;
@@ -16,7 +16,6 @@ use super::walk::prepared::Prepared;
 use super::{course, race};
 use crate::engine::signals::Stop;
 use crate::engine::span::Span;
-use crate::error::ensure;
 use crate::{Checkpoint, Engine, ErrorKind, Result};
 use std::time::{Duration, Instant};
 
@@ -66,7 +65,7 @@ impl Run {
     ) -> Result<Outcome> {
         let opening = Instant::now();
         let open = |checkpoint| {
-            File::open(checkpoint, &model, self.shard, &mut |text| observer.warning(text))
+            File::open(checkpoint, &mut model, self.shard, &mut |text| observer.warning(text))
         };
         let (file, saved) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
         let (mut session, saved) = (
@@ -81,6 +80,9 @@ impl Run {
             saved.flatten(),
         );
         session.excuse(opening);
+        if saved.is_none() {
+            course::narrow(&mut model, self.shard, &self.settings);
+        }
         saved.iter().flat_map(|state| &state.earlier).for_each(|entry| model.avoid(entry.clone()));
         let mut outcome = session.search(&model, saved, 0)?;
         // Results that must differ are found one after another.
@@ -114,16 +116,20 @@ impl Observer for Relay<'_> {
     }
 }
 
-/// The best match of a model that a shortcut has made, on this machine and unsaved; and about the effort.
+/// The best match of a model that a shortcut has made, on this machine and unsaved.
 fn solve(
     model: &Model,
-    settings: &Settings,
+    (settings, most_effort): (&Settings, u64),
     engine: &Engine,
     pulse: Pulse,
-) -> Result<(Option<Entry>, u64)> {
+) -> Result<Attempt> {
     // There are many such searches, so each gets small tables.
-    let settings =
-        Settings { tail_bytes: settings.tail_bytes / 64, memory: settings.memory / 2, ..*settings };
+    let settings = Settings {
+        tail_bytes: settings.tail_bytes / 64,
+        memory: settings.memory / 2,
+        most_effort,
+        ..*settings
+    };
     let run = Run { settings, shard: Shard::WHOLE, checkpoint: None, has_helpers: false };
     let drive: Driver = &|engine, walk, spans, gatherer| engine.run(&walk, spans, gatherer);
     let mut session = Session {
@@ -135,8 +141,11 @@ fn solve(
         has_started: true,
     };
     let mut outcome = session.search(model, None, 0)?;
-    ensure!(outcome.is_complete(), Cancelled, "the search was cancelled");
-    Ok((outcome.state.kept.pop(), outcome.evaluated() as u64 / 4))
+    engine.stop.check()?;
+    Ok(match outcome.is_complete() {
+        true => Attempt::Finished(outcome.state.kept.pop(), outcome.evaluated() as u64 / 4),
+        false => Attempt::Unfinished,
+    })
 }
 
 impl Session<'_> {
@@ -212,13 +221,14 @@ impl Session<'_> {
                 relaxation,
                 engine,
                 allowance,
-                solve: &|model, pulse| solve(model, settings, engine, pulse),
+                solve: &|model, effort, pulse| solve(model, (settings, effort), engine, pulse),
             },
             &walk,
             spans,
             &mut gatherer,
         )?;
-        if !remaining.is_empty() {
+        if !remaining.is_empty() && walk.effort() < settings.most_effort {
+            walk.allow(settings.most_effort - walk.effort());
             remaining = (self.drive)(engine, &walk, remaining, &mut gatherer)?;
         }
         gatherer.save(&remaining)?;

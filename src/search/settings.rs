@@ -44,6 +44,8 @@ pub(crate) struct Settings {
     pub most_counted_bits: u64,
     /// The most bytes of matches in the checkpoint itself.
     pub most_recent: usize,
+    /// The walk's effort at which the search stops, finished or not.
+    pub most_effort: u64,
 }
 
 impl Default for Settings {
@@ -69,6 +71,7 @@ impl Default for Settings {
             scouting_delay: 200_000_000,
             most_counted_bits: 48,
             most_recent: 4 << 20,
+            most_effort: u64::MAX,
         }
     }
 }

@@ -1,12 +1,42 @@
 //! Where a search gets its columns.
 
 use crate::error::{Result, error};
-use crate::number::Decimal;
+use crate::number::{Decimal, Value};
 use crate::text::{loose, quoted};
 use std::borrow::Cow;
 
 pub(crate) const MAX_ROWS: usize = 1_000_000;
 pub(crate) const MAX_MATRIX_ROWS: usize = 2_000;
+
+/// Cells that are read alike: a column or a matrix.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Numbers {
+    pub cells: Vec<Decimal>,
+    /// What each is to be divided by. It is 1 but for durations, since a third of an hour is no decimal.
+    pub divisor: u32,
+}
+
+impl From<Vec<Decimal>> for Numbers {
+    fn from(cells: Vec<Decimal>) -> Self {
+        Self { cells, divisor: 1 }
+    }
+}
+
+impl Numbers {
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        let divided = |value: Value| value.over(Value::whole(self.divisor));
+        self.cells.iter().map(move |cell| match self.divisor {
+            1 => cell.to_value(),
+            _ => divided(cell.to_value()),
+        })
+    }
+}
+
+pub(crate) struct Column {
+    /// As the table spells it.
+    pub name: String,
+    pub numbers: Numbers,
+}
 
 /// Gives a search the columns that its expressions name. A file's cells are only read as numbers
 /// when they are asked for.
@@ -25,8 +55,14 @@ pub(crate) trait Source: Send + Sync {
     /// What the reading has had to guess since the last call.
     fn take_warnings(&self) -> Vec<String>;
 
-    /// A column's own spelling of its name, and its values in these rows.
-    fn numbers(&self, name: &str, rows: &[u32]) -> Result<(String, Vec<Decimal>)>;
+    /// How a message names a row.
+    fn place(&self, row: usize) -> String;
+
+    /// A column's numbers in these rows.
+    fn numbers(&self, name: &str, rows: &[u32]) -> Result<Column>;
+
+    /// A row whose cell a workbook shows with fewer decimal places than it has, and how many it shows.
+    fn shown_rounded(&self, name: &str) -> Option<(usize, usize)>;
 
     /// A column's cells as text.
     fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>>;
@@ -35,7 +71,7 @@ pub(crate) trait Source: Send + Sync {
     fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>>;
 
     /// A square matrix, row by row.
-    fn matrix(&self, name: &str) -> Result<&[Decimal]>;
+    fn matrix(&self, name: &str) -> Result<&Numbers>;
 }
 
 /// The indices of the headers that `name` means: those spelt so, or else those that differ from it

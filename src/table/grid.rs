@@ -130,6 +130,17 @@ impl Grid {
         Ok(grid)
     }
 
+    pub fn truncate(&mut self, height: usize) {
+        self.rows.truncate(height);
+    }
+
+    /// Whether a row has the same cells as another, whatever their case.
+    pub fn repeats(&self, row: usize, other: usize) -> bool {
+        let is_same =
+            |column| self.cell(row, column).eq_ignore_ascii_case(self.cell(other, column));
+        (0..self.len(row).max(self.len(other))).all(is_same)
+    }
+
     pub fn height(&self) -> usize {
         self.rows.len()
     }

@@ -1,8 +1,8 @@
 //! Finds a table's header, and checks that its rows line up under it.
 
-use super::Options;
 use super::grid::{Grid, SAMPLE};
-use super::numbers::{is_number, plain};
+use super::numbers::{is_amount, is_currency, is_missing, is_number, plain};
+use super::{Options, Totals};
 use crate::error::{Result, ensure, error};
 use crate::text::loose;
 use std::cmp::Reverse;
@@ -68,6 +68,15 @@ pub(super) fn read(
         }
         None => find_header(&grid, wanted).ok_or_else(|| error!(Invalid, "the file is empty"))?.0,
     };
+    if let Some((end, next)) =
+        second_table(&grid, header).filter(|_| options.totals != Some(Totals::Keep))
+    {
+        let line = grid.line(next);
+        warn(format!(
+            "a second table starts at line {line}, and is left out; --header-line {line} reads that one, and --totals keep takes its rows as items"
+        ));
+        grid.truncate(end);
+    }
     let (rows, len) = (header + 1..grid.height(), grid.len(header));
     let has_row_names = rows.clone().all(|row| grid.len(row) == len + 1)
         && rows.clone().any(|row| grid.width(row) > len);
@@ -96,6 +105,24 @@ pub(super) fn read(
     check(&grid, header, is_settled, warn).map(|()| (grid, header))
 }
 
+/// Where the table under `header` ends, and the header of another, if there is one: a row of words
+/// between rows with numbers, after a blank line and perhaps a title.
+fn second_table(grid: &Grid, header: usize) -> Option<(usize, usize)> {
+    let has_number = |row: usize| row < grid.height() && grid.cells(row).any(is_number);
+    let is_word = |cell: &str| {
+        cell.is_empty() || !(is_missing(cell) || is_amount(cell) || cell.contains(':'))
+    };
+    let gaps = (header + 2..grid.height()).filter(|&row| grid.line(row) > grid.line(row - 1) + 1);
+    gaps.filter(|&row| has_number(row - 1)).find_map(|end| {
+        let next = (end..grid.height()).take(4).find(|&row| grid.filled(row) > 1)?;
+        let is_full = grid.filled(next) == grid.width(next) && has_number(next + 1);
+        let is_as_wide =
+            (next + 1..grid.height()).take(2).all(|row| grid.width(row) <= grid.width(next));
+        (is_full && is_as_wide && grid.cells(next).all(is_word) && !grid.repeats(next, header))
+            .then_some((end, next))
+    })
+}
+
 /// Whether two cells may be one number, cut at a comma that was not in quotes.
 fn is_cut_number(before: &str, after: &str) -> bool {
     is_number(before)
@@ -122,7 +149,8 @@ fn check(grid: &Grid, header: usize, is_settled: bool, warn: &dyn Fn(String)) ->
         );
     }
     let is_odd = |&row: &usize| {
-        grid.width(row) > named
+        let last = named.saturating_sub(1);
+        grid.width(row) > named + usize::from(is_currency(grid.cell(row, last)))
             || grid.len(row) < named
             || grid.len(row) > len.max(grid.len(header + 1))
     };

@@ -1,14 +1,24 @@
 //! The matrix file: bare numbers in the items' order, or with the items' names in any order.
 
+use super::cells::Cells;
+use super::durations;
 use super::grid::Grid;
-use super::numbers::{Cells, is_number};
+use super::numbers::is_amount;
 use super::{File, Options, Triangle};
 use crate::error::{Result, ensure, error};
-use crate::search::Decimal;
-use crate::search::source::MAX_MATRIX_ROWS;
+use crate::search::source::{MAX_MATRIX_ROWS, Numbers};
 use crate::text::loose;
 use crate::text::quoted;
 use std::collections::HashMap;
+
+fn is_number(cell: &str) -> bool {
+    let is_truth = || ["true", "false"].iter().any(|word| cell.eq_ignore_ascii_case(word));
+    // A label such as 1A has no space.
+    super::numbers::is_number(cell)
+        || (cell.contains(' ') && is_amount(cell))
+        || is_truth()
+        || durations::read(cell).is_some()
+}
 
 /// Reads the matrix of `n` items, in their order. `columns` are those of the items file, the one
 /// with their names first; the matrix may be labelled by any.
@@ -18,7 +28,7 @@ pub(super) fn read<'a>(
     columns: impl Iterator<Item = Vec<&'a str>> + Clone,
     options: &Options,
     warn: &dyn Fn(String),
-) -> Result<Vec<Decimal>> {
+) -> Result<Numbers> {
     ensure!(
         n <= MAX_MATRIX_ROWS,
         TooLarge,
@@ -29,7 +39,7 @@ pub(super) fn read<'a>(
         let numbers = grid.cells(last).filter(|cell| is_number(cell)).count();
         Some(((n..=n + 1).contains(&grid.width(last)) && numbers >= n, numbers))
     };
-    let grid = Grid::read(&file.text(options, warn)?, options, b"\t;,| ", score)?;
+    let grid = Grid::read(&file.text(options, warn)?.0, options, b"\t;,| ", score)?;
     let is_title = |row: usize| {
         grid.filled(row) < n.min(3)
             && !grid.cells(row).all(|cell| cell.is_empty() || is_number(cell))
@@ -40,6 +50,9 @@ pub(super) fn read<'a>(
             columns.into_iter().find_map(|names| by_names(&grid, first, &names)).ok_or(error)
         })?;
 
+    if corner == (first + 1, 1) && grid.len(first) > n && is_number(grid.cell(first, 0)) {
+        warn("the matrix has a row and a column more than there are items, and its first ones are read as labels; empty its first cell if they are".into());
+    }
     let written = |k: usize| (down[k / n], along[k % n]);
     let is_empty = |(row, column): (usize, usize)| grid.cell(row, column).is_empty();
     let pairs = || (0..n * n).filter(|k| k / n < k % n).map(|k| (k, k % n * n + k / n));

@@ -13,7 +13,10 @@
 //! ```
 
 // A file or a `workbook` becomes `text`, then a `grid` of cells, then a `matrix` or a `sheet` of items,
-// with its `layout`, `totals` and `labels`. A column's cells become `numbers` only when a search asks for them.
+// with its `layout`, `totals` and `labels`. A column's `cells` become `numbers`, with their `units`, or
+// `durations`, only when a search asks for them.
+mod cells;
+mod durations;
 mod grid;
 mod labels;
 mod layout;
@@ -23,9 +26,10 @@ mod options;
 mod sheet;
 mod text;
 mod totals;
+mod units;
 mod workbook;
 
-pub use options::{LastRow, Mark, Options, Totals, Triangle, Which};
+pub use options::{Hidden, LastRow, Mark, Merged, Options, TimeUnit, Totals, Triangle, Which};
 pub use sheet::Table;
 pub use text::File;
 

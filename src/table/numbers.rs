@@ -1,9 +1,11 @@
-//! From cells to numbers.
+//! One cell as a number.
 
-use super::{Mark, Options};
-use crate::error::{Error, Result, error};
+use super::Mark;
+use super::units::without_unit;
+use super::workbook::UNSAVED;
+use crate::error::Result;
 use crate::search::Decimal;
-use crate::text::{is_invisible, quoted};
+use crate::text::is_invisible;
 
 const CURRENCIES: [&str; 38] = [
     "US$", "CA$", "AU$", "HK$", "NZ$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₩", "₽",
@@ -16,35 +18,33 @@ const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{201
 
 /// What people write for a missing number.
 pub(super) fn is_missing(cell: &str) -> bool {
-    ["", "-", "\u{2013}", "\u{2014}", "?", "na", "n/a", "#n/a", "nan", "null", "none"]
-        .iter()
-        .any(|word| cell.eq_ignore_ascii_case(word))
+    [
+        "", "-", "--", "---", "\u{2013}", "\u{2014}", "?", "na", "n/a", "n.a.", "#n/a", "nan",
+        "null", "none", UNSAVED,
+    ]
+    .iter()
+    .any(|word| cell.eq_ignore_ascii_case(word))
 }
 
-fn has_mark(cell: &str) -> bool {
+pub(super) fn has_mark(cell: &str) -> bool {
     cell.bytes().any(|byte| byte == b'.' || byte == b',')
 }
 
-/// A cell without a bank's CR or DR, and whether that was CR.
-fn without_side(cell: &str) -> (&str, Option<bool>) {
-    let strip = |(mark, is_credit): (&str, bool)| {
-        Some((cell.strip_suffix(mark).or(cell.strip_prefix(mark))?, Some(is_credit)))
-    };
-    let marks =
-        [("CR", true), ("Cr", true), ("cr", true), ("DR", false), ("Dr", false), ("dr", false)];
-    marks.into_iter().find_map(strip).filter(|found| is_number(found.0)).unwrap_or((cell, None))
+/// Whether a cell is the sign or the code of a currency.
+pub(super) fn is_currency(cell: &str) -> bool {
+    CURRENCIES.contains(&cell) || (cell.len() == 3 && cell.bytes().all(|b| b.is_ascii_uppercase()))
 }
 
 /// A cell without what surrounds its digits.
-struct Parts<'a> {
+pub(super) struct Parts<'a> {
     digits: &'a str,
-    negative: bool,
+    pub negative: bool,
     /// A currency, "%" or nothing.
-    unit: &'static str,
+    pub unit: &'static str,
 }
 
 impl<'a> Parts<'a> {
-    fn new(cell: &'a str) -> Self {
+    pub fn new(cell: &'a str) -> Self {
         // Spreadsheets guard a number that is stored as text with ' or ="…".
         let guarded = cell
             .strip_prefix("=\"")
@@ -112,7 +112,7 @@ impl<'a> Parts<'a> {
     }
 
     /// Under the point, and under the comma.
-    fn readings(&self) -> [Option<Result<Decimal>>; 2] {
+    pub fn readings(&self) -> [Option<Result<Decimal>>; 2] {
         let point = self.read(Mark::Point);
         let comma = if has_mark(self.digits) { self.read(Mark::Comma) } else { point.clone() };
         [point, comma]
@@ -143,147 +143,17 @@ pub(super) fn is_number(cell: &str) -> bool {
     plain(cell).is_some() || Parts::new(cell).readings().iter().any(Option::is_some)
 }
 
+/// Whether a cell is a number, perhaps with a unit.
+pub(super) fn is_amount(cell: &str) -> bool {
+    is_number(without_unit(cell).0)
+}
+
 /// The only decimal mark with which this cell is a number.
 pub(super) fn mark_shown(cell: &str) -> Option<Mark> {
-    match has_mark(cell).then(|| Parts::new(without_side(cell).0).readings())? {
+    match has_mark(cell).then(|| Parts::new(without_unit(cell).0).readings())? {
         [Some(_), None] => Some(Mark::Point),
         [None, Some(_)] => Some(Mark::Comma),
         _ => None,
-    }
-}
-
-/// Cells that are to be read alike: a column, or a whole matrix.
-pub(super) struct Cells<'a> {
-    pub len: usize,
-    pub cell: &'a dyn Fn(usize) -> &'a str,
-    pub place: &'a dyn Fn(usize) -> String,
-    /// The decimal mark that the rest of the file shows.
-    pub mark_elsewhere: &'a dyn Fn() -> Option<Mark>,
-    /// Whether a cell's row looks like a heading or a footer.
-    pub is_remark: &'a dyn Fn(usize) -> bool,
-    pub delimiter: u8,
-}
-
-impl Cells<'_> {
-    fn about(&self, index: usize, what: &str) -> String {
-        format!("{}: {} {what}", (self.place)(index), quoted((self.cell)(index)))
-    }
-
-    fn refuse(&self, index: usize, what: &str) -> Error {
-        error!(Invalid, "{}", self.about(index, what))
-    }
-
-    fn refuse_empty(&self, index: usize) -> Error {
-        let what = match (self.cell)(index) {
-            "" => "the cell is empty".to_owned(),
-            cell => format!("{} is not a number", quoted(cell)),
-        };
-        let other = if (self.is_remark)(index) {
-            "if the row is a heading or a footer, --totals drop leaves it out; if not, "
-        } else {
-            ""
-        };
-        error!(Invalid, "{}: {what}; {other}--empty-as 0 reads it as zero", (self.place)(index))
-    }
-
-    /// The mark for a cell such as 1,234 or 1.234 when none of these cells shows one.
-    fn settle(&self, index: usize, warn: &dyn Fn(String)) -> Result<Mark> {
-        const FLAG: &str = "say which with --decimal point or --decimal comma";
-        let has_point = (self.cell)(index).contains('.');
-        match ((self.mark_elsewhere)(), has_point) {
-            (None, false) => {
-                return Err(self.refuse(
-                    index,
-                    &format!("could have a thousands separator or a decimal comma; {FLAG}"),
-                ));
-            }
-            (None, true)
-                if self.delimiter == b';'
-                    || !matches!(Parts::new((self.cell)(index)).unit, "" | "%") =>
-            {
-                warn(self.about(
-                    index,
-                    &format!(
-                        "is read with a decimal point, but could have a thousands separator; {FLAG}"
-                    ),
-                ))
-            }
-            (Some(Mark::Comma), true) => {
-                warn(self.about(
-                    index,
-                    &format!(
-                        "is read as thousands, since other columns have decimal commas; {FLAG}"
-                    ),
-                ));
-                return Ok(Mark::Comma);
-            }
-            (mark, _) => return Ok(mark.unwrap_or(Mark::Point)),
-        }
-        Ok(Mark::Point)
-    }
-
-    pub fn read(&self, options: &Options, warn: &dyn Fn(String)) -> Result<Vec<Decimal>> {
-        let shown = (0..self.len).find_map(|index| Some((mark_shown((self.cell)(index))?, index)));
-        let (mut mark, mut unit) = (options.decimal.or(shown.map(|(mark, _)| mark)), None);
-        let mut warned = false;
-        let mut read = |index: usize| {
-            let cell = (self.cell)(index);
-            if let Some(number) = plain(cell)
-                && (mark == Some(Mark::Point) || !has_mark(cell))
-                && unit != Some("%")
-            {
-                unit = unit.or((number.mantissa != 0).then_some(""));
-                return Ok(number);
-            }
-            let (cell, side) = without_side(cell);
-            if is_missing(cell) {
-                return options.empty_as.ok_or_else(|| self.refuse_empty(index));
-            } else if let Some(truth) =
-                ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word))
-            {
-                return Ok(truth.into());
-            }
-            let mut parts = Parts::new(cell);
-            if let Some(is_credit) = side {
-                let unsaid = || {
-                    self.refuse(index, "is a credit or a debit; say which sign CR has with --credit negative or --credit positive")
-                };
-                parts.negative ^= is_credit == options.credit_is_negative.ok_or_else(unsaid)?;
-            }
-            let [point, comma] = parts.readings();
-            if point.is_none() && comma.is_none() {
-                return Err(self.refuse(index, "is not a number"));
-            }
-            if mark.is_none() && point != comma {
-                mark = Some(self.settle(index, warn)?);
-            }
-            let Some(number) = (if mark == Some(Mark::Comma) { comma } else { point }) else {
-                let other = shown
-                    .filter(|_| options.decimal.is_none())
-                    .map(|(_, other)| self.about(other, "has"));
-                return Err(self.refuse(
-                    index,
-                    &format!(
-                        "has another decimal mark than {}",
-                        other.as_deref().unwrap_or("--decimal gives")
-                    ),
-                ));
-            };
-            let number =
-                number.map_err(|_| error!(TooLarge, "{}", self.about(index, &Decimal::limit())))?;
-            if number.mantissa != 0 {
-                let first = *unit.get_or_insert(parts.unit);
-                let mixed = first != parts.unit
-                    && ([first, parts.unit].contains(&"%") || ![first, parts.unit].contains(&""));
-                if mixed && !std::mem::replace(&mut warned, true) {
-                    warn(self.about(index, "has another unit than the cells before it; 5% is read as 0.05, and currencies are not converted"));
-                }
-            }
-            Ok(number)
-        };
-        let mut numbers = Vec::with_capacity(self.len);
-        (0..self.len).try_for_each(|index| read(index).map(|number| numbers.push(number)))?;
-        Ok(numbers)
     }
 }
 

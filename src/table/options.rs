@@ -37,6 +37,44 @@ pub struct Options {
     pub credit_is_negative: Option<bool>,
     /// What the empty half of a triangular matrix holds.
     pub triangle: Option<Triangle>,
+    /// The unit of the first field in `12:30`, and of the number that any duration is read as.
+    pub durations: Option<TimeUnit>,
+    /// What to do with the rows that a workbook hides. Without it, they are kept with a warning.
+    pub hidden: Option<Hidden>,
+    /// Whose a number is that a workbook merges down several rows. Without it, using one is an error.
+    pub merged: Option<Merged>,
+}
+
+/// A unit of time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimeUnit {
+    /// `1:30:00` is 1.5.
+    Hours,
+    /// `1:30:00` is 90.
+    Minutes,
+    /// `1:30:00` is 5,400.
+    Seconds,
+}
+
+/// What to do with the rows that a workbook hides, by a filter or by hand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hidden {
+    /// Take them as items.
+    Keep,
+    /// Leave them out.
+    Drop,
+}
+
+/// Whose a number is that a workbook merges down several rows. Merged text is always each row's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Merged {
+    /// Each row has it.
+    Each,
+    /// The first row has it, and the others have 0.
+    First,
 }
 
 /// A decimal mark.

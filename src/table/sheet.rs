@@ -1,12 +1,13 @@
 //! The items file, as the source of a search.
 
+use super::cells::Cells;
 use super::grid::Grid;
-use super::numbers::{Cells, is_missing, is_number, mark_shown};
-use super::{File, LastRow, Mark, Options, Which, layout, matrix};
+use super::numbers::{is_amount, is_currency, is_missing, is_number, mark_shown};
+use super::workbook::{MERGED, Rounded, UNSAVED, UNSAVED_ADVICE};
+use super::{File, Hidden, LastRow, Mark, Options, Which, layout, matrix};
 use crate::error::{Result, ensure, error};
-use crate::search::Decimal;
 use crate::search::Items;
-use crate::search::source::{Source, find};
+use crate::search::source::{Column, Numbers, Source, find};
 use crate::text::{loose, quoted, visible};
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -20,7 +21,8 @@ pub struct Table {
     pub(super) header: usize,
     pub(super) rows: Vec<usize>,
     pub(super) name_column: Option<usize>,
-    matrices: Vec<(String, Vec<Decimal>)>,
+    rounded: Rounded,
+    matrices: Vec<(String, Numbers)>,
     warnings: Mutex<Vec<String>>,
 }
 
@@ -45,8 +47,8 @@ impl Table {
                 .unwrap_or_else(PoisonError::into_inner)
                 .push(format!("{}: {warning}", file.name))
         };
-        let (grid, header) =
-            layout::read(&file.text(options, &warn)?, &file.settle(options), &wanted, &warn)?;
+        let (text, rounded) = file.text(options, &warn)?;
+        let (grid, header) = layout::read(&text, &file.settle(options), &wanted, &warn)?;
         let rows = (header + 1
             ..grid.height() - usize::from(options.last_row == Some(LastRow::Total)))
             .collect();
@@ -58,6 +60,7 @@ impl Table {
             header,
             rows,
             name_column: None,
+            rounded,
             matrices: vec![],
             warnings,
         };
@@ -83,7 +86,11 @@ impl Table {
             file,
             self.rows.len(),
             labels,
-            &file.settle(&Options { sheet: None, ..self.options.clone() }),
+            &file.settle(&Options {
+                sheet: None,
+                hidden: Some(Hidden::Keep),
+                ..self.options.clone()
+            }),
             &warn,
         )
         .map_err(|error| error.at(&file.name))?;
@@ -108,7 +115,7 @@ impl Table {
     }
 
     pub(super) fn cell(&self, row: usize, column: usize) -> &str {
-        self.grid.cell(self.rows[row], column)
+        self.grid.cell(self.rows[row], column).trim_start_matches(MERGED)
     }
 
     pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
@@ -144,6 +151,32 @@ impl Table {
         }
     }
 
+    /// Where a column's numbers are. Some reports put each currency under the header, and its amount
+    /// beside it under none.
+    fn amounts_beside(&self, column: usize) -> usize {
+        let all = |column, test: fn(&str) -> bool| {
+            self.cells(column).all(|cell| is_missing(cell) || test(cell))
+                && self.cells(column).any(test)
+        };
+        let is_bare =
+            |&other: &usize| self.grid.cell(self.header, other).is_empty() && all(other, is_amount);
+        let neighbours = [column + 1].into_iter().chain(column.checked_sub(1));
+        let Some(beside) = neighbours.filter(|_| all(column, is_currency)).find(is_bare) else {
+            return column;
+        };
+        let mut currencies = self.cells(column).enumerate().filter(|(_, cell)| !is_missing(cell));
+        if let Some((row, _)) =
+            currencies.next().and_then(|first| currencies.find(|other| other.1 != first.1))
+        {
+            let name = quoted(self.grid.cell(self.header, column));
+            self.warn(format!(
+                "{}, column {name}: the currency changes, and is not converted",
+                self.row_place(row)
+            ));
+        }
+        beside
+    }
+
     /// The decimal mark that the columns of numbers show, if they agree.
     fn mark_shown(&self) -> Option<Mark> {
         let numeric = (0..self.grid.width(self.header)).filter(|&column| !self.is_text(column));
@@ -156,10 +189,10 @@ impl Table {
         column: usize,
         rows: &[u32],
         warn: &dyn Fn(String),
-    ) -> Result<Vec<Decimal>> {
+    ) -> Result<Numbers> {
         let cells = Cells {
             len: rows.len(),
-            cell: &|index| self.cell(rows[index] as usize, column),
+            cell: &|index| self.grid.cell(self.rows[rows[index] as usize], column),
             place: &|index| {
                 format!(
                     "{}, column {}",
@@ -200,44 +233,40 @@ impl Source for Table {
     }
 
     fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
-        Ok(self
-            .cells(self.column(name).map_err(|error| error.at(&self.file))?)
-            .map(visible)
-            .collect())
+        let column = self.column(name).map_err(|error| error.at(&self.file))?;
+        if let Some(row) = self.cells(column).position(|cell| cell == UNSAVED) {
+            let (file, place) = (&self.file, self.row_place(row));
+            return Err(error!(
+                Invalid,
+                "{file}: {place}, column {}: {UNSAVED_ADVICE}",
+                quoted(name)
+            ));
+        }
+        Ok(self.cells(column).map(visible).collect())
     }
 
-    fn numbers(&self, name: &str, rows: &[u32]) -> Result<(String, Vec<Decimal>)> {
+    fn place(&self, row: usize) -> String {
+        format!("{}: {}", self.file, self.row_place(row))
+    }
+
+    fn numbers(&self, name: &str, rows: &[u32]) -> Result<Column> {
         let read = |column| {
-            Ok((
-                self.grid.cell(self.header, column).to_owned(),
-                self.read_column(column, rows, &|w| self.warn(w))?,
-            ))
+            let numbers = self.read_column(self.amounts_beside(column), rows, &|w| self.warn(w))?;
+            Ok(Column { name: self.grid.cell(self.header, column).to_owned(), numbers })
         };
         self.column(name).and_then(read).map_err(|error| error.at(&self.file))
     }
 
-    fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>> {
-        let column = self.column(name).map_err(|error| error.at(&self.file))?;
-        let (members, wanted): (Vec<bool>, _) = (
-            self.cells(column).map(|cell| visible(cell) == visible(text.trim())).collect(),
-            loose(text),
-        );
-        if let Some(row) = (0..self.rows.len())
-            .find(|&row| !members[row] && loose(self.cell(row, column)) == wanted)
-        {
-            let (place, cell) = (self.row_place(row), quoted(self.cell(row, column)));
-            self.warn(format!(
-                "{place}, column {}: {cell} is not counted as {}, since case and spacing matter",
-                quoted(name),
-                quoted(text)
-            ));
-        } else if !members.contains(&true) {
-            self.warn(format!("no row has {} in column {}", quoted(text), quoted(name)));
-        }
-        Ok(members)
+    fn shown_rounded(&self, name: &str) -> Option<(usize, usize)> {
+        let &(line, places) = self.rounded.get(&self.column(name).ok()?)?;
+        Some((self.rows.iter().position(|&row| self.grid.line(row) == line)?, places))
     }
 
-    fn matrix(&self, name: &str) -> Result<&[Decimal]> {
+    fn has_text(&self, name: &str, text: &str) -> Result<Vec<bool>> {
+        Ok(self.texts(name)?.into_iter().map(|cell| cell == visible(text.trim())).collect())
+    }
+
+    fn matrix(&self, name: &str) -> Result<&Numbers> {
         ensure!(
             !self.matrices.is_empty(),
             Invalid,

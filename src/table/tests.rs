@@ -14,7 +14,7 @@ fn read(bytes: impl AsRef<[u8]>, options: &Options) -> Result<(Vec<String>, Vec<
     let table = Table::new(&file, &Options { columns: vec!["price".into()], ..options.clone() })?;
     Ok((
         table.labels().unwrap_or(table.names()),
-        table.numbers("price", &Vec::from_iter(0..table.rows() as u32))?.1,
+        table.numbers("price", &Vec::from_iter(0..table.rows() as u32))?.numbers.cells,
         table.take_warnings().concat(),
     ))
 }
@@ -183,7 +183,7 @@ fn matrix(bytes: impl AsRef<[u8]>) -> Result<Vec<Decimal>> {
     let (items, options) = (file("id,n\n7,a\n9,b\n"), Options::default());
     let mut table = Table::new(&items, &options)?;
     table.add_matrix("m", &file(bytes))?;
-    Ok(table.matrix("m")?.to_vec())
+    Ok(table.matrix("m")?.cells.clone())
 }
 
 #[test]
@@ -228,7 +228,7 @@ fn a_triangular_matrix_needs_its_flag() {
             Table::new(&file("n\na\nb\n"), &Options { triangle, ..Options::default() })?;
         table
             .add_matrix("m", &file(",a,b\na,4,\nb,3,5\n"))
-            .and_then(|()| Ok(table.matrix("m")?.to_vec()))
+            .and_then(|()| Ok(table.matrix("m")?.cells.clone()))
     };
     assert!(read(None).unwrap_err().to_string().contains("--triangle mirror"));
     assert_eq!(
@@ -250,7 +250,7 @@ fn code_pages_accents_and_missing_headers_are_read() {
     let bare = file("a,1.5\nb,2\n");
     assert!(Table::new(&bare, &none()).unwrap().take_warnings()[0].contains("--no-header"));
     let table = Table::new(&bare, &Options { no_header: true, ..none() }).unwrap();
-    assert_eq!(table.numbers("B", &[0, 1]).unwrap().1, decimals("1.5 2"));
+    assert_eq!(table.numbers("B", &[0, 1]).unwrap().numbers.cells, decimals("1.5 2"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! From a path to text.
 
 use super::Options;
+use super::workbook::Rounded;
 use crate::error::{Result, ensure, error};
 use crate::escape::printable;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
@@ -89,11 +90,16 @@ impl File {
         }
     }
 
-    pub(super) fn text(&self, options: &Options, warn: &dyn Fn(String)) -> Result<Cow<'_, str>> {
+    /// Its text; and if it is a workbook, the cells that it shows rounded.
+    pub(super) fn text(
+        &self,
+        options: &Options,
+        warn: &dyn Fn(String),
+    ) -> Result<(Cow<'_, str>, Rounded)> {
         let bytes = &self.bytes[..];
         if WORKBOOKS.iter().any(|start| bytes.starts_with(start)) {
-            return super::workbook::to_csv(bytes, options.sheet.as_deref(), MAX_BYTES, warn)
-                .map(Cow::Owned);
+            return super::workbook::to_csv(bytes, options, MAX_BYTES, warn)
+                .map(|(text, rounded)| (text.into(), rounded));
         }
         ensure!(options.sheet.is_none(), Invalid, "--sheet is for workbooks, and this is not one");
         let named = |name: &String| {
@@ -134,6 +140,6 @@ impl File {
             Invalid,
             "the file is not text in UTF-8, UTF-16 or Windows-1252"
         );
-        Ok(text)
+        Ok((text, Rounded::new()))
     }
 }

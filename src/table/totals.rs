@@ -1,6 +1,6 @@
 //! Tells a report's totals, subtotals, headings and footers from its items.
 
-use super::numbers::is_number;
+use super::numbers::{is_amount, is_number};
 use super::{Table, Totals};
 use crate::error::{Result, error};
 use crate::number::Decimal;
@@ -9,8 +9,37 @@ use num_bigint::BigInt;
 
 const TOTALS: [&str; 8] =
     ["total", "totals", "sum", "subtotal", "summe", "gesamt", "totaal", "totale"];
+const BALANCES: [&str; 12] = [
+    "balance",
+    "bal",
+    "forward",
+    "fwd",
+    "saldo",
+    "solde",
+    "kontostand",
+    "anfangssaldo",
+    "endsaldo",
+    "schlusssaldo",
+    "beginsaldo",
+    "eindsaldo",
+];
+/// The other words of a label such as "Grand total" or "Balance brought forward".
+const QUALIFIERS: &str = "grand sub net account all overall opening closing beginning starting \
+    ending initial final previous current available ledger statement brought carried b c f d as of \
+    at on the end start day month alter neuer am inicial anterior ancien nouveau au jan feb mar apr \
+    may jun jul aug sep oct nov dec january february march april june july august september october \
+    november december";
 const FLAG: &str =
-    "--totals drop leaves out totals, headings and footers, and --totals keep keeps them";
+    "--totals drop leaves out totals, balances, headings and footers, and --totals keep keeps them";
+
+/// Whether a cell has one of these words, and no other but qualifiers.
+fn is_label(cell: &str, keys: &[&str]) -> bool {
+    let words = || cell.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+    let is_key = |word: &str| keys.iter().any(|key| word.eq_ignore_ascii_case(key));
+    let qualifies =
+        |word: &str| QUALIFIERS.split(' ').any(|other| word.eq_ignore_ascii_case(other));
+    words().all(|word| is_key(word) || qualifies(word)) && words().any(is_key)
+}
 
 /// A column in use, as whole numbers. A cell that is no number is `None`.
 type Amounts = (usize, Vec<Option<BigInt>>);
@@ -24,19 +53,56 @@ impl Table {
         words.any(|word| TOTALS.iter().any(|total| word.eq_ignore_ascii_case(total)))
     }
 
-    /// Whether a row is one cell of text, as a heading or a footer is.
+    fn is_labelled(&self, row: usize, keys: &[&str]) -> bool {
+        let may_be = |cell: &&str| cell.len() >= 3 && cell.starts_with(char::is_alphabetic);
+        self.grid.cells(self.rows[row]).filter(may_be).any(|cell| is_label(cell, keys))
+    }
+
+    /// Whether a row is one cell of text, as a heading or a footer is, or is the header again.
     pub(super) fn is_remark(&self, row: usize) -> bool {
-        self.grid.filled(self.rows[row]) <= 1
-            && self.grid.width(self.header) > 1
-            && !self.grid.cells(self.rows[row]).any(is_number)
+        let row = self.rows[row];
+        let is_lone = self.grid.filled(row) <= 1 && self.grid.width(self.header) > 1;
+        (is_lone && !self.grid.cells(row).any(is_number)) || self.grid.repeats(row, self.header)
+    }
+
+    /// The rows that are called totals and add up the two or more just before them, when the others
+    /// that are called so count as items; and the rows that those totals cover.
+    fn totals_among_items(
+        &self,
+        called: &[usize],
+        (_, amounts): &Amounts,
+    ) -> (Vec<usize>, Vec<usize>) {
+        let (mut totals, mut covered, mut open) = (Vec::new(), Vec::new(), Vec::new());
+        // Each sum of the first few open rows, and how many they are.
+        let (mut sum, mut firsts) = (BigInt::ZERO, std::collections::HashMap::new());
+        for (row, amount) in
+            amounts.iter().enumerate().filter_map(|(row, each)| Some((row, each.as_ref()?)))
+        {
+            let may_be = called.binary_search(&row).is_ok() && *amount != BigInt::ZERO;
+            match may_be.then(|| firsts.get(&(&sum - amount))).flatten() {
+                Some(&first) if first + 2 <= open.len() => {
+                    totals.push(row);
+                    covered.extend(
+                        open[first..].iter().filter(|row| called.binary_search(row).is_ok()),
+                    );
+                }
+                _ => {
+                    firsts.entry(sum.clone()).or_insert(open.len());
+                    sum += amount;
+                    open.push(row);
+                }
+            }
+        }
+        (totals, covered)
     }
 
     fn amounts(&self, column: usize) -> Option<Amounts> {
-        let rows = Vec::from_iter(
-            (0..self.rows.len() as u32).filter(|&row| is_number(self.cell(row as usize, column))),
-        );
+        let rows = Vec::from_iter((0..self.rows.len() as u32).filter(|&row| {
+            is_amount(self.cell(row as usize, column))
+                || super::durations::read(self.cell(row as usize, column)).is_some()
+        }));
         let (values, mut amounts) =
-            (self.read_column(column, &rows, &|_| {}).ok()?, vec![None; self.rows.len()]);
+            (self.read_column(column, &rows, &|_| {}).ok()?.cells, vec![None; self.rows.len()]);
         let (exponent, _) = Decimal::common_unit(&values);
         rows.iter()
             .zip(values)
@@ -97,12 +163,18 @@ impl Table {
             (others != BigInt::ZERO && amounts[len - 1] == Some(others))
                 .then_some((len - 1, *column))
         };
+        // Items whose names only look like totals, such as a fund's.
+        let mut items = Vec::new();
         let sure = |amounts: Amounts| {
             if called.is_empty() {
-                Vec::from_iter(is_whole(&amounts))
-            } else {
-                self.sure_totals(&called, &amounts)
+                return Vec::from_iter(is_whole(&amounts));
             }
+            let (mut sure, (others, covered)) =
+                (self.sure_totals(&called, &amounts), self.totals_among_items(&called, &amounts));
+            sure.extend(others.into_iter().map(|row| (row, amounts.0)));
+            items.extend(covered);
+            sure.sort_unstable();
+            sure
         };
         // A total is at least as long as a typical item, so the first few columns will show it.
         let sure = columns
@@ -121,7 +193,10 @@ impl Table {
             };
             let is_total = |row: usize| {
                 (sure.iter().any(|total| total.0 == row) && (is_unnamed || !called.is_empty()))
-                    || (called.binary_search(&row).is_ok() && starts_so(row))
+                    || (called.binary_search(&row).is_ok()
+                        && (self.is_labelled(row, &TOTALS)
+                            || (starts_so(row) && !items.contains(&row))))
+                    || self.is_labelled(row, &BALANCES)
             };
             let (dropped, kept): (Vec<_>, Vec<_>) =
                 (0..len).partition(|&row| self.is_remark(row) || is_total(row));
@@ -167,8 +242,14 @@ impl Table {
             }
             _ => {}
         }
-        if let Some(row) =
-            (0..len).find(|&row| self.options.empty_as.is_some() && self.is_remark(row))
+        let balances = (0..len).filter(|&row| self.is_labelled(row, &BALANCES));
+        let places = Vec::from_iter(balances.take(4).map(|row| self.row_place(row)));
+        if !places.is_empty() {
+            self.warn(format!("{}: a balance is read as an item; {FLAG}", places.join(" and ")));
+        }
+        let repeats = |row: usize| self.grid.repeats(self.rows[row], self.header);
+        if let Some(row) = (0..len)
+            .find(|&row| repeats(row) || self.options.empty_as.is_some() && self.is_remark(row))
         {
             self.warn(format!(
                 "{} may be a heading or a footer, but is read as an item; {FLAG}",

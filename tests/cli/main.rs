@@ -3,6 +3,7 @@
 mod docs;
 mod everyday;
 mod experiments;
+mod files;
 mod long_runs;
 #[cfg(feature = "mpi")]
 mod mpi;

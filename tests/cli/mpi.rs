@@ -37,6 +37,20 @@ fn tallies_fronts_and_varied_results_are_shared_too() {
 }
 
 #[test]
+fn ranks_that_prune_share_their_bounds_and_give_the_same_answer() {
+    let desk = Desk::new();
+    for flags in [
+        "--choose 9 --where 'electors % 7 == 3' --where 'population <= 60000000' --maximize 'electors^2 / population' --top 30",
+        "--choose 9 --where 'electors^2 / population >= 0.00024' --where 'electors >= 40' --count",
+        "--choose 7 --where 'electors * population >= 25000000000' --all",
+        "--where 'electors >= 270' --minimize population --top 3000",
+    ] {
+        let search = format!("search examples/us-states.csv {flags} --memory 0");
+        assert!(succeeded(&search, mpirun(&desk, 3, &search)) == desk.ok(&search), "{search}");
+    }
+}
+
+#[test]
 fn a_stopped_run_resumes_on_another_number_of_ranks() {
     let desk = Desk::new();
     let search = "search examples/us-states.csv --choose 14 --where 'electors >= 270' --count";

@@ -65,7 +65,7 @@ pub(super) enum Command {
     },
     /// Print objects drawn uniformly, with replacement
     #[command(
-        after_help = "Example:\n  enumerant sample tary-trees --arity 2 --nodes 50 --as newick --limit 5 --seed 1"
+        after_help = "Example:\n  enumerant sample tary-trees --arity 2 --nodes 50 \\\n      --as newick --limit 5 --seed 1"
     )]
     Sample {
         /// The number of draws

@@ -18,17 +18,27 @@ A selection takes x units of each row. In an expression:
                              product, min, max, distinct and total
   sum(pts where team = 'A')  the same, over the rows that meet a condition
   quad(cov)                  the sum of x_i x_j cov_ij, for --matrix cov=FILE
-  + - * / ^ ( ) sqrt abs ln exp min max if
+  + - * / % ^ ( ) sqrt abs ln exp floor ceil round min max if
 A test compares with <= < >= > == !=, and joins with and, or and not:
   1900 <= weight <= 2000     count() <= 3 per team     fills(pos, 'GK, DF/MF, *')
 
 Examples:
-  enumerant search states.csv --choose 12 --where \"electors >= 270\" --minimize population --top 3
+  enumerant search states.csv --choose 12 --where \"electors >= 270\" \\
+      --minimize population --top 3
   enumerant search invoices.csv --where \"amount == 1234.56\" --all
-  enumerant search stocks.csv --matrix cov=cov.csv --choose 10 --max-each 10 --minimize \"quad(cov)\"";
+  enumerant search stocks.csv --matrix cov=cov.csv --choose 10 \\
+      --max-each 10 --minimize \"quad(cov)\"";
 
-const DATES: &[(&str, bool, &str)] =
-    &[("day-first", true, "2 March"), ("month-first", false, "February 3")];
+/// Whether the day is first, unless the year is.
+const DATES: &[(&str, Option<bool>, &str)] = &[
+    ("day-first", Some(true), "2 March 2026"),
+    ("month-first", Some(false), "February 3, 2026"),
+    ("year-first", None, "2002, March 26"),
+];
+const MATCHING: &[(&str, bool, &str)] = &[
+    ("exact", false, "Ajax and AJAX are two values"),
+    ("loose", true, "Case, spacing and leading zeros do not matter"),
+];
 
 #[derive(clap::Args)]
 #[command(after_help = HELP, group = ArgGroup::new("goal").required(true).multiple(true))]
@@ -54,9 +64,12 @@ pub(in crate::cli) struct SearchArgs {
     /// Leave out the rows that fail this condition
     #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
     only: Vec<String>,
-    /// What 02/03/2026 means [default: found from the column]
+    /// What 02/03/26 means [default: found from the column]
     #[arg(long, value_name = "ORDER", value_parser = one_of(DATES), help_heading = "Reading files")]
-    dates: Option<bool>,
+    dates: Option<std::option::Option<bool>>,
+    /// How texts are compared and grouped [default: exactly, with a warning where it matters]
+    #[arg(long = "match", value_name = "HOW", value_parser = one_of(MATCHING), help_heading = "Reading files")]
+    loose: Option<bool>,
 
     /// Find the selections with the greatest value
     #[arg(long, value_name = "EXPR", group = "goal", allow_hyphen_values = true)]
@@ -182,7 +195,12 @@ impl SearchArgs {
         let search = self.checkpoint.iter().map(checkpoint).fold(search, Search::checkpoint);
         let search = self.memory.into_iter().fold(search, Search::memory);
         let search = self.max_shared.into_iter().fold(search, Search::max_shared);
-        let search = self.dates.into_iter().fold(search, Search::day_first);
+        let search = match self.dates {
+            Some(Some(day_first)) => search.day_first(day_first),
+            Some(None) => search.year_first(),
+            None => search,
+        };
+        let search = self.loose.into_iter().fold(search, Search::match_loosely);
         let search = self.only.iter().fold(search, |search, condition| search.only(condition));
         self.tests.iter().fold(search, |search, test| search.test(test))
     }

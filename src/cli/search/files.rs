@@ -4,7 +4,9 @@ use crate::cli::args::one_of;
 use crate::cli::failure::warn;
 use enumerant::Result;
 use enumerant::search::{Decimal, Items};
-use enumerant::table::{File, LastRow, Mark, Options, Table, Totals, Triangle, Which};
+use enumerant::table::{
+    File, Hidden, LastRow, Mark, Merged, Options, Table, TimeUnit, Totals, Triangle, Which,
+};
 use std::path::{Path, PathBuf};
 
 const MARKS: &[(&str, Mark, &str)] =
@@ -25,6 +27,18 @@ const CREDITS: &[(&str, bool, &str)] = &[
 const TRIANGLES: &[(&str, Triangle, &str)] = &[
     ("mirror", Triangle::Mirror, "As for a covariance"),
     ("zeros", Triangle::Zeros, "As for a QUBO"),
+];
+
+const TIME_UNITS: &[(&str, TimeUnit, &str)] = &[
+    ("hours", TimeUnit::Hours, "1:30 and 1:30:00 are 1.5"),
+    ("minutes", TimeUnit::Minutes, "1:30 is 1.5, and 1:30:00 is 90"),
+    ("seconds", TimeUnit::Seconds, "1:30:00 is 5400"),
+];
+const HIDDEN: &[(&str, Hidden, &str)] =
+    &[("keep", Hidden::Keep, "They are items"), ("drop", Hidden::Drop, "Leave them out")];
+const MERGED: &[(&str, Merged, &str)] = &[
+    ("each", Merged::Each, "Each row's"),
+    ("first", Merged::First, "The first row's; the others have 0"),
 ];
 
 #[derive(clap::Args)]
@@ -60,7 +74,7 @@ pub struct Reading {
     /// The sheet of a workbook of items [default: the first]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
-    /// What to do with totals, headings and footers [default: stop or warn]
+    /// What to do with totals, balances, headings and footers [default: stop or warn]
     #[arg(long, value_name = "WHAT", value_parser = one_of(TOTALS))]
     totals: Option<Totals>,
     /// The sign of an amount marked CR [default: it is an error]
@@ -69,6 +83,15 @@ pub struct Reading {
     /// What the empty half of a triangular matrix holds [default: it is an error]
     #[arg(long, value_name = "WHAT", value_parser = one_of(TRIANGLES))]
     triangle: Option<Triangle>,
+    /// The unit of durations, and of the first field in 12:30 [default: seconds; 12:30 is an error]
+    #[arg(long, value_name = "UNIT", value_parser = one_of(TIME_UNITS))]
+    durations: Option<TimeUnit>,
+    /// What to do with the rows that a workbook hides [default: keep them, and warn]
+    #[arg(long, value_name = "WHAT", value_parser = one_of(HIDDEN))]
+    hidden: Option<Hidden>,
+    /// Whose a number is that is merged down several rows [default: it is an error]
+    #[arg(long, value_name = "WHOSE", value_parser = one_of(MERGED))]
+    merged: Option<Merged>,
     /// The column that names the items [default: the first that tells them apart]
     #[arg(long, value_name = "COLUMN")]
     name: Option<String>,
@@ -111,6 +134,8 @@ impl Reading {
         (options.encoding, options.sheet) = (self.encoding.clone(), self.sheet.clone());
         (options.totals, options.triangle) = (self.totals, self.triangle);
         options.credit_is_negative = self.credit;
+        (options.durations, options.hidden, options.merged) =
+            (self.durations, self.hidden, self.merged);
         let mut table = Table::new(&open(items)?, &options)?;
         let added =
             matrices.iter().try_for_each(|(name, path)| table.add_matrix(name, &open(path)?));

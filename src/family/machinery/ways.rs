@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 
 /// The most word operations that a count may take: a few seconds.
 const MAX_WORK: f64 = 4e9;
+/// The most bits in a count that is a plain product, as that of all subsets of a million rows is.
+const MAX_PRODUCT_BITS: u64 = 1 << 20;
 const MAX_TERMS: usize = 1 << 20;
 
 /// Answers "how many vectors add up to at most s" for every s up to a limit.
@@ -146,7 +148,12 @@ pub(crate) fn count(
         return count(caps, capacity - most, capacity - least, stop);
     }
     if most == capacity {
-        check_bits(caps.iter().map(|&cap| (f64::from(cap) + 1.0).log2()).sum())?;
+        let bits: f64 = caps.iter().map(|&cap| (f64::from(cap) + 1.0).log2()).sum();
+        ensure!(
+            bits <= MAX_PRODUCT_BITS as f64,
+            TooLarge,
+            "the space has more than 2^{MAX_PRODUCT_BITS} objects, which is the limit"
+        );
         // Factors are gathered in machine words to spare passes over the big number.
         let words = caps.chunks(
             64 / (caps.iter().max().map_or(1, |&cap| u64::from(cap) + 1).ilog2() as usize + 1),

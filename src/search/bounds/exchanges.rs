@@ -7,6 +7,7 @@
 //! Among thousands of items, only those near each other are compared. An order by worth puts like rows together.
 
 use super::bound::{Bound, Prospect, Table};
+use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::model::inequalities::Inequalities;
 use crate::search::model::linear::{Coefficients, Origin};
@@ -22,7 +23,7 @@ use std::sync::OnceLock;
 /// For more results than this, few selections allow enough exchanges.
 const MOST_RESULTS: usize = 32;
 
-/// More could not be compared between two looks for a stop.
+/// More would take longer to compare than dominance is likely to save.
 const MOST_ITEMS: usize = 1 << 16;
 
 /// How many of the items before it each is compared with.
@@ -51,13 +52,14 @@ pub(super) struct Exchanges<'a> {
     k: usize,
     /// The nodes that a worker lets pass before it compares the items, which costs about as much.
     patience: u64,
+    stop: Stop,
     /// By item: a few of its exchanges with earlier ones.
     by_item: OnceLock<Vec<Vec<Exchange>>>,
 }
 
 impl<'a> Exchanges<'a> {
     /// `None` unless only the best are wanted, and all depends on linear sums.
-    pub fn new(model: &'a Model, order: &Order, settings: &Settings) -> Option<Self> {
+    pub fn new(model: &'a Model, order: &Order, settings: &Settings, stop: &Stop) -> Option<Self> {
         let aim = model.outline.aim;
         let k = if let Aim::Front { .. } = aim { 1 } else { aim.top()? } as usize;
         (k <= MOST_RESULTS
@@ -91,6 +93,7 @@ impl<'a> Exchanges<'a> {
             k,
             patience: ((terms + order.items.len() * reach(order.items.len())) / 64) as u64
                 * settings.effort_per_entry,
+            stop: stop.clone(),
             by_item: OnceLock::new(),
         })
     }
@@ -129,7 +132,9 @@ impl<'a> Exchanges<'a> {
             _ => false,
         };
         let exchanges = |item: u32| {
-            let earlier = (0..item).rev().take(reach(items.len()));
+            // Fewer exchanges only rule out less.
+            let earlier =
+                (0..item).rev().take(if self.stop.is_due() { 0 } else { reach(items.len()) });
             let both_ways = earlier.flat_map(|other| [(item, other), (other, item)]);
             both_ways.filter(helps).take(2 * self.k + 2).collect()
         };

@@ -57,8 +57,9 @@ pub(crate) fn prepare<'a>(
 ) -> Result<Vec<Box<dyn Table + 'a>>> {
     let mut tables: Vec<Box<dyn Table>> =
         vec![Box::new(extremes::Extremes::new(tree, &inequalities.columns(), 1, stop)?)];
-    tables
-        .extend(exchanges::Exchanges::new(model, order, settings).map(|each| Box::new(each) as _));
+    tables.extend(
+        exchanges::Exchanges::new(model, order, settings, stop).map(|each| Box::new(each) as _),
+    );
     if let (Gain::Linear(gain), true) = (&model.gain, settings.relax_nodes) {
         tables.push(Box::new(relaxed::Relaxed::new(
             program::Program::new(model, gain, order, tree),

@@ -22,6 +22,33 @@ pub(crate) enum Op {
     Or,
     /// Takes a truth and two numbers.
     If,
+    /// Rounds to the nearest `f64`. See [`Formula::made_uniform`].
+    Nearest,
+}
+
+/// Whether the finite values of a formula are fractions or `f64`s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Precision {
+    Whole,
+    Exact,
+    /// Fractions for some selections, and `f64`s for others.
+    Mixed,
+    Rounded,
+}
+
+impl Precision {
+    pub fn of(value: &Value) -> Self {
+        match value {
+            _ if value.is_rounded() => Self::Rounded,
+            _ if value.clone().floor() == *value => Self::Whole,
+            _ => Self::Exact,
+        }
+    }
+
+    /// That of a choice between the two.
+    pub fn or(self, other: Self) -> Self {
+        if self == other { self } else { self.max(other).min(Self::Mixed) }
+    }
 }
 
 /// Operations in postfix order. They leave one number or, in a test, one truth.
@@ -55,6 +82,36 @@ impl Formula {
         self
     }
 
+    /// The same expression, as an `f64` always if it is one sometimes. A test rounds a fraction to
+    /// compare it with an `f64`, and only so can a ranking find the same ties.
+    pub fn made_uniform(self, atoms: &[Precision]) -> Self {
+        use Precision::*;
+        let mut stack = Vec::<Precision>::new();
+        for op in &self.0 {
+            let precision = match *op {
+                Op::Atom(atom) => atoms[atom],
+                Op::Constant(ref value, ..) => Precision::of(value),
+                Op::Negate | Op::Raise(_) | Op::Call(Function::ABS) => continue,
+                Op::Not | Op::And | Op::Or => continue,
+                Op::Call(Function::FLOOR | Function::CEIL) => pop(&mut stack).min(Whole),
+                Op::Call(_) | Op::Nearest => pop(&mut stack).max(Rounded),
+                Op::If => pop(&mut stack).or(pop(&mut stack)),
+                Op::Compare(_) => {
+                    stack.truncate(stack.len() - 2);
+                    continue;
+                }
+                Op::Binary(operator) => match (operator, pop(&mut stack), pop(&mut stack)) {
+                    (Binary::Power, Exact, left) => left.max(Mixed),
+                    (Binary::Power | Binary::Divide, right, left) => left.max(right).max(Exact),
+                    (Binary::Remainder | Binary::Round, right, left) => left.max(right).min(Exact),
+                    (_, right, left) => left.max(right),
+                },
+            };
+            stack.push(precision);
+        }
+        if stack == [Mixed] { self.then([], Op::Nearest) } else { self }
+    }
+
     fn run(&self, atoms: &[Value]) -> (Vec<Value>, Vec<bool>) {
         let (mut numbers, mut truths) = (Vec::new(), Vec::new());
         for op in &self.0 {
@@ -62,6 +119,7 @@ impl Formula {
                 Op::Atom(atom) => atoms[*atom].clone(),
                 Op::Constant(value, ..) => value.clone(),
                 Op::Negate => Value::negated(pop(&mut numbers)),
+                Op::Nearest => Value::float(pop(&mut numbers).to_f64()),
                 Op::Raise(power) => pop(&mut numbers).power(Value::whole(*power)),
                 Op::Call(function) => (function.definition().value)(pop(&mut numbers)),
                 Op::Binary(operator) => {
@@ -116,6 +174,8 @@ impl Formula {
                     numbers.push(Intervals { low: [low; N], high: [high; N], undefined: 0 })
                 }
                 (Op::Negate, [.., top]) => top.negate(),
+                // The ends are `f64`s, so the nearest one is between them too.
+                (Op::Nearest, _) => {}
                 (Op::Raise(power), [.., top]) => top.raise(*power),
                 (Op::Call(function), [.., top]) => {
                     let function = function.definition();

@@ -86,6 +86,12 @@ impl Interval {
         Self { low, high: greater(self.high, -self.low) }.given(self)
     }
 
+    /// For a value that is known not to be negative. An unknown end stays so.
+    #[inline(always)]
+    pub fn nonnegative(self) -> Self {
+        Self { low: greater(0.0, self.low), ..self }
+    }
+
     #[inline(always)]
     fn plus(self, other: Self) -> Self {
         Self::outward(self.low + other.low, self.high + other.high).given(self).given(other)
@@ -109,6 +115,32 @@ impl Interval {
         } else {
             Self::UNKNOWN
         }
+    }
+
+    fn remainder(self, divisor: Self) -> Self {
+        let is_whole = |x: Self| x.low == x.high && x.low.fract() == 0.0 && x.low.abs() < 1e15;
+        if is_whole(self) && is_whole(divisor) && !divisor.is_zero() {
+            return Self::point((self.low % divisor.low + divisor.low) % divisor.low);
+        }
+        // An `f64` counts as its shortest decimal, which is not quite itself.
+        let [a, b] = [self, divisor].map(|x| Self::outward(x.low, x.high));
+        let Self { low, high } = a.over(b);
+        if low.floor() == high.floor() {
+            a.plus(b.times(Self::point(-low.floor())))
+        } else {
+            Self { low: lesser(b.low, 0.0), high: greater(b.high, 0.0) }.given(Self { low, high })
+        }
+    }
+
+    fn round(self, places: Self) -> Self {
+        if places.low != places.high || places.low.fract() != 0.0 || places.low.abs() > 22.0 {
+            return Self::UNKNOWN;
+        }
+        let scale = libm::exp10(places.low);
+        let Self { low, high } =
+            Self::outward(self.low, self.high).times(Self::outward(scale, scale));
+        let units = Self { low: low.round(), high: high.round() };
+        if places.low == 0.0 { units } else { units.over(Self::outward(scale, scale)) }
     }
 
     /// A power of a positive base is monotone in each argument, so its extremes are at the corners.
@@ -211,6 +243,12 @@ impl<const N: usize> Intervals<N> {
                 )
             },
         );
+        if power.is_multiple_of(2) {
+            self.fill(
+                #[inline(always)]
+                |_, x| x.nonnegative(),
+            );
+        }
     }
 
     #[inline(always)]
@@ -243,17 +281,9 @@ impl<const N: usize> Intervals<N> {
                 );
                 each!(|a, b| a.over(b));
             }
-            // The power 0 of an undefined value is 1, and so is an undefined power of 1.
-            Binary::Power => {
-                let undefined = std::mem::take(&mut self.undefined);
-                self.fill(|lane, a| {
-                    if undefined >> lane & 1 == 0 {
-                        a.power(right.get(lane))
-                    } else {
-                        Interval::UNKNOWN
-                    }
-                });
-            }
+            Binary::Power => self.fill(|lane, a| a.power(right.get(lane))),
+            Binary::Remainder => self.fill(|lane, a| a.remainder(right.get(lane))),
+            Binary::Round => self.fill(|lane, a| a.round(right.get(lane))),
         }
     }
 

@@ -5,7 +5,7 @@
 //! value, and a quick enclosure of that value in [`interval`]s of `f64`, which settles nearly every
 //! question about it.
 
-mod dates;
+pub(crate) mod dates;
 pub(crate) mod formula;
 pub(crate) mod functions;
 pub(crate) mod interval;
@@ -14,3 +14,4 @@ pub(crate) mod parse;
 pub(crate) mod rows;
 mod scanner;
 pub(crate) mod syntax;
+pub(crate) mod texts;

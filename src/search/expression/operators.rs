@@ -13,6 +13,9 @@ pub(crate) enum Binary {
     Power,
     Min,
     Max,
+    Remainder,
+    /// The left side, to as many decimal places as the right says.
+    Round,
 }
 
 impl Binary {
@@ -25,6 +28,8 @@ impl Binary {
             Self::Power => left.power(right),
             Self::Min => left.extreme(right, Ordering::Less),
             Self::Max => left.extreme(right, Ordering::Greater),
+            Self::Remainder => left.remainder(right),
+            Self::Round => left.round(right),
         }
     }
 }

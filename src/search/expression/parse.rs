@@ -7,7 +7,7 @@
 //! negation    {not} comparison
 //! comparison  sum {COMPARISON sum} | sum [not] in (sum, …) | sum [not] contains TEXT
 //! sum         product {(+ | -) product}
-//! product     signed {(* | /) signed}
+//! product     signed {(* | / | %) signed}
 //! signed      {+ | -} operand [^ signed]
 //! operand     NUMBER | TEXT | COLUMN | (any) | NAME(…)
 //! ```
@@ -122,17 +122,19 @@ impl<'a> Parser<'a> {
     }
 
     fn sum(&mut self) -> Result<Expr> {
-        self.chain([("+", Binary::Add), ("-", Binary::Subtract)], |parser| {
-            parser.chain([("*", Binary::Multiply), ("/", Binary::Divide)], Self::signed)
+        self.chain(&[("+", Binary::Add), ("-", Binary::Subtract)], |parser| {
+            let operators =
+                [("*", Binary::Multiply), ("/", Binary::Divide), ("%", Binary::Remainder)];
+            parser.chain(&operators, Self::signed)
         })
     }
 
-    fn chain(&mut self, operators: [(&str, Binary); 2], operand: Rule<'a>) -> Result<Expr> {
+    fn chain(&mut self, operators: &[(&str, Binary)], operand: Rule<'a>) -> Result<Expr> {
         let (first, mut rest) = (operand(self)?, Vec::new());
         loop {
             let at = self.scanner.at;
-            match operators.into_iter().find(|(symbol, _)| self.scanner.eat(symbol)) {
-                Some((_, operator)) => rest.push((operator, at, operand(self)?)),
+            match operators.iter().find(|(symbol, _)| self.scanner.eat(symbol)) {
+                Some(&(_, operator)) => rest.push((operator, at, operand(self)?)),
                 None if rest.is_empty() => return Ok(first),
                 None => return Ok(Expr { at: first.at, kind: Kind::Chain(first.into(), rest) }),
             }
@@ -159,7 +161,7 @@ impl<'a> Parser<'a> {
         let Scanner { text, at } = self.scanner;
         let kind = match self.scanner.rest().chars().next() {
             Some('0'..='9' | '.') => Kind::Number(
-                self.scanner.number().parse().map_err(|error| point_at(text, at, error))?,
+                self.scanner.number()?.parse().map_err(|error| point_at(text, at, error))?,
             ),
             Some('"' | '\'') => Kind::Text(self.scanner.quoted_text()?),
             _ if self.scanner.eat("(") => {
@@ -196,6 +198,14 @@ impl<'a> Parser<'a> {
                     [self.argument(",")?, self.argument(",")?, self.nested(Self::any)?].into(),
                 ));
             }
+            "round" => {
+                let value = self.nested(Self::any)?;
+                let places = match self.scanner.eat(",") {
+                    true => self.nested(Self::any)?,
+                    false => Expr { kind: Kind::Number(0.into()), at },
+                };
+                return Ok(Kind::Chain(value.into(), vec![(Binary::Round, at, places)]));
+            }
             "fills" => {
                 let column = self.scanner.name("a column")?;
                 self.scanner.expect(",")?;
@@ -205,7 +215,7 @@ impl<'a> Parser<'a> {
                 let Some(function) = Function::named(lower) else {
                     let known = Function::names().collect::<Vec<_>>().join(", ");
                     let known = format!(
-                        "sum, count, mean, product, min, max, distinct, total, quad, {known}, if and fills"
+                        "sum, count, mean, product, min, max, distinct, total, quad, {known}, round, if and fills"
                     );
                     let error =
                         error!(Invalid, "no function is named {}; there are {known}", quoted(name));

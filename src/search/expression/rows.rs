@@ -3,27 +3,31 @@
 //! Each is evaluated for a list of rows at a time. A cell is read only if its row gets that far, so
 //! a condition can guard against cells that are not numbers.
 
-use super::dates::{self, Date};
 use super::operators::Comparison;
 use super::scanner::point_at;
 use super::syntax::{Expr, Kind};
+use super::texts::{Habits, Texts};
+use super::{dates, parse};
 use crate::engine::signals::Stop;
 use crate::error::{Error, Result, ensure, error};
-use crate::number::{Decimal, Value};
-use crate::search::source::Source;
+use crate::number::Value;
+use crate::search::source::{Column, Source};
 use crate::text::quoted;
+use std::collections::HashMap;
 
 /// The most bits in the values of one formula, over all rows.
 pub(crate) const MAX_BITS: u64 = 1 << 30;
 
 pub(crate) struct Rows<'a> {
     pub source: &'a dyn Source,
-    /// Whether 02/03/2026 is in March, if the user has said.
-    pub day_first: Option<bool>,
+    pub habits: Habits,
     pub stop: &'a Stop,
     /// The expression that is being read.
     pub text: &'a str,
     pub warnings: Vec<String>,
+    /// The columns that hold the noise of floating-point arithmetic, each with a row that shows it
+    /// and the decimal places that were meant.
+    pub noisy: HashMap<String, (usize, usize)>,
 }
 
 /// The `rows` that are not in `taken`, which is a part of them.
@@ -32,11 +36,32 @@ fn without(rows: &[u32], taken: &[u32]) -> Vec<u32> {
     rows.iter().copied().filter(|row| taken.next_if_eq(&row).is_none()).collect()
 }
 
-fn keep(rows: &[u32], test: impl Fn(usize) -> bool) -> Vec<u32> {
-    rows.iter().copied().filter(|&row| test(row as usize)).collect()
+fn keep(rows: &[u32], verdicts: impl IntoIterator<Item = bool>) -> Vec<u32> {
+    rows.iter().zip(verdicts).filter(|(_, passes)| *passes).map(|(&row, _)| row).collect()
 }
 
-impl Rows<'_> {
+impl<'a> Rows<'a> {
+    pub fn new(source: &'a dyn Source, habits: Habits, stop: &'a Stop) -> Self {
+        Self { source, habits, stop, text: "", warnings: Vec::new(), noisy: HashMap::new() }
+    }
+
+    /// The rows that meet all of these conditions. One that cannot read a cell is tried again after
+    /// the others, which may leave that row out.
+    pub fn kept(&mut self, conditions: &'a [String]) -> Result<Vec<u32>> {
+        let (mut kept, mut deferred) = (Vec::from_iter(0..self.source.rows() as u32), Vec::new());
+        for text in conditions {
+            self.text = text;
+            match self.passing(&parse::expression(text)?, &kept) {
+                Ok(passing) => kept = passing,
+                Err(_) => deferred.push(text),
+            }
+        }
+        deferred.into_iter().try_fold(kept, |kept, text| {
+            self.text = text;
+            self.passing(&parse::expression(text)?, &kept)
+        })
+    }
+
     pub fn point(&self, at: usize, error: Error) -> Error {
         point_at(self.text, at, error)
     }
@@ -56,7 +81,7 @@ impl Rows<'_> {
 
     fn holds_text(&self, column: &str) -> bool {
         let is_word =
-            |cell: &str| cell.contains(char::is_alphabetic) || dates::readings(cell) != [None; 2];
+            |cell: &str| cell.contains(char::is_alphabetic) || dates::readings(cell) != [None; 3];
         self.source.numbers(column, &[0][..self.source.rows().min(1)]).is_err()
             && self.source.texts(column).is_ok_and(|cells| {
                 cells.iter().any(|cell| !cell.is_empty())
@@ -64,9 +89,24 @@ impl Rows<'_> {
             })
     }
 
-    /// A column's own spelling of its name, and its numbers in these rows.
-    pub fn column(&self, name: &str, at: usize, rows: &[u32]) -> Result<(String, Vec<Decimal>)> {
-        self.source.numbers(name, rows).map_err(|error| {
+    /// Reads a column as text, and keeps the warnings that `work` gives.
+    pub fn with_texts<T>(
+        &mut self,
+        (name, at): (&str, usize),
+        work: impl FnOnce(&mut Texts) -> Result<T>,
+    ) -> Result<T> {
+        let mut texts =
+            Texts::new(self.source, name, self.habits).map_err(|error| self.point(at, error))?;
+        let outcome = work(&mut texts).map_err(|error| self.point(at, error));
+        for warning in texts.warnings {
+            self.warnings.extend(Some(warning).filter(|new| !self.warnings.contains(new)));
+        }
+        outcome
+    }
+
+    /// A column's numbers in these rows.
+    pub fn column(&mut self, name: &str, at: usize, rows: &[u32]) -> Result<Column> {
+        let column = self.source.numbers(name, rows).map_err(|error| {
             if name.eq_ignore_ascii_case("count") && self.source.texts(name).is_err() {
                 return self.point(at, error!(Invalid, "{error}; the number of items is count()"));
             }
@@ -75,15 +115,18 @@ impl Rows<'_> {
                 quoted(name),
                 crate::escape::printable(name)
             );
-            self.point(
-                at,
-                if error.kind() == crate::ErrorKind::Invalid && self.holds_text(name) {
-                    error!(Invalid, "{error}; {remedy}")
-                } else {
-                    error
-                },
-            )
-        })
+            // An error that names a flag or a unit has its own remedy.
+            let has_remedy = ["--", "another unit", "formulas"]
+                .iter()
+                .any(|word| error.to_string().contains(word));
+            let is_text =
+                error.kind() == crate::ErrorKind::Invalid && !has_remedy && self.holds_text(name);
+            self.point(at, if is_text { error!(Invalid, "{error}; {remedy}") } else { error })
+        })?;
+        let mut cells = rows.iter().zip(&column.numbers.cells);
+        let noise = cells.find_map(|(&row, cell)| Some((row as usize, cell.meant_places()?)));
+        self.noisy.extend(noise.map(|noise| (name.to_owned(), noise)));
+        Ok(column)
     }
 
     /// A formula's value in each of `rows`.
@@ -91,9 +134,7 @@ impl Rows<'_> {
         self.stop.check()?;
         Ok(match &expr.kind {
             Kind::Number(number) => vec![number.to_value(); rows.len()],
-            Kind::Column(name) => {
-                self.column(name, expr.at, rows)?.1.into_iter().map(Decimal::to_value).collect()
-            }
+            Kind::Column(name) => self.column(name, expr.at, rows)?.numbers.values().collect(),
             Kind::Negate(inner) => {
                 self.values(inner, rows)?.into_iter().map(Value::negated).collect()
             }
@@ -175,10 +216,9 @@ impl Rows<'_> {
                 let Kind::Column(column) = &subject.kind else {
                     return Err(self.mistake(subject.at, "expected a column before \"contains\""));
                 };
-                let cells =
-                    self.source.texts(column).map_err(|error| self.point(subject.at, error))?;
-                let text = crate::text::visible(text);
-                Ok(keep(rows, |row| cells[row].contains(&*text)))
+                self.with_texts((column, subject.at), |cells| {
+                    Ok(keep(rows, cells.contain(text, rows)))
+                })
             }
             Kind::Fills { .. } => Err(self.nested_aggregate(expr.at)),
             _ => Err(self.misplaced(expr)),
@@ -199,100 +239,21 @@ impl Rows<'_> {
                 self.compare(right, comparison.mirrored(), left, rows)
             }
             (Kind::Column(column), Kind::Text(text)) => {
-                self.compare_text((column, left.at), comparison, (text, right.at), rows)
+                let verdicts = |cells: &mut Texts| cells.compare(comparison, text, rows);
+                Ok(keep(rows, self.with_texts((column, left.at), verdicts)?))
             }
             (Kind::Column(a), Kind::Column(b))
                 if is_equality && self.holds_text(a) && self.holds_text(b) =>
             {
-                let (a, b) = (self.source.texts(a)?, self.source.texts(b)?);
-                Ok(keep(rows, |row| (a[row] == b[row]) == comparison.equal))
+                let other = Texts::new(self.source, b, self.habits)?;
+                let equal =
+                    self.with_texts((a, left.at), |cells| Ok(cells.equal_to(&other, rows)))?;
+                Ok(keep(rows, equal.into_iter().map(|equal| equal == comparison.equal)))
             }
             _ => {
                 let pairs = self.values(left, rows)?.into_iter().zip(self.values(right, rows)?);
-                Ok(pairs
-                    .zip(rows)
-                    .filter(|((a, b), _)| comparison.holds(a, b))
-                    .map(|(_, &row)| row)
-                    .collect())
+                Ok(keep(rows, pairs.map(|(a, b)| comparison.holds(&a, &b))))
             }
         }
-    }
-
-    fn compare_text(
-        &mut self,
-        (column, at): (&str, usize),
-        comparison: Comparison,
-        (text, text_at): (&str, usize),
-        rows: &[u32],
-    ) -> Result<Vec<u32>> {
-        let cells = self.source.texts(column).map_err(|error| self.point(at, error))?;
-        let is_equality = comparison.less == comparison.greater;
-        let is_date = |cell: &str| cell.is_empty() || dates::readings(cell) != [None; 2];
-        if dates::is_iso(text) && (!is_equality || cells.iter().all(|cell| is_date(cell))) {
-            let date = dates::readings(text)[0]
-                .ok_or_else(|| self.mistake(text_at, "there is no such date"))?;
-            let dates = self.dates(column, &cells, rows).map_err(|error| self.point(at, error))?;
-            let differs = is_equality && !comparison.equal;
-            return Ok(keep(rows, |row| {
-                dates[row].map_or(differs, |own| comparison.accepts(own.cmp(&date)))
-            }));
-        }
-        if !is_equality {
-            return Err(self.mistake(
-                text_at,
-                "text has no order; write a number without quotes, or a date as \"2026-01-31\"",
-            ));
-        }
-        let members = self.source.has_text(column, text).map_err(|error| self.point(at, error))?;
-        let lists_it = |&&row: &&u32| {
-            !members[row as usize]
-                && cells[row as usize].split('/').any(|tag| tag.trim() == text && !text.is_empty())
-        };
-        if let Some(&row) = rows.iter().find(lists_it) {
-            let (cell, text) = (quoted(&cells[row as usize]), quoted(text));
-            let warning = format!(
-                "row {} has {cell}, which is not counted as {text}; for cells that list several, use \"contains\" or fills()",
-                row + 1
-            );
-            self.warnings.push(self.mistake(text_at, &warning).to_string());
-        }
-        Ok(keep(rows, |row| members[row] == comparison.equal))
-    }
-
-    /// By row: its date, if it has one. Each of `rows` has one, or is empty.
-    fn dates(
-        &self,
-        column: &str,
-        cells: &[impl AsRef<str>],
-        rows: &[u32],
-    ) -> Result<Vec<Option<Date>>> {
-        let readings: Vec<_> = cells.iter().map(|cell| dates::readings(cell.as_ref())).collect();
-        let place = |row: u32| {
-            format!(
-                "row {}, column {}: {}",
-                row + 1,
-                quoted(column),
-                quoted(cells[row as usize].as_ref())
-            )
-        };
-        let shown =
-            readings.iter().find_map(|[a, b]| (a.is_some() != b.is_some()).then_some(a.is_some()));
-        let day_first = self.day_first.or(shown);
-        for &row in rows.iter().filter(|&&row| !cells[row as usize].as_ref().is_empty()) {
-            let both = readings[row as usize];
-            ensure!(
-                day_first.is_some() || both[0] == both[1],
-                Invalid,
-                "{} could have the day or the month first; say which with --dates day-first or --dates month-first",
-                place(row)
-            );
-            ensure!(
-                both[usize::from(day_first == Some(false))].is_some(),
-                Invalid,
-                "{} is not a date written like the others",
-                place(row)
-            );
-        }
-        Ok(readings.into_iter().map(|both| both[usize::from(day_first == Some(false))]).collect())
     }
 }

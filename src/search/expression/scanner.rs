@@ -1,5 +1,6 @@
 //! The words, numbers and symbols of an expression, and errors that point at them.
 
+use super::dates;
 use super::operators::Comparison;
 use crate::error::{Error, Result, ensure, error};
 use crate::escape::printable;
@@ -107,13 +108,29 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn number(&mut self) -> &'a str {
+    /// Refuses a date or a percentage, either of which would pass for arithmetic.
+    pub fn number(&mut self) -> Result<&'a str> {
+        let mistake = |advice: String| point_at(self.text, self.at, error!(Invalid, "{advice}"));
+        let word = self.rest().split(|c: char| !c.is_ascii_digit() && !"-/.".contains(c)).next();
+        if let Some((year, month, day)) = word.and_then(dates::unquoted) {
+            let date = format!("\"{year:04}-{month:02}-{day:02}\"");
+            return Err(mistake(format!("a date goes in quotes, with its year first: {date}")));
+        }
         let bytes = self.rest().as_bytes();
         let continues = |i: usize| match bytes[i] {
             b'+' | b'-' => bytes[i - 1].eq_ignore_ascii_case(&b'e'),
             byte => byte.is_ascii_alphanumeric() || byte == b'.',
         };
-        self.take((1..bytes.len()).find(|&i| !continues(i)).unwrap_or(bytes.len()))
+        let len = (1..bytes.len()).find(|&i| !continues(i)).unwrap_or(bytes.len());
+        let (number, after) = self.rest().split_at(len);
+        let is_divisor =
+            |text: &str| text.trim_start().starts_with(|c| is_word(c) || "(`.".contains(c));
+        if after.strip_prefix('%').is_some_and(|next| !is_divisor(next)) {
+            return Err(mistake(format!(
+                "% is a remainder; for a percentage write {number} / 100"
+            )));
+        }
+        Ok(self.take(len))
     }
 
     pub fn name(&mut self, what: &str) -> Result<String> {

@@ -2,6 +2,7 @@
 
 use super::pick::Pick;
 use crate::number::Value;
+use crate::search::expression::formula::Precision;
 use crate::search::expression::interval::Interval;
 use serde::{Deserialize, Serialize};
 
@@ -25,7 +26,11 @@ pub(crate) struct Aggregate {
 }
 
 impl Aggregate {
-    pub(super) fn new(kind: Kind, cells: Vec<(u32, Value)>, minimums: &[u32]) -> Self {
+    pub(super) fn new(kind: Kind, mut cells: Vec<(u32, Value)>, minimums: &[u32]) -> Self {
+        // A fraction is rounded to meet an `f64`.
+        if cells.iter().any(|cell| cell.1.is_rounded()) {
+            cells.iter_mut().for_each(|cell| cell.1 = Value::float(cell.1.to_f64()));
+        }
         let values =
             Vec::from_iter(std::collections::BTreeSet::from_iter(cells.iter().map(|cell| &cell.1)));
         let index = |value: &Value| values.partition_point(|other| *other < value) as u32;
@@ -38,6 +43,10 @@ impl Aggregate {
         let values =
             values.into_iter().map(|value| (value.clone(), Interval::around(value))).collect();
         Self { kind, values, cells: indices, always }
+    }
+
+    pub fn precision(&self) -> Precision {
+        self.values.iter().map(|(value, _)| Precision::of(value)).max().unwrap_or(Precision::Whole)
     }
 
     /// The index of a row's value, if it takes part.

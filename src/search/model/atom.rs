@@ -9,7 +9,9 @@ use super::pick::Pick;
 use super::poly::Poly;
 use crate::error::{Result, ensure};
 use crate::number::{Decimal, Value};
+use crate::search::expression::formula::Precision;
 use crate::search::expression::interval::{Interval, Intervals};
+use crate::search::source::Numbers;
 use num_bigint::BigInt;
 use num_traits::Signed;
 use serde::{Deserialize, Serialize};
@@ -84,13 +86,14 @@ impl Atom {
         Self { linear: Some(linear), ..atom }
     }
 
-    pub(crate) fn quadratic(matrix: &[Decimal], minimums: &[u32], units: u64) -> Result<Self> {
+    pub(crate) fn quadratic(matrix: &Numbers, minimums: &[u32], units: u64) -> Result<Self> {
         ensure!(
             units <= MAX_QUADRATIC_UNITS,
             TooLarge,
             "quad() of {units} units is past the limit of 2^20"
         );
-        let (n, (exponent, denominator)) = (minimums.len(), Decimal::common_unit(matrix));
+        let (n, (exponent, one)) = (minimums.len(), Decimal::common_unit(&matrix.cells));
+        let (matrix, denominator) = (&matrix.cells, one * matrix.divisor);
         let small = small_units(matrix, exponent);
         let bits = match &small {
             Some(cells) => cells
@@ -143,6 +146,10 @@ impl Atom {
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
         matches!(self.limbs[..], [(1.0, _)])
+    }
+
+    pub fn precision(&self) -> Precision {
+        if self.denominator == 1.into() { Precision::Whole } else { Precision::Exact }
     }
 
     /// The exact value, given those of the limbs.

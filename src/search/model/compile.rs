@@ -1,5 +1,7 @@
 //! Turns a question and a table into a [`Model`].
 
+use super::aggregate::Aggregate;
+use super::atom::Atom;
 use super::definition::{Gain, Model};
 use super::fingerprint::Hasher;
 use super::linear::{Constraints, Origin};
@@ -33,13 +35,8 @@ impl Model {
     ) -> Result<Self> {
         let (len, aim) = (source.rows(), goal.aim(question.max_shared)?);
         ensure!(len <= MAX_ROWS, TooLarge, "{len} rows is past the limit of {MAX_ROWS}");
-        let mut rows =
-            Rows { source, day_first: question.day_first, stop, text: "", warnings: Vec::new() };
-        let mut kept = Vec::from_iter(0..len as u32);
-        for text in &question.only {
-            rows.text = text;
-            kept = rows.passing(&parse::expression(text)?, &kept)?;
-        }
+        let mut rows = Rows::new(source, question.habits, stop);
+        let kept = rows.kept(&question.only)?;
         let texts = goal
             .objectives()
             .into_iter()
@@ -124,6 +121,13 @@ impl Model {
             .chain(&mut second)
             .chain(if let Gain::Formula(gain) = &mut gain { Some(gain) } else { None });
         let (atoms, aggregates) = terms.build(formulas.collect(), source, units, stop)?;
+        let precisions = atoms.iter().map(Atom::precision);
+        let precisions =
+            Vec::from_iter(precisions.chain(aggregates.iter().map(Aggregate::precision)));
+        let second = second.map(|gain| gain.made_uniform(&precisions));
+        if let Gain::Formula(formula) = gain {
+            gain = Gain::Formula(formula.made_uniform(&precisions));
+        }
         let slots = slots.map(std::rc::Rc::unwrap_or_clone).unwrap_or_default();
         let outline = Outline {
             aim,
@@ -172,24 +176,8 @@ impl<'a> Compiler<'a> {
                 .warnings
                 .push("the objective is a constant, so every selection ties".to_owned());
         }
-        self.check_numbers(&expression, is_constant);
+        self.reader.rows.check_numbers(&expression, is_constant);
         Ok(if maximize { objective } else { self.reader.terms.unary(Op::Negate, objective) })
-    }
-
-    /// Warns of a number that may have been meant as a column, such as a year.
-    fn check_numbers(&mut self, expression: &Expr, is_constant: bool) {
-        let Rows { source, warnings, .. } = &mut self.reader.rows;
-        expression.visit(&mut |kind| {
-            if let Kind::Number(number) = kind
-                && let name = crate::number::Number(number.to_value()).to_string()
-                && (is_constant || name.len() > 3)
-                && source.has_column(&name)
-            {
-                warnings.push(format!(
-                    "{name} is read as a number; `{name}`, in backquotes, names the column"
-                ));
-            }
-        });
     }
 
     fn test(&mut self, text: &'a str) -> Result<()> {
@@ -208,8 +196,15 @@ impl<'a> Compiler<'a> {
                 .warnings
                 .push(format!("the test {} is the same for every selection", quoted(text)));
         }
-        self.check_numbers(&condition, is_constant);
-        let Some((column, at)) = per else { return self.demand(&condition, None) };
+        self.reader.rows.check_numbers(&condition, is_constant);
+        self.demand_of_each(&condition, per)?;
+        self.reader.rows.check_rounding(&condition);
+        Ok(())
+    }
+
+    fn demand_of_each(&mut self, condition: &Expr, per: Option<(String, usize)>) -> Result<()> {
+        let Some((column, at)) = per else { return self.demand(condition, None) };
+        let text = self.reader.rows.text;
         let groups = self.reader.groups(&column, at)?;
         ensure!(
             groups.len() * text.len() <= MAX_EXPANSION,
@@ -219,7 +214,7 @@ impl<'a> Compiler<'a> {
             text.len()
         );
         groups.iter().try_for_each(|group| {
-            self.reader.rows.stop.check().and_then(|()| self.demand(&condition, Some(group)))
+            self.reader.rows.stop.check().and_then(|()| self.demand(condition, Some(group)))
         })
     }
 

@@ -8,7 +8,7 @@ use crate::engine::signals::Stop;
 use crate::error::{Result, ensure};
 use crate::number::Decimal;
 use crate::search::expression::formula::{Formula, Op};
-use crate::search::source::Source;
+use crate::search::source::{Numbers, Source};
 use std::collections::BTreeMap;
 
 const MAX_ATOMS: usize = 10_000;
@@ -23,12 +23,12 @@ fn same(a: &Draft, b: &Draft) -> bool {
 }
 
 /// The matrix with 0 in every row and column that is not one of `rows`.
-fn masked(matrix: &[Decimal], n: usize, rows: &[u32]) -> Vec<Decimal> {
+fn masked(matrix: &Numbers, n: usize, rows: &[u32]) -> Numbers {
     let mut masked = vec![Decimal::default(); n * n];
     for cell in rows.iter().flat_map(|&i| rows.iter().map(move |&j| i as usize * n + j as usize)) {
-        masked[cell] = matrix[cell];
+        masked[cell] = matrix.cells[cell];
     }
-    masked
+    Numbers { cells: masked, ..*matrix }
 }
 
 impl Terms<'_> {

@@ -5,7 +5,7 @@
 
 use crate::engine::checkpoint::{Hash, encode};
 use crate::error::Result;
-use crate::number::Decimal;
+use crate::search::source::Numbers;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -32,9 +32,16 @@ impl Hasher {
         self.note(&text.split_whitespace().collect::<String>())
     }
 
-    pub fn note_numbers(&mut self, numbers: &[Decimal]) -> Result<()> {
+    pub fn note_numbers(&mut self, numbers: &Numbers) -> Result<()> {
+        if numbers.divisor != 1 {
+            self.note(&numbers.divisor)?;
+        }
         self.note(
-            &numbers.iter().map(|number| (number.mantissa, number.exponent)).collect::<Vec<_>>(),
+            &numbers
+                .cells
+                .iter()
+                .map(|number| (number.mantissa, number.exponent))
+                .collect::<Vec<_>>(),
         )
     }
 

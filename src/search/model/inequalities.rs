@@ -114,7 +114,7 @@ impl Converter<'_> {
             words: Vec::new(),
             origin,
             unit,
-            rounding: if shift > 0 { units as i64 } else { 0 },
+            rounding: if shift > 0 { units.max(1) as i64 } else { 0 },
             demand,
         }
     }

@@ -9,6 +9,7 @@
 //! | [`trial`] | One selection in `f64`, for trying swaps |
 //! | [`order`], [`groups`], [`tree`], [`node`], [`sizes`], [`inequalities`] | The tree of selections, and the linear part in machine words |
 
+mod advice;
 pub(crate) mod affine;
 pub(crate) mod aggregate;
 pub(crate) mod atom;
@@ -22,6 +23,7 @@ pub(crate) mod groups;
 pub(crate) mod inequalities;
 pub(crate) mod linear;
 mod logic;
+mod narrowing;
 pub(crate) mod node;
 pub(crate) mod order;
 mod outline;

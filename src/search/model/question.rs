@@ -3,7 +3,8 @@
 use super::outline::Aim;
 use crate::error::{Result, ensure, error};
 use crate::number::Decimal;
-use crate::search::source::Source;
+use crate::search::expression::texts::Habits;
+use crate::search::source::{Column, Source};
 use crate::text::quoted;
 use num_traits::ToPrimitive;
 
@@ -119,7 +120,7 @@ pub(crate) struct Question {
     pub tests: Vec<String>,
     pub only: Vec<String>,
     pub max_shared: Option<u64>,
-    pub day_first: Option<bool>,
+    pub habits: Habits,
 }
 
 impl Default for Question {
@@ -131,7 +132,7 @@ impl Default for Question {
             tests: Vec::new(),
             only: Vec::new(),
             max_shared: None,
-            day_first: None,
+            habits: Habits::default(),
         }
     }
 }
@@ -146,7 +147,7 @@ impl Question {
         let read = |units: &Units| match units {
             Units::Each(units) => Ok(vec![*units; kept.len()]),
             Units::Column(name) => {
-                let (name, values) = source.numbers(name, kept)?;
+                let Column { name, numbers } = source.numbers(name, kept)?;
                 let whole = |(value, row): (Decimal, &u32)| {
                     let problem = || {
                         error!(
@@ -157,12 +158,12 @@ impl Question {
                             u32::MAX
                         )
                     };
-                    (value.exponent >= 0)
+                    (value.exponent >= 0 && numbers.divisor == 1)
                         .then(|| value.in_units(0).to_u32())
                         .flatten()
                         .ok_or_else(problem)
                 };
-                values.into_iter().zip(kept).map(whole).collect::<Result<Vec<u32>>>()
+                numbers.cells.iter().copied().zip(kept).map(whole).collect::<Result<Vec<u32>>>()
             }
         };
         let (mut minimums, mut caps) = (vec![0; source.rows()], vec![0; source.rows()]);

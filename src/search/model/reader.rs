@@ -13,6 +13,8 @@ use crate::search::expression::formula::Op;
 use crate::search::expression::operators::{Binary, Comparison};
 use crate::search::expression::rows::Rows;
 use crate::search::expression::syntax::{Aggregate, Expr, Kind, Reducer};
+use crate::search::expression::texts::Texts;
+use crate::search::source::{Column, Numbers};
 use num_rational::BigRational;
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
@@ -88,12 +90,12 @@ impl<'a> Reader<'a> {
 
     pub fn column(&mut self, name: &str, at: usize, scope: Scope) -> Result<Term> {
         if !self.spellings.contains_key(name) {
-            let (spelt, values) = self.rows.column(name, at, self.kept)?;
+            let Column { name: spelt, numbers } = self.rows.column(name, at, self.kept)?;
             let sum = match self.columns.iter().find(|(other, _)| *other == spelt) {
                 Some(&(_, sum)) => sum,
                 None => {
-                    self.hasher.note_numbers(&values)?;
-                    let sum = self.terms.sums.of_decimals(self.kept, &values)?;
+                    self.hasher.note_numbers(&numbers)?;
+                    let sum = self.terms.sums.of_decimals(self.kept, &numbers)?;
                     self.columns.push((spelt, sum));
                     sum
                 }
@@ -116,19 +118,7 @@ impl<'a> Reader<'a> {
 
     /// Each kept row that has something in the column, by that something.
     pub fn groups(&mut self, column: &str, at: usize) -> Result<Vec<Vec<u32>>> {
-        let cells = self.rows.source.texts(column).map_err(|error| self.rows.point(at, error))?;
-        let (mut groups, mut indices) = (Vec::<Vec<u32>>::new(), HashMap::new());
-        for &row in self.kept.iter().filter(|&&row| !cells[row as usize].is_empty()) {
-            // 1.0 and 1 are one number, but 007 is a code.
-            let cell = &cells[row as usize];
-            let is_code = cell.starts_with('0')
-                && cell[1..].starts_with(|c: char| c.is_ascii_digit())
-                || cell.contains(['e', 'E']);
-            let value = cell.parse::<Decimal>().ok().filter(|_| !is_code).ok_or(cell);
-            let index = *indices.entry(value).or_insert(groups.len());
-            groups.resize(groups.len().max(index + 1), Vec::new());
-            groups[index].push(row);
-        }
+        let groups = self.rows.with_texts((column, at), |cells| Ok(cells.groups(self.kept)))?;
         self.hasher.note(&groups).map(|()| groups)
     }
 
@@ -157,6 +147,7 @@ impl<'a> Reader<'a> {
         let flags = Vec::from_iter(
             self.kept.iter().map(|row| Decimal::from(u8::from(members.binary_search(row).is_ok()))),
         );
+        let flags = Numbers::from(flags);
         self.hasher.note_numbers(&flags)?;
         let sum = self.terms.sums.of_decimals(self.kept, &flags)?;
         if let (Key::Count, Some(size)) = (&key, self.size) {
@@ -278,12 +269,8 @@ impl<'a> Reader<'a> {
 
     pub fn fills(&mut self, column: &str, list: &str, at: usize, scope: Scope) -> Result<Logic> {
         if !self.fills.contains_key(&at) {
-            let slots = self
-                .rows
-                .source
-                .texts(column)
-                .and_then(|cells| Slots::new(list, &cells, self.kept));
-            let slots = Rc::new(slots.map_err(|error| self.rows.point(at, error))?);
+            let slots = |cells: &mut Texts| Slots::new(list, cells, self.kept);
+            let slots = Rc::new(self.rows.with_texts((column, at), slots)?);
             self.hasher.note(&slots.fits)?;
             self.slots = self.slots.take().or(scope.is_none().then(|| slots.clone()));
             self.fills.insert(at, slots);

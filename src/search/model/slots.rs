@@ -5,6 +5,7 @@
 //! overlapping unions of the rows' own sets need one, since the others follow.
 
 use crate::error::{Result, ensure};
+use crate::search::expression::texts::Texts;
 use crate::text::quoted;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -19,13 +20,9 @@ pub(crate) struct Slots {
     pub fits: Vec<u64>,
 }
 
-fn tags(text: &str) -> impl Iterator<Item = &str> {
-    text.split('/').map(str::trim).filter(|tag| !tag.is_empty())
-}
-
 impl Slots {
     /// Every slot must fit one of `rows`.
-    pub(super) fn new(list: &str, cells: &[impl AsRef<str>], rows: &[u32]) -> Result<Self> {
+    pub(super) fn new(list: &str, cells: &mut Texts, rows: &[u32]) -> Result<Self> {
         let names: Vec<String> =
             crate::text::visible(list).split(',').map(|name| name.trim().to_owned()).collect();
         ensure!(
@@ -34,23 +31,10 @@ impl Slots {
             "{} slots is past the limit of {MAX_SLOTS}",
             names.len()
         );
-        let mut known = rustc_hash::FxHashMap::default();
-        let fit = |cell: &str| {
-            let fits = |name: &String| {
-                tags(name).any(|tag| tag == "*" || tags(cell).any(|own| own == tag))
-            };
-            names.iter().rev().fold(0, |bits, name| bits << 1 | u64::from(fits(name)))
-        };
-        let fits: Vec<u64> = cells
-            .iter()
-            .map(|cell| *known.entry(cell.as_ref()).or_insert_with(|| fit(cell.as_ref())))
-            .collect();
+        let fits = cells.fitting(&names);
         let reachable = rows.iter().fold(0, |bits, &row| bits | fits[row as usize]);
         if let Some(name) = names.get(reachable.trailing_ones() as usize) {
-            let known = BTreeSet::from_iter(
-                rows.iter().flat_map(|&row| tags(cells[row as usize].as_ref())),
-            );
-            let known = Vec::from_iter(known.into_iter().take(12).map(quoted)).join(", ");
+            let known = cells.some_tags(rows);
             ensure!(
                 false,
                 Invalid,

@@ -5,6 +5,7 @@ use super::linear::{Coefficients, Linear};
 use crate::error::{Result, ensure};
 use crate::number::Decimal;
 use crate::search::expression::rows::MAX_BITS;
+use crate::search::source::Numbers;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -49,11 +50,12 @@ impl<'a> Sums<'a> {
         Ok(self.all.len() - 1)
     }
 
-    pub fn of_decimals(&mut self, rows: &[u32], values: &[Decimal]) -> Result<usize> {
+    pub fn of_decimals(&mut self, rows: &[u32], numbers: &Numbers) -> Result<usize> {
+        let values = &numbers.cells;
         let (exponent, denominator) = Decimal::common_unit(values);
         self.add(
             rows.iter().zip(values).map(|(&row, value)| (row, value.in_units(exponent))).collect(),
-            denominator,
+            denominator * numbers.divisor,
         )
     }
 

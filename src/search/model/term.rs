@@ -6,7 +6,7 @@ use super::aggregate::Aggregate;
 use super::pieces::Pieces;
 use super::sums::Sums;
 use crate::error::{Result, ensure};
-use crate::number::Value;
+use crate::number::{MAX_POWER_BITS, Value};
 use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::functions::Function;
 use crate::search::expression::operators::Binary;
@@ -118,10 +118,11 @@ impl Terms<'_> {
             let is_whole_power = operator == Binary::Power
                 && matches!(a, Value::Exact(..))
                 && by.is_some_and(BigRational::is_integer);
-            let (was_zero, value) = (a == Value::whole(0), operator.apply(a, b));
-            let lost = matches!(value, Value::Float(rounded) if !rounded.is_normal());
+            let size = by.and_then(|by| by.to_f64()).map_or(0.0, f64::abs)
+                * a.clone().reduced().bits().saturating_sub(1) as f64;
+            let value = operator.apply(a, b);
             ensure!(
-                !(is_whole_power && lost && !was_zero),
+                !is_whole_power || size <= MAX_POWER_BITS as f64 || value.to_f64().is_normal(),
                 TooLarge,
                 "a constant power is past the limit of 2^20 bits"
             );

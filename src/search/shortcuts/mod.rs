@@ -20,7 +20,7 @@ mod steps;
 pub(crate) mod swaps;
 pub(crate) mod table;
 
-pub(crate) use shortcut::{Context, Pulse, Shortcut, Solution, Turn};
+pub(crate) use shortcut::{Attempt, Context, Pulse, Shortcut, Solution, Turn};
 
 /// Those that apply.
 pub(crate) fn all<'a>(context: Context<'a>) -> Vec<Box<dyn Shortcut + 'a>> {

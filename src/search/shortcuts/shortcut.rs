@@ -27,8 +27,14 @@ impl Context<'_> {
     }
 }
 
-/// Finds another model's best match, if it has one, and says about what effort that took.
-pub(crate) type Solver<'a> = &'a dyn Fn(&Model, Pulse) -> Result<(Option<Entry>, u64)>;
+/// Searches another model for its best match, with at most this much effort.
+pub(crate) type Solver<'a> = &'a dyn Fn(&Model, u64, Pulse) -> Result<Attempt>;
+
+pub(crate) enum Attempt {
+    /// The best match if there is one, and about the effort that it took.
+    Finished(Option<Entry>, u64),
+    Unfinished,
+}
 
 /// Shows the progress and saves the checkpoint, for a turn that goes on for long.
 pub(crate) type Pulse<'a> = &'a mut dyn FnMut() -> Result<()>;

@@ -4,7 +4,7 @@
 //! and go on until nothing matches. Every point of the front comes up so, and with it the first match by
 //! the tie rule. So do some that a later one dominates, which the front then drops.
 
-use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
+use super::shortcut::{Attempt, Context, Pulse, Shortcut, Solution, Turn};
 use crate::Result;
 use crate::search::model::linear::{Constraint, Linear, Origin};
 use crate::search::model::{Aim, Gain, Model, Outline};
@@ -19,6 +19,8 @@ pub(super) struct Steps<'a> {
     rises: bool,
     credit: i64,
     spent: u64,
+    /// The most effort for the next try at a point.
+    budget: u64,
 }
 
 impl<'a> Steps<'a> {
@@ -46,7 +48,14 @@ impl<'a> Steps<'a> {
             excluded: Vec::new(),
             origin: Origin::Rewritten,
         });
-        Some(Self { context, next, rises: factor.is_positive(), credit: 0, spent: 0 })
+        Some(Self {
+            context,
+            next,
+            rises: factor.is_positive(),
+            credit: 0,
+            spent: 0,
+            budget: 1_000_000,
+        })
     }
 }
 
@@ -61,7 +70,12 @@ impl Shortcut for Steps<'_> {
         }
         self.credit += 4 * effort as i64;
         while self.credit > 0 || is_forced {
-            let (best, effort) = solve(&self.next, pulse)?;
+            // A search cannot be resumed, so one that runs out starts again later with more.
+            let Attempt::Finished(best, effort) = solve(&self.next, self.budget, pulse)? else {
+                (self.credit, self.budget) =
+                    (self.credit - 4 * self.budget as i64, 3 * self.budget);
+                continue;
+            };
             let Some(best) = best else {
                 return Ok(Turn::Solved(Solution::Kept, "one search for each point"));
             };

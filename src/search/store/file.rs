@@ -17,7 +17,8 @@ pub(crate) struct File {
     store: Store,
     spill: Spill,
     fingerprint: Hash,
-    rows: v1::Rows,
+    /// The part of the file that never changes.
+    rows: Option<v1::Rows>,
     /// There is no file yet, or it is of an older format.
     stale: bool,
 }
@@ -26,7 +27,7 @@ impl File {
     /// Locks the checkpoint, and returns the state that it holds for this shard, if it exists.
     pub fn open(
         checkpoint: &Checkpoint,
-        model: &Model,
+        model: &mut Model,
         shard: Shard,
         warn: &mut dyn FnMut(&str),
     ) -> Result<(Self, Option<State>)> {
@@ -39,8 +40,7 @@ impl File {
         }
         let empty = Default::default();
         let spill = state.as_ref().map_or(&empty, |state| &state.journal).open(store.path())?;
-        let (fingerprint, rows) = (model.fingerprint.strict, migrate::freeze_rows(&model.outline));
-        Ok((Self { store, spill, fingerprint, rows, stale }, state))
+        Ok((Self { store, spill, fingerprint: model.fingerprint.strict, rows: None, stale }, state))
     }
 
     pub fn is_stale(&self) -> bool {
@@ -54,7 +54,8 @@ impl File {
     pub fn save(&mut self, state: &State) -> Result<()> {
         self.spill.sync()?;
         self.stale = false;
-        self.store.save(VERSION, &self.fingerprint, &migrate::freeze(state, &self.rows))
+        let rows = self.rows.get_or_insert_with(|| migrate::freeze_rows(&state.outline));
+        self.store.save(VERSION, &self.fingerprint, &migrate::freeze(state, rows))
     }
 
     /// The matches that have been saved.
@@ -67,7 +68,8 @@ impl File {
     }
 }
 
-fn adopt(saved: &Saved, model: &Model, shard: Shard) -> Result<State> {
+/// The model takes the saved caps, since the saved paths are in their tree.
+fn adopt(saved: &Saved, model: &mut Model, shard: Shard) -> Result<State> {
     let fingerprint = &model.fingerprint;
     saved.check_problem(if saved.version == 1 {
         &fingerprint.loose
@@ -77,7 +79,10 @@ fn adopt(saved: &Saved, model: &Model, shard: Shard) -> Result<State> {
     let mut state = migrate::load(saved)?;
     let theirs = state.course.shard;
     ensure!(theirs == shard, Checkpoint, "the checkpoint is of shard {theirs}, not {shard}");
-    ensure!(state.outline.caps == model.outline.caps, Checkpoint, "the checkpoint is damaged");
+    let (caps, stated) = (&state.outline.caps, &model.outline.caps);
+    let fits = caps.len() == stated.len() && caps.iter().zip(stated).all(|(cap, most)| cap <= most);
+    ensure!(fits, Checkpoint, "the checkpoint is damaged");
+    model.set_caps(caps.clone());
     state.outline = model.outline.clone();
     state.rounded &= !model.is_linear();
     if saved.version == 1 {
@@ -87,6 +92,10 @@ fn adopt(saved: &Saved, model: &Model, shard: Shard) -> Result<State> {
                 error!(Checkpoint, "the checkpoint holds a result that fails the tests: it is from another problem, or {ROUNDED}")
             })?;
         }
+        state.kept.sort();
+    } else if !model.is_linear() && state.earlier.is_empty() {
+        // The release 30ce9c3 took some undefined values as 1, and left some ties unrounded.
+        state.kept = state.kept.drain(..).filter_map(|entry| model.entry(entry.picks)).collect();
         state.kept.sort();
     }
     Ok(state)

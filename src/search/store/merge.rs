@@ -52,7 +52,9 @@ impl<'a> Part<'a> {
                 ours.shard, theirs.shard.of
             ))
         } else {
-            (ours.order != theirs.order || ours.dealing != theirs.dealing).then(|| {
+            let is_same_tree =
+                ours.order == theirs.order && self.state.outline.caps == other.state.outline.caps;
+            (!is_same_tree || ours.dealing != theirs.dealing).then(|| {
                 format!("{name} and {model} were started by releases that shard differently; start one kind afresh with the other's release")
             })
         }

@@ -1,6 +1,7 @@
 //! Random problems against a brute-force oracle, with every fast path on and off.
 
 mod cases;
+mod faults;
 mod language;
 mod methods;
 mod oracle;

@@ -6,7 +6,10 @@ use crate::search::expression::interval::Interval;
 
 pub(super) const EXP: Definition = Definition {
     name: "exp",
-    value: |x| Value::float(libm::exp(x.to_f64())),
+    value: |x| match libm::exp(x.to_f64()) {
+        f64::INFINITY if x.is_finite() => Value::two_to(x.to_f64() * std::f64::consts::LOG2_E),
+        value => Value::float(value),
+    },
     least_argument: f64::NEG_INFINITY,
     enclose: |lows, highs| each(lows, highs, enclose),
 };

@@ -8,5 +8,7 @@ pub(super) const SQRT: Definition = Definition {
     name: "sqrt",
     value: |x| Value::float(x.to_f64().sqrt()),
     least_argument: 0.0,
-    enclose: |lows, highs| each(lows, highs, |x| Interval::outward(x.low.sqrt(), x.high.sqrt())),
+    enclose: |lows, highs| {
+        each(lows, highs, |x| Interval::outward(x.low.sqrt(), x.high.sqrt()).nonnegative())
+    },
 };
