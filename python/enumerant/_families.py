@@ -9,7 +9,19 @@ from typing import Literal
 
 from ._arguments import Sizes, ends, one_of, whole, wholes
 from ._family import Family, Recipe, make
-from ._items import MOST_ITEMS, Blocks, Chains, Items, Lens, Newick, Pool, kinds_of, pool_of
+from ._items import (
+    MOST_ITEMS,
+    Blocks,
+    Chains,
+    Items,
+    Kinds,
+    Lens,
+    Newick,
+    Pool,
+    first_positions,
+    kinds_of,
+    pool_of,
+)
 
 _MOST_ARRANGED = 1 << 16
 
@@ -69,10 +81,10 @@ def subsets(
     return make(recipe, Lens() if as_ else Lens((pool,), "increasing"))
 
 
-def _arrangements(values: tuple[int, ...], r: int | None, order: str, lens: Lens) -> Family:
+def _arrangements(values: tuple[int, ...], r: int | None, order: str) -> Recipe:
     chosen = () if r is None or whole("r", r) == len(values) else (whole("r", r),)
     one_of("order", order, ("lex",) if chosen else ("lex", "zigzag", "plain"))
-    return make(Recipe("permutations", order, chosen, values), lens)
+    return Recipe("permutations", order, chosen, values)
 
 
 def permutations(
@@ -86,7 +98,7 @@ def permutations(
     (2, 7, 8, 3, 9, 1, 5, 4, 6, 0)
     """
     pool = pool_of(iterable, _MOST_ARRANGED)
-    return _arrangements(tuple(range(len(pool))), r, order, Lens((pool,), "distinct"))
+    return make(_arrangements(tuple(range(len(pool))), r, order), Lens((pool,), "distinct"))
 
 
 def distinct_permutations(
@@ -94,11 +106,15 @@ def distinct_permutations(
 ) -> Family:
     """As `permutations`, but equal items are the same; in the order of more-itertools.
 
+    In an array, an item has the position at which it first stands in `iterable`.
+
     >>> distinct_permutations("mississippi", 4).count
     176
     """
-    kinds, values = kinds_of(pool_of(iterable, _MOST_ARRANGED))
-    return _arrangements(values, r, order, Lens((kinds,)))
+    pool = pool_of(iterable, _MOST_ARRANGED)
+    kinds, values = kinds_of(pool)
+    recipe = _arrangements(values, r, order)._replace(positions=first_positions(pool, kinds))
+    return make(recipe, Kinds((kinds,), items=pool))
 
 
 def derangements(items: Items) -> Family:

@@ -38,6 +38,8 @@ class Recipe(NamedTuple):
     form: str | None = None
     pad: int | None = None
     """What fills up the shorter objects, if none ends in it."""
+    positions: tuple[int, ...] = ()
+    """What a row has in place of each of the library's numbers, if that is not the number."""
 
 
 class Family:

@@ -80,6 +80,7 @@ class Found(Sequence[Selection]):
     method: str = "no search"
     """What did the work, in words that may change."""
     _selections: Sequence[Selection] = field(default=())
+    _is_count: bool = False
 
     def __len__(self) -> int:
         return len(self._selections)
@@ -97,6 +98,8 @@ class Found(Sequence[Selection]):
     def _table(self) -> tuple[list[str], Iterable[list[Any]]]:
         if self.tally is not None:
             return ["value", "matches"], map(list, self.tally.items())
+        if self._is_count:
+            return ["matches"], [[self.matches]]
         if not self:
             return (["matches"], [[self.matches]]) if self.matches else (["rows", "names"], [])
         first = self[0]
@@ -150,4 +153,5 @@ def found(outcome: _native.Outcome) -> Found:
         bound=None if bound is None else exact(bound),
         method=outcome.method,
         _selections=_Selections(outcome),
+        _is_count=outcome.is_count,
     )

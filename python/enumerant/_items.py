@@ -31,19 +31,47 @@ def pool_of(items: Items, most: int = U32) -> Pool:
     return pool
 
 
+def _is_same(item: Any, other: Any) -> bool:
+    """As `==`, which arrays answer cell by cell."""
+    if item is other:
+        return True
+    if getattr(item, "ndim", 0) or getattr(other, "ndim", 0):
+        import numpy as np
+
+        return bool(np.array_equal(item, other))
+    return bool(item == other)
+
+
+def _index(pool: Sequence[Any], item: Any, start: int = 0) -> int | None:
+    try:
+        return pool.index(item, start)
+    except ValueError:
+        return next((at for at in range(start, len(pool)) if _is_same(pool[at], item)), None)
+
+
 def kinds_of(pool: Pool) -> tuple[Pool, tuple[int, ...]]:
     """The different items, in order if they have one, and each item's number among them."""
     if isinstance(pool, range):
         return pool, tuple(pool)
     items = list(pool)
-    with suppress(TypeError):
+    with suppress(TypeError, ValueError):
         items = sorted(items)
     try:
         numbers = {item: number for number, item in enumerate(dict.fromkeys(items))}
         return tuple(numbers), tuple(numbers[item] for item in items)
     except TypeError:
-        kinds = tuple(item for place, item in enumerate(items) if items.index(item) == place)
-        return kinds, tuple(kinds.index(item) for item in items)
+        firsts = [_index(items, item) or 0 for item in items]
+        places = {first: number for number, first in enumerate(dict.fromkeys(firsts))}
+        return tuple(items[first] for first in places), tuple(places[first] for first in firsts)
+
+
+def first_positions(pool: Pool, kinds: Pool) -> tuple[int, ...]:
+    """Where each of the `kinds` first is in the pool."""
+    try:
+        positions = {item: at for at, item in reversed(list(enumerate(pool)))}
+        return tuple(positions[kind] for kind in kinds)
+    except TypeError:
+        return tuple(_index(pool, kind) or 0 for kind in kinds)
 
 
 def _number(pool: Pool, item: Any, start: int = 0) -> int:
@@ -51,9 +79,9 @@ def _number(pool: Pool, item: Any, start: int = 0) -> int:
         # A range looks for anything but an int by trying each of its numbers.
         if isinstance(item, SupportsIndex) and operator.index(item) in pool:
             return operator.index(item)
-    elif item in pool:
+    elif (first := _index(pool, item)) is not None:
         # An item that is out of its order is for the library to refuse.
-        return pool.index(item, start) if item in pool[start:] else pool.index(item)
+        return first if first >= start else _index(pool, item, start) or first
     raise ValueError(f"{item!r} is not one of the items")
 
 
@@ -98,6 +126,16 @@ class Lens:
             numbers.append(_number(self.pools[0], item, start) if start > first else first)
             after[first] = numbers[-1] + 1
         return numbers
+
+
+@dataclass(frozen=True)
+class Kinds(Lens):
+    """Its pool has each different item once, but a row has positions among all the items."""
+
+    items: Pool = ()
+
+    def native_pools(self) -> _native.Pools:
+        return Lens((self.items,)).native_pools()
 
 
 class Blocks(Lens):

@@ -24,6 +24,10 @@ class Kernel(NamedTuple):
     """It keeps the machine code alive."""
     on_row: Callable[[Any], object]
     """The user's function, for a row of int64."""
+    overloads: dict[Any, Any]
+    """The machine code that the user's function had when this was made."""
+    is_solitary: bool
+    """Whether it would abort the process if two threads ran it at once."""
 
 
 def is_compiled(function: object) -> bool:
@@ -58,7 +62,12 @@ def kernel(function: Any, is_test: bool, space: _native.Space) -> Kernel:
     if not numba.extending.is_jitted(function):
         function = _from_cfunc(function)
     try:
-        return _compile(function, is_test, shape, source_type, _cell_type(function, space.largest))
+        key = (function, is_test, shape, source_type, _cell_type(function, space.largest))
+        used = _compile(*key).overloads.items()
+        if any(function.overloads.get(signature) is not code for signature, code in used):
+            # The user has called `recompile`.
+            _compile.cache_clear()
+        return _compile(*key)
     except numba.NumbaError as error:
         raise TypeError(
             f"numba cannot run the function on one object, an array: {error}"
@@ -100,7 +109,7 @@ def _scorer(function: Any, is_test: bool, cell_type: str) -> tuple[str, Any]:
     if not isinstance(result, types.Boolean | types.Integer | types.Float):
         raise TypeError(f"the function must return a number or a bool, not {result}")
     if is_test:
-        return "u", numba.njit(lambda row: 1 if function(row) else 0)
+        return "u", numba.njit(lambda row: 1 if abs(function(row) * 1.0) > 0 else 0)
     return "f" if isinstance(
         result, types.Float
     ) else "u" if result == types.uint64 else "i", function
@@ -148,4 +157,22 @@ def _compile(
     scores = types.CPointer({"f": types.float64, "u": types.uint64, "i": types.int64}[kind])
     code = numba.cfunc(types.intp(rows, types.intp, scores))(run)
     size = np.dtype(source_type).itemsize
-    return Kernel(code.address, size, kind, code, lambda row: function(row.astype(cell)))
+    return Kernel(
+        code.address,
+        size,
+        kind,
+        code,
+        lambda row: function(row.astype(cell)),
+        dict(function.overloads),
+        _has_fragile_threads() and "numba_parallel_for" in code.inspect_llvm(),
+    )
+
+
+def _has_fragile_threads() -> bool:
+    """Whether `parallel=True` runs on the layer of numba that only one thread may enter."""
+    import numba
+
+    try:
+        return bool(numba.threading_layer() == "workqueue")
+    except ValueError:
+        return False

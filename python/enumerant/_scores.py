@@ -79,7 +79,8 @@ def count_if(family: Family, test: Callable[[Any], Any], *, threads: int | None 
     _check(family, test)
     if _numba.is_compiled(test):
         return int(_natively(_native.count_if, family, test, threads))
-    return sum(int(np.count_nonzero(truths)) for _, truths in _on_batches(family, test, threads))
+    batches = _on_batches(family, test, threads)
+    return sum(int(np.count_nonzero(_passing(values))) for _, values in batches)
 
 
 def find_first(
@@ -97,10 +98,9 @@ def find_first(
     if _numba.is_compiled(test):
         rank = _natively(_native.find_first, family, test, threads)
     else:
-        batches = _on_batches(family, test, threads)
-        rank = next(
-            (start + int(i) for start, truths in batches for i in truths.nonzero()[0]), None
-        )
+        batches = _on_batches(family, test, threads, may_end_early=True)
+        ranks = (start + i for start, values in batches for i in _passing(values).nonzero()[0])
+        rank = next(map(int, ranks), None)
     return None if rank is None else Match(rank, family[rank])
 
 
@@ -119,7 +119,9 @@ def _natively(
     *more: int,
 ) -> Any:
     kernel = _numba.kernel(function, run is not _native.top_k, family._space)
-    result, raised = run(family._space, kernel, workers(threads), *more)
+    result, raised = run(
+        family._space, kernel, workers(1 if kernel.is_solitary else threads), *more
+    )
     if raised is None:
         return result
     # A worker cannot carry the exception, so the function is made to raise it again here.
@@ -134,30 +136,59 @@ def _natively(
     raise RuntimeError(f"the function raised an exception at rank {raised}, but only once")
 
 
+def _passing(values: NDArray[Any]) -> NDArray[Any]:
+    """A NaN is no match."""
+    return values if values.dtype.kind in "biu" else values.astype(bool) & (values == values)
+
+
 def _on_batches(
-    family: Family, function: Callable[[Any], Any], threads: int | None
+    family: Family,
+    function: Callable[[Any], Any],
+    threads: int | None,
+    may_end_early: bool = False,
 ) -> Iterator[tuple[int, NDArray[Any]]]:
-    """The function's values for each batch, with the rank of the first."""
+    """The function's values for each batch, with the rank of the first.
+
+    For a caller that `may_end_early`, the batches start small, and the values before the first
+    object on which the function raises an exception are given before that is raised.
+    """
     import numpy as np
 
     start, width = 0, family._space.width
     for batch in family.batches(max(_BATCH_CELLS // max(width, 1), 1), np.int64, threads=threads):
-        # On a square batch, a function that was meant for one object could pass for one of these.
-        for rows in (batch[:1], batch[1:]) if len(batch) == width > 1 else (batch,):
-            values = function(rows)
-            if np.ma.is_masked(values):
-                raise ValueError("the function returned masked values; fill them in")
-            values = np.asarray(values)
-            if values.shape != (len(rows),):
-                raise ValueError(
-                    f"the function got a batch of shape {rows.shape} and returned shape "
-                    f"{values.shape}; it must return a value for each row, or be compiled with "
-                    "numba.njit to take one object"
-                )
-            if values.dtype.kind not in "biufO":
-                raise TypeError(f"the function must return numbers or bools, not {values.dtype}")
-            yield start, values
-            start += len(rows)
+        pending = [batch]
+        while pending:
+            rows = pending.pop()
+            # On a square batch, a function that was meant for one object could pass for one.
+            is_due = len(rows) != width or width == 1
+            if is_due and (len(rows) <= start // 2 + 8 or not may_end_early):
+                try:
+                    values = function(rows)
+                except Exception:
+                    if len(rows) == 1 or not may_end_early:
+                        raise
+                else:
+                    yield start, _checked(values, rows)
+                    start += len(rows)
+                    continue
+            pending += [rows[len(rows) // 2 :], rows[: len(rows) // 2]]
+
+
+def _checked(values: Any, rows: NDArray[Any]) -> NDArray[Any]:
+    import numpy as np
+
+    if np.ma.is_masked(values):
+        raise ValueError("the function returned masked values; fill them in")
+    array = np.asarray(values)
+    if array.shape != (len(rows),):
+        raise ValueError(
+            f"the function got a batch of shape {rows.shape} and returned shape "
+            f"{array.shape}; it must return a value for each row, or be compiled with "
+            "numba.njit to take one object"
+        )
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"the function must return numbers or bools, not {array.dtype}")
+    return array
 
 
 def _best_of_batches(batches: Iterator[tuple[int, NDArray[Any]]], k: int) -> list[tuple[Any, int]]:

@@ -12,8 +12,9 @@ from . import _native
 from ._arguments import U64, Sizes, ends, whole
 from ._found import Found, found
 from ._machine import workers
+from ._matrices import matrix_source
 from ._numbers import Number
-from ._tables import cell, is_path, items_source, matrix_source
+from ._tables import cell, is_path, items_source
 from ._watcher import Watcher, in_python_terms
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -33,6 +34,8 @@ _IN_MEMORY = {
     "no_quotes": False,
     "encoding": None,
     "sheet": None,
+    "hidden": None,
+    "merged": None,
 }
 
 
@@ -81,7 +84,9 @@ def search(
     no_simd: bool = False,
     name: str | None = None,
     empty_as: Number | str | None = None,
-    dates: Literal["day-first", "month-first"] | None = None,
+    dates: Literal["day-first", "month-first", "year-first"] | None = None,
+    match: Literal["exact", "loose"] | None = None,
+    durations: Literal["hours", "minutes", "seconds"] | None = None,
     credit: Literal["negative", "positive"] | None = None,
     duplicate_columns: Literal["first", "last"] | None = None,
     triangle: Literal["mirror", "zeros"] | None = None,
@@ -94,6 +99,8 @@ def search(
     sheet: str | None = None,
     last_row: Literal["item", "total"] | None = None,
     totals: Literal["keep", "drop"] | None = None,
+    hidden: Literal["keep", "drop"] | None = None,
+    merged: Literal["each", "first"] | None = None,
 ) -> Found:
     """Finds the best selections from a table, counts the matches, or lists them.
 
@@ -157,6 +164,7 @@ def search(
         "tests": _texts("where", where),
         "only": _texts("only", only),
         "dates": dates,
+        "matching": match,
         "objectives": objectives,
         "top": 1 if top is None else whole("top", top, 1, U64),
         "max_shared": _optional("max_shared", max_shared),
@@ -186,19 +194,24 @@ def search(
         "no_quotes": bool(no_quotes),
         "encoding": encoding,
         "sheet": sheet,
+        "hidden": hidden,
+        "merged": merged,
     }
     is_frame = not is_path(items)
     if is_frame and (given := [keyword for keyword, value in layout.items() if value]):
         raise ValueError(f"{given[0]} is for files, and the items are a table in memory")
     if not isinstance(matrix or {}, Mapping):
         raise TypeError("matrix must be a dict from names to matrices")
+    source, labels_of_rows = items_source(items, [*columns, *_texts("name", name)])
+    matrices = (matrix or {}).items()
     reading = (_IN_MEMORY if is_frame else layout) | {
-        "items": items_source(items, [*columns, *_texts("name", name)]),
-        "matrix": [(key, matrix_source(key, each)) for key, each in (matrix or {}).items()],
+        "items": source,
+        "matrix": [(key, matrix_source(key, each, labels_of_rows)) for key, each in matrices],
         "columns": sorted(columns),
         "empty_as": None if empty_as is None else cell(empty_as),
         "duplicate_columns": duplicate_columns,
         "credit": credit,
+        "durations": durations,
         "triangle": triangle,
         "name": name,
     }

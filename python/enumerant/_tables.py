@@ -8,7 +8,8 @@ import csv
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import timedelta
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -16,6 +17,9 @@ from ._numbers import exact
 
 Source: TypeAlias = str | tuple[str, bytes]
 """A path; or what messages call a table, and its text."""
+
+Labels: TypeAlias = Callable[[], list[list[str]]]
+"""Gives each column of the items that might name them, an index first; none for a file."""
 
 # It comes last in every row, since the library would skip a row that is all empty.
 _ROW_MARK = "#"
@@ -29,6 +33,10 @@ def cell(value: Any) -> str:
     """A value as a file would have it. A missing one is empty."""
     if isinstance(value, str):
         return value.replace("\0", " ").replace("\r", " ").replace("\n", " ")
+    if isinstance(value, timedelta) and value == value:
+        sign, length = ("-", -value) if value < timedelta() else ("", value)
+        minutes, seconds = divmod(length.days * 86400 + length.seconds, 60)
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{seconds:02}.{length.microseconds:06}"
     if isinstance(value, Fraction):
         value = exact((value.numerator, value.denominator))
         if isinstance(value, Fraction):
@@ -64,7 +72,7 @@ def _values(column: Any) -> Iterable[Any]:
     return values
 
 
-def _cells(name: object, column: Any) -> list[str]:
+def column_cells(name: object, column: Any) -> list[str]:
     if isinstance(column, str | bytes | Mapping) or not hasattr(column, "__iter__"):
         raise TypeError(f"column {name!r} must be a list of cells, not {type(column).__name__}")
     if getattr(column, "ndim", 1) != 1:
@@ -78,13 +86,27 @@ def _cells(name: object, column: Any) -> list[str]:
     ]
 
 
-def _labels(index: Any) -> list[str] | None:
+def index_cells(index: Any) -> list[str]:
+    return column_cells("index", index.to_flat_index())
+
+
+def _check_aligned(columns: list[tuple[str, Any]]) -> None:
+    series = [(name, column.index) for name, column in columns if hasattr(column, "iloc")]
+    for name, index in series[1:]:
+        if not index.equals(series[0][1]):
+            raise ValueError(
+                f"the Series {series[0][0]!r} and {name!r} have other labels, or another order; "
+                "pandas.DataFrame(items) aligns them, and .to_numpy() pairs them by position"
+            )
+
+
+def text_labels(index: Any) -> list[str] | None:
     """The names in a pandas index, unless it only numbers the rows."""
     is_named = index.nlevels == 1 and index.dtype.kind not in "iuf"
-    return _cells("index", index) if is_named else None
+    return column_cells("index", index) if is_named else None
 
 
-def _columns(table: Any) -> list[tuple[object, Any]]:
+def columns_of(table: Any) -> list[tuple[object, Any]]:
     if isinstance(table, Mapping) or hasattr(table, "iloc") and table.ndim == 2:
         return list(table.items())
     if hasattr(table, "column_names"):
@@ -97,55 +119,37 @@ def _columns(table: Any) -> list[tuple[object, Any]]:
     )
 
 
-def _csv(rows: Iterable[Sequence[str]]) -> bytes:
+def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows(rows)
     return text.getvalue().encode(errors="replace")
 
 
-def items_source(table: Any, used: Sequence[str]) -> Source:
+def items_source(table: Any, used: Sequence[str]) -> tuple[Source, Labels]:
     """`used` are the columns that the search names."""
     if is_path(table):
-        return os.fsdecode(table)
-    columns = [(cell(name), column) for name, column in _columns(table)]
+        return os.fsdecode(table), list
+    columns = [(cell(name), column) for name, column in columns_of(table)]
     names = [name for name, _ in columns]
     if not columns:
         raise ValueError("the table has no columns")
+    indexes = [column.index for _, column in columns if hasattr(column, "iloc")][:1]
+    if isinstance(table, Mapping):
+        _check_aligned(columns)
     if hasattr(table, "iloc"):
         index = table.index
-        if (index.name or _labels(index)) and (name := cell(index.name) or "index") not in names:
+        if (index.name or text_labels(index)) and (
+            name := cell(index.name) or "index"
+        ) not in names:
             columns.insert(0, (name, index))
     if set(used) <= set(names):
         # A column of floats that the search does not use names no row, and is slow to write.
         columns = [(n, c) for n, c in columns if n in used or not _is_float(c)] or columns[:1]
-    cells = [_cells(name, column) for name, column in columns]
+    cells = [column_cells(name, column) for name, column in columns]
     for (name, _), column in zip(columns, cells, strict=True):
         if len(column) != len(cells[0]):
             raise ValueError(f"column {name!r} has {len(column)} values, not {len(cells[0])}")
     header = [name for name, _ in columns]
-    if not all(map(str.strip, cells[0])):
-        header.append(_ROW_MARK)
-        cells.append(["0"] * len(cells[0]))
-    return "the table", _csv([header, *zip(*cells, strict=True)])
-
-
-def matrix_source(name: str, matrix: Any) -> Source:
-    if is_path(matrix):
-        return os.fsdecode(matrix)
-    return f"matrix {name}", _csv(_matrix_rows(name, matrix))
-
-
-def _matrix_rows(name: str, matrix: Any) -> Iterator[Sequence[str]]:
-    if hasattr(matrix, "iloc") and matrix.ndim == 2:
-        rows = zip(*(_cells(name, column) for _, column in matrix.items()), strict=True)
-        top, side = _labels(matrix.columns), _labels(matrix.index)
-        if top:
-            yield ["", *top] if side else top
-        yield from ([label, *row] for label, row in zip(side, rows, strict=True)) if side else rows
-    elif hasattr(matrix, "column_names") or hasattr(matrix, "get_columns"):
-        yield from zip(*(_cells(name, column) for _, column in _columns(matrix)), strict=True)
-    elif isinstance(matrix, Iterable):
-        # The rows of a `numpy.matrix` are matrices too.
-        yield from (_cells(name, getattr(row, "A1", row)) for row in matrix)
-    else:
-        raise TypeError(f"matrix {name} must be a 2-D array or a path, not {type(matrix).__name__}")
+    marks = [] if all(map(str.strip, cells[0])) else [["0"] * len(cells[0])]
+    text = csv_bytes([header + [_ROW_MARK] * len(marks), *zip(*cells, *marks, strict=True)])
+    return ("the table", text), lambda: [*map(index_cells, indexes), *cells]

@@ -27,6 +27,14 @@ def in_python_terms(message: str, is_frame: bool) -> str:
     return f"{message}\n(in Python, {', '.join(keywords)})" if flags else message
 
 
+def warn(text: str) -> None:
+    """A warning that points at the user's line."""
+    frame, level, package = sys._getframe(), 1, os.path.dirname(__file__)
+    while frame.f_back and os.path.dirname(frame.f_code.co_filename) == package:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, stacklevel=level)
+
+
 class Watcher:
     """The native search calls `warn` and `show`, on the thread that started it."""
 
@@ -49,12 +57,7 @@ class Watcher:
             self._draw("")
 
     def warn(self, text: str) -> None:
-        frame, level = sys._getframe(), 1
-        while frame.f_back and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(
-            __file__
-        ):
-            frame, level = frame.f_back, level + 1
-        warnings.warn(in_python_terms(text, self.is_frame), stacklevel=level)
+        warn(in_python_terms(text, self.is_frame))
 
     def show(self, settled: float, best: float | None) -> None:
         now = time.monotonic()

@@ -14,6 +14,7 @@ pub struct Recipe {
     numbers: Vec<u32>,
     values: Vec<u32>,
     form: Option<String>,
+    pub positions: Vec<u32>,
 }
 
 impl Recipe {

@@ -41,6 +41,11 @@ impl Outcome {
     }
 
     #[getter]
+    fn is_count(&self) -> bool {
+        self.outcome.outline().answer() == Answer::Count
+    }
+
+    #[getter]
     fn space(&self) -> &BigUint {
         self.outcome.outline().space()
     }

@@ -11,12 +11,12 @@ const WALKABLE: usize = 64;
 const BATCH_CELLS: usize = 1 << 17;
 
 /// A type of the numbers in a row.
-pub trait Cell: Copy + Default + Send + WrappingSub + 'static {
+pub trait Cell: AsPrimitive<usize> + Default + Send + WrappingSub + 'static {
     /// The caller has seen that it fits, or will after its shift.
     fn new(number: u32) -> Self;
 }
 
-impl<T: Copy + Default + Send + WrappingSub + 'static> Cell for T
+impl<T: AsPrimitive<usize> + Default + Send + WrappingSub + 'static> Cell for T
 where
     u32: AsPrimitive<T>,
 {
@@ -69,6 +69,10 @@ impl<'a> Reader<'a> {
             }
             if self.space.recipe.is_shifted() {
                 unshift(part, width);
+            }
+            let positions = &self.space.recipe.positions;
+            if !positions.is_empty() {
+                part.iter_mut().for_each(|cell| *cell = T::new(positions[cell.as_()]));
             }
             first += step * objects;
         }

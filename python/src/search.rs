@@ -33,6 +33,7 @@ pub struct Question {
     tests: Vec<String>,
     only: Vec<String>,
     dates: Option<String>,
+    matching: Option<String>,
     /// Each with whether it is to be maximised.
     objectives: Vec<(String, bool)>,
     top: u64,
@@ -84,8 +85,15 @@ impl Question {
             search =
                 search.checkpoint(intervals.fold(Checkpoint::new(path, ""), Checkpoint::every));
         }
-        let dates = either("dates", &self.dates, [("day-first", true), ("month-first", false)])?;
-        search = dates.into_iter().fold(search, Search::day_first);
+        let orders =
+            [("day-first", Some(true)), ("month-first", Some(false)), ("year-first", None)];
+        search = match either("dates", &self.dates, orders)? {
+            Some(Some(day_first)) => search.day_first(day_first),
+            Some(None) => search.year_first(),
+            None => search,
+        };
+        let loosely = either("match", &self.matching, [("exact", false), ("loose", true)])?;
+        search = loosely.into_iter().fold(search, Search::match_loosely);
         search = self.memory.into_iter().fold(search, Search::memory);
         search = self.max_shared.into_iter().fold(search, Search::max_shared);
         search = self.only.iter().map(String::as_str).fold(search, Search::only);

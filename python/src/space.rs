@@ -54,7 +54,8 @@ impl Space {
     #[getter]
     fn largest(&self) -> u32 {
         let shift = if self.recipe.is_shifted() { self.width().saturating_sub(1) } else { 0 };
-        self.listing.largest().saturating_sub(shift as u32)
+        let positions = self.recipe.positions.iter().copied();
+        positions.max().unwrap_or(self.listing.largest().saturating_sub(shift as u32))
     }
 
     /// An object's rank in the whole family.

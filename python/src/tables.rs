@@ -1,7 +1,9 @@
 //! A search's items and matrices: files, or tables that Python has written as CSV.
 
 use enumerant::search::Items;
-use enumerant::table::{File, LastRow, Mark, Options, Table, Totals, Triangle, Which};
+use enumerant::table::{
+    File, Hidden, LastRow, Mark, Merged, Options, Table, TimeUnit, Totals, Triangle, Which,
+};
 use enumerant::{Error, ErrorKind, Result};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -43,14 +45,22 @@ pub struct Reading {
     totals: Option<String>,
     credit: Option<String>,
     triangle: Option<String>,
+    durations: Option<String>,
+    hidden: Option<String>,
+    merged: Option<String>,
     name: Option<String>,
 }
 
-/// The meaning of a keyword's value, which is one of two words if it is given.
-pub fn either<T>(keyword: &str, word: &Option<String>, both: [(&str, T); 2]) -> Result<Option<T>> {
+/// The meaning of a keyword's value, which is one of these words if it is given.
+pub fn either<T, const N: usize>(
+    keyword: &str,
+    word: &Option<String>,
+    all: [(&str, T); N],
+) -> Result<Option<T>> {
     let Some(word) = word else { return Ok(None) };
-    let message = format!("{keyword} is {:?} or {:?}, not {word:?}", both[0].0, both[1].0);
-    let meaning = both.into_iter().find(|(known, _)| known == word).map(|found| Some(found.1));
+    let known = all.each_ref().map(|(known, _)| format!("{known:?}")).join(" or ");
+    let message = format!("{keyword} is {known}, not {word:?}");
+    let meaning = all.into_iter().find(|(known, _)| known == word).map(|found| Some(found.1));
     meaning.ok_or_else(|| Error::new(ErrorKind::Invalid, message))
 }
 
@@ -84,6 +94,16 @@ impl Reading {
             &self.triangle,
             [("mirror", Triangle::Mirror), ("zeros", Triangle::Zeros)],
         )?;
+        let units = [
+            ("hours", TimeUnit::Hours),
+            ("minutes", TimeUnit::Minutes),
+            ("seconds", TimeUnit::Seconds),
+        ];
+        options.durations = either("durations", &self.durations, units)?;
+        options.hidden =
+            either("hidden", &self.hidden, [("keep", Hidden::Keep), ("drop", Hidden::Drop)])?;
+        options.merged =
+            either("merged", &self.merged, [("each", Merged::Each), ("first", Merged::First)])?;
         Ok(options)
     }
 

@@ -78,7 +78,7 @@ FAMILIES = {
     "subsets --from 6 --order gray": en.subsets(6, order="gray"),
     "permutations --from 8 --order lex": en.permutations(8),
     "permutations --from 5 --order plain": en.permutations(5, order="plain"),
-    "permutations --of 0,0,1,2,2": en.distinct_permutations([2, 0, 1, 2, 0], order="zigzag"),
+    "permutations --of 0,0,1,2,2": en.distinct_permutations([0, 1, 2, 2, 0], order="zigzag"),
     "derangements --from 6": en.derangements(6),
     "product --sizes 2,3,4 --order gray": en.product(2, 3, 4, order="gray"),
     "compositions --total 9 --parts 7": en.compositions(total=9, parts=7),

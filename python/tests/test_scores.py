@@ -62,7 +62,7 @@ def test_a_function_on_batches_sees_each_object(score):
     scores = score(HANDS.to_numpy(int)).tolist()
     for k in [1, 5, 20_000]:
         assert pairs(en.top_k(HANDS, score, k)) == best(scores, k)
-    assert en.count_if(HANDS, score) == sum(map(bool, scores))
+    assert en.count_if(HANDS, score) == sum(bool(each) and each == each for each in scores)
     assert en.find_first(HANDS, score).rank == next(i for i, s in enumerate(scores) if s)
 
 
