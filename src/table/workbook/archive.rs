@@ -42,12 +42,8 @@ fn without_extras(bytes: &[u8]) -> Option<Vec<u8>> {
 /// The bytes of a workbook that the reader will take. Workbooks are read whole, so what they unpack
 /// to is measured first.
 pub(super) fn checked(bytes: &[u8], most: u64) -> Result<Cow<'_, [u8]>> {
-    let bytes = match ZipArchive::new(Cursor::new(bytes)) {
-        Err(_) if bytes.starts_with(b"PK") => {
-            without_extras(bytes).map_or(bytes.into(), Cow::Owned)
-        }
-        _ => bytes.into(),
-    };
+    let mended = bytes.starts_with(b"PK").then(|| without_extras(bytes)).flatten();
+    let bytes = mended.map_or(bytes.into(), Cow::Owned);
     if let Ok(mut archive) = ZipArchive::new(Cursor::new(&bytes[..])) {
         let mut size = 0;
         for index in 0..archive.len() {
