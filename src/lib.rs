@@ -2,7 +2,7 @@
 //!
 //! A [`Family`] is a space with a count, ranks and a generator; [`family`] has the built-in ones. An
 //! [`Engine`] cuts one into chunks, runs them on pinned workers and merges the results. It also runs a
-//! [`Backtrack`]ing search of your own. [`search`]
+//! [`Backtrack`]ing search of your own, or one that [`Branch`]es in place. [`search`]
 //! finds the best selections from a table of items, and [`pram`] models a parallel machine.
 //!
 //! | Cargo feature | Adds |
@@ -46,11 +46,13 @@ mod text;
 #[cfg(feature = "cluster")]
 pub use engine::Cluster;
 pub use engine::{
+    ByRank, ByValue, Durable, Exploration, InPlace, Leaders, Ranking, Reached, Volatile,
+};
+pub use engine::{
     CancelToken, Checkpoint, Engine, EngineBuilder, Evaluator, Found, Progress, Scored,
 };
-pub use engine::{Durable, Exploration, Leaders, Reached, Volatile};
 pub use error::{Error, ErrorKind, Result};
-pub use family::{Backtrack, Cursor, Family, Tree};
+pub use family::{Backtrack, Branch, Cursor, Family, Incumbent, Tree};
 pub use num_bigint::{BigInt, BigUint};
 pub use rayon::iter::ParallelIterator;
 

@@ -9,6 +9,7 @@ mod pruning;
 mod ratios;
 mod scans;
 mod scores;
+mod trees;
 
 use criterion::{Criterion, SamplingMode, Throughput};
 use enumerant::Engine;
@@ -75,6 +76,7 @@ fn main() {
         scans::entries(),
         generators::entries(),
         scores::entries(),
+        trees::entries(),
         gray_scores::entries(),
         pruning::entries(),
         commands::entries(),

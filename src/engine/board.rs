@@ -81,6 +81,11 @@ impl Board {
         self.pending.extend(rest);
     }
 
+    /// Notes a span as running, whose worker has just settled the one that held it.
+    pub fn go_on(&mut self, span: Span) {
+        self.running.insert(span);
+    }
+
     fn can_deliver(&self) -> bool {
         let mut undone = self.pending.first().into_iter().chain(self.running.first());
         let first = self.done.keys().next();

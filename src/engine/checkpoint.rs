@@ -12,10 +12,31 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 const MAGIC: &[u8] = b"enumerant checkpoint\n";
-/// The newest format. A fold still writes version 1.
-pub(crate) const VERSION: u32 = 2;
+/// The newest format. Each kind of run writes the oldest that can hold its state.
+const VERSION: u32 = 3;
 
-pub(crate) const DEFAULT_INTERVAL: Duration = Duration::from_secs(30);
+/// Where and how often a run saves.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Checkpoint {
+    pub(crate) path: PathBuf,
+    pub(super) problem: String,
+    pub(crate) interval: Duration,
+}
+
+impl Checkpoint {
+    /// Saves to `path` every 30 seconds. The engine cannot see inside your closures, so `problem`
+    /// must change whenever they or their data do. A file saved for another `problem`, or for a
+    /// space of another size or with other objects at its ends, is refused.
+    pub fn new(path: impl Into<PathBuf>, problem: impl Into<String>) -> Self {
+        Self { path: path.into(), problem: problem.into(), interval: Duration::from_secs(30) }
+    }
+
+    /// Saves at this interval instead.
+    pub fn every(self, interval: Duration) -> Self {
+        Self { interval, ..self }
+    }
+}
 
 /// A SHA-256 digest.
 pub(crate) type Hash = [u8; 32];
@@ -131,7 +152,7 @@ impl Store {
     }
 
     /// Replaces the file, atomically and durably. On any failure the old one stays.
-    pub fn save(&mut self, version: u32, fingerprint: &Hash, state: &impl Serialize) -> Result<()> {
+    pub fn save(&mut self, version: u32, fingerprint: &Hash, state: &[u8]) -> Result<()> {
         let name = self.path.display();
         let on_disk = self.checksum_on_disk().ok();
         ensure!(
@@ -139,7 +160,7 @@ impl Store {
             Checkpoint,
             "{name}: another run has written to this checkpoint"
         );
-        let mut bytes = [MAGIC, &version.to_le_bytes(), fingerprint, &encode(state)?].concat();
+        let mut bytes = [MAGIC, &version.to_le_bytes(), fingerprint, state].concat();
         let checksum: Hash = Sha256::digest(&bytes).into();
         bytes.extend(checksum);
         AtomicWriteFile::open(&self.path)

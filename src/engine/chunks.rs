@@ -3,7 +3,7 @@
 //! The chunks depend on the size of the space alone, and their outputs are merged in order. That
 //! is why a floating-point fold gives the same bits on any number of threads.
 
-use super::job::{Collector, Job, Policy};
+use super::job::{Collector, Job, Policy, Turn};
 use super::lend::Lent;
 use super::pool::MAX_THREADS;
 use super::signals::Signals;
@@ -37,11 +37,6 @@ impl Plan {
         let small = (objects / 24).min((objects / 64).clamp(64, 4096));
         let size = engine.chunk_size.unwrap_or((objects / 512).max(small).min(most).max(1));
         Self { start: ranks.start, total, size, backlog: 1 << 17, waiting: 16 }
-    }
-
-    /// The whole of a space.
-    pub fn of(engine: &Engine, space: &impl Family) -> Self {
-        Self::new(engine, BigUint::ZERO..space.count(), 1 << 20)
     }
 
     fn objects(&self) -> u128 {
@@ -212,7 +207,7 @@ impl<'a, F: Family> Position<'a, F> {
 /// The job that runs `work` on every chunk, with a `scratch` for each worker.
 pub(crate) struct Chunks<'a, F, S, W, T> {
     pub space: &'a F,
-    pub plan: &'a Plan,
+    pub plan: Plan,
     pub scratch: S,
     pub work: W,
     /// What a chunk's output adds to the backlog, if it is large enough to matter.
@@ -243,7 +238,13 @@ where
         // few objects is only worth an engine if they are slow, so it is shared at once.
         let is_small = (24..1 << 16).contains(&self.plan.objects());
         let solo_time = Duration::from_micros(if is_small { 50 } else { 0 });
-        Policy { ordered: true, chunked: true, backlog: self.plan.backlog, solo_time }
+        Policy {
+            ordered: true,
+            chunked: true,
+            backlog: self.plan.backlog,
+            solo_time,
+            shares_cheaply: false,
+        }
     }
 
     fn worker(&self) -> Self::Worker {
@@ -258,11 +259,11 @@ where
     fn run(
         &self,
         worker: &mut Self::Worker,
-        span: &Span,
-        signals: &Signals,
+        turn: &mut Turn<Outputs<T>>,
     ) -> Result<(Outputs<T>, Vec<Span>)> {
+        let (span, signals) = (turn.span(), turn.signals());
         let (plan, listener, mut next, end) =
-            (self.plan, signals.listen(), span.from[0], span.to[0]);
+            (&self.plan, signals.listen(), span.from[0], span.to[0]);
         let (mut outputs, mut load) = (Vec::new(), 0);
         while next < end {
             let offset = u128::from(next) * u128::from(plan.size);
@@ -293,18 +294,6 @@ where
         let rest = (next < end).then(|| Span { from: vec![next], to: vec![end] });
         Ok(((outputs, load), Vec::from_iter(rest)))
     }
-}
-
-#[cfg(feature = "cluster")]
-impl<F, S, W, T> super::cluster::Distributed for Chunks<'_, F, S, W, T>
-where
-    Self: Job<Output: serde::Serialize + serde::de::DeserializeOwned>,
-{
-    type News = ();
-
-    fn news(&self, _: bool) {}
-
-    fn learn(&self, (): ()) {}
 }
 
 struct InOrder<'a, A> {
@@ -339,7 +328,7 @@ impl Engine {
         weigh: fn(&T) -> usize,
         accept: impl FnMut(T) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let job = Chunks { space, plan, scratch, work, weigh };
+        let job = Chunks { space, plan: plan.clone(), scratch, work, weigh };
         let remaining =
             self.run(&job, plan.spans_from(0), &mut InOrder { engine: self, plan, accept })?;
         plan.report(self, &remaining);

@@ -27,14 +27,61 @@ pub(crate) trait Job: Sync {
         1
     }
 
-    /// Does a first part of `span`, and returns its output and the rest in order. If the rest is
-    /// the whole span, the output is dropped.
+    /// Does a first part of the turn's span, and returns its output and the rest in order. If the
+    /// rest is the whole span, the output is dropped.
     fn run(
         &self,
         worker: &mut Self::Worker,
-        span: &Span,
-        signals: &Signals,
+        turn: &mut Turn<Self::Output>,
     ) -> Result<(Self::Output, Vec<Span>)>;
+}
+
+/// A worker's hold on the span that it is running.
+pub(crate) struct Turn<'a, Output> {
+    scheduler: &'a Scheduler,
+    keep: &'a (dyn Fn(Output) -> Receipt + Sync),
+    span: &'a mut Span,
+}
+
+impl<'a, Output> Turn<'a, Output> {
+    /// What is left of it.
+    pub fn span(&self) -> &Span {
+        self.span
+    }
+
+    pub fn signals(&self) -> &'a Signals {
+        &self.scheduler.signals
+    }
+
+    pub fn has_company(&self) -> bool {
+        self.scheduler.workers > 1
+    }
+
+    /// Whether some worker is idle, with no span for it.
+    pub fn is_wanted(&self) -> bool {
+        self.scheduler.lacks_spans()
+    }
+
+    /// Hands in the output for all that is before `kept`, gives up all that is after it, and goes on.
+    pub fn hand_in(&mut self, output: Output, kept: Span) {
+        let receipt = (self.span.from < kept.from).then(|| (self.keep)(output));
+        self.scheduler.go_on(std::mem::replace(self.span, kept.clone()), receipt, kept);
+    }
+
+    /// The same turn for a job that this one wraps.
+    #[cfg(feature = "cluster")]
+    pub fn wrapping<Inner, R>(
+        &mut self,
+        wrap: impl Fn(Inner) -> Output + Sync,
+        work: impl FnOnce(&mut Turn<Inner>) -> R,
+    ) -> R {
+        let keep = self.keep;
+        work(&mut Turn {
+            scheduler: self.scheduler,
+            keep: &|inner| keep(wrap(inner)),
+            span: self.span,
+        })
+    }
 }
 
 /// Takes a job's outputs, on the calling thread.
@@ -119,8 +166,9 @@ impl Engine {
         };
         let hire = || -> Runner<'_> {
             let mut worker = job.worker();
-            Box::new(move |span, signals| {
-                let (output, rest) = job.run(&mut worker, span, signals)?;
+            let keep = &keep;
+            Box::new(move |span, scheduler| {
+                let (output, rest) = job.run(&mut worker, &mut Turn { scheduler, keep, span })?;
                 let moved = rest.first().is_none_or(|first| span.from < first.from);
                 Ok((moved.then(|| keep(output)), rest))
             })

@@ -6,15 +6,15 @@
 //! | [`schedule`], [`board`], [`signals`], [`pool`] | Who does it: the one scheduler and its workers |
 //! | [`chunks`], [`subtrees`] | The two kinds of line: ranks, and paths in a tree |
 //! | [`lend`] | Keeps the user's state in registers |
-//! | [`reduce`], [`resume`], [`backtrack`], [`top`] | The public operations |
+//! | [`explore`], [`reduce`], [`top`] | The public operations |
 //! | [`checkpoint`], [`files`], `ranks`, `cluster` | Work that outlives a process, or spans several |
 
-mod backtrack;
 mod board;
 pub(crate) mod checkpoint;
 pub(crate) mod chunks;
 #[cfg(feature = "cluster")]
 pub(crate) mod cluster;
+mod explore;
 pub(crate) mod files;
 mod handle;
 pub(crate) mod job;
@@ -23,7 +23,6 @@ mod pool;
 #[cfg(feature = "cluster")]
 mod ranks;
 mod reduce;
-mod resume;
 mod schedule;
 pub(crate) mod signals;
 pub(crate) mod span;
@@ -31,10 +30,12 @@ pub(crate) mod subtrees;
 pub(crate) mod team;
 pub(crate) mod top;
 
-pub use backtrack::{Durable, Exploration, Leaders, Reached, Volatile};
+pub use checkpoint::Checkpoint;
+pub use explore::{
+    ByRank, ByValue, Durable, Evaluator, Exploration, Found, InPlace, Leaders, Ranking, Reached,
+    Scored, Volatile,
+};
 pub use handle::{Engine, EngineBuilder, Progress};
 #[cfg(feature = "cluster")]
 pub use ranks::Cluster;
-pub use reduce::{Evaluator, Found, Scored};
-pub use resume::Checkpoint;
 pub use signals::CancelToken;

@@ -33,10 +33,12 @@ pub(crate) struct Policy {
     pub backlog: usize,
     /// How long the calling thread should try alone before it wakes the workers.
     pub solo_time: Duration,
+    /// Whether a worker can give up a part of its span without leaving the rest.
+    pub shares_cheaply: bool,
 }
 
 /// Does a first part of a span. Returns its output, unless that part is empty, and the rest in order.
-pub(super) type Runner<'a> = Box<dyn FnMut(&Span, &Signals) -> Result<Handed> + 'a>;
+pub(super) type Runner<'a> = Box<dyn FnMut(&mut Span, &Scheduler) -> Result<Handed> + 'a>;
 pub(super) type Handed = (Option<Receipt>, Vec<Span>);
 
 /// A [`Collector`](super::job::Collector) of receipts.
@@ -77,14 +79,16 @@ struct State {
     board: Board,
     /// The workers that sleep for want of a span.
     waiting: usize,
+    /// Whether another process waits for one.
+    has_borrower: bool,
     failure: Option<Error>,
 }
 
 pub(crate) struct Scheduler {
     policy: Policy,
-    workers: usize,
+    pub(super) workers: usize,
     state: Mutex<State>,
-    signals: Signals,
+    pub(super) signals: Signals,
     to_workers: Condvar,
     to_leader: Condvar,
 }
@@ -153,11 +157,11 @@ impl Scheduler {
     fn perform(
         &self,
         runner: &mut Runner,
-        span: Span,
+        mut span: Span,
         pace: &mut Pace,
     ) -> (MutexGuard<'_, State>, Duration) {
         let start = Instant::now();
-        let (handed, time) = (runner(&span, &self.signals), start.elapsed());
+        let (handed, time) = (runner(&mut span, self), start.elapsed());
         let mut state = self.lock();
         match handed {
             Ok((receipt, rest)) => {
@@ -193,6 +197,23 @@ impl Scheduler {
         }
     }
 
+    pub(super) fn lacks_spans(&self) -> bool {
+        let state = self.lock();
+        state.waiting + usize::from(state.has_borrower) > state.board.pending()
+    }
+
+    /// Cuts a running span down to the part that is `kept`. The receipt is for what is before that.
+    pub(super) fn go_on(&self, span: Span, receipt: Option<Receipt>, kept: Span) {
+        let done = receipt
+            .map(|receipt| (Span { from: span.from.clone(), to: kept.from.clone() }, receipt));
+        let rest = (kept.to < span.to).then(|| Span { from: kept.to.clone(), to: span.to.clone() });
+        let mut state = self.lock();
+        if kept != span {
+            state.board.go_on(kept);
+            self.settle(&mut state, &[span], done, Vec::from_iter(rest));
+        }
+    }
+
     fn is_over(&self, state: &State) -> bool {
         state.board.is_idle() && (state.board.pending() == 0 || self.signals.closed())
     }
@@ -220,7 +241,8 @@ impl Scheduler {
                 add_busy_time(time);
                 continue;
             }
-            state = self.idle(state, PATIENCE);
+            state =
+                self.idle(state, if self.policy.shares_cheaply { PATIENCE / 8 } else { PATIENCE });
             if state.board.pending() == 0 && !self.is_over(&state) && !self.signals.closed() {
                 self.signals.call();
                 state = self.idle(state, 10 * PATIENCE);
@@ -259,6 +281,7 @@ impl Scheduler {
         let mut state = self.lock();
         let most = if self.policy.chunked { 1 } else { MOST_SPANS };
         let share = state.board.pending().div_ceil(2).min(most);
+        state.has_borrower = share == 0;
         if share == 0 {
             self.signals.call();
         }

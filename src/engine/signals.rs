@@ -160,6 +160,11 @@ pub(crate) struct Listener<'a> {
 }
 
 impl Listener<'_> {
+    /// Whether the worker is asked to come back to the scheduler, and not only to report.
+    pub fn is_recalled(&self) -> bool {
+        self.signals.closed() || self.until.is_some_and(|at| Instant::now() > at)
+    }
+
     /// It reads a few words that are rarely written.
     #[inline]
     pub fn is_called(&self) -> bool {

@@ -44,8 +44,13 @@ pub(super) fn joined(mut spans: Vec<Span>) -> Vec<Span> {
 
 /// The error for a run that left `remaining` undone.
 pub(crate) fn finished(remaining: &[Span]) -> Result<()> {
-    ensure!(remaining.is_empty(), Cancelled, "the run was cancelled");
-    Ok(())
+    whole(((), remaining.is_empty()))
+}
+
+/// A result, if its run was complete.
+pub(super) fn whole<T>((result, complete): (T, bool)) -> Result<T> {
+    ensure!(complete, Cancelled, "the run was cancelled");
+    Ok(result)
 }
 
 /// What deals a place to a shard. Saved shards depend on it.

@@ -1,5 +1,8 @@
 //! A tree whose nodes carry state.
 
+/// Words that one worker's nodes share, and that are restored after each child.
+pub(crate) type Scratch = [std::cell::Cell<u64>];
+
 /// A backtracking search, written as you would write its recursion. [`Engine::backtrack`] runs it
 /// on every core, with your code inlined, for the price of a counter.
 ///
@@ -38,7 +41,8 @@
 /// every time. Rule out there what breaks the rules. Leave what merely cannot beat the best so far to
 /// the bound of [`top_k`](crate::Exploration::top_k).
 ///
-/// The tree must be finite. Each level takes a frame of a worker's 2 MiB stack.
+/// Each node is a value of its own. To change one state in place, or to leave the loop early, implement
+/// [`Branch`](crate::Branch). The tree must be finite, and may be as deep as memory allows.
 ///
 /// [`Engine::backtrack`]: crate::Engine::backtrack
 pub trait Backtrack: Sync {
@@ -68,7 +72,20 @@ pub trait Backtrack: Sync {
     /// The children of such a node.
     #[doc(hidden)]
     #[inline(always)]
-    fn leaves(&self, node: &Self::Node, visit: impl FnMut(Self::Node)) {
+    fn leaves(&self, node: &Self::Node, _: &Scratch, visit: impl FnMut(Self::Node)) {
+        self.children(node, visit);
+    }
+
+    /// A worker's scratch at the root.
+    #[doc(hidden)]
+    fn root_scratch(&self) -> Vec<u64> {
+        Vec::new()
+    }
+
+    /// The children, for a worker that goes down depth first.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn children_with(&self, node: &Self::Node, _: &Scratch, visit: impl FnMut(Self::Node)) {
         self.children(node, visit);
     }
 }

@@ -63,6 +63,20 @@ impl Family for Combinations {
         cursor.find_free();
         Ok(cursor)
     }
+
+    /// A small space is walked on the stack, since a cursor would take longer to make.
+    #[inline]
+    fn for_each(&self, mut visit: impl FnMut(&[u32])) {
+        let mut cells: [u32; 16] = std::array::from_fn(|i| i as u32);
+        match cells.get_mut(..self.choose as usize).filter(|_| (1..12).contains(&self.count.bits()))
+        {
+            Some([]) => visit(&[]),
+            Some(positions) => _ = count_up(positions, self.from, u64::MAX, &mut Each(visit)),
+            None => {
+                _ = self.cursor_at(&BigUint::ZERO).map(|mut cursor| cursor.visit(u64::MAX, visit))
+            }
+        }
+    }
 }
 
 subset_tree!(Combinations);
@@ -88,6 +102,24 @@ fn step(positions: &mut [u32], slack: u32) -> Option<usize> {
         *position = value;
     }
     Some(start)
+}
+
+/// Without a table, the last position runs as a counted loop.
+#[inline]
+fn count_up(positions: &mut [u32], from: u32, limit: u64, sink: &mut impl Sink) -> u64 {
+    let mut left = limit;
+    loop {
+        let first = positions[positions.len() - 1];
+        let objects = left.min((from - first).into());
+        for last in first..first + objects as u32 {
+            positions[positions.len() - 1] = last;
+            sink.object(positions);
+        }
+        left -= objects;
+        if left == 0 || step(positions, from - positions.len() as u32).is_none() {
+            return limit - left;
+        }
+    }
 }
 
 impl Cursor for CombinationsCursor<'_> {
@@ -188,25 +220,6 @@ impl CombinationsCursor<'_> {
         }
         limit - left
     }
-
-    /// Without a table, the last position runs as a counted loop.
-    #[inline]
-    fn count_up(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
-        let (&Combinations { from, choose, .. }, mut left) = (self.space, limit);
-        let positions = &mut self.cells[..choose as usize];
-        loop {
-            let first = positions[positions.len() - 1];
-            let objects = left.min((from - first).into());
-            for last in first..first + objects as u32 {
-                positions[positions.len() - 1] = last;
-                sink.object(positions);
-            }
-            left -= objects;
-            if left == 0 || step(positions, from - choose).is_none() {
-                return limit - left;
-            }
-        }
-    }
 }
 
 impl Drive for CombinationsCursor<'_> {
@@ -235,7 +248,7 @@ impl CombinationsCursor<'_> {
     ) -> u64 {
         let Combinations { from, choose, .. } = *self.space;
         if *width == 0 {
-            return self.count_up(limit, sink);
+            return count_up(&mut self.cells[..choose as usize], from, limit, sink);
         }
         let (len, at) = (choose as usize, choose as usize - width);
         let mut first = table.partition_point(|row| row[..*width] < self.cells[at..len]);

@@ -134,7 +134,13 @@ impl super::Prefixes for Compositions {
     }
 
     #[inline(always)]
-    fn extend_stem(&self, len: usize, &left: &u32, mut visit: impl FnMut(u32, u32)) {
+    fn extend_stem(
+        &self,
+        len: usize,
+        &left: &u32,
+        _: &super::Scratch,
+        mut visit: impl FnMut(u32, u32),
+    ) {
         if len < self.parts {
             let least = if len + 1 == self.parts { left } else { 0 };
             (least..=left).for_each(

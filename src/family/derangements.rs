@@ -4,8 +4,7 @@
 //! get their own item. Inclusion and exclusion gives D(n, f) = D(n, f − 1) − D(n − 1, f − 1).
 
 use super::lexical::{Rule, Word, lexical_family, next_arrangement};
-use super::unplaced::Unplaced;
-use super::{Tree, check_size};
+use super::{Scratch, Tree, check_size, unplaced};
 use crate::Result;
 use num_bigint::BigUint;
 
@@ -138,20 +137,31 @@ impl Tree for Derangements {
 }
 
 impl super::Prefixes for Derangements {
-    type Stem = Unplaced;
+    type Stem = u64;
 
-    fn empty_stem(&self) -> Self::Stem {
-        Unplaced::all(self.from)
+    fn empty_stem(&self) -> u64 {
+        unplaced::all(self.from, 0)
+    }
+
+    fn empty_scratch(&self) -> Vec<u64> {
+        unplaced::scratch(self.from, |item| item as u32)
     }
 
     #[inline(always)]
-    fn extend_stem(&self, len: usize, stem: &Self::Stem, mut visit: impl FnMut(u32, Self::Stem)) {
-        stem.each(
-            |item| item as u32,
+    fn extend_stem(
+        &self,
+        len: usize,
+        &stem: &u64,
+        scratch: &Scratch,
+        mut visit: impl FnMut(u32, u64),
+    ) {
+        unplaced::each(
+            stem,
+            scratch,
             #[inline(always)]
             |item, rest| {
-                if item as usize != len {
-                    visit(item, rest)
+                if item != len {
+                    visit(item as u32, rest)
                 }
             },
         );

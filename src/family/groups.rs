@@ -160,4 +160,50 @@ impl Tree for Groups {
 }
 
 lexical_family!(Groups, 0);
-super::prefixes::prefixes_by_tree!(Groups);
+
+impl super::Prefixes for Groups {
+    /// The groups that have begun, and the items that are left.
+    type Stem = (u32, u32);
+
+    fn empty_stem(&self) -> Self::Stem {
+        (0, sum(&self.sizes) as u32)
+    }
+
+    /// By group: its items. Then by a number of items: how many more groups may grow past it.
+    fn empty_scratch(&self) -> Vec<u64> {
+        let larger = |items| self.sizes.iter().filter(|&&size| size > items).count() as u64;
+        let largest = self.sizes.last().copied().unwrap_or(0);
+        self.sizes.iter().map(|_| 0).chain((0..=largest).map(larger)).collect()
+    }
+
+    #[inline(always)]
+    fn extend_stem(
+        &self,
+        _: usize,
+        &(begun, left): &Self::Stem,
+        scratch: &super::Scratch,
+        mut visit: impl FnMut(u32, Self::Stem),
+    ) {
+        let (filled, vacancies) = scratch.split_at(self.sizes.len());
+        for (group, own) in (0..begun + 1).zip(filled) {
+            let (items, vacant) = (own.get(), &vacancies[own.get() as usize]);
+            if let Some(fewer) = vacant.get().checked_sub(1) {
+                own.set(items + 1);
+                vacant.set(fewer);
+                visit(group, (begun.max(group + 1), left - 1));
+                own.set(items);
+                vacant.set(fewer + 1);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn most_endings(&self, _: usize, &(_, left): &Self::Stem) -> Option<u32> {
+        (left == 1).then_some(self.sizes.len() as u32)
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, _: usize, &(_, left): &Self::Stem) -> (bool, bool) {
+        (left == 0, left == 0)
+    }
+}

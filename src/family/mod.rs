@@ -18,6 +18,7 @@
 //! | [`Necklaces`] | the least rotation | changes a suffix |
 //! | [`TaryTrees`] | a bit per node | changes a suffix |
 //! | [`DegreeTrees`] | degrees, then chain lengths | changes at most nine cells |
+//! | [`Pair`] | an object of each of two families | is a step of one of them |
 
 // The families.
 mod adjacent;
@@ -42,11 +43,13 @@ mod tary_trees;
 
 // What users meet beside them.
 pub(crate) mod backtrack;
+mod branch;
 mod change;
 mod container;
 mod iter;
 mod ordered_tree;
 mod over;
+mod pair;
 mod prefixes;
 pub(crate) mod slice;
 
@@ -54,6 +57,8 @@ mod machinery;
 
 pub use adjacent::{AdjacentCombinations, AdjacentCursor};
 pub use backtrack::Backtrack;
+pub(crate) use backtrack::Scratch;
+pub use branch::{Branch, Incumbent};
 pub use change::{Edit, Edits, Flip, Move, Suffix, Swap};
 pub use combinations::{Combinations, CombinationsCursor};
 pub use compositions::{Compositions, CompositionsCursor};
@@ -71,6 +76,7 @@ pub use multiset::{Multiset, MultisetCursor};
 pub use necklaces::Necklaces;
 pub use ordered_tree::OrderedTree;
 pub use over::Over;
+pub use pair::{Pair, PairCursor};
 pub use partitions::Partitions;
 pub use permutations::{Permutations, PermutationsCursor};
 pub use plain_changes::{PlainChanges, PlainChangesCursor};

@@ -183,4 +183,38 @@ impl Tree for Necklaces {
 }
 
 lexical_family!(Necklaces, WINDOW);
-super::prefixes::prefixes_by_tree!(Necklaces);
+
+impl super::Prefixes for Necklaces {
+    /// The prefix's period.
+    type Stem = u32;
+
+    fn empty_stem(&self) -> u32 {
+        1
+    }
+
+    /// A bead of the least colour, and then the prefix.
+    fn empty_scratch(&self) -> Vec<u64> {
+        vec![0; self.length + 1]
+    }
+
+    #[inline(always)]
+    fn extend_stem(
+        &self,
+        len: usize,
+        &period: &u32,
+        beads: &super::Scratch,
+        mut visit: impl FnMut(u32, u32),
+    ) {
+        let Some(next) = beads.get(len + 1) else { return };
+        let least = beads[len + 1 - period as usize].get() as u32;
+        for color in least..self.colors {
+            next.set(color.into());
+            visit(color, if color == least { period } else { len as u32 + 1 });
+        }
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, len: usize, &period: &u32) -> (bool, bool) {
+        (len == self.length && self.is_whole(period as usize), len == self.length)
+    }
+}

@@ -1,20 +1,34 @@
 //! A family as a backtracking search, in which the user's state grows with the prefix.
 
-use super::backtrack::{Backtrack, follow};
+use super::backtrack::{Backtrack, Scratch, follow};
+use std::cell::Cell;
 
 /// A family whose objects can be built a number at a time. Every built-in family is one. The
 /// objects come in lexicographic order, whatever the family's own.
 pub trait Prefixes: Sync {
-    /// What the family needs to know of a prefix.
+    /// What the family needs to know of a prefix, as far as that fits in a few words.
     #[doc(hidden)]
     type Stem;
 
     #[doc(hidden)]
     fn empty_stem(&self) -> Self::Stem;
 
-    /// Gives `visit` each number that may follow a prefix of this length, and the stem then.
+    /// The rest of what it needs to know of the empty prefix.
     #[doc(hidden)]
-    fn extend_stem(&self, len: usize, stem: &Self::Stem, visit: impl FnMut(u32, Self::Stem));
+    fn empty_scratch(&self) -> Vec<u64> {
+        Vec::new()
+    }
+
+    /// Gives `visit` each number that may follow a prefix of this length, and the stem then. During
+    /// that call the scratch is the longer prefix's.
+    #[doc(hidden)]
+    fn extend_stem(
+        &self,
+        len: usize,
+        stem: &Self::Stem,
+        scratch: &Scratch,
+        visit: impl FnMut(u32, Self::Stem),
+    );
 
     /// Whether such a prefix is an object, and whether it surely cannot be extended.
     #[doc(hidden)]
@@ -59,6 +73,8 @@ pub struct Carrying<'a, F: ?Sized, S, Step> {
 pub struct Prefix<F: Prefixes + ?Sized, S> {
     state: S,
     stem: F::Stem,
+    /// A copy of the scratch, if it was made outside the engine.
+    scratch: Option<Box<[u64]>>,
     len: u32,
     last: u32,
     is_object: bool,
@@ -69,7 +85,7 @@ impl<F: Prefixes + ?Sized, S> Prefix<F, S> {
     #[inline(always)]
     fn new(space: &F, state: S, stem: F::Stem, len: u32, last: u32) -> Self {
         let (is_object, is_leaf) = space.classify_stem(len as usize, &stem);
-        Self { state, stem, len, last, is_object, is_leaf }
+        Self { state, stem, scratch: None, len, last, is_object, is_leaf }
     }
 
     /// Its state.
@@ -97,15 +113,29 @@ where
         Prefix::new(self.space, self.start.clone(), self.space.empty_stem(), 0, 0)
     }
 
+    fn children(&self, node: &Self::Node, mut visit: impl FnMut(Self::Node)) {
+        let mut words = node.scratch.clone().unwrap_or_else(|| self.root_scratch().into());
+        let scratch = Cell::from_mut(&mut words[..]).as_slice_of_cells();
+        self.children_with(node, scratch, |child| {
+            visit(Prefix { scratch: Some(scratch.iter().map(Cell::get).collect()), ..child })
+        });
+    }
+
+    fn root_scratch(&self) -> Vec<u64> {
+        self.space.empty_scratch()
+    }
+
     #[inline(always)]
-    fn children(
+    fn children_with(
         &self,
         &Prefix { ref state, ref stem, len, .. }: &Self::Node,
+        scratch: &Scratch,
         mut visit: impl FnMut(Self::Node),
     ) {
         self.space.extend_stem(
             len as usize,
             stem,
+            scratch,
             #[inline(always)]
             |value, stem| {
                 if let Some(state) = (self.step)(state, len as usize, value) {
@@ -127,9 +157,10 @@ where
 
     /// Saying outright that they are objects lets the compiler drop the user's test of that.
     #[inline(always)]
-    fn leaves(&self, node: &Self::Node, mut visit: impl FnMut(Self::Node)) {
-        self.children(
+    fn leaves(&self, node: &Self::Node, scratch: &Scratch, mut visit: impl FnMut(Self::Node)) {
+        self.children_with(
             node,
+            scratch,
             #[inline(always)]
             |leaf| visit(Prefix { is_object: true, is_leaf: true, ..leaf }),
         );
@@ -148,36 +179,6 @@ where
         follow(self, path, |prefix| numbers.push(prefix.last)).map(|_| numbers)
     }
 }
-
-/// Implements [`Prefixes`] from [`Tree`](super::Tree), with the prefix itself as the stem.
-macro_rules! prefixes_by_tree {
-    ($family:ty) => {
-        impl $crate::family::Prefixes for $family {
-            type Stem = Vec<u32>;
-
-            fn empty_stem(&self) -> Vec<u32> {
-                Vec::new()
-            }
-
-            fn extend_stem(
-                &self,
-                _: usize,
-                prefix: &Vec<u32>,
-                mut visit: impl FnMut(u32, Vec<u32>),
-            ) {
-                let next = |from| $crate::Tree::next_child(self, prefix, from);
-                for value in std::iter::successors(next(0), |value| next(value.checked_add(1)?)) {
-                    visit(value, [&prefix[..], &[value]].concat());
-                }
-            }
-
-            fn classify_stem(&self, _: usize, prefix: &Vec<u32>) -> (bool, bool) {
-                ($crate::Tree::is_object(self, prefix), false)
-            }
-        }
-    };
-}
-pub(super) use prefixes_by_tree;
 
 /// Implements both for another order of a family that is in this field.
 macro_rules! tree_like {
@@ -199,14 +200,19 @@ macro_rules! tree_like {
                 self.$field.empty_stem()
             }
 
+            fn empty_scratch(&self) -> Vec<u64> {
+                self.$field.empty_scratch()
+            }
+
             #[inline(always)]
             fn extend_stem(
                 &self,
                 len: usize,
                 stem: &Self::Stem,
+                scratch: &$crate::family::Scratch,
                 visit: impl FnMut(u32, Self::Stem),
             ) {
-                self.$field.extend_stem(len, stem, visit);
+                self.$field.extend_stem(len, stem, scratch, visit);
             }
 
             #[inline(always)]

@@ -107,6 +107,7 @@ impl super::Prefixes for Product {
         &self,
         len: usize,
         &is_live: &Self::Stem,
+        _: &super::Scratch,
         mut visit: impl FnMut(u32, Self::Stem),
     ) {
         for digit in 0..self.sizes.get(len).copied().filter(|_| is_live).unwrap_or(0) {

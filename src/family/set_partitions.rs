@@ -137,7 +137,13 @@ impl super::Prefixes for SetPartitions {
     }
 
     #[inline(always)]
-    fn extend_stem(&self, len: usize, &used: &Self::Stem, mut visit: impl FnMut(u32, Self::Stem)) {
+    fn extend_stem(
+        &self,
+        len: usize,
+        &used: &Self::Stem,
+        _: &super::Scratch,
+        mut visit: impl FnMut(u32, Self::Stem),
+    ) {
         let (least, most) = self.parts;
         let Some(later) = self.from.checked_sub(len + 1).filter(|_| least <= most) else { return };
         let first = if used + later as u32 >= least { 0 } else { used };

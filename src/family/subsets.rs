@@ -122,7 +122,13 @@ impl super::Prefixes for Subsets {
     }
 
     #[inline(always)]
-    fn extend_stem(&self, len: usize, &next: &Self::Stem, mut visit: impl FnMut(u32, Self::Stem)) {
+    fn extend_stem(
+        &self,
+        len: usize,
+        &next: &Self::Stem,
+        _: &super::Scratch,
+        mut visit: impl FnMut(u32, Self::Stem),
+    ) {
         let ((least, most), len) = (self.sizes, len as u32 + 1);
         let end = if len.max(least) <= most {
             self.from.saturating_sub(least.saturating_sub(len))

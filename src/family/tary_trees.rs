@@ -175,7 +175,13 @@ impl super::Prefixes for TaryTrees {
     }
 
     #[inline(always)]
-    fn extend_stem(&self, len: usize, &ones: &usize, mut visit: impl FnMut(u32, usize)) {
+    fn extend_stem(
+        &self,
+        len: usize,
+        &ones: &usize,
+        _: &super::Scratch,
+        mut visit: impl FnMut(u32, usize),
+    ) {
         for bit in usize::from(len == self.arity * ones)..1 + usize::from(ones < self.nodes) {
             visit(bit as u32, ones + bit);
         }

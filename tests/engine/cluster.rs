@@ -33,6 +33,12 @@ fn every_rank_of_mpi_gets_the_single_runs_result() {
     let shared = engine.fold_on(&cluster, &space, Some(&file), || 0.0, harmonic, |a, b| a + b);
     assert_eq!(shared, engine.fold(&space, || 0.0, harmonic, |a, b| a + b));
 
+    let (alone, together) = (engine.over(&space), engine.over(&space).on(&cluster));
+    let spread = |object: &[u32]| object[1] * object[3] + object[6];
+    assert_eq!(together.top_k(9, spread), alone.top_k(9, spread));
+    let is_late = |object: &[u32]| object[0] == 3 && spread(object) == 200;
+    assert_eq!(together.find_first(is_late), alone.find_first(is_late));
+
     let (tree, small) = (Thicket(1, 28), Thicket(1, 18));
     let (alone, together) = (engine.backtrack(&tree), engine.backtrack(&tree).on(&cluster));
     assert_eq!(together.count(|_| true), alone.count(|_| true));

@@ -3,6 +3,8 @@
 mod backtrack;
 #[cfg(feature = "cluster")]
 mod cluster;
+mod runner;
+mod shapes;
 
 use enumerant::family::{Combinations, Compositions, Move, Multiset};
 use enumerant::{

@@ -170,4 +170,68 @@ impl Tree for DegreeTrees {
     }
 }
 
-super::prefixes::prefixes_by_tree!(DegreeTrees);
+/// Where a prefix of a degree tree stands.
+#[derive(Clone, Copy)]
+pub struct Stem {
+    unplaced: u64,
+    /// The nodes whose chains have begun, and the chains that the last of them has left.
+    chains: (u32, u32),
+    /// The most nodes that the later chains may hold.
+    slack: u32,
+    is_whole: bool,
+}
+
+impl super::Prefixes for DegreeTrees {
+    type Stem = Stem;
+
+    fn empty_stem(&self) -> Stem {
+        Stem {
+            unplaced: self.sequences.empty_stem(),
+            chains: (0, 0),
+            slack: u32::MAX,
+            is_whole: false,
+        }
+    }
+
+    /// The d sequence, and then the scratch of its arrangements.
+    fn empty_scratch(&self) -> Vec<u64> {
+        [vec![0; self.internal()], self.sequences.empty_scratch()].concat()
+    }
+
+    #[inline(always)]
+    fn extend_stem(
+        &self,
+        len: usize,
+        stem: &Stem,
+        scratch: &super::Scratch,
+        mut visit: impl FnMut(u32, Stem),
+    ) {
+        let ((d, unplaced), (mut nodes, mut left)) =
+            (scratch.split_at(self.internal()), stem.chains);
+        if let Some(next) = d.get(len) {
+            return self.sequences.extend_stem(
+                len,
+                &stem.unplaced,
+                unplaced,
+                |degree, unplaced| {
+                    next.set(degree.into());
+                    visit(degree, Stem { unplaced, ..*stem })
+                },
+            );
+        }
+        while left == 0 && nodes as usize + 1 < d.len() {
+            (nodes, left) = (nodes + 1, d[nodes as usize].get() as u32 - 1);
+        }
+        // The last number is always 0.
+        let (is_whole, chains) = (left == 0, (nodes, left.saturating_sub(1)));
+        let most = if is_whole { 0 } else { stem.slack.min(d.len() as u32 - nodes) };
+        for own in 0..most + u32::from(!stem.is_whole) {
+            visit(own, Stem { chains, slack: most - own, is_whole, ..*stem });
+        }
+    }
+
+    #[inline(always)]
+    fn classify_stem(&self, _: usize, stem: &Stem) -> (bool, bool) {
+        (stem.is_whole, stem.is_whole)
+    }
+}

@@ -106,7 +106,13 @@ macro_rules! subset_tree {
             }
 
             #[inline(always)]
-            fn extend_stem(&self, len: usize, &next: &u32, mut visit: impl FnMut(u32, u32)) {
+            fn extend_stem(
+                &self,
+                len: usize,
+                &next: &u32,
+                _: &$crate::family::Scratch,
+                mut visit: impl FnMut(u32, u32),
+            ) {
                 let left = self.choose - len as u32;
                 let end = if left == 0 { 0 } else { self.from.saturating_sub(left - 1) };
                 for position in next..end {

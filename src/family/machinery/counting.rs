@@ -15,10 +15,22 @@ pub(crate) fn check_bits(bits: f64) -> Result<()> {
     Ok(())
 }
 
+/// C(n, k), if the way to it fits in a word. Small families are made in users' inner loops.
+#[inline]
+fn small_binomial(n: u64, k: u64) -> Option<u64> {
+    let factors = 0..k.min(n.checked_sub(k)?);
+    let product =
+        |(above, below): (u64, u64), i: u64| Some((above.checked_mul(n - i)?, below * (i + 1)));
+    factors.into_iter().try_fold((1, 1), product).map(|(above, below)| above / below)
+}
+
 /// C(n, k), which is 0 for k > n.
 pub(crate) fn binomial(n: u64, k: u64) -> BigUint {
     if k > n {
         return BigUint::ZERO;
+    }
+    if let Some(small) = small_binomial(n, k) {
+        return small.into();
     }
     // Each partial product is a binomial, so every division is exact. Factors are gathered in
     // machine words to spare passes over the big number.
@@ -37,6 +49,9 @@ pub(crate) fn binomial(n: u64, k: u64) -> BigUint {
 
 /// C(n, k), refused before it is computed if it is past the limit.
 pub(crate) fn checked_binomial(n: u64, k: u64) -> Result<BigUint> {
+    if let Some(small) = small_binomial(n, k) {
+        return Ok(small.into());
+    }
     let mut bits = 0.0;
     for i in 0..k.min(n.saturating_sub(k)) {
         bits += ((n - i) as f64 / (i + 1) as f64).log2();

@@ -116,6 +116,7 @@ impl super::Prefixes for Multiset {
         &self,
         len: usize,
         &(left, room): &(u64, u64),
+        _: &super::Scratch,
         mut visit: impl FnMut(u32, (u64, u64)),
     ) {
         let Some(cap) = self.caps.get(len).map(|&cap| u64::from(cap)) else { return };

@@ -184,6 +184,7 @@ impl super::Prefixes for Partitions {
         &self,
         len: usize,
         &(rest, most): &Self::Stem,
+        _: &super::Scratch,
         mut visit: impl FnMut(u32, Self::Stem),
     ) {
         let most = if len < self.parts.1 as usize { most } else { 0 };

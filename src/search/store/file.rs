@@ -2,9 +2,10 @@
 
 use super::journal::Spill;
 use super::state::State;
+use super::v2::VERSION;
 use super::{migrate, v1};
 use crate::Checkpoint;
-use crate::engine::checkpoint::{Hash, Saved, Store, VERSION};
+use crate::engine::checkpoint::{Hash, Saved, Store, encode};
 use crate::error::{Result, ensure, error};
 use crate::search::model::Model;
 use crate::search::walk::dealer::Shard;
@@ -55,7 +56,7 @@ impl File {
         self.spill.sync()?;
         self.stale = false;
         let rows = self.rows.get_or_insert_with(|| migrate::freeze_rows(&state.outline));
-        self.store.save(VERSION, &self.fingerprint, &migrate::freeze(state, rows))
+        self.store.save(VERSION, &self.fingerprint, &encode(&migrate::freeze(state, rows))?)
     }
 
     /// The matches that have been saved.

@@ -5,6 +5,8 @@ use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
+pub(super) const VERSION: u32 = 2;
+
 #[derive(Serialize, Deserialize)]
 pub(super) struct Search<'a> {
     pub goal: Goal,

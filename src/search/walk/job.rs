@@ -6,7 +6,7 @@ use super::scout::Scout;
 use super::step::FULL;
 use super::walker::Walker;
 use crate::Result;
-use crate::engine::job::{Job, Policy};
+use crate::engine::job::{Job, Policy, Turn};
 use crate::engine::signals::Signals;
 use crate::engine::span::Span;
 use crate::engine::subtrees::walk;
@@ -93,9 +93,9 @@ impl<'a> Job for &'a Walk<'a> {
     fn run(
         &self,
         (own, scouting): &mut Self::Worker,
-        span: &Span,
-        signals: &Signals,
+        turn: &mut Turn<Findings>,
     ) -> Result<(Findings, Vec<Span>)> {
+        let (span, signals) = (turn.span(), turn.signals());
         if let Some((scout, walker)) = self.scout.as_ref().zip(scouting.as_mut()) {
             let listener = signals.listen();
             while !listener.is_called()

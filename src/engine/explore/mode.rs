@@ -1,7 +1,7 @@
 //! Whether a search's results must be able to leave the process. Only then need they be serialisable.
 
 use crate::Result;
-use crate::engine::checkpoint::{decode, encode};
+use crate::engine::checkpoint::{decode, encode, unloadable};
 use serde::{Serialize, de::DeserializeOwned};
 
 /// Marks an [`Exploration`](super::Exploration) whose results stay in this process.
@@ -16,6 +16,14 @@ pub enum Durable {}
 pub struct Codec<T> {
     pub(super) encode: fn(&T) -> Result<Vec<u8>>,
     pub(super) decode: fn(&[u8]) -> Result<T>,
+}
+
+impl<T> Codec<T> {
+    /// Encodes a value that is to be saved, and checks that it could be loaded.
+    pub(super) fn encode_soundly(&self, value: &T) -> Result<Vec<u8>> {
+        let bytes = (self.encode)(value)?;
+        (self.decode)(&bytes).map(|_| bytes).map_err(|_| unloadable::<T>())
+    }
 }
 
 impl<T> Clone for Codec<T> {

@@ -2,9 +2,13 @@
 //!
 //! The subtrees at one depth are dealt out by a hash of their paths, and so is each single node above
 //! them. It is the first depth with thousands of nodes for each shard, so that they even out.
+//!
+//! Saved shards depend on every detail here.
 
-use crate::Backtrack;
+use super::shape::Shape;
+use crate::Incumbent;
 use crate::engine::span::hash;
+use std::ops::ControlFlow::Continue;
 
 const SUBTREES_PER_SHARD: u64 = 4096;
 const MAX_DEPTH: usize = 64;
@@ -16,10 +20,10 @@ pub(super) struct Dealer {
 }
 
 impl Dealer {
-    pub fn new(tree: &impl Backtrack, (index, shards): (u64, u64)) -> Self {
+    pub fn new(tree: &impl Shape, (index, shards): (u64, u64)) -> Self {
         let wanted = if shards == 1 { 0 } else { shards.saturating_mul(SUBTREES_PER_SHARD) };
         let is_enough =
-            |&depth: &usize| !(1..wanted).contains(&width(tree, &tree.root(), depth, wanted));
+            |&depth: &usize| !(1..wanted).contains(&width(tree, &mut tree.root(), depth, wanted));
         Self { index, shards, depth: (0..MAX_DEPTH).find(is_enough).unwrap_or(MAX_DEPTH) }
     }
 
@@ -30,11 +34,12 @@ impl Dealer {
 }
 
 /// The nodes at this depth below `node`, counted up to about `enough`.
-fn width<T: Backtrack>(tree: &T, node: &T::Node, depth: usize, enough: u64) -> u64 {
+fn width<T: Shape>(tree: &T, node: &mut T::Node, depth: usize, enough: u64) -> u64 {
     let Some(depth) = depth.checked_sub(1) else { return 1 };
     let mut nodes = 0;
-    tree.children(node, |child| {
-        nodes += if nodes < enough { width(tree, &child, depth, enough - nodes) } else { 0 }
+    tree.children(node, &Incumbent::new(None), |_, child| {
+        nodes += if nodes < enough { width(tree, child, depth, enough - nodes) } else { 0 };
+        Continue(())
     });
     nodes
 }

@@ -1,0 +1,245 @@
+//! Runs a tree, with its progress, its checkpoint and its cluster.
+
+use super::dealer::Dealer;
+use super::descent::descend;
+use super::exploration::Setup;
+use super::mode::Codec;
+use super::purposes::Purpose;
+use super::shape::Shape;
+use super::stack::Stacks;
+use crate::engine::checkpoint::{self, Hash, Saved, Store};
+use crate::engine::job::{Collector, Job, Policy, Turn};
+use crate::engine::pool::MAX_THREADS;
+use crate::engine::span::{Path, Span};
+use crate::error::{Result, ensure};
+use crate::family::slice::check_shard;
+use crate::{Checkpoint, Incumbent, Progress};
+use std::collections::BTreeMap;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+/// What progress is counted in.
+const MILLION: u32 = 1_000_000;
+const BACKLOG: usize = 256;
+
+/// Checkpoint format 2: the spans that are left, the merged part before them, and the news. **Frozen.**
+type Format2 = (Vec<(Path, Path)>, Option<Vec<u8>>, Option<Vec<u8>>);
+/// Format 3 has a part for each stretch that is done, with its ends. **Frozen.**
+type Format3 = (Vec<(Path, Path)>, Vec<(Path, Path, Vec<u8>)>, Option<Vec<u8>>);
+
+/// A search as the scheduler sees it. `view` gives each worker its own view of the tree.
+struct Search<'a, V, P> {
+    view: &'a V,
+    purpose: &'a P,
+    dealer: Dealer,
+    stacks: Stacks,
+}
+
+impl<T: Shape, V: Fn() -> T + Sync, P: Purpose<T::Node, T::Score>> Job for Search<'_, V, P> {
+    type Output = P::Part;
+    type Worker = ();
+
+    fn policy(&self) -> Policy {
+        Policy {
+            ordered: P::IS_URGENT,
+            backlog: BACKLOG,
+            shares_cheaply: !P::IS_URGENT,
+            ..Policy::default()
+        }
+    }
+
+    fn worker(&self) {}
+
+    fn load(&self, part: &P::Part) -> usize {
+        if P::is_final(part) { BACKLOG * MAX_THREADS } else { 1 }
+    }
+
+    fn run(&self, (): &mut (), turn: &mut Turn<P::Part>) -> Result<(P::Part, Vec<Span>)> {
+        self.stacks.run(|floor| {
+            let tree = (self.view)();
+            let (part, rest, has_run_out) =
+                descend((&tree, self.purpose, &self.dealer), turn, floor);
+            (tree.fault().map_or(Ok((part, rest)), Err), has_run_out)
+        })?
+    }
+}
+
+/// Merges each part with its neighbours, and saves them.
+struct Merger<'a, Part> {
+    /// By its start: the end of each stretch that is done, and its part. No two touch.
+    stretches: BTreeMap<Path, (Path, Part)>,
+    merge: &'a mut dyn FnMut(Part, Part) -> Part,
+    is_final: fn(&Part) -> bool,
+    news: &'a dyn Fn() -> Option<Part>,
+    report: &'a dyn Fn(&[Span]),
+    file: Option<(Store, Hash, Codec<Part>)>,
+}
+
+fn upgrade(saved: &Saved) -> Result<Format3> {
+    if saved.version > 2 {
+        return checkpoint::decode(&saved.state);
+    }
+    let (remaining, merged, news): Format2 = checkpoint::decode(&saved.state)?;
+    let end = remaining.first().map_or(Span::whole_tree().remove(0).to, |span| span.0.clone());
+    Ok((remaining, Vec::from_iter(merged.map(|part| (Path::new(), end, part))), news))
+}
+
+impl<Part> Merger<'_, Part> {
+    /// Returns the spans that are left, and the news.
+    fn resume(
+        &mut self,
+        checkpoint: &Checkpoint,
+        problem: Hash,
+        codec: Codec<Part>,
+    ) -> Result<(Vec<Span>, Option<Part>)> {
+        let (store, saved) = Store::open(&checkpoint.path, checkpoint.interval)?;
+        self.file = Some((store, problem, codec));
+        let Some(saved) = saved else {
+            return self.save(&Span::whole_tree()).map(|()| (Span::whole_tree(), None));
+        };
+        saved.check_problem(&problem)?;
+        let (remaining, stretches, news) = upgrade(&saved)?;
+        let remaining = Vec::from_iter(remaining.into_iter().map(|(from, to)| Span { from, to }));
+        ensure!(remaining.iter().all(Span::is_sound), Checkpoint, "the checkpoint is damaged");
+        for (from, to, part) in stretches {
+            self.stretches.insert(from, (to, (codec.decode)(&part)?));
+        }
+        Ok((remaining, news.as_deref().map(codec.decode).transpose()?))
+    }
+
+    fn save(&mut self, remaining: &[Span]) -> Result<()> {
+        let Some((store, problem, codec)) = &mut self.file else { return Ok(()) };
+        let stretch = |(from, (to, part)): (&Path, &(Path, Part))| {
+            Ok((from.clone(), to.clone(), codec.encode_soundly(part)?))
+        };
+        let saved: Format3 = (
+            remaining.iter().map(|span| (span.from.clone(), span.to.clone())).collect(),
+            self.stretches.iter().map(stretch).collect::<Result<_>>()?,
+            (self.news)().map(|news| codec.encode_soundly(&news)).transpose()?,
+        );
+        store.save(3, problem, &checkpoint::encode(&saved)?)
+    }
+
+    fn finish(mut self, remaining: &[Span]) -> Result<(Option<Part>, bool)> {
+        (self.report)(remaining);
+        self.save(remaining)?;
+        Ok((
+            self.stretches.into_values().map(|(_, part)| part).reduce(self.merge),
+            remaining.is_empty(),
+        ))
+    }
+}
+
+impl<Part> Collector<Part> for Merger<'_, Part> {
+    fn accept(
+        &mut self,
+        Span { mut from, mut to }: Span,
+        mut part: Part,
+    ) -> Result<ControlFlow<()>> {
+        let flow = if (self.is_final)(&part) { Break(()) } else { Continue(()) };
+        let before = self
+            .stretches
+            .range::<Path, _>(..&from)
+            .next_back()
+            .filter(|(_, (end, _))| *end == from);
+        if let Some((start, (_, earlier))) = before
+            .map(|found| found.0.clone())
+            .and_then(|start| self.stretches.remove_entry(&start))
+        {
+            (from, part) = (start, (self.merge)(earlier, part));
+        }
+        if let Some((end, later)) = self.stretches.remove(&to) {
+            (to, part) = (end, (self.merge)(part, later));
+        }
+        self.stretches.insert(from, (to, part));
+        Ok(flow)
+    }
+
+    fn tick(&mut self, remaining: &[Span]) -> Result<()> {
+        (self.report)(remaining);
+        if self.file.as_ref().is_some_and(|(store, ..)| store.is_due()) {
+            self.save(remaining)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// The share of a node's subtree that is before `path`, if its children are alike.
+fn share_before<T: Shape>(tree: &T, node: &mut T::Node, path: &[u64]) -> f64 {
+    /// Deeper levels hardly count, and each costs a node's children.
+    const LEVELS: usize = 16;
+    let Some((&next, deeper)) = path[..path.len().min(LEVELS)].split_first() else { return 0.0 };
+    let (mut before, mut children) = (0.0, 0u64);
+    tree.children(node, &Incumbent::new(None), |key, child| {
+        before +=
+            if key == next { share_before(tree, child, deeper) } else { f64::from(key < next) };
+        children += 1;
+        Continue(())
+    });
+    before / children.max(1) as f64
+}
+
+impl Setup<'_> {
+    /// Returns the merged parts, and whether they are all. `name` tells the purposes apart.
+    pub(super) fn run_tree<T: Shape, P: Purpose<T::Node, T::Score>>(
+        &self,
+        view: &(impl Fn() -> T + Sync),
+        (name, purpose): (&str, &P),
+        codec: Option<Codec<P::Part>>,
+        merge: &mut dyn FnMut(P::Part, P::Part) -> P::Part,
+    ) -> Result<(Option<P::Part>, bool)> {
+        check_shard(self.shard.0, self.shard.1)?;
+        let (stacks, shard) =
+            (Stacks::new(size_of::<T::Node>(), self.engine.threads()), self.shard);
+        let dealer = stacks.retry(|_| Some(Dealer::new(&view(), shard)))?;
+        let search = Search { view, purpose, dealer, stacks };
+        let report = |remaining: &[Span]| {
+            let Some(report) = &self.engine.progress else { return };
+            let share = |path: &Path| {
+                let tree = view();
+                share_before(&tree, &mut tree.root(), path)
+            };
+            let left: f64 = remaining.iter().map(|span| share(&span.to) - share(&span.from)).sum();
+            report(&Progress {
+                done: (((1.0 - left) * f64::from(MILLION)) as u32).into(),
+                total: MILLION.into(),
+            });
+        };
+        let (stretches, news) = (BTreeMap::new(), &|| purpose.news());
+        let mut merger =
+            Merger { stretches, merge, is_final: P::is_final, news, report: &report, file: None };
+        let mut start = || {
+            let Some((file, codec)) = self.checkpoint.as_ref().zip(codec) else {
+                return Ok(Span::whole_tree());
+            };
+            let problem = checkpoint::fingerprint(&("backtrack", name, &file.problem, self.shard))?;
+            let (spans, news) = merger
+                .resume(file, problem, codec)
+                .map_err(|error| error.at(file.path.display()))?;
+            news.iter().for_each(|news| purpose.learn(news));
+            Ok(spans)
+        };
+        #[cfg(feature = "cluster")]
+        if let Some((cluster, codec)) = self.cluster.zip(codec) {
+            let (encode, learn) =
+                (&|part: &_| codec.encode_soundly(part), &|news: &_| purpose.learn(news));
+            let (wire, spans) = (
+                super::remote::Wire { encode, decode: &codec.decode, news, learn },
+                cluster.agree(start)?,
+            );
+            let remaining = wire.run((cluster, self.engine), &search, spans, &mut merger);
+            let (merged, complete, news) = cluster.agree(|| {
+                let (merged, complete) = merger.finish(&remaining?)?;
+                Ok((
+                    merged.as_ref().map(encode).transpose()?,
+                    complete,
+                    news().as_ref().map(encode).transpose()?,
+                ))
+            })?;
+            news.as_deref().map(codec.decode).transpose()?.iter().for_each(learn);
+            return Ok((merged.as_deref().map(codec.decode).transpose()?, complete));
+        }
+        let remaining = self.engine.run(&search, start()?, &mut merger)?;
+        merger.finish(&remaining)
+    }
+}

@@ -1,0 +1,84 @@
+//! Room for a recursion of any depth.
+//!
+//! A worker starts on its own stack. If that is not enough, it hands its span back, and from then on
+//! the job's recursions run on threads with larger stacks. Only the pages that they touch cost memory.
+
+use crate::error::{Result, ensure, error};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// What may be used of the stack that a worker is on, which may be a caller's of 2 MiB.
+const OWN_BYTES: usize = 512 << 10;
+const GROWTH: usize = 32;
+
+pub(super) struct Stacks {
+    /// What a recursion may use. Past that, there is room for one more level and the user's own calls.
+    bytes: AtomicUsize,
+    workers: usize,
+}
+
+/// The memory that the system would grant, where it says.
+fn free_memory() -> Option<usize> {
+    let number = |path: &str, label: &str| {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.split_once(label)?.1.split_whitespace().next()?.parse::<usize>().ok()
+    };
+    let limits = [
+        number("/proc/meminfo", "MemAvailable:").map(|kib| kib.saturating_mul(1024)),
+        number("/sys/fs/cgroup/memory.max", ""),
+        number("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
+    ];
+    limits.into_iter().flatten().min()
+}
+
+/// About the stack pointer, which falls as the stack grows on every platform that Rust has threads on.
+#[inline(always)]
+pub(super) fn address<T>(local: &T) -> usize {
+    std::ptr::from_ref(local).addr()
+}
+
+impl Stacks {
+    pub fn new(node_bytes: usize, workers: usize) -> Self {
+        Self { bytes: OWN_BYTES.max(node_bytes.saturating_mul(64)).into(), workers }
+    }
+
+    /// Runs `work`, and gives it the lowest address to which it may recurse. It says whether it got there.
+    pub fn run<R: Send>(&self, work: impl FnOnce(usize) -> (R, bool) + Send) -> Result<R> {
+        let bytes = self.bytes.load(Relaxed);
+        let work = move || work(address(&bytes).saturating_sub(bytes));
+        let (result, has_run_out) = match bytes {
+            OWN_BYTES => work(),
+            _ => {
+                std::thread::scope(|scope| {
+                    let thread =
+                        std::thread::Builder::new().stack_size(bytes + (bytes / 8).max(16 << 20));
+                    let thread = thread.spawn_scoped(scope, work).map_err(|cause| {
+                    error!(TooLarge, "the tree is too deep: there is no room for a stack of {} MiB ({cause})", bytes >> 20)
+                })?;
+                    Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                })?
+            }
+        };
+        if has_run_out && self.bytes.load(Relaxed) == bytes {
+            // Half is left for the paths, and for the user's own.
+            let most = (free_memory().unwrap_or(4 << 30) / 2 / self.workers).min(4 << 30);
+            ensure!(
+                2 * bytes <= most,
+                TooLarge,
+                "the tree is too deep: a worker's stack would pass {} MiB",
+                bytes >> 20
+            );
+            self.bytes.fetch_max(bytes.saturating_mul(GROWTH).min(most), Relaxed);
+        }
+        Ok(result)
+    }
+
+    /// For a short recursion that starts again until it has had enough room. `work` gives `None` if not.
+    pub fn retry<R: Send>(&self, work: impl Fn(usize) -> Option<R> + Sync) -> Result<R> {
+        let attempt = |floor| work(floor).map_or((None, true), |result| (Some(result), false));
+        loop {
+            if let Some(result) = self.run(attempt)? {
+                return Ok(result);
+            }
+        }
+    }
+}
