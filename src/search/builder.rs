@@ -2,14 +2,15 @@
 
 use super::expression::dates::First;
 use super::items::Items;
-use super::model::{Goal, Model, Question, Units};
+use super::model::Model;
 use super::observer::Observer;
 use super::outcome::{Outcome, Selection};
+use super::plan::settings::Settings;
+use super::question::{Goal, Question, Units};
 use super::run::{Driver, Run, preparation};
-use super::settings::Settings;
 use super::sizes::Sizes;
 use super::source::Source;
-use super::walk::dealer::Shard;
+use super::tree::dealer::Shard;
 use crate::error::{Result, ensure};
 use crate::family::slice::check_shard;
 use crate::{BigUint, Checkpoint, Engine};

@@ -2,10 +2,11 @@
 
 use super::bounds::prices::Relaxation;
 use super::builder::Search;
-use super::model::{Goal, Model};
+use super::model::Model;
 use super::observer::Observer;
 use super::outcome::Outcome;
-use super::settings::Settings;
+use super::plan::settings::Settings;
+use super::question::Goal;
 use super::walk::job::Walk;
 use super::walk::prepared::{Course, Prepared};
 use crate::engine::signals::Stop;

@@ -41,25 +41,26 @@
 // The files beside them are the public face, and `run`, which takes a model through the stages:
 // it picks a `course`, holds a `race`, and has `gather` take what is found.
 mod bounds;
+mod compiler;
 mod expression;
 mod goals;
 mod model;
+mod plan;
 mod scan;
 mod shortcuts;
 mod store;
+mod tree;
 mod walk;
 
 mod builder;
 #[cfg(feature = "cluster")]
 mod cluster;
-mod course;
 mod gather;
 mod items;
 mod observer;
 mod outcome;
-mod race;
+mod question;
 mod run;
-mod settings;
 mod sizes;
 pub(crate) mod source;
 #[cfg(test)]
@@ -71,7 +72,8 @@ pub use builder::Search;
 pub use cluster::assist;
 pub use expression::parse::columns_in;
 pub use items::Items;
-pub use model::{Answer, Goal, Objective, Outline};
+pub use model::{Answer, Outline};
 pub use observer::{Observer, Status};
 pub use outcome::{Outcome, Selection};
+pub use question::{Goal, Objective};
 pub use store::merge::merge;

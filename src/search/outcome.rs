@@ -1,8 +1,8 @@
 //! What a search gives.
 
-use super::model::order::Order;
 use super::model::{Aim, Entry, Outline, Pick, fits};
 use super::store::state::State;
+use super::tree::order::Order;
 use crate::error::{Result, ensure};
 use crate::number::{Number, Value};
 use num_bigint::BigUint;

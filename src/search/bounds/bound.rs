@@ -1,9 +1,9 @@
 //! What every bound does.
 
 use crate::search::goals::incumbent::Incumbent;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 
 /// The best that a subtree may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,8 +3,8 @@
 //! A *budget* is an inequality that no item adds to. Once one is nearly spent, most of a long row of
 //! children are too dear for it.
 
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
 
 /// The first two, each as its inequality and, by item, the greatest word from there on.
 #[derive(Default)]

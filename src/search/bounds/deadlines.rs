@@ -5,8 +5,8 @@
 //! earliest.
 
 use crate::search::model::Pick;
-use crate::search::model::inequalities::{FAR, Inequality};
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::{FAR, Inequality};
+use crate::search::tree::shape::Tree;
 
 pub(crate) struct Sparse {
     /// By item: its inequalities and its words in them.

@@ -9,13 +9,13 @@
 use super::bound::{Bound, Prospect, Table};
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
-use crate::search::model::inequalities::Inequalities;
 use crate::search::model::linear::{Coefficients, Origin};
-use crate::search::model::node::Node;
-use crate::search::model::order::Order;
-use crate::search::model::tree::Tree;
 use crate::search::model::{Aim, Gain, Model};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::order::Order;
+use crate::search::tree::shape::Tree;
 use num_bigint::BigInt;
 use std::cmp::Ordering;
 use std::sync::OnceLock;

@@ -13,9 +13,9 @@ use super::states::States;
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 use std::ops::Range;
 
 /// The most cells in a table of exact bounds: 16 MiB.
@@ -207,7 +207,7 @@ impl Bound for (&Extremes, &Tree) {
 
 #[test]
 fn a_loose_bound_is_never_below_the_best_tail() {
-    use crate::search::model::order::Order;
+    use crate::search::tree::order::Order;
     use crate::search::{Goal, Items, Search, model::Model};
     use itertools::Itertools;
     use rand::prelude::*;

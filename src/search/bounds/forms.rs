@@ -9,10 +9,10 @@ use super::planes::{MARGIN, Plane, Planes, best_sum};
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::model::atom::Atom;
 use crate::search::model::form::Form;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
 use crate::search::model::poly::Poly;
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The most cells of a matrix for which planes are made again, so that a stop is noticed.

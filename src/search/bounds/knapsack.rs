@@ -13,10 +13,10 @@ use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::model::atom::Atom;
 use crate::search::model::form::Form;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
 use crate::search::model::poly::Poly;
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 
 const MAX_ITEMS: usize = 400;
 /// The most links that the subgradient steps look at in all.

@@ -39,11 +39,11 @@ pub(crate) mod undominated;
 pub(crate) use bound::{Bound, Prospect, Table};
 
 use super::model::form::Form;
-use super::model::inequalities::Inequalities;
-use super::model::order::Order;
-use super::model::tree::Tree;
 use super::model::{Aim, Gain, Model};
-use super::settings::Settings;
+use super::plan::settings::Settings;
+use super::tree::inequalities::Inequalities;
+use super::tree::order::Order;
+use super::tree::shape::Tree;
 use crate::Result;
 use crate::engine::signals::Stop;
 

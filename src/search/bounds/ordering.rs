@@ -1,10 +1,10 @@
 //! Puts first the rows that decide the most, so that the doubtful ones are left for the tails.
 
 use super::program::Scale;
-use crate::search::model::groups::Groups;
 use crate::search::model::linear::Origin;
-use crate::search::model::order::Order;
 use crate::search::model::{Gain, Model};
+use crate::search::tree::groups::Groups;
+use crate::search::tree::order::Order;
 use std::collections::HashSet;
 
 /// By row: how early it should come.

@@ -8,9 +8,9 @@
 //! same holds of a plane's. No sum here has more than a few million terms, each rounded by at most
 //! ε/2, so [`MARGIN`] covers them.
 
-use crate::search::model::node::Node;
 use crate::search::model::poly::Poly;
-use crate::search::model::tree::Tree;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

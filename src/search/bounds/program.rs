@@ -8,8 +8,8 @@
 
 use crate::search::model::Model;
 use crate::search::model::linear::{Coefficients, Linear, Origin};
-use crate::search::model::order::Order;
-use crate::search::model::tree::Tree;
+use crate::search::tree::order::Order;
+use crate::search::tree::shape::Tree;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 

@@ -12,12 +12,12 @@ use crate::search::goals::incumbent::Incumbent;
 use crate::search::model::aggregate::{Aggregate, Kind};
 use crate::search::model::atom::Atom;
 use crate::search::model::form::Form;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
-use crate::search::model::order::Order;
 use crate::search::model::poly::Poly;
-use crate::search::model::tree::Tree;
 use crate::search::model::{Model, Pick};
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::order::Order;
+use crate::search::tree::shape::Tree;
 use std::sync::Arc;
 
 /// A scaled sum is 1 at this many words.

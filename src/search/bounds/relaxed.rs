@@ -6,9 +6,9 @@ use super::program::Program;
 use super::simplex::Simplex;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 
 /// After this many pivots a worker goes back to the root's tableau, so that rounding cannot pile up.
 const FRESH_PIVOTS: u64 = 4000;

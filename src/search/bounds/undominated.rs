@@ -13,9 +13,9 @@ use super::states::States;
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 
 /// The effort of merging one tail into a list.
 const TAIL_EFFORT: u64 = 6;

@@ -5,7 +5,7 @@ use super::staircase::Staircase;
 use crate::engine::top::Cutoff;
 use crate::search::expression::interval::Interval;
 use crate::search::model::Entry;
-use crate::search::model::inequalities::Inequalities;
+use crate::search::tree::inequalities::Inequalities;
 use std::sync::Arc;
 
 /// A copy of the cutoff: the last of the best k so far. It may be out of date, which only prunes less.

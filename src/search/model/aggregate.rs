@@ -26,7 +26,7 @@ pub(crate) struct Aggregate {
 }
 
 impl Aggregate {
-    pub(super) fn new(kind: Kind, mut cells: Vec<(u32, Value)>, minimums: &[u32]) -> Self {
+    pub fn new(kind: Kind, mut cells: Vec<(u32, Value)>, minimums: &[u32]) -> Self {
         // A fraction is rounded to meet an `f64`.
         if cells.iter().any(|cell| cell.1.is_rounded()) {
             cells.iter_mut().for_each(|cell| cell.1 = Value::float(cell.1.to_f64()));

@@ -17,7 +17,7 @@ pub(crate) struct Fingerprint {
 }
 
 #[derive(Default)]
-pub(super) struct Hasher {
+pub(crate) struct Hasher {
     loose: Sha256,
     texts: Vec<String>,
 }

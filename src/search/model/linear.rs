@@ -162,7 +162,7 @@ impl Constraint {
 
 /// Gathers the tests on each sum.
 #[derive(Default)]
-pub(super) struct Constraints {
+pub(crate) struct Constraints {
     pub all: Vec<Constraint>,
     by_hash: FxHashMap<u64, usize>,
 }

@@ -1,44 +1,27 @@
-//! The question as mathematics, and the forms of it that the later stages work on.
+//! The question as mathematics: what counts as a match, and what each selection is worth.
 //!
 //! | Part | Job |
 //! |---|---|
-//! | [`question`], [`compile`] | From the user's texts and table to a [`Model`] |
-//! | [`translate`], [`reader`], [`slots`], [`sums`], [`term`], [`pieces`], [`logic`], [`drafts`] | The steps of that, which keep linear whatever can be |
-//! | [`definition`], [`outline`], [`fingerprint`] | The model itself |
-//! | [`linear`], [`affine`], [`atom`], [`poly`], [`form`], [`aggregate`], [`pick`], [`entry`], [`tally`] | Its parts, in exact arithmetic |
+//! | [`definition`], [`outline`], [`fingerprint`] | The model itself; what it takes to show its results; what tells it from another |
+//! | [`linear`], [`affine`], [`atom`], [`poly`], [`form`], [`aggregate`], [`slots`] | Its parts, in exact arithmetic |
+//! | [`pick`], [`entry`], [`tally`] | A selection, a match with its gain, and matches by value |
+//! | [`narrowing`] | Lowers the caps to what the tests allow |
 //! | [`trial`] | One selection in `f64`, for trying swaps |
-//! | [`order`], [`groups`], [`tree`], [`node`], [`sizes`], [`inequalities`] | The tree of selections, and the linear part in machine words |
 
-mod advice;
 pub(crate) mod affine;
 pub(crate) mod aggregate;
 pub(crate) mod atom;
-mod compile;
-mod definition;
-mod drafts;
-mod entry;
+pub(crate) mod definition;
+pub(crate) mod entry;
 pub(crate) mod fingerprint;
 pub(crate) mod form;
-pub(crate) mod groups;
-pub(crate) mod inequalities;
 pub(crate) mod linear;
-mod logic;
 mod narrowing;
-pub(crate) mod node;
-pub(crate) mod order;
-mod outline;
-mod pick;
-mod pieces;
+pub(crate) mod outline;
+pub(crate) mod pick;
 pub(crate) mod poly;
-mod question;
-mod reader;
-pub(crate) mod sizes;
 pub(crate) mod slots;
-mod sums;
 pub(crate) mod tally;
-mod term;
-mod translate;
-pub(crate) mod tree;
 pub(crate) mod trial;
 
 pub(crate) use definition::{Gain, Model};
@@ -47,5 +30,3 @@ pub(crate) use linear::Linear;
 pub(crate) use outline::Aim;
 pub use outline::{Answer, Outline};
 pub(crate) use pick::{Pick, fits, pick_order};
-pub use question::{Goal, Objective};
-pub(crate) use question::{Question, Units};

@@ -22,7 +22,7 @@ pub(crate) struct Slots {
 
 impl Slots {
     /// Every slot must fit one of `rows`.
-    pub(super) fn new(list: &str, cells: &mut Texts, rows: &[u32]) -> Result<Self> {
+    pub fn new(list: &str, cells: &mut Texts, rows: &[u32]) -> Result<Self> {
         let names: Vec<String> =
             crate::text::visible(list).split(',').map(|name| name.trim().to_owned()).collect();
         ensure!(
@@ -46,7 +46,7 @@ impl Slots {
     }
 
     /// The sets of slots that need a test of their own.
-    pub(super) fn tight_sets(&self, rows: &[u32]) -> Result<BTreeSet<u64>> {
+    pub fn tight_sets(&self, rows: &[u32]) -> Result<BTreeSet<u64>> {
         let own = BTreeSet::from_iter(rows.iter().map(|&row| self.fits[row as usize]));
         let (mut sets, mut pending) = (own.clone(), Vec::from_iter(own.iter().copied()));
         while let Some(set) = pending.pop() {

@@ -12,9 +12,9 @@ use super::screen::Screen;
 use crate::search::expression::interval::Truth;
 use crate::search::goals::enclosure::{Enclosure, Target};
 use crate::search::model::form::Form;
-use crate::search::model::order::Order;
-use crate::search::model::tree::Tree;
 use crate::search::model::{Gains, Model, Pick};
+use crate::search::tree::order::Order;
+use crate::search::tree::shape::Tree;
 
 pub(crate) struct Formulas {
     /// The limbs of all atoms in turn, over the items.

@@ -6,7 +6,7 @@
 //! start with one pick, which are that pick followed by a prefix of a lower level's list.
 
 use crate::search::model::Pick;
-use crate::search::model::tree::Tree;
+use crate::search::tree::shape::Tree;
 use std::ops::{Add, Range};
 
 /// Each list starts at a multiple of this.

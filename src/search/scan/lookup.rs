@@ -2,8 +2,8 @@
 
 use super::layout::Layout;
 use crate::engine::signals::Signals;
-use crate::search::model::inequalities::{FAR, Inequalities};
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::{FAR, Inequalities};
+use crate::search::tree::shape::Tree;
 use rayon::prelude::*;
 use std::hint::black_box;
 use std::ops::Range;

@@ -7,9 +7,9 @@
 
 use super::lookup::{Lookup, Window};
 use crate::engine::signals::Signals;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::tree::Tree;
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::shape::Tree;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 

@@ -5,9 +5,9 @@
 
 use super::isa::specialised;
 use super::tails::{Scratch, Tails};
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::tree::{Tree, first_pick, key};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::shape::{Tree, first_pick, key};
 use fearless_simd::{Level, Simd};
 use std::ops::Range;
 

@@ -4,8 +4,8 @@ use super::isa::{Isa, specialised};
 use super::kernel::{self, Bytes, Hits, Lanes, MAX_TAILS};
 use super::layout::{LANES, Layout};
 use super::squeeze::Squeeze;
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::tree::Tree;
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::shape::Tree;
 use fearless_simd::Simd;
 use std::ops::Range;
 

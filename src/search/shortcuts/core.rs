@@ -10,7 +10,7 @@ use crate::number::Value;
 use crate::search::bounds::prices::Relaxation;
 use crate::search::model::linear::Constraint;
 use crate::search::model::{Entry, Model};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
 use num_bigint::{BigInt, Sign};
 use num_traits::FromPrimitive;
 use std::borrow::Cow;

@@ -4,7 +4,7 @@ use crate::number::Value;
 use crate::search::bounds::prices::Relaxation;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Entry, Model, Pick};
-use crate::search::walk::dealer::{Dealing, Shard};
+use crate::search::tree::dealer::{Dealing, Shard};
 use crate::search::walk::prepared::Prepared;
 use crate::{BigUint, Engine, Result};
 

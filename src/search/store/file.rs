@@ -8,7 +8,7 @@ use crate::Checkpoint;
 use crate::engine::checkpoint::{Hash, Saved, Store, encode};
 use crate::error::{Result, ensure, error};
 use crate::search::model::Model;
-use crate::search::walk::dealer::Shard;
+use crate::search::tree::dealer::Shard;
 use std::io::BufRead;
 
 const ROUNDED: &str = "an older release did a part of this work, and computed its formulas in \

@@ -10,7 +10,7 @@ use crate::search::goals::{self, all};
 use crate::search::model::{Aim, Entry, Pick, pick_order};
 use crate::search::observer::Observer;
 use crate::search::outcome::{Outcome, Presenter};
-use crate::search::walk::dealer::Shard;
+use crate::search::tree::dealer::Shard;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::path::Path;

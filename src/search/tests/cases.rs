@@ -2,8 +2,8 @@
 //! some selection, or just beside it.
 
 use super::real::{Real, ratio};
-use crate::search::model::{Question, Units};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
+use crate::search::question::{Question, Units};
 use crate::search::{Decimal, Goal, Items, Outcome, Search, Selection};
 use itertools::Itertools;
 use rand::prelude::*;

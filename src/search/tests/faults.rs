@@ -2,7 +2,7 @@
 
 use super::cases::random_case;
 use super::{by_shortcuts, eager, engine};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
 use crate::search::{Goal, Items, Objective, Search};
 use itertools::Itertools;
 use rand::prelude::*;

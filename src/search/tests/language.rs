@@ -3,7 +3,7 @@
 use super::oracle::{self, OfSelection, Row, Taken};
 use super::real::Real;
 use super::{by_shortcuts, eager, engine};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
 use crate::search::{Goal, Items, Objective, Search, merge};
 use crate::{Checkpoint, ErrorKind};
 use itertools::Itertools;

@@ -1,7 +1,7 @@
 //! The methods that need more rows than the oracle can take, against a full scan.
 
 use super::{by_shortcuts, eager, engine};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
 use crate::search::{Goal, Items, Search, Selection};
 use crate::{BigUint, Engine};
 use itertools::Itertools;

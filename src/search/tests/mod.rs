@@ -10,10 +10,10 @@ mod real;
 use super::bounds::prices::Relaxation;
 use super::goals::Findings;
 use super::model::Model;
-use super::model::tree::key;
-use super::settings::Settings;
+use super::plan::settings::Settings;
 use super::store::migrate;
-use super::walk::dealer::{Dealing, Shard};
+use super::tree::dealer::{Dealing, Shard};
+use super::tree::shape::key;
 use super::walk::job::Walk;
 use super::walk::prepared::{Course, Prepared};
 use super::{Decimal, Goal, Items, Observer, Outcome, Search, Selection, merge};
@@ -124,7 +124,7 @@ fn a_tree_may_be_cut_anywhere() {
         let (relaxation, of) =
             (Relaxation::new(&model, &settings, &stop).unwrap(), rng.random_range(1..3));
         let (order, mut matches) = (
-            super::course::choose(&model, relaxation.as_ref(), Shard::WHOLE, &settings).order,
+            super::tree::course::choose(&model, relaxation.as_ref(), Shard::WHOLE, &settings).order,
             crate::BigUint::ZERO,
         );
         for index in 0..of {

@@ -4,8 +4,8 @@
 //! batch those waits overlap. Nearly always no head has a partner, and the subtree is done.
 
 use super::walker::Walker;
-use crate::search::model::inequalities::{FAR, Inequality};
 use crate::search::scan::lookup::Lookup;
+use crate::search::tree::inequalities::{FAR, Inequality};
 
 const MOST_HEADS: usize = 512;
 /// The most entries of one head that are worth checking.

@@ -1,6 +1,5 @@
 //! A search as the engine sees it.
 
-use super::dealer::Shard;
 use super::prepared::Prepared;
 use super::scout::Scout;
 use super::step::FULL;
@@ -11,6 +10,7 @@ use crate::engine::signals::Signals;
 use crate::engine::span::Span;
 use crate::engine::subtrees::walk;
 use crate::search::goals::Findings;
+use crate::search::tree::dealer::Shard;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The effort of each key in the spans that a turn leaves.

@@ -14,7 +14,6 @@
 //! [`prepared`] is what the workers share. [`job`] runs them, with a shard's [`scout`] beside them.
 
 mod batch;
-pub(crate) mod dealer;
 mod exclusions;
 pub(crate) mod job;
 pub(crate) mod prepared;

@@ -1,6 +1,5 @@
 //! Everything that a search's workers share.
 
-use super::dealer::{Dealer, Dealing, Shard};
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::engine::top::Cutoff;
@@ -13,19 +12,20 @@ use crate::search::bounds::prices::Relaxation;
 use crate::search::bounds::{self, Prospect, Table};
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::goals::{self, Keeper};
-use crate::search::model::inequalities::Inequalities;
-use crate::search::model::node::Node;
-use crate::search::model::order::Order;
-use crate::search::model::sizes::Sizes;
-use crate::search::model::tree::Tree;
 use crate::search::model::{Entry, Model, Pick};
+use crate::search::plan::settings::Settings;
 use crate::search::scan::formulas::Formulas;
 use crate::search::scan::isa::Isa;
 use crate::search::scan::lookup::Window;
 use crate::search::scan::lookups::Lookups;
 use crate::search::scan::stages::{Stage, Stages};
 use crate::search::scan::tails::Tails;
-use crate::search::settings::Settings;
+use crate::search::tree::dealer::{Dealer, Dealing, Shard};
+use crate::search::tree::inequalities::Inequalities;
+use crate::search::tree::node::Node;
+use crate::search::tree::order::Order;
+use crate::search::tree::shape::Tree;
+use crate::search::tree::sizes::Sizes;
 use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;

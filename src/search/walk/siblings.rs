@@ -3,9 +3,9 @@
 use super::walker::Walker;
 use crate::family::counting::bisect;
 use crate::search::bounds::Prospect;
-use crate::search::model::tree::{first_pick, key};
 use crate::search::scan::isa::vectorized;
 use crate::search::scan::sweep::{Siblings, Swept};
+use crate::search::tree::shape::{first_pick, key};
 use std::ops::Range;
 
 /// The most selections that `sweep_pair` has room for.

@@ -7,7 +7,7 @@ use crate::engine::signals::Signals;
 use crate::engine::span::END;
 use crate::engine::subtrees::{self, Step};
 use crate::search::bounds::Prospect;
-use crate::search::model::tree::{LEAF, first_pick, key};
+use crate::search::tree::shape::{LEAF, first_pick, key};
 
 /// The bytes of matches after which a worker hands in.
 pub(super) const FULL: usize = 1 << 18;

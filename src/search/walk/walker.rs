@@ -1,7 +1,6 @@
 //! One worker's state.
 
 use super::batch::Head;
-use super::dealer::{Dealer, Shard};
 use super::prepared::Prepared;
 use super::ties::Rival;
 use super::whole::Wholes;
@@ -10,10 +9,11 @@ use crate::search::bounds::deadlines::Deadlines;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::goals::{Findings, Keeper};
 use crate::search::model::Gain;
-use crate::search::model::node::Node;
 use crate::search::scan::lookup::Lookup;
 use crate::search::scan::stages::Stage;
 use crate::search::scan::{formulas, tails};
+use crate::search::tree::dealer::{Dealer, Shard};
+use crate::search::tree::node::Node;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! Counts a subtree without entering it, if even its worst selection passes.
 
 use super::prepared::Prepared;
-use crate::search::model::node::Node;
-use crate::search::model::tree::Tree;
+use crate::search::tree::node::Node;
+use crate::search::tree::shape::Tree;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 

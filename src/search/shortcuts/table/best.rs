@@ -13,7 +13,7 @@ use super::replay;
 use super::stripes::{POSTS, Seat, Stripes, most_stripes, read, write};
 use crate::engine::signals::Stop;
 use crate::search::model::Pick;
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
 use crate::{Engine, Result};
 use num_traits::{AsPrimitive, PrimInt};
 use std::ops::Range;

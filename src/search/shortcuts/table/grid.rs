@@ -5,8 +5,8 @@
 
 use crate::number::Value;
 use crate::search::model::linear::{Coefficients, Origin};
-use crate::search::model::order::Order;
 use crate::search::model::{Aim, Gain, Gains, Model, Pick};
+use crate::search::tree::order::Order;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};

@@ -14,10 +14,10 @@ mod stripes;
 
 use super::core::Fixer;
 use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
-use crate::search::model::order::Order;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Model};
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
+use crate::search::tree::order::Order;
 use crate::search::walk::prepared::Prepared;
 use crate::{BigUint, Result};
 use best::{Best, Layout};

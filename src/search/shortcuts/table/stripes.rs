@@ -9,7 +9,7 @@ use super::grid::{Grid, Shift};
 use super::layer::Layer;
 use crate::Result;
 use crate::engine::team::Member;
-use crate::search::settings::Settings;
+use crate::search::plan::settings::Settings;
 use std::ops::Range;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 

@@ -1,8 +1,8 @@
 //! The node of the tree on which a worker stands.
 
 use super::inequalities::Inequalities;
-use super::pick::Pick;
-use super::tree::Tree;
+use super::shape::Tree;
+use crate::search::model::pick::Pick;
 
 pub(crate) struct Node {
     /// Of items.

@@ -1,8 +1,8 @@
 //! What the tests on counts say about the shape of the tree: which rows exclude each other, and how
 //! many units a match can have.
 
-use super::definition::Model;
-use super::linear::{Constraint, Origin};
+use crate::search::model::definition::Model;
+use crate::search::model::linear::{Constraint, Origin};
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive};
 use std::cmp::Reverse;

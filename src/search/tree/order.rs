@@ -3,7 +3,7 @@
 //! An *item* is a row in this order. A *flipped* item counts the units that are left out, so that
 //! taking nearly everything is a shallow tree too.
 
-use super::pick::Pick;
+use crate::search::model::pick::Pick;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,13 +1,13 @@
 //! Builds the atoms that a model's formulas read.
 
-use super::aggregate::Aggregate;
-use super::atom::Atom;
-use super::linear::Linear;
 use super::term::{Draft, Terms};
 use crate::engine::signals::Stop;
 use crate::error::{Result, ensure};
 use crate::number::Decimal;
 use crate::search::expression::formula::{Formula, Op};
+use crate::search::model::aggregate::Aggregate;
+use crate::search::model::atom::Atom;
+use crate::search::model::linear::Linear;
 use crate::search::source::{Numbers, Source};
 use std::collections::BTreeMap;
 

@@ -1,17 +1,17 @@
 //! Chooses the tree that a search walks, from the model alone, so that all its shards agree.
 
-use super::bounds::ordering::{Keys, arrange};
-use super::bounds::prices::Relaxation;
-use super::model::linear::Origin;
-use super::model::{Aim, Model};
-use super::settings::Settings;
-use super::shortcuts::swaps::Swaps;
-use super::shortcuts::table;
-use super::walk::dealer::{Dealing, Shard};
-use super::walk::prepared::Course;
+use super::dealer::{Dealing, Shard};
+use crate::search::bounds::ordering::{Keys, arrange};
+use crate::search::bounds::prices::Relaxation;
+use crate::search::model::linear::Origin;
+use crate::search::model::{Aim, Model};
+use crate::search::plan::settings::Settings;
+use crate::search::shortcuts::swaps::Swaps;
+use crate::search::shortcuts::table;
+use crate::search::walk::prepared::Course;
 
 /// Lowers the caps to what can matter, where that changes nothing that users have seen or saved.
-pub(super) fn narrow(model: &mut Model, shard: Shard, settings: &Settings) {
+pub fn narrow(model: &mut Model, shard: Shard, settings: &Settings) {
     /// Shards of format 2 were dealt under the stated caps, but could not get through one so large.
     const VAST: u64 = 1 << 16;
     let (caps, stated) = (model.narrowed_caps(), &model.outline.caps);
@@ -30,7 +30,7 @@ pub(super) fn narrow(model: &mut Model, shard: Shard, settings: &Settings) {
     }
 }
 
-pub(super) fn choose(
+pub fn choose(
     model: &Model,
     relaxation: Option<&Relaxation>,
     shard: Shard,

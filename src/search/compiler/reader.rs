@@ -1,11 +1,6 @@
 //! Reads an expression's aggregates from the table, each once however many groups ask for it.
 
-use super::affine::Affine;
-use super::aggregate::{self, Kind as Other};
-use super::fingerprint::Hasher;
-use super::linear::Origin;
 use super::logic::Logic;
-use super::slots::Slots;
 use super::term::{Draft, Term, Terms};
 use crate::Result;
 use crate::number::{Decimal, Value};
@@ -14,6 +9,11 @@ use crate::search::expression::operators::{Binary, Comparison};
 use crate::search::expression::rows::Rows;
 use crate::search::expression::syntax::{Aggregate, Expr, Kind, Reducer};
 use crate::search::expression::texts::Texts;
+use crate::search::model::affine::Affine;
+use crate::search::model::aggregate::{self, Kind as Other};
+use crate::search::model::fingerprint::Hasher;
+use crate::search::model::linear::Origin;
+use crate::search::model::slots::Slots;
 use crate::search::source::{Column, Numbers};
 use num_rational::BigRational;
 use std::collections::{BTreeSet, HashMap};

@@ -6,14 +6,14 @@
 //!
 //! A few dozen have a word for every item, and are scanned. Any others stay sparse.
 
-use super::definition::{Gain, Model};
-use super::linear::{Coefficients, Constraint, Linear};
 use super::order::Order;
-use super::pick::Pick;
-use super::tree::Tree;
+use super::shape::Tree;
 use crate::engine::signals::Stop;
 use crate::error::Result;
 use crate::number::Value;
+use crate::search::model::definition::{Gain, Model};
+use crate::search::model::linear::{Coefficients, Constraint, Linear};
+use crate::search::model::pick::Pick;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;

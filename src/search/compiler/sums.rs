@@ -1,10 +1,10 @@
 //! The sums over the rows that the expressions name. An [`Affine`] function's quantities are these.
 
-use super::affine::Affine;
-use super::linear::{Coefficients, Linear};
 use crate::error::{Result, ensure};
 use crate::number::Decimal;
 use crate::search::expression::rows::MAX_BITS;
+use crate::search::model::affine::Affine;
+use crate::search::model::linear::{Coefficients, Linear};
 use crate::search::source::Numbers;
 use num_bigint::BigInt;
 use num_integer::Integer;

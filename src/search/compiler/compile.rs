@@ -1,13 +1,6 @@
 //! Turns a question and a table into a [`Model`].
 
-use super::aggregate::Aggregate;
-use super::atom::Atom;
-use super::definition::{Gain, Model};
-use super::fingerprint::Hasher;
-use super::linear::{Constraints, Origin};
 use super::logic::Logic;
-use super::outline::{Aim, Outline};
-use super::question::{Goal, Question};
 use super::reader::Reader;
 use super::sums::Sums;
 use super::term::{Term, Terms};
@@ -18,6 +11,13 @@ use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::parse;
 use crate::search::expression::rows::Rows;
 use crate::search::expression::syntax::{Expr, Kind, Test};
+use crate::search::model::aggregate::Aggregate;
+use crate::search::model::atom::Atom;
+use crate::search::model::definition::{Gain, Model};
+use crate::search::model::fingerprint::Hasher;
+use crate::search::model::linear::{Constraints, Origin};
+use crate::search::model::outline::{Aim, Outline};
+use crate::search::question::{Goal, Question};
 use crate::search::source::{MAX_ROWS, Source};
 use crate::text::quoted;
 

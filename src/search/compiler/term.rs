@@ -1,8 +1,6 @@
 //! Arithmetic on compiled expressions. Whatever is linear stays an [`Affine`] function of the sums,
 //! and each largest linear part of anything else becomes one atom of its formula.
 
-use super::affine::Affine;
-use super::aggregate::Aggregate;
 use super::pieces::Pieces;
 use super::sums::Sums;
 use crate::error::{Result, ensure};
@@ -10,6 +8,8 @@ use crate::number::{MAX_POWER_BITS, Value};
 use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::functions::Function;
 use crate::search::expression::operators::Binary;
+use crate::search::model::affine::Affine;
+use crate::search::model::aggregate::Aggregate;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 

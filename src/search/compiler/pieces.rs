@@ -3,8 +3,8 @@
 //! `abs`, `min` and `max` of linear sums are the greatest or the least of some linear *pieces*. A
 //! mean or a ratio is such a thing over a positive sum. Either compares with 0 as its pieces do.
 
-use super::affine::Affine;
 use crate::search::expression::operators::Binary;
+use crate::search::model::affine::Affine;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 

@@ -1,14 +1,14 @@
 //! Compiled tests. As much of each as possible is a conjunction of linear comparisons.
 
-use super::affine::Affine;
-use super::aggregate::Kind;
-use super::linear::Origin;
 use super::pieces::Pieces;
 use super::term::{Draft, Term, Terms};
 use crate::Result;
 use crate::number::Value;
 use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::operators::{Binary, Comparison};
+use crate::search::model::affine::Affine;
+use crate::search::model::aggregate::Kind;
+use crate::search::model::linear::Origin;
 use std::cmp::Ordering;
 
 pub(super) enum Logic {

@@ -4,10 +4,10 @@
 //! one pick of a later item, earlier items and more units first. A pick in a group passes over the
 //! rest of that group. A node's last child is a leaf: the node itself as a selection.
 
-use super::definition::Model;
 use super::order::Order;
 use crate::engine::span::END;
 use crate::family::ways;
+use crate::search::model::definition::Model;
 use num_bigint::BigUint;
 use std::ops::Range;
 

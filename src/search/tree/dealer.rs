@@ -7,11 +7,11 @@
 //!
 //! Saved shards depend on every detail here. A change needs a new [`Dealing`].
 
+use super::shape::{Tree, key};
+use super::sizes::Sizes;
 use crate::engine::span::hash;
 use crate::family::counting::bisect;
 use crate::search::model::Pick;
-use crate::search::model::sizes::Sizes;
-use crate::search::model::tree::{Tree, key};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

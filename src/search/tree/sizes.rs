@@ -6,7 +6,7 @@
 //!
 //! Saved shards depend on these numbers, bit for bit. `libm` gives the same on every machine.
 
-use super::tree::{Tree, first_pick, key};
+use super::shape::{Tree, first_pick, key};
 use crate::engine::span::{END, Span};
 use std::f64::consts::LN_2;
 

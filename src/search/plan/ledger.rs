@@ -1,10 +1,10 @@
-//! Lets the walk and the [shortcuts](super::shortcuts) take turns, until one of them has the answer.
+//! Lets the walk and the [shortcuts](crate::search::shortcuts) take turns, until one of them has the answer.
 
-use super::gather::Gatherer;
-use super::shortcuts::{self, Context, Turn};
-use super::walk::job::Walk;
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
+use crate::search::gather::Gatherer;
+use crate::search::shortcuts::{self, Context, Turn};
+use crate::search::walk::job::Walk;
 use crate::{ErrorKind, Result};
 
 /// The longest turn for each thread, so that progress is shown and saved.
@@ -13,7 +13,7 @@ const LONGEST_TURN: u64 = 100_000_000;
 const EQUAL_EFFORT: u64 = 10_000_000_000;
 
 /// Returns what is left of the walk once there is an answer, a stop, or no shortcut left.
-pub(super) fn race(
+pub fn race(
     context: Context,
     walk: &Walk,
     mut spans: Vec<Span>,

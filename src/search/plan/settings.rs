@@ -1,6 +1,6 @@
 //! The choices that change a search's speed and never its result.
 
-use super::model::{Aim, Gain, Model};
+use crate::search::model::{Aim, Gain, Model};
 use serde::{Deserialize, Serialize};
 
 /// Users set the first three. Tests make the others small, so that small problems reach every path.

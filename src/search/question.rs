@@ -1,10 +1,10 @@
 //! A search as the user states it.
 
-use super::outline::Aim;
+use super::expression::texts::Habits;
+use super::model::outline::Aim;
+use super::source::{Column, Source};
 use crate::error::{Result, ensure, error};
 use crate::number::Decimal;
-use crate::search::expression::texts::Habits;
-use crate::search::source::{Column, Source};
 use crate::text::quoted;
 use num_traits::ToPrimitive;
 
