@@ -350,7 +350,7 @@ fn carrying() -> [[Entry; 2]; 4] {
     [
         both(
             "carrying, permutations",
-            weights(380, 13),
+            weights(230, 13),
             |engine, data| {
                 data.count(engine, LexPermutations::new(&Vec::from_iter(0..data.2 as u32)))
             },
@@ -358,19 +358,19 @@ fn carrying() -> [[Entry; 2]; 4] {
         ),
         both(
             "carrying, set partitions",
-            weights(600, 14),
+            weights(560, 13),
             |engine, data| data.count(engine, SetPartitions::new(data.2 as u32, ..)),
             |data| data.set_partitions(0, 0, 0),
         ),
         both(
             "carrying, groups",
-            weights(690, 20),
+            weights(600, 20),
             |engine, data| data.count(engine, Groups::new(&[4; 5])),
             |data| data.groups(0, &mut vec![0; data.2 / 4], 0),
         ),
         both(
             "carrying, necklaces",
-            weights(900, 19),
+            weights(900, 18),
             |engine, data| data.count(engine, Necklaces::new(data.2 as u32, 3)),
             |data| data.necklaces(0, &mut [0; 32], 1, 0),
         ),

@@ -90,7 +90,7 @@ impl Cluster {
         engine: &Engine,
         job: &J,
         spans: Vec<Span>,
-        inner: &mut impl Collector<J::Output>,
+        inner: &mut (impl Collector<J::Output> + ?Sized),
     ) -> Result<Vec<Span>> {
         let mut lender = Lender {
             cluster: self,
@@ -146,7 +146,7 @@ impl Cluster {
 }
 
 /// The leader's collector.
-struct Lender<'a, J: Job, C> {
+struct Lender<'a, J: Job, C: ?Sized> {
     cluster: &'a Cluster,
     job: &'a J,
     inner: &'a mut C,
@@ -160,7 +160,7 @@ struct Lender<'a, J: Job, C> {
     stopped: bool,
 }
 
-impl<J: Distributed, C> Lender<'_, J, C> {
+impl<J: Distributed, C: ?Sized> Lender<'_, J, C> {
     fn stop(&mut self) -> Result<()> {
         if std::mem::replace(&mut self.stopped, true) {
             return Ok(());
@@ -169,7 +169,7 @@ impl<J: Distributed, C> Lender<'_, J, C> {
     }
 }
 
-impl<J: Distributed, C: Collector<J::Output>> Collector<J::Output> for Lender<'_, J, C> {
+impl<J: Distributed, C: Collector<J::Output> + ?Sized> Collector<J::Output> for Lender<'_, J, C> {
     fn accept(&mut self, span: Span, output: J::Output) -> Result<ControlFlow<()>> {
         self.inner.accept(span, output)
     }

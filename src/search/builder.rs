@@ -7,7 +7,7 @@ use super::observer::Observer;
 use super::outcome::{Outcome, Selection};
 use super::plan::settings::Settings;
 use super::question::{Goal, Question, Units};
-use super::run::{Driver, Run, preparation};
+use super::run::{Helpers, Run, preparation};
 use super::sizes::Sizes;
 use super::source::Source;
 use super::tree::dealer::Shard;
@@ -28,13 +28,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// A search over these items.
     pub fn new(items: &'a Items) -> Self {
-        let run = Run {
-            settings: Settings::default(),
-            shard: Shard::WHOLE,
-            checkpoint: None,
-            has_helpers: false,
-        };
-        Self { items, question: Question::default(), run }
+        Self { items, question: Question::default(), run: Run::new(Settings::default()) }
     }
 
     /// The number of units in a selection, such as `12`, `3..=5` or `..5`.
@@ -109,6 +103,22 @@ impl<'a> Search<'a> {
     /// Whether to skip what cannot matter, which is the default. It never changes a result.
     pub fn prune(mut self, prune: bool) -> Self {
         self.run.settings.prune = prune;
+        self
+    }
+
+    /// Whether to tell the [`Observer`] how the question is read, which methods are chosen and why, and
+    /// what each has done. It never changes a result.
+    pub fn explain(mut self, explain: bool) -> Self {
+        self.run.explains = explain;
+        self
+    }
+
+    /// Leaves out the method that [`explain`](Self::explain) calls so, to measure what it is worth. The
+    /// names may change, and one that no method has is ignored.
+    #[doc(hidden)]
+    pub fn without(mut self, method: &str) -> Self {
+        let bit = super::plan::planner::names().iter().position(|name| *name == method);
+        self.run.settings.left_out |= bit.map_or(0, |bit| 1 << bit);
         self
     }
 
@@ -193,17 +203,15 @@ impl<'a> Search<'a> {
         goal: &Goal,
         observer: &mut dyn Observer,
     ) -> Result<Outcome> {
-        self.run_by(engine, goal, observer, &|engine, walk, spans, gatherer| {
-            engine.run(&walk, spans, gatherer)
-        })
+        self.run_with(engine, goal, observer, None)
     }
 
-    pub(super) fn run_by(
+    pub(super) fn run_with(
         &self,
         engine: &Engine,
         goal: &Goal,
         observer: &mut dyn Observer,
-        drive: Driver,
+        helpers: Option<Helpers>,
     ) -> Result<Outcome> {
         check_shard(self.run.shard.index, self.run.shard.of)?;
         ensure!(
@@ -215,7 +223,7 @@ impl<'a> Search<'a> {
         let model =
             Model::new(self.items, &self.question, goal, &preparation(engine), &mut warnings);
         self.items.take_warnings().iter().chain(&warnings).for_each(|text| observer.warning(text));
-        self.run.go(model?, engine, observer, drive)
+        self.run.session(engine, observer, helpers.map(|helpers| helpers as _)).selections(model?)
     }
 
     fn finish(&self, engine: &Engine, goal: &Goal) -> Result<Outcome> {

@@ -2,15 +2,18 @@
 
 use super::bounds::prices::Relaxation;
 use super::builder::Search;
+use super::gather::Gatherer;
 use super::model::Model;
 use super::observer::Observer;
 use super::outcome::Outcome;
+use super::plan::planner;
 use super::plan::settings::Settings;
 use super::question::Goal;
 use super::walk::job::Walk;
-use super::walk::prepared::{Course, Prepared};
+use super::walk::prepared::Prepared;
 use crate::engine::signals::Stop;
 use crate::error::{ErrorKind, Result, ensure};
+use crate::search::tree::dealer::Course;
 use crate::{Cluster, Engine, EngineBuilder};
 
 impl Search<'_> {
@@ -23,12 +26,10 @@ impl Search<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Outcome> {
         ensure!(cluster.is_leader(), Invalid, "only rank 0 can run a search; the others assist it");
-        let mut search = self.clone();
-        search.run.has_helpers = true;
-        search.run_by(engine, goal, observer, &|engine, walk, spans, gatherer| {
-            cluster.broadcast(&(walk.shared.model, &walk.shared.course, walk.shared.settings))?;
-            cluster.lead(engine, &walk, spans, gatherer)
-        })
+        let helpers = |engine: &Engine, spans, gatherer: &mut Gatherer| {
+            gatherer.walk.lead(cluster, engine, spans, gatherer)
+        };
+        self.run_with(engine, goal, observer, Some(&helpers))
     }
 }
 
@@ -38,14 +39,18 @@ pub fn assist(cluster: &Cluster, workers: EngineBuilder) -> Result<()> {
     ensure!(!cluster.is_leader(), Invalid, "rank 0 runs the searches, and cannot assist");
     let (engine, stop) = (workers.build(), Stop::default());
     loop {
-        let (model, course, settings): (Model, Course, Settings) = match cluster.receive().1 {
-            Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(()),
-            message => message?,
-        };
+        let (selections, _, settings): (Option<(Model, Course)>, Option<()>, Settings) =
+            match cluster.receive().1 {
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(()),
+                message => message?,
+            };
+        let Some((model, course)) = selections else { continue };
+        let plan = planner::selections(&model, &settings);
         let shared = Prepared::new(
             &model,
             Relaxation::new(&model, &settings, &stop)?.as_ref(),
             course,
+            (plan.verdicts, &plan.bounds),
             settings,
             &stop,
         )?;

@@ -4,58 +4,55 @@ use super::goals::{Findings, all};
 use super::model::Aim;
 use super::observer::{Observer, Status};
 use super::outcome::Presenter;
-use super::shortcuts::Solution;
+use super::plan::shortcut::Solution;
 use super::store::file::File;
 use super::store::state::State;
-use super::walk::prepared::Prepared;
+use super::walking::Walking;
 use crate::Result;
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
-use crate::number::Value;
 use num_bigint::BigUint;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// Adds the findings to the state, and saves it.
 pub(super) struct Gatherer<'a> {
-    pub shared: &'a Prepared<'a>,
+    pub walk: &'a dyn Walking,
+    pub most_recent: usize,
     pub presenter: Presenter,
     pub state: State,
     pub file: Option<&'a mut File>,
     pub observer: &'a mut dyn Observer,
-    /// A gain that a shortcut has shown no match to beat.
-    pub bound: Option<Value>,
     /// The share of its work that the furthest shortcut has done.
     pub unsaved: f64,
-    pub method: &'static str,
 }
 
 impl Gatherer<'_> {
     /// Takes a shortcut's answer in place of what the walk has found.
-    pub fn adopt(&mut self, solution: Solution, method: &'static str) -> Result<()> {
-        let (state, is_first) = (&mut self.state, self.shared.course.shard.index == 0);
-        self.method = method;
-        match solution {
-            Solution::Count(matches) if is_first => state.matches = matches,
-            Solution::Tally(tally) if is_first => {
+    pub fn adopt(&mut self, solution: Solution) -> Result<()> {
+        let state = &mut self.state;
+        match self.walk.own(solution) {
+            Solution::Count(matches) => state.matches = matches,
+            Solution::Tally(tally) => {
                 (state.matches, state.tally) = (tally.0.values().sum(), tally)
             }
             Solution::Matches(matches) => {
-                let (mut dealer, mut findings) =
-                    (self.shared.dealer(self.shared.course.shard), Findings::default());
+                let mut findings = Findings::default();
                 let given = usize::try_from(&state.matches).unwrap_or(usize::MAX);
-                let ours = matches.iter().filter(|picks| dealer.owns_selection(picks)).skip(given);
-                ours.for_each(|picks| self.shared.keeper.take(picks, &mut findings));
+                matches
+                    .iter()
+                    .skip(given)
+                    .for_each(|picks| self.walk.keeper().take(picks, &mut findings));
                 return self.accept(Span::whole_tree().remove(0), findings).map(drop);
             }
-            _ => {}
+            Solution::Kept => {}
         }
         Ok(())
     }
 
     pub fn save(&mut self, remaining: &[Span]) -> Result<()> {
-        self.shared.keeper.check_size()?;
+        self.walk.keeper().check_size()?;
         (self.state.remaining, self.state.kept) =
-            (remaining.to_vec(), self.shared.keeper.kept(usize::MAX));
+            (remaining.to_vec(), self.walk.keeper().kept(usize::MAX));
         self.file.as_mut().map_or(Ok(()), |file| file.save(&self.state))
     }
 }
@@ -79,16 +76,17 @@ impl Collector<Findings> for Gatherer<'_> {
         }
         if let Some(file) = &mut self.file {
             let given = &findings.records[..findings.records.len() - unread.len()];
-            file.append(&mut self.state, given, self.shared.settings.most_recent)?;
+            file.append(&mut self.state, given, self.most_recent)?;
         }
         Ok(flow)
     }
 
     fn tick(&mut self, remaining: &[Span]) -> Result<()> {
-        self.shared.keeper.check_size()?;
+        self.walk.keeper().check_size()?;
         if self.file.as_ref().is_some_and(|file| file.is_due()) {
             self.save(remaining)?;
         }
-        self.observer.progress(&Status { shared: self.shared, remaining, unsaved: self.unsaved })
+        let (walk, aim, unsaved) = (self.walk, self.state.outline.aim, self.unsaved);
+        self.observer.progress(&Status { walk, aim, remaining, unsaved })
     }
 }

@@ -26,31 +26,46 @@
 //!
 //! Every value is exact, unless `sqrt`, `ln`, `exp` or a power that is not whole makes it an `f64`.
 
-// A search is branch and bound over a tree of picks, with the last few picks of each selection
-// tabulated and scanned in vectors. It goes through these stages, a folder each:
+// How it works. To see what will happen to a given question, read this and `plan/planner.rs`.
 //
-//   expression   text -> formulas, and the exact value of one selection. This defines every answer.
-//   model        the question as constraints and a gain, and the tree of selections
-//   bounds       ways to rule a subtree out
-//   scan         ways to settle all the tails of one head
-//   walk         the tree as a job for the engine, which applies those two
-//   shortcuts    other ways to the answer, which take turns with the walk
-//   goals        what is kept of the matches
-//   store        checkpoints, and the merging of shards
+//   question -> compiler -> model -> plan -> run -> outcome
 //
-// The files beside them are the public face, and `run`, which takes a model through the stages:
-// it picks a `course`, holds a `race`, and has `gather` take what is found.
+//   expression   text -> formulas, and their exact values. This defines every answer.
+//   compiler     the question and the table -> a model: linear constraints, other tests, and a gain
+//   tree         the order of the rows, and so the tree of selections; frozen, as checkpoints depend on it
+//   plan         chooses the methods, and hands out effort and memory
+//   walk         depth-first branch and bound, as a job for the engine; it asks the `bounds`, and
+//                leaves the last levels to the `scan`
+//   shortcuts    other ways to the answer, which take turns with the walk; `rewrites` are those that
+//                ask easier questions
+//   goals        what is kept of the matches; `gather` takes them, and `store` saves them
+//
+// The words that are ours:
+//
+//   gain         the objective, negated if it is minimised, so that more is always better
+//   pick         a row and how many units of it; a selection is a list of picks
+//   item         a row, numbered in the tree's order
+//   level        the units that a node has yet to pick
+//   head, tail   the first picks of a selection, which are walked, and the last, which are tabulated
+//   atom         an aggregate as a formula reads it; a limb is a part of one that fits an `f64`
+//   word         a coefficient, scaled and rounded up to an `i64`
+//   effort       counted work, in about nanoseconds; nothing is decided by the clock
+//   cutoff       the last of the best k so far; a worker's copy is its incumbent
+//   floor        a guess at the best gain; the core is the rows that it leaves open
+//   span         a stretch of the tree in depth-first order: what is shared out and saved
 mod bounds;
 mod compiler;
 mod expression;
 mod goals;
 mod model;
 mod plan;
+mod rewrites;
 mod scan;
 mod shortcuts;
 mod store;
 mod tree;
 mod walk;
+mod walking;
 
 mod builder;
 #[cfg(feature = "cluster")]

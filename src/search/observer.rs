@@ -1,8 +1,8 @@
 //! Watching a search as it runs.
 
-use super::model::Outline;
+use super::model::{Aim, Outline};
 use super::outcome::{Selection, objective};
-use super::walk::prepared::Prepared;
+use super::walking::Walking;
 use crate::Result;
 use crate::engine::span::Span;
 use crate::number::Number;
@@ -14,6 +14,10 @@ use std::sync::Arc;
 pub trait Observer {
     /// Something in the question or the table may not mean what was intended.
     fn warning(&mut self, _text: &str) {}
+
+    /// If the search is to [explain](super::Search::explain) itself: its plan, and later what each
+    /// method did. The words may change.
+    fn explanation(&mut self, _text: &str) {}
 
     /// The search is prepared. From now on it has work to save if it is stopped.
     fn start(&mut self, _: &Arc<Outline>) -> Result<()> {
@@ -36,7 +40,8 @@ impl Observer for () {}
 
 /// How far a search has come.
 pub struct Status<'a> {
-    pub(super) shared: &'a Prepared<'a>,
+    pub(super) walk: &'a dyn Walking,
+    pub(super) aim: Aim,
     pub(super) remaining: &'a [Span],
     /// The share that a shortcut has settled.
     pub(super) unsaved: f64,
@@ -45,15 +50,11 @@ pub struct Status<'a> {
 impl Status<'_> {
     /// About the share of the space that has been evaluated or ruled out.
     pub fn settled(&self) -> f64 {
-        self.unsaved.max(1.0 - self.shared.sizes.share(&self.shared.tree, self.remaining))
+        self.unsaved.max(1.0 - self.walk.share(self.remaining))
     }
 
     /// The best objective so far.
     pub fn best(&self) -> Option<Number> {
-        self.shared
-            .keeper
-            .kept(1)
-            .pop()
-            .map(|entry| objective(self.shared.model.outline.aim, 0, entry.gain))
+        self.walk.keeper().kept(1).pop().map(|entry| objective(self.aim, 0, entry.gain))
     }
 }

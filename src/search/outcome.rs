@@ -1,6 +1,7 @@
 //! What a search gives.
 
 use super::model::{Aim, Entry, Outline, Pick, fits};
+use super::plan::accounts::Account;
 use super::store::state::State;
 use super::tree::order::Order;
 use crate::error::{Result, ensure};
@@ -34,11 +35,19 @@ pub struct Outcome {
     /// Of the gain.
     pub(super) bound: Option<Value>,
     pub(super) method: &'static str,
+    pub(super) accounts: Vec<(&'static str, Account)>,
 }
 
 impl Outcome {
     pub(super) fn finished(state: State) -> Self {
-        Self { state, settled: 1.0, cut_short: false, bound: None, method: "no search" }
+        Self {
+            state,
+            settled: 1.0,
+            cut_short: false,
+            bound: None,
+            method: "no search",
+            accounts: Vec::new(),
+        }
     }
 
     pub(super) fn cut_short(state: State) -> Self {

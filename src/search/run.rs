@@ -6,22 +6,24 @@ use super::goals::all;
 use super::model::{Aim, Model};
 use super::observer::{Observer, Status};
 use super::outcome::{Outcome, Presenter};
-use super::plan::ledger as race;
+use super::plan::accounts::Accounts;
+use super::plan::ledger::{self, Ledger};
+use super::plan::method::Verdicts;
 use super::plan::settings::Settings;
-use super::shortcuts::{Attempt, Context, Pulse};
+use super::plan::shortcut::{Answer, Pulse, Shortcut};
+use super::plan::{explanation, planner};
+use super::shortcuts::Context;
 use super::store::file::File;
 use super::store::state::State;
 use super::tree::course;
 use super::tree::dealer::Shard;
 use super::walk::job::Walk;
 use super::walk::prepared::Prepared;
+use super::walking::Walking;
 use crate::engine::signals::Stop;
 use crate::engine::span::Span;
 use crate::{Checkpoint, Engine, ErrorKind, Result};
 use std::time::{Duration, Instant};
-
-/// The most effort for shortcuts in a search that shards or ranks share, since each repeats it or waits.
-const SHARED_ALLOWANCE: f64 = 1e10;
 
 /// How long past its deadline a search may take to prepare. One that is ready by then has an
 /// outcome to show, even if it is empty.
@@ -33,13 +35,11 @@ pub(super) struct Run {
     pub settings: Settings,
     pub shard: Shard,
     pub checkpoint: Option<Checkpoint>,
-    /// Whether other ranks wait to help.
-    pub has_helpers: bool,
+    pub explains: bool,
 }
 
-/// Walks some spans on this machine or on many, and returns those left undone.
-pub(super) type Driver<'a> =
-    &'a dyn for<'w> Fn(&Engine, &'w Walk<'w>, Vec<Span>, &mut Gatherer) -> Result<Vec<Span>>;
+/// Walks some spans with the help of other ranks, and returns those left undone.
+pub(super) type Helpers<'a> = &'a dyn Fn(&Engine, Vec<Span>, &mut Gatherer) -> Result<Vec<Span>>;
 
 /// The engine's stop, as it applies to preparing.
 pub(super) fn preparation(engine: &Engine) -> Stop {
@@ -47,64 +47,44 @@ pub(super) fn preparation(engine: &Engine) -> Stop {
 }
 
 /// One run's means.
-struct Session<'a> {
+pub(super) struct Session<'a> {
     run: &'a Run,
     engine: Engine,
     file: Option<File>,
     observer: &'a mut dyn Observer,
-    drive: Driver<'a>,
+    helpers: Option<Helpers<'a>>,
     has_started: bool,
 }
 
+/// A plan that has been prepared.
+struct Ready<'a> {
+    walk: &'a dyn Walking,
+    shortcuts: Vec<(&'static str, Option<Box<dyn Shortcut + 'a>>)>,
+    verdicts: &'a Verdicts,
+    accounts: &'a Accounts,
+    /// The question as the model reads it.
+    question: &'a dyn Fn() -> Vec<(&'static str, String)>,
+}
+
 impl Run {
-    pub fn go(
-        &self,
-        mut model: Model,
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, shard: Shard::WHOLE, checkpoint: None, explains: false }
+    }
+
+    pub fn session<'a>(
+        &'a self,
         engine: &Engine,
-        observer: &mut dyn Observer,
-        drive: Driver,
-    ) -> Result<Outcome> {
-        let opening = Instant::now();
-        let open = |checkpoint| {
-            File::open(checkpoint, &mut model, self.shard, &mut |text| observer.warning(text))
-        };
-        let (file, saved) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
-        let (mut session, saved) = (
-            Session {
-                run: self,
-                engine: engine.clone(),
-                file,
-                observer,
-                drive,
-                has_started: false,
-            },
-            saved.flatten(),
-        );
-        session.excuse(opening);
-        if saved.is_none() {
-            course::narrow(&mut model, self.shard, &self.settings);
+        observer: &'a mut dyn Observer,
+        helpers: Option<Helpers<'a>>,
+    ) -> Session<'a> {
+        Session {
+            run: self,
+            engine: engine.clone(),
+            file: None,
+            observer,
+            helpers,
+            has_started: false,
         }
-        saved.iter().flat_map(|state| &state.earlier).for_each(|entry| model.avoid(entry.clone()));
-        let mut outcome = session.search(&model, saved, 0)?;
-        // Results that must differ are found one after another.
-        while let (Aim::Varied { top, .. }, true) = (model.outline.aim, outcome.is_complete())
-            && let Some(best) =
-                outcome.state.kept.first().filter(|_| model.earlier.len() as u64 + 1 < top)
-        {
-            model.avoid(best.clone());
-            match session
-                .engine
-                .stop
-                .check()
-                .and_then(|()| session.search(&model, None, outcome.evaluated()))
-            {
-                Err(error) if error.kind() == ErrorKind::Cancelled => {
-                    return Ok(Outcome::cut_short(outcome.state));
-                }
-                next => outcome = next?,
-            }
-        }
-        Ok(outcome)
     }
 }
 
@@ -117,130 +97,189 @@ impl Observer for Relay<'_> {
     }
 }
 
-/// The best match of a model that a shortcut has made, on this machine and unsaved.
+/// Searches a model that a shortcut has made, on this machine and unsaved.
 fn solve(
     model: &Model,
-    (settings, most_effort): (&Settings, u64),
+    settings: Settings,
     engine: &Engine,
     pulse: Pulse,
-) -> Result<Attempt> {
-    // There are many such searches, so each gets small tables.
-    let settings = Settings {
-        tail_bytes: settings.tail_bytes / 64,
-        memory: settings.memory / 2,
-        most_effort,
-        ..*settings
-    };
-    let run = Run { settings, shard: Shard::WHOLE, checkpoint: None, has_helpers: false };
-    let drive: Driver = &|engine, walk, spans, gatherer| engine.run(&walk, spans, gatherer);
-    let mut session = Session {
-        run: &run,
-        engine: engine.clone(),
-        file: None,
-        observer: &mut Relay(pulse),
-        drive,
-        has_started: true,
-    };
-    let mut outcome = session.search(model, None, 0)?;
+) -> Result<Option<Answer>> {
+    let outcome =
+        Run::new(settings).session(engine, &mut Relay(pulse), None).search(model, None, 0)?;
     engine.stop.check()?;
-    Ok(match outcome.is_complete() {
-        true => Attempt::Finished(outcome.state.kept.pop(), outcome.evaluated() as u64 / 4),
-        false => Attempt::Unfinished,
-    })
+    let (is_complete, State { kept, matches, tally, .. }) = (outcome.is_complete(), outcome.state);
+    let effort = outcome.accounts.iter().map(|each| each.1.effort).sum();
+    Ok(is_complete.then_some(Answer { kept, matches, tally, effort }))
 }
 
 impl Session<'_> {
+    pub fn selections(mut self, mut model: Model) -> Result<Outcome> {
+        let Run { settings, shard, checkpoint, .. } = self.run;
+        let opening = Instant::now();
+        let open = |checkpoint| {
+            File::open(checkpoint, &mut model, *shard, &mut |text| self.observer.warning(text))
+        };
+        let (file, saved) = checkpoint.as_ref().map(open).transpose()?.unzip();
+        let saved = saved.flatten();
+        self.file = file;
+        self.excuse(opening);
+        if saved.is_none() {
+            course::narrow(&mut model, *shard, settings);
+        }
+        saved.iter().flat_map(|state| &state.earlier).for_each(|entry| model.avoid(entry.clone()));
+        let mut outcome = self.search(&model, saved, 0)?;
+        // Results that must differ are found one after another.
+        while let (Aim::Varied { top, .. }, true) = (model.outline.aim, outcome.is_complete())
+            && let Some(best) =
+                outcome.state.kept.first().filter(|_| model.earlier.len() as u64 + 1 < top)
+        {
+            model.avoid(best.clone());
+            match self
+                .engine
+                .stop
+                .check()
+                .and_then(|()| self.search(&model, None, outcome.evaluated()))
+            {
+                Err(error) if error.kind() == ErrorKind::Cancelled => {
+                    return Ok(Outcome::cut_short(outcome.state));
+                }
+                next => outcome = next?,
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn search(&mut self, model: &Model, saved: Option<State>, evaluated: u128) -> Result<Outcome> {
+        let (Run { settings, shard, .. }, stop) = (self.run, preparation(&self.engine));
+        let relaxation = Relaxation::new(model, settings, &stop)?;
+        let relaxation = relaxation.as_ref();
+        let state = saved.unwrap_or_else(|| {
+            State::new(model, course::choose(model, relaxation, *shard, settings), evaluated)
+        });
+        if state.is_complete() {
+            return self.repeat(state);
+        }
+        let plan = planner::selections(model, settings);
+        let bounds = (plan.verdicts, &plan.bounds[..]);
+        let shared =
+            &Prepared::new(model, relaxation, state.course.clone(), bounds, *settings, &stop)?;
+        let Some(engine) = &self.start(&state)? else { return Ok(Outcome::cut_short(state)) };
+        state.kept.iter().for_each(|entry| shared.keeper.offer(entry.clone()));
+        let solve = &|model: &Model, effort, pulse: Pulse| {
+            solve(model, settings.for_part(effort), engine, pulse)
+        };
+        let context = Context {
+            shared,
+            relaxation,
+            engine,
+            allowance: self.allowance(model.scan_effort()),
+            solve,
+        };
+        let ready = Ready {
+            walk: &Walk::new(shared),
+            shortcuts: plan.shortcuts.iter().map(|&(name, start)| (name, start(context))).collect(),
+            verdicts: &shared.verdicts,
+            accounts: &shared.accounts,
+            question: &|| explanation::selections(model),
+        };
+        self.carry_out(ready, state)
+    }
+
+    fn allowance(&self, scan_effort: f64) -> u64 {
+        let is_shared = self.helpers.is_some() || self.run.shard != Shard::WHOLE;
+        ledger::allowance(scan_effort, &self.run.settings, is_shared)
+    }
+
     /// A resumed run must get further than the last, so catching up is not on its clock.
     fn excuse(&mut self, since: Instant) {
         self.engine.stop = self.engine.stop.postponed(since.elapsed());
     }
 
-    /// Gives the observer the saved matches, and says whether it took them all.
-    fn replay(&mut self, state: &State) -> Result<bool> {
-        let (Some(file), presenter, start) =
-            (&mut self.file, Presenter::new(state), Instant::now())
-        else {
-            return Ok(true);
-        };
-        // A folder that cannot be written should fail now, not hours in.
-        if file.is_stale() {
-            file.save(state)?;
+    /// The outcome of a search that has nothing left to do.
+    fn repeat(&mut self, state: State) -> Result<Outcome> {
+        let is_whole = self.start(&state)?.is_some();
+        if self.run.explains {
+            self.observer.explanation("no method is needed: nothing is left to search");
         }
-        let mut records = file.records(state)?;
-        while let Some(picks) = all::decode(&mut records)? {
-            if self.engine.stop.token.is_cancelled()
-                || self.observer.found(presenter.of_items(&picks)?)?.is_break()
-            {
-                return Ok(false);
-            }
-        }
-        self.excuse(start);
-        Ok(true)
+        Ok(if is_whole { Outcome::finished(state) } else { Outcome::cut_short(state) })
     }
 
-    fn search(&mut self, model: &Model, saved: Option<State>, evaluated: u128) -> Result<Outcome> {
-        let (Run { settings, shard, has_helpers, .. }, stop) =
-            (self.run, preparation(&self.engine));
-        let relaxation = Relaxation::new(model, settings, &stop)?;
-        let relaxation = relaxation.as_ref();
-        let mut state = saved.unwrap_or_else(|| {
-            State::new(model, course::choose(model, relaxation, *shard, settings), evaluated)
-        });
-        let prepare = || Prepared::new(model, relaxation, state.course.clone(), *settings, &stop);
-        let shared = (!state.is_complete()).then(prepare).transpose()?;
-        if !std::mem::replace(&mut self.has_started, true) {
-            self.observer.start(&model.outline)?;
-            if !self.replay(&state)? {
-                return Ok(Outcome::cut_short(state));
+    /// Tells the observer of the start, and gives it the saved matches. If it takes them all, returns
+    /// the engine to go on with.
+    fn start(&mut self, state: &State) -> Result<Option<Engine>> {
+        if std::mem::replace(&mut self.has_started, true) {
+            return Ok(Some(self.engine.clone()));
+        }
+        self.observer.start(&state.outline)?;
+        if let Some(file) = &mut self.file {
+            let (presenter, start) = (Presenter::new(state), Instant::now());
+            // A folder that cannot be written should fail now, not hours in.
+            if file.is_stale() {
+                file.save(state)?;
             }
+            let mut records = file.records(state)?;
+            while let Some(picks) = all::decode(&mut records)? {
+                if self.engine.stop.token.is_cancelled()
+                    || self.observer.found(presenter.of_items(&picks)?)?.is_break()
+                {
+                    return Ok(None);
+                }
+            }
+            self.excuse(start);
         }
-        let Some(shared) = &shared else { return Ok(Outcome::finished(state)) };
-        state.kept.drain(..).for_each(|entry| shared.keeper.offer(entry));
+        Ok(Some(self.engine.clone()))
+    }
 
-        let allowance = if settings.is_forced() { f64::MAX } else { model.scan_effort() / 32.0 };
-        let allowance = if *has_helpers || *shard != Shard::WHOLE {
-            allowance.min(SHARED_ALLOWANCE)
-        } else {
-            allowance
-        } as u64;
-        let (engine, walk, spans, presenter) =
-            (&self.engine, Walk::new(shared), state.remaining.clone(), Presenter::new(&state));
-        let (file, observer) = (self.file.as_mut(), &mut *self.observer);
-        let mut gatherer = Gatherer {
-            shared,
-            presenter,
-            state,
-            file,
-            observer,
-            bound: None,
-            unsaved: 0.0,
-            method: "",
-        };
-        let mut remaining = race::race(
-            Context {
-                shared,
-                relaxation,
-                engine,
-                allowance,
-                solve: &|model, effort, pulse| solve(model, (settings, effort), engine, pulse),
-            },
-            &walk,
-            spans,
-            &mut gatherer,
-        )?;
-        if !remaining.is_empty() && walk.effort() < settings.most_effort {
-            walk.allow(settings.most_effort - walk.effort());
-            remaining = (self.drive)(engine, &walk, remaining, &mut gatherer)?;
+    fn carry_out(&mut self, ready: Ready, state: State) -> Result<Outcome> {
+        let (Ready { walk, accounts, .. }, Run { settings, explains, .. }) = (&ready, self.run);
+        let (walk, accounts, engine) = (*walk, *accounts, &self.engine);
+        if *explains && state.earlier.len() <= 1 {
+            let mut verdicts = ready.verdicts.clone();
+            ready
+                .shortcuts
+                .iter()
+                .filter(|each| each.1.is_none())
+                .for_each(|each| verdicts.withdraw(each.0));
+            self.observer.explanation(&explanation::plan(
+                &state.outline,
+                &(ready.question)(),
+                &verdicts,
+            ));
         }
-        gatherer.save(&remaining)?;
-        let Gatherer { state, bound, method, .. } = gatherer;
-        let bound = (!remaining.is_empty())
-            .then(|| bound.into_iter().chain(shared.proved_bound()).min())
+        let shortcuts =
+            ready.shortcuts.into_iter().filter_map(|(name, each)| Some((name, each?))).collect();
+        let (spans, presenter, most_recent) =
+            (state.remaining.clone(), Presenter::new(&state), settings.most_recent);
+        let (file, observer) = (self.file.as_mut(), &mut *self.observer);
+        let mut gatherer =
+            Gatherer { walk, most_recent, presenter, state, file, observer, unsaved: 0.0 };
+        let mut ledger = Ledger { shortcuts, settings, accounts, bound: None, finisher: None };
+        let mut spans = ledger.run(engine, spans, &mut gatherer)?;
+        ledger.shortcuts.clear();
+        if !spans.is_empty() && walk.effort() < settings.most_effort {
+            spans = match self.helpers {
+                Some(helpers) => helpers(engine, spans, &mut gatherer)?,
+                None => {
+                    walk.run(engine, spans, settings.most_effort - walk.effort(), &mut gatherer)?
+                }
+            };
+        }
+        gatherer.save(&spans)?;
+        let bound = (!spans.is_empty())
+            .then(|| ledger.bound.into_iter().chain(walk.bound()).min())
             .flatten();
-        let (settled, method) = (
-            Status { shared, remaining: &remaining, unsaved: 0.0 }.settled(),
-            if method.is_empty() { shared.method() } else { method },
-        );
-        Ok(Outcome { settled, bound, method, ..Outcome::finished(state) })
+        let (method, accounts) = (ledger.finisher.unwrap_or(walk.method()), accounts.all().clone());
+        if *explains && gatherer.state.earlier.len() <= 1 {
+            gatherer
+                .observer
+                .explanation(&explanation::accounts(&accounts, spans.is_empty().then_some(method)));
+        }
+        Ok(Outcome {
+            settled: (1.0 - walk.share(&spans)).max(0.0),
+            bound,
+            method,
+            accounts,
+            ..Outcome::finished(gatherer.state)
+        })
     }
 }

@@ -45,18 +45,28 @@ fn a_signal_stops_a_run_that_keeps_its_checkpoint_to_itself() {
 
 #[test]
 fn a_run_that_is_killed_again_and_again_gives_the_unbroken_output() {
-    let (desk, mut rng) = (Desk::new(), StdRng::seed_from_u64(3));
+    let (desk, mut rng, mut midway) = (Desk::new(), StdRng::seed_from_u64(3), 0);
     for (index, search) in SEARCHES.into_iter().enumerate() {
         let search = format!("{search} --no-prune --no-simd");
         let resumable = format!("{search} --checkpoint {index} --checkpoint-every 0");
         for threads in [1, 3, 2, 1] {
             let mut command = desk.start(PROGRAM, &format!("{resumable} --threads {threads}"));
             let mut child = command.stdout(Stdio::null()).spawn().unwrap();
-            std::thread::sleep(Duration::from_millis(rng.random_range(0..130)));
+            let saved = || std::fs::read(desk.path(&index.to_string())).ok();
+            // A first run saves once before it has done anything.
+            for _ in 0..1 + usize::from(saved().is_none()) {
+                let before = saved();
+                while saved() == before && child.try_wait().unwrap().is_none() {
+                    std::thread::sleep(Duration::from_millis(1));
+                }
+            }
+            std::thread::sleep(Duration::from_millis(rng.random_range(0..20)));
             child.kill().and_then(|()| child.wait()).unwrap();
+            midway += usize::from(text(&desk.run(&format!("merge {index}")).stderr).contains("unfinished"));
         }
         assert!(desk.ok(&resumable) == desk.ok(&search), "{search}");
     }
+    assert!(midway > 0, "no kill landed in the middle of a run");
 }
 
 #[test]

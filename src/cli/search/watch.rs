@@ -52,6 +52,15 @@ impl Observer for Watch {
         warn(text);
     }
 
+    fn explanation(&mut self, text: &str) {
+        // The plan comes before the bar is first drawn, and the accounts after its end.
+        if self.has_run {
+            self.meter = None;
+        }
+        use std::io::Write;
+        _ = writeln!(stderr(), "{text}");
+    }
+
     fn start(&mut self, outline: &Arc<Outline>) -> Result<()> {
         stop::shield();
         self.report = Some(Report::new(outline.clone(), self.format)?);

@@ -1,9 +1,63 @@
 //! What every bound does.
 
+use crate::Result;
+use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
+use crate::search::model::Model;
+use crate::search::model::atom::Atom;
+use crate::search::plan::settings::Settings;
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
+use crate::search::tree::order::Order;
 use crate::search::tree::shape::Tree;
+use std::cell::{Cell, OnceCell};
+
+/// What bounds are built on.
+pub(crate) struct Ground<'a, 'b> {
+    pub model: &'a Model,
+    pub order: &'b Order,
+    pub tree: &'b Tree,
+    pub inequalities: &'b Inequalities,
+    pub settings: &'b Settings,
+    pub stop: &'b Stop,
+    /// Whether every formula has a bound by now.
+    pub is_covered: Cell<bool>,
+    atoms: OnceCell<Vec<Atom>>,
+}
+
+impl<'a, 'b> Ground<'a, 'b> {
+    pub fn new(
+        model: &'a Model,
+        (order, tree, inequalities): (&'b Order, &'b Tree, &'b Inequalities),
+        settings: &'b Settings,
+        stop: &'b Stop,
+    ) -> Self {
+        Self {
+            model,
+            order,
+            tree,
+            inequalities,
+            settings,
+            stop,
+            is_covered: false.into(),
+            atoms: OnceCell::new(),
+        }
+    }
+
+    /// As functions of the items.
+    pub fn atoms(&self) -> &[Atom] {
+        self.atoms.get_or_init(|| self.model.atoms_over(self.order))
+    }
+}
+
+/// Builds a method's tables, if it finds anything to work with.
+pub(crate) type Build = for<'a> fn(&Ground<'a, '_>) -> Result<Vec<Box<dyn Table + 'a>>>;
+
+pub(super) fn boxed<'a>(
+    tables: impl IntoIterator<Item: Table + 'a>,
+) -> Result<Vec<Box<dyn Table + 'a>>> {
+    Ok(tables.into_iter().map(|table| Box::new(table) as _).collect())
+}
 
 /// The best that a subtree may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,11 +7,12 @@
 //! Among thousands of items, only those near each other are compared. An order by worth puts like rows together.
 
 use super::bound::{Bound, Prospect, Table};
+use super::bound::{Build, Ground, boxed};
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::model::linear::{Coefficients, Origin};
 use crate::search::model::{Aim, Gain, Model};
-use crate::search::plan::settings::Settings;
+use crate::search::plan::method::{Method, needs};
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
 use crate::search::tree::order::Order;
@@ -58,15 +59,10 @@ pub(super) struct Exchanges<'a> {
 }
 
 impl<'a> Exchanges<'a> {
-    /// `None` unless only the best are wanted, and all depends on linear sums.
-    pub fn new(model: &'a Model, order: &Order, settings: &Settings, stop: &Stop) -> Option<Self> {
-        let aim = model.outline.aim;
-        let k = if let Aim::Front { .. } = aim { 1 } else { aim.top()? } as usize;
-        (k <= MOST_RESULTS
-            && order.items.len() <= MOST_ITEMS
-            && model.aggregates.is_empty()
-            && model.earlier.is_empty())
-        .then_some(())?;
+    /// `None` unless all depends on linear sums.
+    fn new(&Ground { model, order, settings, stop, .. }: &Ground<'a, '_>) -> Option<Self> {
+        let k = model.outline.aim.top().unwrap_or(1) as usize;
+        (order.items.len() <= MOST_ITEMS).then_some(())?;
         let tested =
             model.constraints.iter().filter(|each| each.origin != Origin::Implied).map(|each| {
                 Some(Sum {
@@ -184,3 +180,16 @@ impl Bound for Follower<'_> {
         }
     }
 }
+
+pub(crate) const METHOD: Method<Model, Build> = Method {
+    name: "dominance",
+    applies: |model| {
+        let aim = model.outline.aim;
+        let is_few =
+            aim.top().map_or(matches!(aim, Aim::Front { .. }), |top| top as usize <= MOST_RESULTS);
+        needs(is_few && model.earlier.is_empty(), "the goal is not the best few")?;
+        needs(model.aggregates.is_empty(), "some aggregate is not a sum")?;
+        Ok("a row is not taken while one that is as good in every sum has room")
+    },
+    work: |ground| boxed(Exchanges::new(ground)),
+};

@@ -9,10 +9,13 @@
 //! to their values needs a new `Dealing`.
 
 use super::bound::{Bound, Prospect, Table};
+use super::bound::{Build, Ground, boxed};
 use super::states::States;
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
+use crate::search::model::Model;
+use crate::search::plan::method::Method;
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
 use crate::search::tree::shape::Tree;
@@ -248,3 +251,11 @@ fn a_loose_bound_is_never_below_the_best_tail() {
             .max()?
     }
 }
+
+pub(crate) const METHOD: Method<Model, Build> = Method {
+    name: "extremes",
+    applies: |_| Ok("the rows that are left can add only so much to each linear sum"),
+    work: |Ground { tree, inequalities, stop, .. }| {
+        boxed([Extremes::new(tree, &inequalities.columns(), 1, stop)?])
+    },
+};

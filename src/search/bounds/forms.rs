@@ -5,11 +5,14 @@
 //! quadratic, whose row bound sees how the two go together. It has to be made again as t rises.
 
 use super::bound::{Bound, Prospect, Table};
+use super::bound::{Build, Ground, boxed};
 use super::planes::{MARGIN, Plane, Planes, best_sum};
 use crate::search::goals::incumbent::Incumbent;
+use crate::search::model::Model;
 use crate::search::model::atom::Atom;
 use crate::search::model::form::Form;
 use crate::search::model::poly::Poly;
+use crate::search::plan::method::{Method, needs};
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
 use crate::search::tree::shape::Tree;
@@ -186,4 +189,45 @@ impl Bound for Follower<'_> {
     fn take_effort(&mut self) -> u64 {
         std::mem::take(&mut self.effort)
     }
+}
+
+pub(crate) const METHOD: Method<Model, Build> = Method {
+    name: "row bound",
+    applies: |model| {
+        needs(
+            model.unbounded_formula().is_some() || !model.conditions.is_empty(),
+            "no formula needs it",
+        )?;
+        Ok("in a quadratic or a ratio, each row is credited with its best partners")
+    },
+    work: build,
+};
+
+fn build<'a>(ground: &Ground<'a, '_>) -> crate::Result<Vec<Box<dyn Table + 'a>>> {
+    /// Each is asked at every node.
+    const MOST_DEMANDS: usize = 7;
+    let (model, atoms, units) = (ground.model, ground.atoms(), ground.tree.most_units());
+    let of_gain = |gain| {
+        let form = Form::of(gain, atoms, units).filter(|_| model.second.is_none());
+        Vec::from_iter(form.map(|form| (form, None)))
+    };
+    let of_test = |test| {
+        let forms = Form::demanded_by(test, atoms, units).into_iter();
+        forms.map(|(form, least)| (form, Some(least))).collect()
+    };
+    let (mut demands, mut is_covered) = (Vec::new(), true);
+    for forms in model
+        .unbounded_formula()
+        .map(of_gain)
+        .into_iter()
+        .chain(model.conditions.iter().map(of_test))
+    {
+        ground.stop.check()?;
+        let before = demands.len();
+        let new = forms.into_iter().filter_map(|(form, least)| Demand::new(form, least, atoms));
+        demands.extend(new.take(MOST_DEMANDS - before));
+        is_covered &= demands.len() > before;
+    }
+    ground.is_covered.set(is_covered);
+    boxed(demands)
 }

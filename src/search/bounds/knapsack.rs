@@ -8,12 +8,15 @@
 //! The margin is that of [`planes`](super::planes), times how much the split has inflated the shares.
 
 use super::bound::{Bound, Prospect, Table};
+use super::bound::{Build, Ground, boxed};
 use super::planes::MARGIN;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
+use crate::search::model::Model;
 use crate::search::model::atom::Atom;
 use crate::search::model::form::Form;
 use crate::search::model::poly::Poly;
+use crate::search::plan::method::{Method, needs};
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
 use crate::search::tree::shape::Tree;
@@ -194,3 +197,22 @@ impl Bound for Follower<'_> {
         std::mem::take(&mut self.effort)
     }
 }
+
+pub(crate) const METHOD: Method<Model, Build> = Method {
+    name: "upper planes",
+    applies: |model| {
+        let is_quadratic = model.atoms.iter().any(|atom| atom.linear.is_none());
+        needs(
+            is_quadratic && model.unbounded_formula().is_some() && model.second.is_none(),
+            "the objective is not a quadratic",
+        )?;
+        Ok("under a budget, a quadratic is below a linear knapsack")
+    },
+    work: |ground| {
+        let (Ground { model, tree, inequalities, stop, .. }, atoms) = (ground, ground.atoms());
+        let form = model.formula().and_then(|gain| Form::of(gain, atoms, tree.most_units()));
+        boxed(form.and_then(|form| {
+            Knapsack::new(&form, atoms, (tree, inequalities), model.scan_effort(), stop)
+        }))
+    },
+};

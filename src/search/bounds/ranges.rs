@@ -1,6 +1,7 @@
 //! Bounds any formula: finds each atom's range over a subtree, and pushes the intervals through it.
 
 use super::bound::{Bound, Prospect, Table};
+use super::bound::{Build, Ground, boxed};
 use super::extremes::Extremes;
 use super::planes::{MARGIN, Plane, Planes};
 use crate::Result;
@@ -14,6 +15,7 @@ use crate::search::model::atom::Atom;
 use crate::search::model::form::Form;
 use crate::search::model::poly::Poly;
 use crate::search::model::{Model, Pick};
+use crate::search::plan::method::{Method, needs};
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
 use crate::search::tree::order::Order;
@@ -252,3 +254,20 @@ impl Bound for Follower<'_> {
         std::mem::take(&mut self.effort)
     }
 }
+
+pub(crate) const METHOD: Method<Model, Build> = Method {
+    name: "intervals",
+    applies: |model| {
+        needs(
+            model.unbounded_formula().is_some() || !model.conditions.is_empty(),
+            "no formula needs it",
+        )?;
+        Ok("the range of each aggregate is pushed through the formulas")
+    },
+    work: |ground| {
+        let Ground { model, order, tree, stop, .. } = *ground;
+        let ranges = (!ground.is_covered.get())
+            .then(|| Ranges::new(model, ground.atoms(), (order, tree), stop));
+        boxed(ranges.transpose()?)
+    },
+};

@@ -1,11 +1,13 @@
 //! Solves the linear relaxation again at each node. It is dear, and sees what fixed prices cannot:
 //! how hundreds of sparse tests bear on each other.
 
+use super::bound::Ground;
 use super::bound::{Bound, Prospect, Table};
 use super::program::Program;
 use super::simplex::Simplex;
 use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
+use crate::search::model::Gain;
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
 use crate::search::tree::shape::Tree;
@@ -102,4 +104,14 @@ impl Bound for Solver<'_> {
     fn take_effort(&mut self) -> u64 {
         std::mem::take(&mut self.simplex.effort)
     }
+}
+
+/// The bound with its name, if this is a pass of deepening that asks for it.
+pub(crate) fn for_pass(ground: &Ground) -> Option<(&'static str, Box<dyn Table>)> {
+    let Ground { model, order, tree, settings, stop, .. } = *ground;
+    let (Gain::Linear(gain), true) = (&model.gain, settings.relax_nodes) else { return None };
+    Some((
+        "prices at each node",
+        Box::new(Relaxed::new(Program::new(model, gain, order, tree), stop)),
+    ))
 }

@@ -73,6 +73,28 @@ impl Model {
         if let Gain::Formula(gain) = &self.gain { Some(gain) } else { None }
     }
 
+    /// The gain, if it is a formula to be ranked by, which no linear pieces bound.
+    pub fn unbounded_formula(&self) -> Option<&Formula> {
+        self.formula().filter(|_| self.outline.aim != Aim::Tally && self.ceilings.is_empty())
+    }
+
+    /// The same selections and tests, for another aim and a gain that is not a front's.
+    pub fn with_goal(&self, aim: Aim, gain: Gain) -> Self {
+        let outline =
+            Outline { aim, totals: Vec::new(), names: Vec::new(), ..(*self.outline).clone() }
+                .into();
+        let (second, linear_gains, ceilings) = Default::default();
+        Self { outline, gain, second, linear_gains, ceilings, ..self.clone() }.tidied()
+    }
+
+    /// Without the atoms and aggregates, if no formula is left to read them.
+    pub fn tidied(mut self) -> Self {
+        if self.is_linear() {
+            (self.atoms, self.aggregates) = Default::default();
+        }
+        self
+    }
+
     /// If the conditions hold for these values of the atoms and aggregates, and the gains are defined:
     /// those gains. One that is not a formula is 0.
     pub fn judge(&self, atoms: &[Value]) -> Option<Gains> {

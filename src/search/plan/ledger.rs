@@ -1,54 +1,98 @@
-//! Lets the walk and the [shortcuts](crate::search::shortcuts) take turns, until one of them has the answer.
+//! Hands out effort: the shortcuts and the walk take turns, which grow, until one of them has the answer.
+//!
+//! Which will pay cannot be told beforehand. By turns, a search takes a small multiple of what its best
+//! method would take alone. The walk gets its turn in every round, whatever the shortcuts do, so a run
+//! that is resumed often still ends. Effort is counted and never timed, so a run can be repeated.
 
+use super::accounts::Accounts;
+use super::settings::Settings;
+use super::shortcut::{Grant, Shortcut, Solution, Turn};
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
+use crate::number::Value;
 use crate::search::gather::Gatherer;
-use crate::search::shortcuts::{self, Context, Turn};
-use crate::search::walk::job::Walk;
-use crate::{ErrorKind, Result};
+use crate::{Engine, ErrorKind, Result};
 
 /// The longest turn for each thread, so that progress is shown and saved.
 const LONGEST_TURN: u64 = 100_000_000;
-/// Once each has had this much effort, the walk gets most of the rest: only its work is saved.
+/// Once each has had this much effort, the walk gets `LATE_SHARE` times more: only its work is saved.
 const EQUAL_EFFORT: u64 = 10_000_000_000;
+const LATE_SHARE: u64 = 8;
+/// The most for a shortcut in a search that shards or ranks share, since each repeats it or waits.
+const SHARED_ALLOWANCE: f64 = 1e10;
 
-/// Returns what is left of the walk once there is an answer, a stop, or no shortcut left.
-pub fn race(
-    context: Context,
-    walk: &Walk,
-    mut spans: Vec<Span>,
-    gatherer: &mut Gatherer,
-) -> Result<Vec<Span>> {
-    let Context { shared, engine, .. } = context;
-    let mut shortcuts = if shared.settings.prune { shortcuts::all(context) } else { Vec::new() };
-    let (mut turn, mut earned) = (shared.settings.first_turn.max(100), 0);
-    let lead = if shared.settings.only_shortcut.is_some() { 300 } else { 1 };
-    let has_time = || walk.effort() < shared.settings.most_effort && !engine.stop.is_due();
-    while !shortcuts.is_empty() && !spans.is_empty() && has_time() {
-        let mut index = 0;
-        while let Some(shortcut) = shortcuts.get_mut(index) {
-            let outcome = shortcut.advance(lead * turn, &mut || gatherer.tick(&spans));
-            gatherer.bound = gatherer.bound.take().into_iter().chain(shortcut.bound()).min();
-            match outcome {
-                Ok(Turn::Unfinished) => index += 1,
-                Ok(Turn::Spent) => drop(shortcuts.remove(index)),
-                Ok(Turn::Solved(solution, method)) => {
-                    return gatherer.adopt(solution, method).map(|()| Vec::new());
-                }
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(spans),
+/// The most effort for a shortcut that may come to nothing.
+pub(crate) fn allowance(scan_effort: f64, settings: &Settings, is_shared: bool) -> u64 {
+    (scan_effort * settings.allowance).min(if is_shared { SHARED_ALLOWANCE } else { f64::MAX })
+        as u64
+}
+
+pub(crate) struct Ledger<'a> {
+    pub shortcuts: Vec<(&'static str, Box<dyn Shortcut + 'a>)>,
+    pub settings: &'a Settings,
+    pub accounts: &'a Accounts,
+    /// A gain that a shortcut has shown no match to beat.
+    pub bound: Option<Value>,
+    /// The shortcut that found the answer, in plain words.
+    pub finisher: Option<&'static str>,
+}
+
+impl Ledger<'_> {
+    /// Returns what is left of the walk once there is an answer, a stop, or no shortcut left.
+    pub fn run(
+        &mut self,
+        engine: &Engine,
+        mut spans: Vec<Span>,
+        gatherer: &mut Gatherer,
+    ) -> Result<Vec<Span>> {
+        let Settings { first_turn, walk_share, most_effort, .. } = *self.settings;
+        let (walk, mut grant, mut earned) =
+            (gatherer.walk, Grant { turn: first_turn, total: 0 }, 0);
+        let has_time = || walk.effort() < most_effort && !engine.stop.is_due();
+        while !self.shortcuts.is_empty() && !spans.is_empty() && has_time() {
+            grant.total += grant.turn;
+            match self.round(grant, &mut || gatherer.tick(&spans)) {
+                Ok(None) => {}
+                Ok(Some(solution)) => return gatherer.adopt(solution).map(|()| Vec::new()),
+                Err(error) if error.kind() == ErrorKind::Cancelled => break,
                 Err(error) => return Err(error),
             }
+            gatherer.unsaved =
+                self.shortcuts.iter().map(|each| each.1.progress()).fold(0.0, f64::max);
+            earned +=
+                grant.turn * walk_share * if walk.effort() < EQUAL_EFFORT { 1 } else { LATE_SHARE };
+            if walk.effort() < earned {
+                spans = walk.run(engine, spans, earned - walk.effort(), gatherer)?;
+            }
+            if grant.turn > LONGEST_TURN / 16 {
+                gatherer.tick(&spans)?;
+            }
+            grant.turn = (grant.turn * 3 / 2).min(LONGEST_TURN * engine.threads() as u64);
         }
-        gatherer.unsaved = shortcuts.iter().map(|shortcut| shortcut.progress()).fold(0.0, f64::max);
-        earned += if walk.effort() < EQUAL_EFFORT { turn } else { 8 * turn };
-        if walk.effort() < earned {
-            walk.allow(earned - walk.effort());
-            spans = engine.run(&walk, spans, gatherer)?;
-        }
-        if turn > LONGEST_TURN / 16 {
-            gatherer.tick(&spans)?;
-        }
-        turn = (turn * 3 / 2).min(LONGEST_TURN * engine.threads() as u64);
+        Ok(spans)
     }
-    Ok(spans)
+
+    /// Gives each shortcut a turn.
+    fn round(
+        &mut self,
+        grant: Grant,
+        pulse: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Option<Solution>> {
+        let mut index = 0;
+        while let Some((name, shortcut)) = self.shortcuts.get_mut(index) {
+            let before = shortcut.spent();
+            let turn = shortcut.advance(grant, pulse);
+            self.accounts.charge(name, shortcut.spent() - before);
+            self.bound = self.bound.take().into_iter().chain(shortcut.bound()).min();
+            match turn? {
+                Turn::Unfinished => index += 1,
+                Turn::Spent => drop(self.shortcuts.remove(index)),
+                Turn::Solved(solution, method) => {
+                    self.finisher = Some(method);
+                    return Ok(Some(solution));
+                }
+            }
+        }
+        Ok(None)
+    }
 }

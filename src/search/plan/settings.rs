@@ -1,6 +1,6 @@
-//! The choices that change a search's speed and never its result.
+//! The choices that change a search's speed and never its result. *Effort* is counted work, in about
+//! the nanoseconds of a quiet machine.
 
-use crate::search::model::{Aim, Gain, Model};
 use serde::{Deserialize, Serialize};
 
 /// Users set the first three. Tests make the others small, so that small problems reach every path.
@@ -10,42 +10,61 @@ pub(crate) struct Settings {
     pub simd: bool,
     /// The most bytes in look-up tables and tables over sums.
     pub memory: u64,
-    /// The effort, in about nanoseconds, that earns one entry of a look-up table.
-    pub effort_per_entry: u64,
-    /// The fewest entries for which a look-up table is built.
-    pub smallest_lookup: usize,
-    /// A batch of look-ups starts at most this many items before the table's.
-    pub batch_reach: usize,
-    /// Longer lists of tails are not swept: they repay the walker's time, and its bounds.
-    pub longest_swept: usize,
-    /// The most children that one sweep settles.
-    pub most_swept: usize,
-    /// The most constraints that the kernel scans. Any others are followed sparsely.
-    pub most_scanned: usize,
-    /// The most bytes in the tables of tails that are scanned.
-    pub tail_bytes: usize,
-    /// The fewest in a first, smaller stage of them.
-    pub first_tail_bytes: usize,
-    /// The most limits for which the simplex method is used, if nearly all are groups.
-    pub most_pivoted: usize,
-    /// The fewest cells of a table that are worth a worker of their own.
-    pub smallest_stripe: usize,
-    /// Whether to solve the linear relaxation at every node.
-    pub relax_nodes: bool,
-    /// The effort of the first turns in the race. With 0, every shortcut is tried however small the problem.
+    /// A bit for each of the planner's methods that is not to be used.
+    pub left_out: u64,
+
+    // The ledger
+    /// Each one's effort in the first round: a small question is over before a shortcut has cost much.
     pub first_turn: u64,
-    /// The place in their list of one shortcut, which then runs with only the swaps, and well ahead of the walk.
-    pub only_shortcut: Option<usize>,
-    /// The bits of the largest space whose tree is not shaped by its groups and its formulas.
-    pub most_plain_bits: u64,
-    /// The effort that a shard spends before it starts to scout.
-    pub scouting_delay: u64,
-    /// The bits of the largest space whose shards are dealt by exact counts.
-    pub most_counted_bits: u64,
-    /// The most bytes of matches in the checkpoint itself.
-    pub most_recent: usize,
+    /// The walk's effort for each unit of a shortcut's. Which will win is not known, so they are equal.
+    pub walk_share: u64,
+    /// A shortcut that may come to nothing gets at most this share of what a full scan would take.
+    pub allowance: f64,
     /// The walk's effort at which the search stops, finished or not.
     pub most_effort: u64,
+    /// The effort that a shard spends before it starts to scout. A short one has no use for that.
+    pub scouting_delay: u64,
+
+    // Meeting in the middle
+    /// The effort that earns one entry of a look-up table: about what it costs to sort it in.
+    pub effort_per_entry: u64,
+    /// The fewest entries for which a look-up table is built. Fewer are scanned as quickly.
+    pub smallest_lookup: usize,
+    /// A batch of look-ups starts at most this many items before the table's, which gives it a few hundred heads.
+    pub batch_reach: usize,
+
+    // The scan
+    /// Longer lists of tails are not swept: they repay the walker's time, and its bounds.
+    pub longest_swept: usize,
+    /// The most children that one sweep settles, so that a stop is noticed.
+    pub most_swept: usize,
+    /// The most constraints that the kernel scans. It pays for each at every tail, so others are followed sparsely.
+    pub most_scanned: usize,
+    /// The most bytes in the tables of tails: about a last-level cache.
+    pub tail_bytes: usize,
+    /// The fewest in a first, smaller stage of them: about a first-level cache.
+    pub first_tail_bytes: usize,
+
+    // Prices and tables
+    /// The most limits for the simplex method, whose tableau is dense, if nearly all are groups.
+    pub most_pivoted: usize,
+    /// Whether to solve the linear relaxation at every node. Only a pass of deepening does.
+    pub relax_nodes: bool,
+    /// Deepening tries prices for one size after the effort of preparing this many passes.
+    pub sizing_patience: u64,
+    /// It starts again with them if they divide the gap by this, since that throws its work away.
+    pub sizing_gain: f64,
+    /// The fewest cells of a table that repay a worker's wait at the barrier.
+    pub smallest_stripe: usize,
+
+    // Frozen: saved shards depend on these two.
+    /// The bits of the largest space whose tree is not shaped by its groups and its formulas.
+    pub most_plain_bits: u64,
+    /// The bits of the largest space whose shards are dealt by exact counts.
+    pub most_counted_bits: u64,
+
+    /// The most bytes of matches in the checkpoint itself, which is written whole at each save.
+    pub most_recent: usize,
 }
 
 impl Default for Settings {
@@ -54,6 +73,12 @@ impl Default for Settings {
             prune: true,
             simd: true,
             memory: 1 << 30,
+            left_out: 0,
+            first_turn: 300_000,
+            walk_share: 1,
+            allowance: 1.0 / 32.0,
+            most_effort: u64::MAX,
+            scouting_delay: 200_000_000,
             effort_per_entry: 20,
             smallest_lookup: 1 << 14,
             batch_reach: 8,
@@ -63,43 +88,13 @@ impl Default for Settings {
             tail_bytes: 24 << 20,
             first_tail_bytes: 32 << 10,
             most_pivoted: 200,
-            smallest_stripe: 1 << 16,
             relax_nodes: false,
-            first_turn: 300_000,
-            only_shortcut: None,
+            sizing_patience: 16,
+            sizing_gain: 2.0,
+            smallest_stripe: 1 << 16,
             most_plain_bits: 30,
-            scouting_delay: 200_000_000,
             most_counted_bits: 48,
             most_recent: 4 << 20,
-            most_effort: u64::MAX,
         }
-    }
-}
-
-/// The most bytes for each use. Those that can be in use together add up to no more than the memory:
-/// the walk lends its look-ups' share to a join, or to a table that will finish the search.
-pub(crate) struct Shares {
-    pub lookups: u64,
-    /// For each of the two passes that deepen: its lists, or its own look-ups.
-    pub pass: u64,
-    pub table: f64,
-    pub join: f64,
-}
-
-impl Settings {
-    /// Whether each shortcut should run at once, however small the problem.
-    pub fn is_forced(&self) -> bool {
-        self.first_turn == 0
-    }
-
-    pub fn shares(&self, model: &Model) -> Shares {
-        let eighths = match (model.outline.aim, &model.gain) {
-            (Aim::Best { .. } | Aim::Varied { .. }, Gain::Linear(_)) => [2, 1, 4, 2],
-            // The other half is for the search for each point.
-            (Aim::Front { .. }, _) => [4, 0, 0, 2],
-            _ => [8, 0, 6, 2],
-        };
-        let [lookups, pass, table, join] = eighths.map(|eighths| self.memory / 8 * eighths);
-        Shares { lookups, pass, table: table as f64, join: join as f64 }
     }
 }

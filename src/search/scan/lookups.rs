@@ -42,7 +42,7 @@ impl Lookups {
         let affordable = (bytes / BYTES_PER_ENTRY / 5 * 4).min(1 << 30) as usize;
         // Past √space entries the table costs more than the heads do. The rest is for its blocks.
         let useful = (1.25 * space.sqrt() + 256.0) as usize;
-        let largest = if settings.prune { affordable.min(useful) } else { 0 };
+        let largest = affordable.min(useful);
         let sizes = std::iter::successors(Some(largest), |size| Some(size / 4));
         let sizes = sizes.take_while(|&size| size >= settings.smallest_lookup).collect();
         Self {

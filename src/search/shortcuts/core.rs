@@ -110,8 +110,7 @@ impl<'a> Fixer<'a> {
             Relaxation::within(model, gain, sizes, settings, stop)
                 .map(|own| Self::new(Cow::Owned(own)))
         };
-        let is_forced = settings.is_forced();
-        if !is_forced && self.gain_below(0.0).is_some_and(|bound| bound <= *floor) {
+        if self.gain_below(0.0).is_some_and(|bound| bound <= *floor) {
             return Ok(None);
         }
         let mut own = within((size, size))?;
@@ -119,7 +118,7 @@ impl<'a> Fixer<'a> {
         own.fixed.fill(Some(false));
         free.iter().for_each(|&row| own.fixed[row as usize] = None);
         full.iter().for_each(|&row| own.fixed[row as usize] = Some(true));
-        let is_alone = (is_forced || own.gap(floor) < self.gap(floor) / 2.0)
+        let is_alone = own.gap(floor) * settings.sizing_gain < self.gap(floor)
             && (size <= least || within((least, size - 1))?.gap(floor) < 0.0)
             && (size >= most || within((size + 1, most))?.gap(floor) < 0.0);
         Ok(is_alone.then_some(own))

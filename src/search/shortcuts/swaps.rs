@@ -2,11 +2,13 @@
 //!
 //! It works in `f64`, and only suggests. The model judges whatever it finds.
 
-use super::shortcut::{Context, Pulse, Shortcut, Turn};
+use super::context::{Context, Start};
 use crate::Result;
 use crate::engine::span::hash;
 use crate::search::model::trial::{Score, Trial};
 use crate::search::model::{Model, Pick};
+use crate::search::plan::method::{Method, needs};
+use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Turn};
 
 /// The effort after which it has little more to find.
 const MOST_EFFORT: u64 = 400_000_000;
@@ -16,6 +18,15 @@ const PATIENCE: u64 = 20_000_000;
 
 /// No step takes much more, however dear the scores, so that a stop is noticed.
 const LONGEST_STEP: u64 = 30_000_000;
+
+pub(crate) const METHOD: Method<Model, Start> = Method {
+    name: "swaps",
+    applies: |model| {
+        needs(model.outline.aim.top().is_some(), "the goal is not the best")?;
+        Ok("a greedy start and swaps give a good answer early")
+    },
+    work: |context| Some(Box::new(Swaps::shortcut(context))),
+};
 
 pub(crate) struct Swaps<'a> {
     trial: Trial<'a>,
@@ -144,7 +155,7 @@ impl<'a> Swaps<'a> {
             .collect()
     }
 
-    pub(super) fn shortcut(context: Context<'a>) -> Option<impl Shortcut> {
+    fn shortcut(context: Context<'a>) -> impl Shortcut {
         let rounded = context
             .relaxation
             .into_iter()
@@ -153,12 +164,7 @@ impl<'a> Swaps<'a> {
         let start = rounded.map(move |(&row, units)| {
             (row, ((units + 1e-6) as u32).min(model.outline.caps[row as usize]))
         });
-        model.outline.aim.top().map(|_| Suggester {
-            context,
-            swaps: Swaps::new(model, start),
-            allowed: 0,
-            last_success: 0,
-        })
+        Suggester { context, swaps: Swaps::new(model, start), allowed: 0, last_success: 0 }
     }
 }
 
@@ -188,9 +194,13 @@ impl Suggester<'_> {
 }
 
 impl Shortcut for Suggester<'_> {
-    fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
+    fn spent(&self) -> u64 {
+        self.swaps.trial.effort
+    }
+
+    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
         // With a linear gain, deepening usually finds better.
-        let share = effort / if self.context.relaxation.is_some() { 8 } else { 2 };
+        let share = grant.turn / if self.context.relaxation.is_some() { 8 } else { 2 };
         // The workers wait for it, so it slows down once it has long found nothing.
         let is_stale = self.allowed > PATIENCE.max(4 * self.last_success);
         self.allowed +=

@@ -11,9 +11,9 @@ use crate::number::Value;
 use crate::search::model::slots::Slots;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Entry, Linear, Outline};
+use crate::search::tree::dealer::Course;
 use crate::search::tree::dealer::{Dealing, Shard};
 use crate::search::tree::order::Order;
-use crate::search::walk::prepared::Course;
 use num_bigint::BigInt;
 use std::borrow::Cow;
 

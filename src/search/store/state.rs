@@ -7,7 +7,7 @@ use crate::error::{Result, ensure};
 use crate::number::Value;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Entry, Model, Outline, fits};
-use crate::search::walk::prepared::Course;
+use crate::search::tree::dealer::Course;
 use num_bigint::{BigInt, BigUint};
 use std::sync::Arc;
 

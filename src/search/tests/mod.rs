@@ -1,9 +1,9 @@
 //! Random problems against a brute-force oracle, with every fast path on and off.
 
 mod cases;
+mod contract;
 mod faults;
 mod language;
-mod methods;
 mod oracle;
 mod real;
 
@@ -15,12 +15,13 @@ use super::store::migrate;
 use super::tree::dealer::{Dealing, Shard};
 use super::tree::shape::key;
 use super::walk::job::Walk;
-use super::walk::prepared::{Course, Prepared};
+use super::walk::prepared::Prepared;
 use super::{Decimal, Goal, Items, Observer, Outcome, Search, Selection, merge};
 use crate::engine::checkpoint::Saved;
 use crate::engine::job::Accept;
 use crate::engine::signals::Stop;
 use crate::engine::span::{END, Span};
+use crate::search::tree::dealer::Course;
 use crate::{CancelToken, Checkpoint, Engine, Result};
 use cases::random_case;
 use itertools::Itertools;
@@ -49,7 +50,12 @@ fn eager() -> Settings {
 /// The shortcuts go first, and all constraints but one are followed sparsely.
 fn by_shortcuts(memory: u64) -> Settings {
     Settings {
-        first_turn: 0,
+        first_turn: 1000,
+        walk_share: 0,
+        allowance: 1e4,
+        sizing_patience: 0,
+        sizing_gain: 0.0,
+        left_out: contract::bits(|name| name == "swaps"),
         most_scanned: 1,
         tail_bytes: 200,
         relax_nodes: memory == 0,
@@ -133,8 +139,18 @@ fn a_tree_may_be_cut_anywhere() {
                 shard: Shard { index, of },
                 dealing: Dealing::Estimated,
             };
-            let shared =
-                Prepared::new(&model, relaxation.as_ref(), course, settings, &stop).unwrap();
+            let shared = {
+                let plan = super::plan::planner::selections(&model, &settings);
+                Prepared::new(
+                    &model,
+                    relaxation.as_ref(),
+                    course,
+                    (plan.verdicts, &plan.bounds),
+                    settings,
+                    &stop,
+                )
+                .unwrap()
+            };
             let mut path = |_| {
                 let picked =
                     shared.tree.caps.iter().enumerate().filter(|_| rng.random()).collect_vec();
@@ -281,7 +297,7 @@ fn mangled_expressions_numbers_and_states_are_refused_calmly() {
 
     let mut saved =
         Saved::parse(include_bytes!("../../../tests/fixtures/v1-best.checkpoint")).unwrap();
-    let sound = saved.state.clone();
+    let (sound, mut loaded) = (saved.state.clone(), 0);
     for _ in 0..10_000 {
         saved.state.clone_from(&sound);
         saved.state[rng.random_range(0..sound.len())] = rng.random();
@@ -292,6 +308,8 @@ fn mangled_expressions_numbers_and_states_are_refused_calmly() {
                     .best()
                     .all(|best| best.objective.is_some_and(|value| !value.to_string().is_empty()))
             );
+            loaded += usize::from(outcome.best().len() > 0);
         }
     }
+    assert!((1000..9900).contains(&loaded), "{loaded} loaded");
 }

@@ -1,4 +1,7 @@
 //! Chooses the tree that a search walks, from the model alone, so that all its shards agree.
+//!
+//! **Frozen**, with all that it calls: shards of format 2 must merge with new ones. The release tests
+//! hold a shard of each kind of dealing.
 
 use super::dealer::{Dealing, Shard};
 use crate::search::bounds::ordering::{Keys, arrange};
@@ -8,7 +11,7 @@ use crate::search::model::{Aim, Model};
 use crate::search::plan::settings::Settings;
 use crate::search::shortcuts::swaps::Swaps;
 use crate::search::shortcuts::table;
-use crate::search::walk::prepared::Course;
+use crate::search::tree::dealer::Course;
 
 /// Lowers the caps to what can matter, where that changes nothing that users have seen or saved.
 pub fn narrow(model: &mut Model, shard: Shard, settings: &Settings) {

@@ -7,6 +7,7 @@
 //!
 //! Saved shards depend on every detail here. A change needs a new [`Dealing`].
 
+use super::order::Order;
 use super::shape::{Tree, key};
 use super::sizes::Sizes;
 use crate::engine::span::hash;
@@ -45,6 +46,14 @@ pub(crate) enum Dealing {
     Estimated,
     /// The whole tree, which the first shard gets. A table over the sums can count it at once.
     Whole,
+}
+
+/// What fixes the tree, and the part of it to walk. A checkpoint's paths mean nothing without it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Course {
+    pub order: Order,
+    pub shard: Shard,
+    pub dealing: Dealing,
 }
 
 pub(crate) struct Dealer<'a> {

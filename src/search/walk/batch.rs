@@ -3,6 +3,7 @@
 //! A look-up in a large table waits for memory twice, and the walk makes them one after another. In a
 //! batch those waits overlap. Nearly always no head has a partner, and the subtree is done.
 
+use super::scratch::Head;
 use super::walker::Walker;
 use crate::search::scan::lookup::Lookup;
 use crate::search::tree::inequalities::{FAR, Inequality};
@@ -12,14 +13,6 @@ const MOST_HEADS: usize = 512;
 const MOST_ENTRIES: usize = 32;
 /// The effort of one head, in a table that is too large for the cache.
 const EFFORT: u64 = 100;
-
-/// A head's level, the number of its tails, and the least and the most that one must add.
-#[derive(Clone, Copy)]
-pub(super) struct Head {
-    level: u64,
-    tails: usize,
-    window: (i64, i64),
-}
 
 impl Walker<'_> {
     /// The sums of the table that could finish this node.

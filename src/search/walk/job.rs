@@ -4,13 +4,18 @@ use super::prepared::Prepared;
 use super::scout::Scout;
 use super::step::FULL;
 use super::walker::Walker;
-use crate::Result;
+use crate::engine::job::Collector;
 use crate::engine::job::{Job, Policy, Turn};
 use crate::engine::signals::Signals;
 use crate::engine::span::Span;
 use crate::engine::subtrees::walk;
+use crate::number::Value;
 use crate::search::goals::Findings;
+use crate::search::goals::Keeper;
+use crate::search::plan::shortcut::Solution;
 use crate::search::tree::dealer::Shard;
+use crate::search::walking::Walking;
+use crate::{Engine, Result};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The effort of each key in the spans that a turn leaves.
@@ -32,15 +37,6 @@ impl<'a> Walk<'a> {
 
     pub fn resumed(shared: &'a Prepared<'a>, effort: u64) -> Self {
         Self { shared, scout: Scout::new(shared), effort: effort.into(), allowed: u64::MAX.into() }
-    }
-
-    pub fn effort(&self) -> u64 {
-        self.effort.load(Relaxed)
-    }
-
-    /// Lets the next run spend about this much more effort.
-    pub fn allow(&self, effort: u64) {
-        self.allowed.store(self.effort().saturating_add(effort), Relaxed);
     }
 
     fn turn(
@@ -68,6 +64,70 @@ impl<'a> Walk<'a> {
         // In a deep tree, the paths cost more than a short turn does.
         let keys: usize = rest.iter().map(|span| span.from.len()).sum();
         ((findings, effort + KEY_EFFORT * keys as u64), rest)
+    }
+}
+
+impl Walking for Walk<'_> {
+    fn keeper(&self) -> &dyn Keeper {
+        &*self.shared.keeper
+    }
+
+    fn effort(&self) -> u64 {
+        self.effort.load(Relaxed)
+    }
+
+    fn run(
+        &self,
+        engine: &Engine,
+        spans: Vec<Span>,
+        effort: u64,
+        collector: &mut dyn Collector<Findings>,
+    ) -> Result<Vec<Span>> {
+        self.allowed.store(self.effort().saturating_add(effort), Relaxed);
+        engine.run(&self, spans, collector)
+    }
+
+    #[cfg(feature = "cluster")]
+    fn lead(
+        &self,
+        cluster: &crate::Cluster,
+        engine: &Engine,
+        spans: Vec<Span>,
+        collector: &mut dyn Collector<Findings>,
+    ) -> Result<Vec<Span>> {
+        self.allowed.store(u64::MAX, Relaxed);
+        cluster.broadcast(&(
+            Some((self.shared.model, &self.shared.course)),
+            None::<()>,
+            self.shared.settings,
+        ))?;
+        cluster.lead(engine, &self, spans, collector)
+    }
+
+    fn share(&self, spans: &[Span]) -> f64 {
+        self.shared.sizes.share(&self.shared.tree, spans)
+    }
+
+    /// A shortcut counts only if the whole tree is dealt to the first shard.
+    fn own(&self, solution: Solution) -> Solution {
+        let shard = self.shared.course.shard;
+        match solution {
+            Solution::Matches(mut matches) => {
+                let mut dealer = self.shared.dealer(shard);
+                matches.retain(|picks| dealer.owns_selection(picks));
+                Solution::Matches(matches)
+            }
+            _ if shard.index > 0 => Solution::Kept,
+            whole => whole,
+        }
+    }
+
+    fn bound(&self) -> Option<Value> {
+        self.shared.proved_bound()
+    }
+
+    fn method(&self) -> &'static str {
+        self.shared.method()
     }
 }
 

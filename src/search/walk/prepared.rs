@@ -1,5 +1,6 @@
 //! Everything that a search's workers share.
 
+use super::aids;
 use crate::Result;
 use crate::engine::signals::Stop;
 use crate::engine::top::Cutoff;
@@ -9,10 +10,12 @@ use crate::search::bounds::budgets::Budgets;
 use crate::search::bounds::deadlines::Sparse;
 use crate::search::bounds::extremes::Extremes;
 use crate::search::bounds::prices::Relaxation;
-use crate::search::bounds::{self, Prospect, Table};
+use crate::search::bounds::{Build, Ground, Prospect, Table, relaxed};
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::goals::{self, Keeper};
 use crate::search::model::{Entry, Model, Pick};
+use crate::search::plan::accounts::Accounts;
+use crate::search::plan::method::Verdicts;
 use crate::search::plan::settings::Settings;
 use crate::search::scan::formulas::Formulas;
 use crate::search::scan::isa::Isa;
@@ -20,23 +23,14 @@ use crate::search::scan::lookup::Window;
 use crate::search::scan::lookups::Lookups;
 use crate::search::scan::stages::{Stage, Stages};
 use crate::search::scan::tails::Tails;
-use crate::search::tree::dealer::{Dealer, Dealing, Shard};
+use crate::search::tree::dealer::{Course, Dealer, Shard};
 use crate::search::tree::inequalities::Inequalities;
 use crate::search::tree::node::Node;
 use crate::search::tree::order::Order;
 use crate::search::tree::shape::Tree;
 use crate::search::tree::sizes::Sizes;
 use num_traits::ToPrimitive;
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-
-/// What fixes the tree, and the part of it to walk. A checkpoint's paths mean nothing without it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Course {
-    pub order: Order,
-    pub shard: Shard,
-    pub dealing: Dealing,
-}
 
 pub(crate) struct Prepared<'a> {
     pub model: &'a Model,
@@ -52,7 +46,13 @@ pub(crate) struct Prepared<'a> {
     pub items_by_row: Vec<u32>,
     pub inequalities: Inequalities,
 
-    pub bounds: Vec<Box<dyn Table + 'a>>,
+    pub verdicts: Verdicts,
+    pub accounts: Accounts,
+    /// How the bounds were built, for the passes of deepening.
+    pub builds: Vec<(&'static str, Build)>,
+    pub bounds: Vec<(&'static str, Box<dyn Table + 'a>)>,
+    pub heeds_deadlines: bool,
+    pub counts_wholes: bool,
     pub budgets: Budgets,
     pub sparse: Sparse,
     /// The most that the remaining items can take away, if a subtree might pass whole and be counted.
@@ -89,6 +89,7 @@ impl<'a> Prepared<'a> {
         model: &'a Model,
         relaxation: Option<&Relaxation>,
         course: Course,
+        (mut verdicts, builds): (Verdicts, &[(&'static str, Build)]),
         settings: Settings,
         stop: &Stop,
     ) -> Result<Self> {
@@ -104,7 +105,7 @@ impl<'a> Prepared<'a> {
             .filter(|_| is_whole_space)
             .unwrap_or_else(|| sizes.ln(&tree, tree.top, 0).exp());
         let surrogates = relaxation
-            .filter(|_| settings.prune)
+            .filter(|_| verdicts.has(&aids::PRICES))
             .map_or(Ok(&[][..]), |relaxation| relaxation.surrogates(stop))?;
         let inequalities =
             Inequalities::new(model, (order, &tree), surrogates, settings.most_scanned, stop)?;
@@ -127,17 +128,37 @@ impl<'a> Prepared<'a> {
         let counts_linearly =
             keeper.only_counts() && model.is_linear() && inequalities.sparse.is_empty();
         let wants_drops = counts_linearly && (settings.prune || course.shard != Shard::WHOLE);
+        let ground = Ground::new(model, (order, &tree, &inequalities), &settings, stop);
+        let mut bounds = Vec::new();
+        for &(name, build) in builds {
+            let tables = build(&ground)?;
+            if tables.is_empty() {
+                verdicts.withdraw(name);
+            }
+            bounds.extend(tables.into_iter().map(|table| (name, table)));
+        }
+        bounds.extend(relaxed::for_pass(&ground));
+        if inequalities.sparse.is_empty() {
+            verdicts.withdraw(aids::DEADLINES.name);
+        }
+        let for_lookups =
+            if verdicts.has(&aids::LOOKUPS) { settings.shares(model).lookups } else { 0 };
         Ok(Self {
-            bounds: if settings.prune {
-                bounds::prepare(model, (order, &tree), &inequalities, &settings, stop)?
+            bounds,
+            budgets: if verdicts.has(&aids::BUDGETS) {
+                Budgets::new(&inequalities)
             } else {
-                Vec::new()
+                Budgets::default()
             },
-            budgets: if settings.prune { Budgets::new(&inequalities) } else { Budgets::default() },
+            heeds_deadlines: verdicts.has(&aids::DEADLINES),
+            counts_wholes: verdicts.has(&aids::WHOLES),
+            verdicts,
+            accounts: Accounts::default(),
+            builds: builds.to_vec(),
             drops: wants_drops
                 .then(|| Extremes::new(&tree, &inequalities.columns(), -1, stop))
                 .transpose()?,
-            lookups: Lookups::new(space, settings.shares(model).lookups, &settings),
+            lookups: Lookups::new(space, for_lookups, &settings),
             isa: settings.simd.then(fearless_simd::Level::new),
             origin: order.origin(&outline.caps),
             sparse: Sparse::new(&tree, &inequalities.sparse),
@@ -171,6 +192,11 @@ impl<'a> Prepared<'a> {
         self.course.order.rows(&self.model.outline.caps, &self.origin, picks)
     }
 
+    /// Gives the keeper these picks of rows, if they are a match.
+    pub fn offer(&self, picks: Vec<Pick>) {
+        self.model.entry(picks).into_iter().for_each(|entry| self.keeper.offer(entry));
+    }
+
     pub fn dealer(&self, shard: Shard) -> Dealer<'_> {
         Dealer::new(
             (shard, self.course.dealing),
@@ -198,7 +224,7 @@ impl<'a> Prepared<'a> {
     pub fn proved_bound(&self) -> Option<Value> {
         let (root, _) = (Node::root(&self.tree, &self.inequalities), self.model.outline.aim.top()?);
         let mut bounds = Vec::from_iter(
-            self.bounds.iter().map(|table| table.bound(&self.tree, &self.inequalities)),
+            self.bounds.iter().map(|(_, table)| table.bound(&self.tree, &self.inequalities)),
         );
         // The finite `f32`s in order, which print short.
         let gain = |place: u64| {

@@ -73,7 +73,7 @@ impl Walker<'_> {
 
     /// About the key, after `item`, from which the cheapest bound rules out every child.
     fn first_hopeless(&mut self, item: usize) -> u64 {
-        let (tree, Some(bound)) = (&self.shared.tree, self.bounds.first_mut()) else {
+        let (tree, Some((bound, _))) = (&self.shared.tree, self.bounds.first_mut()) else {
             return u64::MAX;
         };
         let hopeless = |item: u64| {

@@ -16,21 +16,29 @@ impl Walker<'_> {
     /// Whether the bounds show that no child from `item` on holds a result.
     #[inline]
     fn is_hopeless(&mut self, item: usize) -> bool {
-        if self.shared.settings.prune && self.deadlines.is_late(item) {
+        if self.deadlines.is_late(item) && self.shared.heeds_deadlines {
+            self.found.late += 1;
             return true;
         }
-        let Some((cheapest, others)) = self.bounds.split_first_mut() else { return false };
+        let Some(((cheapest, account), others)) = self.bounds.split_first_mut() else {
+            return false;
+        };
         let mut prospect = cheapest.prospect(&self.node, item, &self.incumbent);
+        account.settled += u64::from(prospect == Prospect::Nothing);
         prospect =
             prospect.min(if self.incumbent.is_unbeatable { Prospect::Tie } else { Prospect::Open });
         if prospect != Prospect::Nothing && !others.is_empty() {
             let is_trusting = self.habits.trusts_bounds();
-            for bound in others.iter_mut().filter(|bound| is_trusting || !bound.is_dear()) {
+            for (bound, account) in
+                others.iter_mut().filter(|(bound, _)| is_trusting || !bound.is_dear())
+            {
                 prospect = prospect.min(bound.prospect(&self.node, item, &self.incumbent));
                 let effort = bound.take_effort();
                 (self.found.effort, self.habits.credit) =
                     (self.found.effort + effort, self.habits.credit - effort as i64);
+                account.effort += effort;
                 if prospect == Prospect::Nothing {
+                    account.settled += 1;
                     if !bound.is_dear() {
                         break;
                     }
@@ -52,12 +60,15 @@ impl Walker<'_> {
     #[inline]
     fn settle(&mut self, item: usize, signals: &Signals) -> bool {
         let (shared, level) = (self.shared, self.node.level());
-        let is_whole = shared.settings.prune
+        let is_whole = shared.counts_wholes
             && whole::passes(shared, &self.node, item, &self.incumbent.to_reach);
-        (is_whole && self.found.wholes.add(&shared.tree, level, item, &|| signals.stop_is_due()))
-            || self.look_up(item)
-            || self.look_up_batch(item)
-            || self.scan(item)
+        if is_whole && self.found.wholes.add(&shared.tree, level, item, &|| signals.stop_is_due()) {
+            self.found.whole += 1;
+            return true;
+        }
+        let is_looked_up = self.look_up(item) || self.look_up_batch(item);
+        self.found.looked_up += u64::from(is_looked_up);
+        is_looked_up || self.scan(item)
     }
 }
 
@@ -112,6 +123,7 @@ impl subtrees::Walker for Walker<'_> {
         let fitting =
             budgets.first_fitting(inequalities, &self.node, &self.incumbent.to_reach, item);
         if fitting > item {
+            self.found.unfitting += 1;
             self.found.effort +=
                 if fitting < tree.items() { (fitting - item) as u64 / 2 } else { 0 };
             return Step::Reached(key(fitting, u32::MAX).min(to));

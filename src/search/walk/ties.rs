@@ -1,18 +1,9 @@
 //! Rules out selections that could at best tie with the incumbent, and would lose the tie.
 
 use super::prepared::Prepared;
+use super::scratch::Rival;
 use super::walker::Walker;
 use crate::search::model::{Pick, pick_order};
-
-/// The incumbent, as far as the tie rule needs it. A core may have few of the rows.
-#[derive(Default)]
-pub(super) struct Rival {
-    version: u64,
-    /// Its picks of the rows that have items.
-    picks: Vec<Pick>,
-    /// The first other row in which it differs from the tree's selections, and whether they lose by that.
-    parting: Option<(u32, bool)>,
-}
 
 impl Rival {
     fn new(shared: &Prepared, version: u64, picks: &[Pick]) -> Self {

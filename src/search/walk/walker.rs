@@ -1,17 +1,18 @@
 //! One worker's state.
 
-use super::batch::Head;
+use super::aids;
 use super::prepared::Prepared;
-use super::ties::Rival;
+use super::scratch::Scratch;
 use super::whole::Wholes;
 use crate::search::bounds::Bound;
 use crate::search::bounds::deadlines::Deadlines;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::goals::{Findings, Keeper};
 use crate::search::model::Gain;
+use crate::search::plan::accounts::Account;
+use crate::search::plan::explanation::WALK;
 use crate::search::scan::lookup::Lookup;
 use crate::search::scan::stages::Stage;
-use crate::search::scan::{formulas, tails};
 use crate::search::tree::dealer::{Dealer, Shard};
 use crate::search::tree::node::Node;
 use rustc_hash::FxHashMap;
@@ -23,7 +24,7 @@ pub(crate) struct Walker<'a> {
     pub(super) stage: &'a Stage,
     pub(super) lookup: Option<Arc<Lookup>>,
     pub(super) node: Node,
-    pub(super) bounds: Vec<Box<dyn Bound + 'a>>,
+    pub(super) bounds: Vec<(Box<dyn Bound + 'a>, Account)>,
     pub(super) deadlines: Deadlines<'a>,
     pub(super) incumbent: Incumbent,
     pub(super) dealer: Dealer<'a>,
@@ -98,18 +99,11 @@ pub(super) struct Found {
     pub steps: u64,
     /// That of the dearer bounds.
     pub effort: u64,
-}
-
-#[derive(Default)]
-pub(super) struct Scratch {
-    /// By scanned inequality: what a tail must add.
-    pub residuals: Vec<i64>,
-    pub tails: tails::Scratch,
-    pub formulas: formulas::Scratch,
-    /// Hits by their promise, and their places.
-    pub candidates: Vec<(i64, usize)>,
-    pub heads: Vec<Head>,
-    pub rival: Rival,
+    /// The subtrees that each of these aids has settled.
+    pub late: u64,
+    pub unfitting: u64,
+    pub whole: u64,
+    pub looked_up: u64,
 }
 
 impl<'a> Walker<'a> {
@@ -121,7 +115,11 @@ impl<'a> Walker<'a> {
             stage: shared.stages.current(),
             lookup: None,
             node: Node::root(tree, inequalities),
-            bounds: shared.bounds.iter().map(|table| table.bound(tree, inequalities)).collect(),
+            bounds: shared
+                .bounds
+                .iter()
+                .map(|(_, table)| (table.bound(tree, inequalities), Account::default()))
+                .collect(),
             deadlines: Deadlines::new(&shared.sparse),
             incumbent: Incumbent {
                 front: keeper.staircase(),
@@ -158,6 +156,7 @@ impl<'a> Walker<'a> {
     pub fn hand_in(&mut self) -> (Findings, u64) {
         debug_assert_eq!(self.node.depth(), 0);
         let effort = self.effort();
+        self.render_accounts(effort);
         (self.found.steps, self.found.effort, self.lookup) = (0, 0, None);
         let Found { findings, tails, wholes, by_gain, .. } = &mut self.found;
         let mut findings = std::mem::take(findings);
@@ -169,6 +168,21 @@ impl<'a> Walker<'a> {
                 .for_each(|(words, matches)| _ = findings.tally.add(value(words), matches.into()));
         }
         (findings, effort)
+    }
+
+    fn render_accounts(&mut self, mut effort: u64) {
+        let Prepared { bounds, accounts, .. } = self.shared;
+        for ((name, _), (_, account)) in bounds.iter().zip(&mut self.bounds) {
+            effort -= account.effort;
+            accounts.add(name, std::mem::take(account));
+        }
+        accounts.charge(WALK, effort);
+        let Found { late, unfitting, whole, looked_up, .. } = &mut self.found;
+        let names =
+            [aids::DEADLINES.name, aids::BUDGETS.name, aids::WHOLES.name, aids::LOOKUPS.name];
+        for (name, settled) in names.into_iter().zip([late, unfitting, whole, looked_up]) {
+            accounts.add(name, Account { effort: 0, settled: std::mem::take(settled) });
+        }
     }
 
     #[inline]

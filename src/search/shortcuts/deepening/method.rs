@@ -1,9 +1,61 @@
 //! The ways to walk a floor.
 
 use crate::search::bounds::ordering::invites_ties;
-use crate::search::model::Model;
 use crate::search::model::linear::Constraint;
+use crate::search::model::{Gain, Model};
+use crate::search::plan::method::{self, needs};
 use num_traits::One;
+
+pub(crate) const PASSES: &[method::Method<Model, ()>] = &[
+    method::Method {
+        name: "deepening: root prices",
+        applies: |model| {
+            is_linear(model).map(|()| "each floor is walked with the prices of the root")
+        },
+        work: (),
+    },
+    method::Method {
+        name: "deepening: node prices",
+        applies: |model| {
+            is_linear(model)?;
+            needs(
+                Method::dearer(model) == Some(Method::NodePrices),
+                "there is at most one test besides groups",
+            )?;
+            Ok("with several tests, a linear program at each node cuts far more")
+        },
+        work: (),
+    },
+    method::Method {
+        name: "deepening: lists",
+        applies: |model| {
+            is_linear(model)?;
+            needs(
+                matches!(Method::dearer(model), Some(Method::Lists(_))),
+                "the tests are not one budget and groups",
+            )?;
+            Ok("under one budget, only the undominated tails matter")
+        },
+        work: (),
+    },
+    method::Method {
+        name: "deepening: heaviest first",
+        applies: |model| {
+            is_linear(model)?;
+            needs(
+                Method::dearer(model) == Some(Method::HeaviestFirst),
+                "another pass suits the tests, or few selections tie",
+            )?;
+            Ok("the rows' own order is kept for ties, but there may be few")
+        },
+        work: (),
+    },
+];
+
+pub(super) fn is_linear(model: &Model) -> Result<(), &'static str> {
+    let is_linear = matches!(model.gain, Gain::Linear(_)) && model.outline.aim.top().is_some();
+    needs(is_linear, "the goal is not the best of a linear objective")
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Method {
@@ -36,6 +88,16 @@ impl Method {
             _ if model.constraints.len() > 1 => Some(Self::NodePrices),
             _ => invites_ties(model).then_some(Self::HeaviestFirst),
         }
+    }
+
+    /// Its entry in [`PASSES`].
+    pub fn listed(self) -> &'static method::Method<Model, ()> {
+        &PASSES[match self {
+            Self::RootPrices => 0,
+            Self::NodePrices => 1,
+            Self::Lists(_) => 2,
+            Self::HeaviestFirst => 3,
+        }]
     }
 
     pub fn name(self) -> &'static str {

@@ -10,14 +10,31 @@
 mod method;
 mod pass;
 
+use super::context::{Context, Start};
 use super::core::Fixer;
-use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 use crate::Result;
 use crate::number::Value;
 use crate::search::bounds::undominated::effort_within;
+use crate::search::model::Model;
+use crate::search::plan::method::{self as planned, needs};
+use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
 use method::Method;
 use pass::Pass;
 use std::borrow::Cow;
+
+pub(crate) use method::PASSES;
+
+pub(crate) const METHOD: planned::Method<Model, Start> = planned::Method {
+    name: "deepening",
+    applies: |model| {
+        method::is_linear(model)?;
+        needs(model.outline.aim.top() <= Some(MOST_RESULTS), "too many results are wanted")?;
+        Ok("a guess just under the relaxation's bound leaves few rows open")
+    },
+    work: |context| {
+        Some(Box::new(Deepening::with(context, Fixer::new(Cow::Borrowed(context.relaxation?)))))
+    },
+};
 
 /// Each turn copies the results, so there must not be very many.
 const MOST_RESULTS: u64 = 20_000;
@@ -49,19 +66,14 @@ pub(super) struct Deepening<'a> {
 }
 
 impl<'a> Deepening<'a> {
-    pub fn new(context: Context<'a>) -> Option<Self> {
-        let relaxation = context
-            .relaxation
-            .filter(|_| context.shared.model.outline.aim.top() <= Some(MOST_RESULTS))?;
-        Some(Self::with(context, Fixer::new(Cow::Borrowed(relaxation))))
-    }
-
     fn with(context: Context<'a>, fixer: Fixer<'a>) -> Self {
         let (model, sizes) = (context.shared.model, fixer.relaxation.sizes);
         let terms: usize = model.constraints.iter().map(|each| each.coefficients.len()).sum();
         let preparing = 100_000 + 100 * (terms + 4 * fixer.relaxation.rows.len()) as u64;
-        let patience = if context.shared.settings.is_forced() { 0 } else { 16 * preparing };
-        let methods = Vec::from_iter([Method::RootPrices].into_iter().chain(Method::dearer(model)));
+        let patience = context.shared.settings.sizing_patience * preparing;
+        let mut methods =
+            Vec::from_iter([Method::RootPrices].into_iter().chain(Method::dearer(model)));
+        methods.retain(|method| context.shared.verdicts.has(method.listed()));
         let mut costs =
             Vec::from_iter(fixer.reduced.iter().map(|gain| gain.abs()).filter(|&cost| cost > 1e-8));
         costs.sort_by(f64::total_cmp);
@@ -76,11 +88,7 @@ impl<'a> Deepening<'a> {
             floor,
             fixer,
             passes: [None, None],
-            favourite: if context.shared.settings.only_shortcut.is_some() {
-                methods.len() - 1
-            } else {
-                0
-            },
+            favourite: 0,
             methods,
             credit: [0; 2],
             spent: 0,
@@ -106,7 +114,7 @@ impl<'a> Deepening<'a> {
         // The next floor's will be longer.
         self.for_lists = if is_listed { allowed.max(8 * pass.effort) } else { 4 * allowed };
         if !is_listed && allowed == affordable {
-            self.methods.truncate(method);
+            self.methods.remove(method);
             self.favourite = 0;
         }
         Ok(is_listed.then_some(pass))
@@ -115,6 +123,7 @@ impl<'a> Deepening<'a> {
     fn charge(&mut self, method: usize, effort: u64) {
         (self.credit[method], self.spent) =
             (self.credit[method] - effort as i64, self.spent + effort);
+        self.context.shared.accounts.charge(self.methods[method].listed().name, effort);
     }
 
     /// Spends a method's credit, and says whether it has finished this floor.
@@ -156,7 +165,12 @@ impl<'a> Deepening<'a> {
 }
 
 impl Shortcut for Deepening<'_> {
-    fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
+    /// Its passes have their own accounts.
+    fn spent(&self) -> u64 {
+        0
+    }
+
+    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
         let Context { shared, engine, .. } = self.context;
         if let Some(incumbent) =
             (self.spent >= self.sizing_due).then(|| shared.cutoff.get()).flatten()
@@ -169,7 +183,7 @@ impl Shortcut for Deepening<'_> {
             }
         }
         for method in 0..self.methods.len() {
-            self.credit[method] += effort as i64 / if method == self.favourite { 1 } else { 2 };
+            self.credit[method] += grant.turn as i64 / if method == self.favourite { 1 } else { 2 };
         }
         while let Some(method) = (0..self.methods.len())
             .filter(|&method| self.credit[method] > 0)
@@ -180,7 +194,11 @@ impl Shortcut for Deepening<'_> {
                 return Ok(Turn::Solved(Solution::Kept, self.methods[method].name()));
             }
         }
-        Ok(if self.spent < self.context.allowance { Turn::Unfinished } else { Turn::Spent })
+        Ok(if self.spent < self.context.allowance && !self.methods.is_empty() {
+            Turn::Unfinished
+        } else {
+            Turn::Spent
+        })
     }
 
     fn bound(&self) -> Option<Value> {

@@ -14,10 +14,12 @@ use crate::search::model::Entry;
 use crate::search::plan::settings::Settings;
 use crate::search::shortcuts::Context;
 use crate::search::shortcuts::core::Fixer;
+use crate::search::tree::dealer::Course;
 use crate::search::tree::dealer::{Dealing, Shard};
 use crate::search::tree::order::Order;
 use crate::search::walk::job::Walk;
-use crate::search::walk::prepared::{Course, Prepared};
+use crate::search::walk::prepared::Prepared;
+use crate::search::walking::Walking;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 use std::ops::ControlFlow::Continue;
@@ -84,8 +86,9 @@ impl<'a> Pass<'a> {
             memory: if let Method::Lists(_) = method { 0 } else { settings.memory / 2 },
             ..*settings
         };
+        let plan = (context.shared.verdicts.clone(), &context.shared.builds[..]);
         let shared =
-            Prepared::new(model, Some(relaxation), course, settings, &context.engine.stop)?;
+            Prepared::new(model, Some(relaxation), course, plan, settings, &context.engine.stop)?;
         target.into_iter().for_each(|gain| shared.cutoff.tighten(&Entry::last_with(gain)));
         Ok(Self {
             shared,
@@ -115,7 +118,7 @@ impl<'a> Pass<'a> {
         let lists;
         (lists, self.effort) =
             Budgeted { tree, inequalities, budget, price, thresholds }.list(allowed, stop)?;
-        Ok(lists.map(|lists| bounds.push(Box::new(lists))).is_some())
+        Ok(lists.map(|lists| bounds.push(("undominated tails", Box::new(lists)))).is_some())
     }
 
     /// Walks on for about this much effort, and says whether it has finished. It and the main walk
@@ -128,8 +131,13 @@ impl<'a> Pass<'a> {
         main.keeper.kept(usize::MAX).into_iter().for_each(|entry| self.shared.keeper.offer(entry));
         let (walk, spans) =
             (Walk::resumed(&self.shared, self.effort), std::mem::take(&mut self.remaining));
-        walk.allow(effort);
-        self.remaining = engine.run(&&walk, spans, &mut Accept(|_: Findings| Ok(Continue(()))))?;
+        self.remaining = Walking::run(
+            &walk,
+            engine,
+            spans,
+            effort,
+            &mut Accept(|_: Findings| Ok(Continue(()))),
+        )?;
         self.effort = walk.effort();
         self.shared.keeper.kept(usize::MAX).into_iter().for_each(|entry| main.keeper.offer(entry));
         Ok(self.remaining.is_empty())

@@ -7,10 +7,12 @@
 mod join;
 mod plan;
 
-use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
+use super::context::{Context, Start};
 use crate::Result;
 use crate::search::model::tally::Tally;
-use crate::search::model::{Aim, Pick, pick_order};
+use crate::search::model::{Aim, Model, Pick, pick_order};
+use crate::search::plan::method::Method;
+use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
 use crate::search::scan::lookups::Loan;
 use crate::search::walk::prepared::Prepared;
 use join::{Join, Scratch};
@@ -19,6 +21,12 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+
+pub(crate) const METHOD: Method<Model, Start> = Method {
+    name: "four lists",
+    applies: |_| Ok("a sum has a window, and if that is narrow, few selections are in it"),
+    work: |context| Some(Box::new(FourLists::new(context)?)),
+};
 
 /// The most matches that are kept to be put in order, or values in a tally, which is within its limit.
 const MOST_MATCHES: usize = 1 << 18;
@@ -90,8 +98,7 @@ impl Running {
 
 pub(super) struct FourLists<'a> {
     context: Context<'a>,
-    /// The effort that it has been offered.
-    credit: f64,
+    spent: u64,
     running: Option<(Running, Loan<'a>)>,
 }
 
@@ -103,7 +110,7 @@ impl<'a> FourLists<'a> {
         let may_fit = tree.items() as f64 <= 2.0 * MOST_EFFORT.log2();
         (is_wanted && may_fit && !inequalities.opposites.is_empty()).then_some(Self {
             context,
-            credit: 0.0,
+            spent: 0,
             running: None,
         })
     }
@@ -116,26 +123,27 @@ impl Shortcut for FourLists<'_> {
             .map_or(0.0, |(running, _)| running.slices.start as f64 / running.join.slices() as f64)
     }
 
-    fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
+    fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
         /// It starts once the walk has had its effort over this, and then gets half this many turns for one.
         const HEAD_START: f64 = 8.0;
-        let (Context { shared, engine, allowance, .. }, is_forced) =
-            (self.context, self.context.shared.settings.is_forced());
-        self.credit += effort as f64;
-        let most = (HEAD_START * self.credit).min(MOST_EFFORT).min(allowance as f64);
+        let Context { shared, engine, allowance, .. } = self.context;
+        let most = (HEAD_START * grant.total as f64).min(MOST_EFFORT).min(allowance as f64);
         if self.running.is_none() {
             // A better incumbent may yet make the window narrower.
-            let may_start = most < MOST_EFFORT.min(allowance as f64) && !is_forced;
-            let Some(plan) = Plan::new(shared).filter(|plan| plan.effort <= most || is_forced)
-            else {
+            let may_start = most < MOST_EFFORT.min(allowance as f64);
+            let Some(plan) = Plan::new(shared).filter(|plan| plan.effort <= most) else {
                 return Ok(if may_start { Turn::Unfinished } else { Turn::Spent });
             };
             let loan = shared.lookups.lend();
             self.running = Running::new(shared, plan).map(|running| (running, loan));
         }
         let Some((running, _)) = &mut self.running else { return Ok(Turn::Spent) };
-        let share =
-            if is_forced { 1.0 } else { HEAD_START / 2.0 * effort as f64 / running.plan.effort };
+        let share = HEAD_START / 2.0 * grant.turn as f64 / running.plan.effort;
+        self.spent += (share.min(1.0) * running.plan.effort) as u64 + 1;
         let count = (share * running.join.slices() as f64).ceil() as u64;
         let slices = running.slices.start
             ..running.slices.end.min(running.slices.start.saturating_add(count));

@@ -12,11 +12,13 @@ mod layer;
 mod replay;
 mod stripes;
 
+use super::context::{Context, Start};
 use super::core::Fixer;
-use super::shortcut::{Context, Pulse, Shortcut, Solution, Turn};
 use crate::search::model::tally::Tally;
-use crate::search::model::{Aim, Model};
+use crate::search::model::{Aim, Gain, Model};
+use crate::search::plan::method::{Method, needs};
 use crate::search::plan::settings::Settings;
+use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
 use crate::search::tree::order::Order;
 use crate::search::walk::prepared::Prepared;
 use crate::{BigUint, Result};
@@ -26,7 +28,21 @@ use grid::Grid;
 use num_traits::ToPrimitive;
 use std::borrow::Cow;
 
-const METHOD: &str = "a table over the sums";
+pub(crate) const METHOD: Method<Model, Start> = Method {
+    name: "table over sums",
+    applies: |model| {
+        let is_ranked = !matches!(model.outline.aim, Aim::Count | Aim::Tally | Aim::All { .. });
+        needs(
+            !is_ranked || matches!(model.gain, Gain::Linear(_)),
+            "the objective is not one linear sum",
+        )?;
+        Ok("if the sums are few and small, dynamic programming goes through their values")
+    },
+    work: |context| Some(Box::new(Tabulation::new(context)?)),
+};
+
+/// A table is sure to finish, so it may take this many times what a doubtful shortcut may.
+const SURENESS: f64 = 16.0;
 /// No table is saved, so none may take much more than a minute.
 const MOST_EFFORT: f64 = 6e10;
 /// The effort of judging one cell exactly.
@@ -52,7 +68,7 @@ impl<'a> Plan<'a> {
             (0..grid.lines).map(|line| grid.passing(line).len()).sum()
         };
         let effort = effort + JUDGING * judged as f64;
-        (effort <= MOST_EFFORT && (effort < model.scan_effort() / 2.0 || settings.is_forced()))
+        (effort <= MOST_EFFORT && effort < model.scan_effort() * settings.allowance * SURENESS)
             .then_some(Self { kind, effort })
     }
 
@@ -73,9 +89,8 @@ pub(crate) fn counts_quickly(model: &Model) -> bool {
 pub(super) struct Tabulation<'a> {
     context: Context<'a>,
     fixer: Option<Fixer<'a>>,
-    /// The effort that it has been offered.
-    credit: u64,
-    /// The credit at which to plan again. A better incumbent may make a smaller table.
+    spent: u64,
+    /// The total grant at which to plan again. A better incumbent may make a smaller table.
     due: u64,
     /// The rows of the next table that only looks for an incumbent.
     guessed_rows: usize,
@@ -88,15 +103,11 @@ impl<'a> Tabulation<'a> {
             Aim::Count | Aim::Tally => context.may_count(),
             aim => matches!(aim, Aim::All { .. }) || context.relaxation.is_some(),
         };
-        let due = if context.shared.settings.is_forced() {
-            0
-        } else {
-            200 * model.outline.caps.len() as u64
-        };
+        let due = 200 * model.outline.caps.len() as u64;
         applies.then(|| Self {
             context,
             fixer: context.relaxation.map(|relaxation| Fixer::new(Cow::Borrowed(relaxation))),
-            credit: 0,
+            spent: 0,
             due,
             guessed_rows: 16,
         })
@@ -158,14 +169,14 @@ impl<'a> Tabulation<'a> {
     }
 
     /// Looks for an incumbent, once that is cheap beside the effort so far and that of the `whole` table.
-    fn guess(&mut self, whole: Option<&Plan>) -> Result<()> {
+    fn guess(&mut self, whole: Option<&Plan>, granted: u64) -> Result<()> {
         let Some(core) = self.fixer.as_ref().and_then(|fixer| fixer.doubtful(self.guessed_rows))
         else {
             return Ok(());
         };
         let most = whole
             .map_or(f64::MAX, |whole| whole.effort / 6.0)
-            .min(self.head_start() * self.credit as f64);
+            .min(self.head_start() * granted as f64);
         if let Some(plan) = self.plan_core(core).filter(|plan| plan.effort <= most) {
             self.guessed_rows *= 3;
             self.solve(plan)?;
@@ -196,7 +207,8 @@ impl<'a> Tabulation<'a> {
         Ok(if is_tally { Solution::Tally(tally) } else { Solution::Count(total) })
     }
 
-    fn solve(&self, plan: Plan) -> Result<Option<Solution>> {
+    fn solve(&mut self, plan: Plan) -> Result<Option<Solution>> {
+        self.spent += plan.effort as u64 + 1;
         let (shared, model) = (self.context.shared, self.context.shared.model);
         let (matches, order) = match plan.kind {
             Kind::Counts(counter) => return self.count(&counter).map(Some),
@@ -218,26 +230,28 @@ impl<'a> Tabulation<'a> {
 }
 
 impl Shortcut for Tabulation<'_> {
-    fn advance(&mut self, effort: u64, _: Pulse) -> Result<Turn> {
-        self.credit += effort;
-        if self.credit < self.due {
+    fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+        if grant.total < self.due {
             return Ok(Turn::Unfinished);
         }
-        let may_shrink = self.fixer.is_some() && self.credit < self.context.allowance.min(1 << 30);
+        let may_shrink = self.fixer.is_some() && grant.total < self.context.allowance.min(1 << 30);
         let head_start = self.head_start();
         match self.plan() {
-            Some(plan)
-                if plan.effort <= head_start * self.credit as f64
-                    || self.context.shared.settings.is_forced() =>
-            {
+            Some(plan) if plan.effort <= head_start * grant.total as f64 => {
                 let _loan = self.context.shared.lookups.lend();
                 let solution = self.solve(plan)?;
-                return Ok(solution.map_or(Turn::Spent, |solution| Turn::Solved(solution, METHOD)));
+                return Ok(solution.map_or(Turn::Spent, |solution| {
+                    Turn::Solved(solution, "a table over the sums")
+                }));
             }
             plan if may_shrink => {
-                self.guess(plan.as_ref())?;
+                self.guess(plan.as_ref(), grant.total)?;
                 let wait = plan.map_or(u64::MAX, |plan| (plan.effort / head_start) as u64);
-                self.due = wait.min(2 * self.credit);
+                self.due = wait.min(2 * grant.total);
             }
             Some(plan) => self.due = (plan.effort / head_start) as u64,
             None => return Ok(Turn::Spent),

@@ -1,0 +1,94 @@
+//! Chooses the methods for a model. To add one, write its file and give it a line here.
+//!
+//! Every search *walks* its tree depth first, and would finish by that alone. On the way it asks the
+//! *bounds*, in their order here, whether a subtree can be ruled out. The *aids* settle a subtree
+//! without going through it. The *shortcuts* go for the whole answer in another way, and take turns with
+//! the walk by the [ledger](super::ledger). Whichever finishes first ends the search.
+//!
+//! The tree itself is not chosen here but in [`course`](crate::search::tree::course): checkpoints and
+//! shards depend on it, so it is frozen, while all of this may be tuned.
+
+use super::method::{Method, Verdicts};
+use super::settings::Settings;
+use crate::search::bounds::{self, Build};
+use crate::search::model::Model;
+use crate::search::rewrites;
+use crate::search::shortcuts::{self, Start};
+use crate::search::walk::aids;
+
+/// Cheapest first.
+const BOUNDS: &[Method<Model, Build>] = &[
+    bounds::extremes::METHOD,
+    bounds::exchanges::METHOD,
+    bounds::forms::METHOD,
+    bounds::knapsack::METHOD,
+    bounds::ranges::METHOD,
+];
+
+const AIDS: &[Method<Model, ()>] =
+    &[aids::DEADLINES, aids::BUDGETS, aids::PRICES, aids::WHOLES, aids::LOOKUPS];
+
+/// The first finds an incumbent for the others.
+const SHORTCUTS: &[Method<Model, Start>] = &[
+    shortcuts::swaps::METHOD,
+    shortcuts::deepening::METHOD,
+    shortcuts::table::METHOD,
+    shortcuts::four_lists::METHOD,
+    rewrites::steps::METHOD,
+];
+
+/// The ways in which deepening walks a floor.
+const PASSES: &[Method<Model, ()>] = shortcuts::deepening::PASSES;
+
+pub(crate) struct Plan<Bound, Shortcut> {
+    pub verdicts: Verdicts,
+    pub bounds: Vec<(&'static str, Bound)>,
+    pub shortcuts: Vec<(&'static str, Shortcut)>,
+}
+
+pub(crate) fn selections(model: &Model, settings: &Settings) -> Plan<Build, Start> {
+    let mut planner = Planner { model, settings, verdicts: Verdicts::default() };
+    let bounds = planner.choose(BOUNDS);
+    planner.choose(AIDS);
+    let shortcuts = planner.choose(SHORTCUTS);
+    planner.choose(PASSES);
+    Plan { verdicts: planner.verdicts, bounds, shortcuts }
+}
+
+/// Every method, in the order of the bits of [`Settings::left_out`].
+pub(crate) fn names() -> Vec<&'static str> {
+    fn of<Model, Work>(methods: &[Method<Model, Work>]) -> Vec<&'static str> {
+        methods.iter().map(|method| method.name).collect()
+    }
+    [of(BOUNDS), of(AIDS), of(SHORTCUTS), of(PASSES)].concat()
+}
+
+struct Planner<'a, Model> {
+    model: &'a Model,
+    settings: &'a Settings,
+    verdicts: Verdicts,
+}
+
+impl<Model> Planner<'_, Model> {
+    fn choose<Work: Copy>(&mut self, methods: &[Method<Model, Work>]) -> Vec<(&'static str, Work)> {
+        let Settings { prune, left_out, .. } = *self.settings;
+        let is_left_out = |name| {
+            left_out != 0
+                && names()
+                    .iter()
+                    .zip(0..)
+                    .any(|(&each, bit)| each == name && left_out >> bit & 1 == 1)
+        };
+        let mut chosen = Vec::new();
+        for &Method { name, applies, work } in methods {
+            let verdict = match () {
+                _ if !prune => Err("pruning is off"),
+                _ if is_left_out(name) => Err("it is left out"),
+                _ => applies(self.model),
+            };
+            self.verdicts.0.push((name, verdict));
+            chosen.extend(verdict.is_ok().then_some((name, work)));
+        }
+        chosen
+    }
+}

@@ -1,0 +1,69 @@
+//! Runs a series of searches as a shortcut.
+
+use crate::Result;
+use crate::number::Value;
+use crate::search::model::Model;
+use crate::search::plan::shortcut::{Answer, Grant, Pulse, Shortcut, Solver, Turn};
+
+/// About what it takes to prepare a search.
+const PREPARING: u64 = 1_000_000;
+/// Where a rewrite applies it nearly always wins, so it takes this many times its turn.
+const LEAD: u64 = 4;
+
+pub(crate) trait Series {
+    /// The search to make next.
+    fn question(&self) -> &Model;
+
+    /// Takes its answer. `Unfinished` says that there is another question.
+    fn learn(&mut self, answer: Answer) -> Result<Turn>;
+
+    /// A gain that it has shown no match to beat.
+    fn bound(&self) -> Option<Value> {
+        None
+    }
+}
+
+struct Running<'a, S> {
+    series: S,
+    solve: Solver<'a>,
+    allowance: u64,
+    spent: u64,
+    /// The most effort for the next try.
+    budget: u64,
+}
+
+pub(crate) fn start<'a>(
+    series: impl Series + 'a,
+    solve: Solver<'a>,
+    allowance: u64,
+) -> Option<Box<dyn Shortcut + 'a>> {
+    let is_worthwhile = allowance >= 20 * PREPARING;
+    is_worthwhile
+        .then(|| Box::new(Running { series, solve, allowance, spent: 0, budget: PREPARING }) as _)
+}
+
+impl<S: Series> Shortcut for Running<'_, S> {
+    fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    fn bound(&self) -> Option<Value> {
+        self.series.bound()
+    }
+
+    fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
+        while self.spent < LEAD * grant.total {
+            // A search cannot be resumed, so one that runs out starts again later with more.
+            let Some(answer) = (self.solve)(self.series.question(), self.budget, pulse)? else {
+                (self.spent, self.budget) = (self.spent + self.budget, 4 * self.budget);
+                continue;
+            };
+            self.spent += answer.effort + PREPARING;
+            match self.series.learn(answer)? {
+                Turn::Unfinished => {}
+                end => return Ok(end),
+            }
+        }
+        Ok(if self.spent < self.allowance { Turn::Unfinished } else { Turn::Spent })
+    }
+}
