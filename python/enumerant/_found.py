@@ -28,6 +28,12 @@ class Selection:
     """The sum of each column that the expressions use."""
     slots: list[tuple[str, int]]
     """If a test has `fills`: each slot, and the row in it."""
+    places: list[str | int] = field(default_factory=list)
+    """If rows are placed: the place of each, by its name or its number from 1."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of version 1 has no places."""
+        self.__dict__.update({"places": []} | state)
 
     @property
     def objective(self) -> Number | None:
@@ -57,6 +63,7 @@ class _Selections(Sequence[Selection]):
             names=[name for _, _, name in items],
             totals=dict(zip(self._columns, map(exact, totals), strict=True)),
             slots=slots,
+            places=[name or number for number, name in self._outcome.places(index % len(self))],
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -105,6 +112,7 @@ class Found(Sequence[Selection]):
         first = self[0]
         headers = ["objective", "objective2"][: len(first.objectives)]
         lists = ["rows", "units", "names"] + ["slots"] * bool(first.slots)
+        lists += ["places"] * bool(first.places)
         for column in first.totals:
             while column in headers + lists:
                 column += " (total)"

@@ -11,6 +11,7 @@ from typing import Any, Literal, ParamSpec, TypeAlias
 from . import _native
 from ._arguments import U64, Sizes, ends, whole
 from ._found import Found, found
+from ._layouts import Split, between_places, layout_of, places_source
 from ._machine import workers
 from ._matrices import matrix_source
 from ._numbers import Number
@@ -59,6 +60,10 @@ def search(
     choose: Sizes | None = None,
     min_each: int | str = 0,
     max_each: int | str = 1,
+    arrange: Literal["line", "cycle"] | None = None,
+    places: Any = None,
+    into: Any = None,
+    split: Split | None = None,
     matrix: Mapping[str, Any] | None = None,
     where: Texts | None = None,
     only: Texts | None = None,
@@ -82,6 +87,7 @@ def search(
     memory: int | str | None = None,
     no_prune: bool = False,
     no_simd: bool = False,
+    explain: bool = False,
     name: str | None = None,
     empty_as: Number | str | None = None,
     dates: Literal["day-first", "month-first", "year-first"] | None = None,
@@ -115,6 +121,12 @@ def search(
         only: conditions; rows that fail one are left out, and the others keep their numbers.
         matrix: square matrices for `quad(name)`, by name: arrays, frames or paths.
 
+Or, with rows in places:
+        arrange: "line" or "cycle", for the orders of the rows, or of as many as `choose` says.
+        places: a different row for each place. into: a place for each row, or for as many as
+            `choose` says. Each takes a list of names, or a table with a row for each place.
+        split: unnamed groups: their number, a range, "any", or a list of their sizes.
+
     One goal:
         maximize, minimize: an expression; with `top`, that many of the best, and with
             `max_shared`, each sharing at most so many rows with each one before it.
@@ -130,6 +142,7 @@ def search(
         shard: (i, n) searches only part i of n; `merge` joins the parts' checkpoints.
         quiet: no progress bar. There is one only on a terminal or in a notebook.
         memory: for the search's own tables, in bytes or as "8G".
+        explain: print to standard error which methods are used, why, and what each did.
 
     `name` is the column that names the rows, and `empty_as` the number for a missing value.
     `delimiter` and the keywords after it are only for files.
@@ -158,7 +171,9 @@ def search(
     _check_plot(plot)
     index, shards = (0, 1) if shard is None else shard
     question: dict[str, Any] = {
-        "choose": ends("choose", choose, U64),
+        **layout_of(arrange, places, into, split),
+        "choose": None if choose is None else ends("choose", choose, U64),
+        "explain": bool(explain),
         "min_each": min_each if isinstance(min_each, str) else whole("min_each", min_each),
         "max_each": max_each if isinstance(max_each, str) else whole("max_each", max_each),
         "tests": _texts("where", where),
@@ -202,20 +217,28 @@ def search(
         raise ValueError(f"{given[0]} is for files, and the items are a table in memory")
     if not isinstance(matrix or {}, Mapping):
         raise TypeError("matrix must be a dict from names to matrices")
-    source, labels_of_rows = items_source(items, [*columns, *_texts("name", name)])
-    matrices = (matrix or {}).items()
-    reading = (_IN_MEMORY if is_frame else layout) | {
-        "items": source,
-        "matrix": [(key, matrix_source(key, each, labels_of_rows)) for key, each in matrices],
-        "columns": sorted(columns),
+named = into if places is None else places
+    if question["layout"]:
+        columns = {column for column in columns if column.lower() != "place"}
+    # `column(place)` may read any column.
+    used = [*columns, *_texts("name", name)] + ["\0"] * (named is not None)
+    source, labels_of_rows = items_source(items, used)
+    habits = {
         "empty_as": None if empty_as is None else cell(empty_as),
         "duplicate_columns": duplicate_columns,
         "credit": credit,
         "durations": durations,
         "triangle": triangle,
-        "name": name,
     }
-    run = functools.partial(_native.search, reading, question, workers(threads, pin))
+    table_of_places, labels_of_places = places_source(named, layout | habits, _IN_MEMORY | habits)
+    far = between_places(texts)
+    matrices = [
+        (key, matrix_source(key, each, labels_of_places.copy if key in far else labels_of_rows))
+        for key, each in (matrix or {}).items()
+    ]
+    own = {"items": source, "matrix": matrices, "columns": sorted(columns), "name": name}
+    tables = ((_IN_MEMORY if is_frame else layout) | habits | own, table_of_places)
+    run = functools.partial(_native.search, tables, question, workers(threads, pin))
     return _watched(run, Watcher(quiet, is_frame), plot, labels)
 
 

@@ -36,7 +36,7 @@ def warn(text: str) -> None:
 
 
 class Watcher:
-    """The native search calls `warn` and `show`, on the thread that started it."""
+    """The native search calls `warn`, `explain` and `show`, on the thread that started it."""
 
     def __init__(self, quiet: bool, is_frame: bool) -> None:
         # Half of the memory is left for the results as Python's objects.
@@ -58,6 +58,11 @@ class Watcher:
 
     def warn(self, text: str) -> None:
         warn(in_python_terms(text, self.is_frame))
+
+    def explain(self, text: str) -> None:
+        if self._drawn:
+            self._draw("")
+        print(text, file=sys.stderr)
 
     def show(self, settled: float, best: float | None) -> None:
         now = time.monotonic()

@@ -93,6 +93,12 @@ impl Outcome {
         ))
     }
 
+    /// The place of each of a result's rows, counted from 1, and its name if it has one.
+    fn places(&self, index: usize) -> Vec<(usize, Option<&str>)> {
+        let places = self.selections.get(index).into_iter().flat_map(|selection| &selection.places);
+        places.map(|&place| (place + 1, self.outcome.outline().place_name(place))).collect()
+    }
+
     /// Draws a tally or a front, as the command does. `labels` are its expressions.
     fn plot(&self, path: std::path::PathBuf, labels: Vec<String>) -> PyResult<()> {
         let labels = Vec::from_iter(labels.iter().map(String::as_str));

@@ -2,7 +2,7 @@
 
 use crate::call::{self, Stopped};
 use crate::found::Outcome;
-use crate::tables::{Reading, either};
+use crate::tables::{Places, Reading, either};
 use crate::workers::Workers;
 use enumerant::search::{Goal, Items, Objective, Observer, Outline, Search, Selection, Status};
 use enumerant::{CancelToken, Checkpoint, Error, ErrorKind, Result};
@@ -27,7 +27,12 @@ enum Units {
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Question {
-    choose: (u64, u64),
+    choose: Option<(u64, u64)>,
+    /// "line", "cycle", "places", "into" or "split".
+    layout: Option<String>,
+    groups: (u64, u64),
+    group_sizes: Option<Vec<u64>>,
+    explain: bool,
     min_each: Units,
     max_each: Units,
     tests: Vec<String>,
@@ -66,12 +71,25 @@ impl Question {
         }
     }
 
-    fn search<'a>(&self, items: &'a Items) -> Result<Search<'a>> {
+    fn search<'a>(&self, items: &'a Items, places: &Items) -> Result<Search<'a>> {
         let mut search = Search::new(items)
-            .choose(self.choose.0..=self.choose.1)
+            .explain(self.explain)
             .shard(self.shard.0, self.shard.1)
             .prune(!self.no_prune)
             .simd(!self.no_simd);
+        search = self
+            .choose
+            .into_iter()
+            .fold(search, |search, (least, most)| search.choose(least..=most));
+        search = match (self.layout.as_deref(), &self.group_sizes) {
+            (Some("line"), _) => search.arrange_line(),
+            (Some("cycle"), _) => search.arrange_cycle(),
+            (Some("places"), _) => search.places(places),
+            (Some("into"), _) => search.into_places(places),
+            (Some(_), Some(sizes)) => search.split_sizes(sizes),
+            (Some(_), None) => search.split(self.groups.0..=self.groups.1),
+            (None, _) => search,
+        };
         search = match &self.min_each {
             Units::Each(units) => search.min_each(*units),
             Units::Column(name) => search.min_from(name),
@@ -106,6 +124,7 @@ impl Question {
 struct News {
     has_started: bool,
     warnings: Vec<String>,
+    explanations: Vec<String>,
     /// The share that is settled, and the best so far.
     progress: Option<(f64, Option<f64>)>,
 }
@@ -118,12 +137,15 @@ impl Board {
         self.0.lock().expect("nothing panics under it")
     }
 
-    /// Calls the watcher's `warn` and `show`.
+    /// Calls the watcher's `warn`, `explain` and `show`.
     fn tell(&self, watcher: &Bound<'_, PyAny>) -> PyResult<()> {
-        let (warnings, progress) = {
-            let mut news = self.news();
-            (std::mem::take(&mut news.warnings), news.progress.take())
+        let (warnings, explanations, progress) = {
+            let News { warnings, explanations, progress, .. } = &mut *self.news();
+            (std::mem::take(warnings), std::mem::take(explanations), progress.take())
         };
+        explanations
+            .iter()
+            .try_for_each(|text| watcher.call_method1("explain", (text,)).map(drop))?;
         warnings.iter().try_for_each(|text| watcher.call_method1("warn", (text,)).map(drop))?;
         progress.map_or(Ok(()), |progress| watcher.call_method1("show", progress).map(drop))
     }
@@ -141,6 +163,10 @@ struct Watch {
 impl Observer for Watch {
     fn warning(&mut self, text: &str) {
         self.board.news().warnings.push(text.to_owned());
+    }
+
+    fn explanation(&mut self, text: &str) {
+        self.board.news().explanations.push(text.to_owned());
     }
 
     fn start(&mut self, _: &Arc<Outline>) -> Result<()> {
@@ -200,11 +226,12 @@ fn watch(
 /// `None` if the time limit comes before the search is prepared.
 #[pyfunction]
 pub fn search(
-    reading: Reading,
+    tables: (Reading, Places),
     question: Question,
     workers: &Workers,
     watcher: &Bound<'_, PyAny>,
 ) -> PyResult<Option<Outcome>> {
+    let (reading, places) = tables;
     let deadline = question.time_limit.and_then(|limit| Instant::now().checked_add(limit));
     let engine = deadline.into_iter().fold(workers.engine(), |engine, at| engine.with_deadline(at));
     let patience = match question.checkpoint {
@@ -212,8 +239,9 @@ pub fn search(
         None => (call::GRACE, deadline.map(|deadline| deadline + OVERTIME)),
     };
     let outcome = watch(watcher, patience, move |watch| {
-        let (items, engine) = (reading.read()?, engine.with_cancel(&watch.token));
-        question.search(&items)?.run(&engine, &question.goal(), watch)
+        let (items, engine) =
+            (reading.read(question.layout.is_some())?, engine.with_cancel(&watch.token));
+        question.search(&items, &places.read()?)?.run(&engine, &question.goal(), watch)
     });
     match outcome {
         Err(raised) if raised.is_instance_of::<Stopped>(watcher.py()) => Ok(None),

@@ -107,12 +107,31 @@ impl Reading {
         Ok(options)
     }
 
-    pub fn read(&self) -> Result<Items> {
+    pub fn read(&self, is_placed: bool) -> Result<Items> {
         let mut table = Table::new(&self.items.file()?, &self.options()?)?;
         for (name, source) in &self.matrix {
-            table.add_matrix(name, &source.file()?)?;
+            match is_placed {
+                true => table.attach_matrix(name, source.file()?)?,
+                false => table.add_matrix(name, &source.file()?)?,
+            }
         }
         Ok(table.into())
+    }
+}
+
+#[derive(FromPyObject)]
+#[expect(clippy::large_enum_variant, reason = "there is one for a search")]
+pub enum Places {
+    Names(Vec<String>),
+    Table(Reading),
+}
+
+impl Places {
+    pub fn read(&self) -> Result<Items> {
+        match self {
+            Self::Names(names) => Ok(Items::named(names)),
+            Self::Table(reading) => reading.read(true),
+        }
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::expression::dates::First;
 use super::items::Items;
-use super::model::Model;
+use super::model::{Layout, Model};
 use super::observer::Observer;
 use super::outcome::{Outcome, Selection};
+use super::placed::definition::Placed;
 use super::plan::settings::Settings;
 use super::question::{Goal, Question, Units};
 use super::run::{Helpers, Run, preparation};
@@ -33,7 +34,55 @@ impl<'a> Search<'a> {
 
     /// The number of units in a selection, such as `12`, `3..=5` or `..5`.
     pub fn choose<Kind>(mut self, sizes: impl Sizes<Kind>) -> Self {
-        self.question.sizes = sizes.ends();
+        self.question.sizes = Some(sizes.ends());
+        self
+    }
+
+    /// Searches the orders of the rows, or of as many as are [chosen](Self::choose).
+    ///
+    /// ```
+    /// use enumerant::{Engine, search::{Items, Search}};
+    ///
+    /// let jobs = Items::new(3).with_numbers("hours", [5, 1, 3])?;
+    /// let best = Search::new(&jobs).arrange_line().minimize(&Engine::new()?, "sum(running(hours))", 1)?;
+    /// assert_eq!(best[0].items, [(1, 1), (2, 1), (0, 1)]);
+    /// # Ok::<(), enumerant::Error>(())
+    /// ```
+    pub fn arrange_line(self) -> Self {
+        self.laid_out(Layout::Line)
+    }
+
+    /// The same round a ring, which starts with the first row that it has.
+    pub fn arrange_cycle(self) -> Self {
+        self.laid_out(Layout::Cycle)
+    }
+
+    /// Searches the ways to give each place a different row. The table has a row for each place; see
+    /// [`Items::named`].
+    pub fn places(mut self, places: &Items) -> Self {
+        self.question.places = places.clone();
+        self.laid_out(Layout::Places)
+    }
+
+    /// Searches the ways to put each row, or as many as are [chosen](Self::choose), in one of the places.
+    pub fn into_places(self, places: &Items) -> Self {
+        self.places(places).laid_out(Layout::Into)
+    }
+
+    /// Searches the ways to split the rows into this many unnamed groups, such as `3`, `2..=4` or `..`.
+    pub fn split<Kind>(mut self, groups: impl Sizes<Kind>) -> Self {
+        (self.question.groups, self.question.group_sizes) = (groups.ends(), Vec::new());
+        self.laid_out(Layout::Split)
+    }
+
+    /// The same for groups of these sizes, in any order.
+    pub fn split_sizes(mut self, sizes: &[u64]) -> Self {
+        (self.question.groups, self.question.group_sizes) = ((0, 0), sizes.to_vec());
+        self.laid_out(Layout::Split)
+    }
+
+    fn laid_out(mut self, layout: Layout) -> Self {
+        self.question.layout = layout;
         self
     }
 
@@ -151,14 +200,15 @@ impl<'a> Search<'a> {
 
     /// The number of selections before any test.
     pub fn space(&self) -> Result<BigUint> {
-        let model = Model::new(
-            self.items,
-            &Question { max_shared: None, ..self.question.clone() },
-            &Goal::Count,
-            &Default::default(),
-            &mut Vec::new(),
-        )?;
-        Ok(model.outline.space.clone())
+        let (question, stop) =
+            (&Question { max_shared: None, ..self.question.clone() }, &Default::default());
+        let outline = match question.layout {
+            Layout::Selection => {
+                Model::new(self.items, question, &Goal::Count, stop, &mut Vec::new())?.outline
+            }
+            _ => Placed::new(self.items, question, &Goal::Count, stop, &mut Vec::new())?.outline,
+        };
+        Ok(outline.space.clone())
     }
 
     /// The `top` matches with the greatest objective, best first. See [`Goal::Maximize`].
@@ -219,11 +269,19 @@ impl<'a> Search<'a> {
             Invalid,
             "a search with max-shared cannot be sharded, since each result depends on those before it; threads and MPI can share it"
         );
-        let mut warnings = Vec::new();
-        let model =
-            Model::new(self.items, &self.question, goal, &preparation(engine), &mut warnings);
+        let (mut warnings, stop) = (Vec::new(), &preparation(engine));
+        let (selections, placed) = match self.question.layout {
+            Layout::Selection => {
+                (Some(Model::new(self.items, &self.question, goal, stop, &mut warnings)), None)
+            }
+            _ => (None, Some(Placed::new(self.items, &self.question, goal, stop, &mut warnings))),
+        };
         self.items.take_warnings().iter().chain(&warnings).for_each(|text| observer.warning(text));
-        self.run.session(engine, observer, helpers.map(|helpers| helpers as _)).selections(model?)
+        let session = self.run.session(engine, observer, helpers.map(|helpers| helpers as _));
+        match (selections, placed) {
+            (Some(model), _) => session.selections(model?),
+            (_, model) => session.placed(&model.expect("it is one or the other")?),
+        }
     }
 
     fn finish(&self, engine: &Engine, goal: &Goal) -> Result<Outcome> {

@@ -6,15 +6,20 @@ use super::gather::Gatherer;
 use super::model::Model;
 use super::observer::Observer;
 use super::outcome::Outcome;
+use super::placed::{self, definition::Placed, shared::Shared};
 use super::plan::planner;
 use super::plan::settings::Settings;
 use super::question::Goal;
+use super::tree::dealer::Shard;
 use super::walk::job::Walk;
 use super::walk::prepared::Prepared;
 use crate::engine::signals::Stop;
 use crate::error::{ErrorKind, Result, ensure};
 use crate::search::tree::dealer::Course;
 use crate::{Cluster, Engine, EngineBuilder};
+
+/// What the leader's walk sends: a model of one kind or the other.
+type Task = (Option<(Model, Course)>, Option<(Placed, Shard)>, Settings);
 
 impl Search<'_> {
     /// As [`run`](Self::run), on the leader of a cluster whose other ranks [`assist`].
@@ -39,11 +44,16 @@ pub fn assist(cluster: &Cluster, workers: EngineBuilder) -> Result<()> {
     ensure!(!cluster.is_leader(), Invalid, "rank 0 runs the searches, and cannot assist");
     let (engine, stop) = (workers.build(), Stop::default());
     loop {
-        let (selections, _, settings): (Option<(Model, Course)>, Option<()>, Settings) =
-            match cluster.receive().1 {
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(()),
-                message => message?,
-            };
+        let (selections, placed, settings): Task = match cluster.receive().1 {
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Ok(()),
+            message => message?,
+        };
+        if let Some((model, shard)) = placed {
+            let shared =
+                Shared::new(&model, shard, planner::placed(&model, &settings).verdicts, settings);
+            let walk = &placed::walk::Walk::new(&shared);
+            cluster.follow(engine.as_ref().map(|engine| (engine, &walk)).map_err(Clone::clone))?;
+        }
         let Some((model, course)) = selections else { continue };
         let plan = planner::selections(&model, &settings);
         let shared = Prepared::new(

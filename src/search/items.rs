@@ -1,6 +1,6 @@
 //! The table that a search reads.
 
-use super::source::{Column, MAX_MATRIX_ROWS, Numbers, Source, find};
+use super::source::{Column, MAX_MATRIX_ROWS, MatrixUse, Numbers, Source, find};
 use crate::error::{Result, ensure, error};
 use crate::number::{Decimal, Number};
 use crate::text::{loose, quoted};
@@ -14,6 +14,7 @@ use std::sync::Arc;
 #[must_use]
 pub struct Items {
     rows: usize,
+    names: Vec<String>,
     numbers: Vec<(String, Vec<Decimal>)>,
     texts: Vec<(String, Vec<String>)>,
     matrices: Vec<(String, Numbers)>,
@@ -62,6 +63,12 @@ impl Items {
         Self { rows, ..Self::default() }
     }
 
+    /// A table with a row of each name, such as the [places](super::Search::places) of a search.
+    pub fn named(names: impl IntoIterator<Item: Into<String>>) -> Self {
+        let names = Vec::from_iter(names.into_iter().map(Into::into));
+        Self { rows: names.len(), names, ..Self::default() }
+    }
+
     #[cfg(feature = "table")]
     pub(crate) fn over(file: Arc<dyn Source + RefUnwindSafe>) -> Self {
         Self { rows: file.rows(), file: Some(file), ..Self::default() }
@@ -96,7 +103,7 @@ impl Items {
             .map(|()| self)
     }
 
-    /// Adds a matrix for `quad(name)`, given one row after another.
+    /// Adds a matrix for `quad(name)`, `step(name)` and the like, given one row after another.
     pub fn with_matrix<T: TryInto<Decimal, Error: Display>>(
         mut self,
         name: &str,
@@ -120,7 +127,7 @@ impl Source for Items {
     }
 
     fn names(&self) -> Vec<String> {
-        self.file.as_ref().map_or(Vec::new(), |file| file.names())
+        self.file.as_ref().map_or_else(|| self.names.clone(), |file| file.names())
     }
 
     fn labels(&self) -> Option<Vec<String>> {
@@ -174,6 +181,25 @@ impl Source for Items {
                 .map(|cell| cell == text)
                 .collect()),
         }
+    }
+
+    fn relation(
+        &self,
+        name: &str,
+        how: MatrixUse,
+        labels: Option<&[String]>,
+    ) -> Result<(Numbers, Vec<bool>)> {
+        if let Some(file) = self.file_for(&self.matrices, name) {
+            return file.relation(name, how, labels);
+        }
+        let matrix = self.matrix(name)?;
+        ensure!(
+            labels.is_none(),
+            Invalid,
+            "matrix {} is over the items; give the one between places to the table of places",
+            quoted(name)
+        );
+        Ok((matrix.clone(), Vec::new()))
     }
 
     fn matrix(&self, name: &str) -> Result<&Numbers> {

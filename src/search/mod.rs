@@ -24,6 +24,9 @@
 //! | `quad(cov)` | Σ_i Σ_j x_i · x_j · cov_ij |
 //! | `+ - * / ^ ( )`, `sqrt abs ln exp min max if` | as usual |
 //!
+//! A search may also be over [orderings](Search::arrange_line), [places](Search::places) and
+//! [splits](Search::split); the manual's `placed.md` has their formulas.
+//!
 //! Every value is exact, unless `sqrt`, `ln`, `exp` or a power that is not whole makes it an `f64`.
 
 // How it works. To see what will happen to a given question, read this and `plan/planner.rs`.
@@ -38,6 +41,7 @@
 //                leaves the last levels to the `scan`
 //   shortcuts    other ways to the answer, which take turns with the walk; `rewrites` are those that
 //                ask easier questions
+//   placed       the compiler, walk, bounds and shortcuts for orderings, places and splits
 //   goals        what is kept of the matches; `gather` takes them, and `store` saves them
 //
 // The words that are ours:
@@ -58,6 +62,7 @@ mod compiler;
 mod expression;
 mod goals;
 mod model;
+mod placed;
 mod plan;
 mod rewrites;
 mod scan;
@@ -87,7 +92,7 @@ pub use builder::Search;
 pub use cluster::assist;
 pub use expression::parse::columns_in;
 pub use items::Items;
-pub use model::{Answer, Outline};
+pub use model::{Answer, Layout, Outline};
 pub use observer::{Observer, Status};
 pub use outcome::{Outcome, Selection};
 pub use question::{Goal, Objective};

@@ -1,6 +1,6 @@
 //! What a search gives.
 
-use super::model::{Aim, Entry, Outline, Pick, fits};
+use super::model::{Aim, Entry, Layout, Outline, Pick, fits};
 use super::plan::accounts::Account;
 use super::store::state::State;
 use super::tree::order::Order;
@@ -19,6 +19,9 @@ pub struct Selection {
     pub second_objective: Option<Number>,
     /// Each row that it takes, counted from 0, and how many units; in the order of the rows.
     pub items: Vec<(usize, u32)>,
+    /// If rows are placed: the place of each of the `items`, counted from 0. They then come by place, and
+    /// within a place by row.
+    pub places: Vec<usize>,
     /// The sum of each column that the expressions use.
     pub totals: Vec<(String, Number)>,
     /// If it fills the slots of a test with `fills`: each slot, and the row in it.
@@ -161,6 +164,24 @@ impl Presenter {
     }
 
     fn of_rows(&self, picks: &[Pick]) -> Selection {
+        let Outline { layout, caps, .. } = &*self.outline;
+        if *layout == Layout::Selection {
+            return self.of_units(picks);
+        }
+        let joined = |&(index, units): &Pick| match (index, caps[index as usize] - units) {
+            (place, row) if layout.picks_rows() => (place as usize, row),
+            (row, place) => (place as usize, row),
+        };
+        let mut placed = Vec::from_iter(picks.iter().map(joined));
+        placed.sort_unstable_by_key(|&(_, row)| row);
+        let taken = self.of_units(&Vec::from_iter(placed.iter().map(|&(_, row)| (row, 1))));
+        placed.sort_unstable();
+        let (places, items) =
+            placed.into_iter().map(|(place, row)| (place, (row as usize, 1))).unzip();
+        Selection { places, items, ..taken }
+    }
+
+    fn of_units(&self, picks: &[Pick]) -> Selection {
         let mut items: Vec<_> = picks.iter().map(|&(row, units)| (row as usize, units)).collect();
         items.extend(&self.minimums);
         items.sort();
@@ -179,6 +200,7 @@ impl Presenter {
             second_objective: None,
             slots: self.outline.slots.assign(&items),
             items,
+            places: Vec::new(),
             totals,
         }
     }

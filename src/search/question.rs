@@ -1,6 +1,8 @@
 //! A search as the user states it.
 
 use super::expression::texts::Habits;
+use super::items::Items;
+use super::model::Layout;
 use super::model::outline::Aim;
 use super::source::{Column, Source};
 use crate::error::{Result, ensure, error};
@@ -114,7 +116,13 @@ pub(crate) enum Units {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Question {
-    pub sizes: (u64, u64),
+    pub layout: Layout,
+    /// The units or the rows in an object, if that has been said.
+    pub sizes: Option<(u64, u64)>,
+    pub places: Items,
+    /// The least and the most groups of a split, or else their sizes.
+    pub groups: (u64, u64),
+    pub group_sizes: Vec<u64>,
     pub min_each: Units,
     pub max_each: Units,
     pub tests: Vec<String>,
@@ -126,7 +134,11 @@ pub(crate) struct Question {
 impl Default for Question {
     fn default() -> Self {
         Self {
-            sizes: (0, u64::MAX),
+            layout: Layout::Selection,
+            sizes: None,
+            places: Items::default(),
+            groups: (0, u64::MAX),
+            group_sizes: Vec::new(),
             min_each: Units::Each(0),
             max_each: Units::Each(1),
             tests: Vec::new(),

@@ -6,6 +6,7 @@ use super::goals::all;
 use super::model::{Aim, Model};
 use super::observer::{Observer, Status};
 use super::outcome::{Outcome, Presenter};
+use super::placed::{self, definition::Placed};
 use super::plan::accounts::Accounts;
 use super::plan::ledger::{self, Ledger};
 use super::plan::method::Verdicts;
@@ -16,7 +17,8 @@ use super::shortcuts::Context;
 use super::store::file::File;
 use super::store::state::State;
 use super::tree::course;
-use super::tree::dealer::Shard;
+use super::tree::dealer::{Course, Dealing, Shard};
+use super::tree::order::Order;
 use super::walk::job::Walk;
 use super::walk::prepared::Prepared;
 use super::walking::Walking;
@@ -181,6 +183,48 @@ impl Session<'_> {
             verdicts: &shared.verdicts,
             accounts: &shared.accounts,
             question: &|| explanation::selections(model),
+        };
+        self.carry_out(ready, state)
+    }
+
+    pub fn placed(mut self, model: &Placed) -> Result<Outcome> {
+        let (Run { settings, shard, checkpoint, .. }, opening) = (self.run, Instant::now());
+        let open = |checkpoint| {
+            File::open_placed(checkpoint, (&model.outline, &model.fingerprint), *shard)
+        };
+        let (file, saved) = checkpoint.as_ref().map(open).transpose()?.unzip();
+        self.file = file;
+        self.excuse(opening);
+        let course = Course {
+            order: Order::of(model.outline.free_rows().into_iter()),
+            shard: *shard,
+            dealing: Dealing::Estimated,
+        };
+        let state = saved
+            .flatten()
+            .unwrap_or_else(|| State::fresh(model.outline.clone(), &model.fingerprint, course));
+        if state.is_complete() {
+            return self.repeat(state);
+        }
+        let plan = planner::placed(model, settings);
+        let shared = &placed::shared::Shared::new(model, *shard, plan.verdicts, *settings);
+        let Some(engine) = &self.start(&state)? else { return Ok(Outcome::cut_short(state)) };
+        state.kept.iter().for_each(|entry| shared.keeper.offer(entry.clone()));
+        let solve = &|model: &Model, effort, pulse: Pulse| {
+            solve(model, settings.for_part(effort), engine, pulse)
+        };
+        let context = placed::shared::Context {
+            shared,
+            engine,
+            allowance: self.allowance(model.scan_effort()),
+            solve,
+        };
+        let ready = Ready {
+            walk: &placed::walk::Walk::new(shared),
+            shortcuts: plan.shortcuts.iter().map(|&(name, start)| (name, start(context))).collect(),
+            verdicts: &shared.verdicts,
+            accounts: &shared.accounts,
+            question: &|| model.describe(),
         };
         self.carry_out(ready, state)
     }

@@ -23,13 +23,26 @@ impl From<Vec<Decimal>> for Numbers {
 }
 
 impl Numbers {
-    pub fn values(&self) -> impl Iterator<Item = Value> {
-        let divided = |value: Value| value.over(Value::whole(self.divisor));
-        self.cells.iter().map(move |cell| match self.divisor {
-            1 => cell.to_value(),
-            _ => divided(cell.to_value()),
-        })
+    pub fn value(&self, index: usize) -> Value {
+        match self.divisor {
+            1 => self.cells[index].to_value(),
+            divisor => self.cells[index].to_value().over(Value::whole(divisor)),
+        }
     }
+
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        (0..self.cells.len()).map(|index| self.value(index))
+    }
+}
+
+/// What a placed search reads a matrix for. Its diagonal may always be empty.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum MatrixUse {
+    Pairs,
+    /// One that is triangular is mirrored.
+    Distances,
+    /// The same, and any cell may be empty.
+    Steps,
 }
 
 pub(crate) struct Column {
@@ -72,6 +85,15 @@ pub(crate) trait Source: Send + Sync {
 
     /// A square matrix, row by row.
     fn matrix(&self, name: &str) -> Result<&Numbers>;
+
+    /// The same for a placed search, with whether each cell is empty, if any may be. It is over the
+    /// rows, or over these labels.
+    fn relation(
+        &self,
+        name: &str,
+        how: MatrixUse,
+        labels: Option<&[String]>,
+    ) -> Result<(Numbers, Vec<bool>)>;
 }
 
 /// The indices of the headers that `name` means: those spelt so, or else those that differ from it

@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::numbers::is_amount;
 use super::{File, Options, Triangle};
 use crate::error::{Result, ensure, error};
-use crate::search::source::{MAX_MATRIX_ROWS, Numbers};
+use crate::search::source::{MAX_MATRIX_ROWS, MatrixUse, Numbers};
 use crate::text::loose;
 use crate::text::quoted;
 use std::collections::HashMap;
@@ -21,14 +21,15 @@ fn is_number(cell: &str) -> bool {
 }
 
 /// Reads the matrix of `n` items, in their order. `columns` are those of the items file, the one
-/// with their names first; the matrix may be labelled by any.
+/// with their names first; the matrix may be labelled by any. If it is read for a placed search, which
+/// cells are empty is returned too.
 pub(super) fn read<'a>(
     file: &File,
     n: usize,
     columns: impl Iterator<Item = Vec<&'a str>> + Clone,
-    options: &Options,
+    (options, how): (&Options, Option<MatrixUse>),
     warn: &dyn Fn(String),
-) -> Result<Numbers> {
+) -> Result<(Numbers, Vec<bool>)> {
     ensure!(
         n <= MAX_MATRIX_ROWS,
         TooLarge,
@@ -59,19 +60,38 @@ pub(super) fn read<'a>(
     let is_triangular =
         n > 1 && pairs().all(|(k, mirrored)| is_empty(written(k)) != is_empty(written(mirrored)));
     const FLAGS: &str = "--triangle mirror copies the other half, as for a covariance, and --triangle zeros takes it as 0, as for a QUBO";
-    if is_triangular && options.triangle.is_none() {
+    let is_one_half = |upper: bool| {
+        (0..n * n).all(|k| {
+            k / n == k % n || is_empty(written(k)) == ((down[k / n] < down[k % n]) == upper)
+        })
+    };
+    let triangle = match how {
+        Some(MatrixUse::Steps | MatrixUse::Distances)
+            if is_one_half(true) || is_one_half(false) =>
+        {
+            options.triangle.or(Some(Triangle::Mirror))
+        }
+        _ => options.triangle,
+    };
+    if is_triangular && triangle.is_none() && how != Some(MatrixUse::Steps) {
         ensure!(options.empty_as.is_some(), Invalid, "the matrix is triangular; {FLAGS}");
         warn(format!("the matrix is triangular, and --empty-as fills its empty half; {FLAGS}"));
     }
-    let fills = |k: usize, how: Triangle| {
-        options.triangle == Some(how) && k / n != k % n && is_empty(written(k))
-    };
+    let fills =
+        |k: usize, how: Triangle| triangle == Some(how) && k / n != k % n && is_empty(written(k));
     let at = |k: usize| written(if fills(k, Triangle::Mirror) { k % n * n + k / n } else { k });
+    let is_gap = |k: usize| {
+        let may_be = if k / n == k % n { how.is_some() } else { how == Some(MatrixUse::Steps) };
+        may_be
+            && options.empty_as.is_none()
+            && !fills(k, Triangle::Zeros)
+            && super::numbers::is_missing(grid.cell(at(k).0, at(k).1))
+    };
     let cells = Cells {
         len: n * n,
         cell: &|k| {
             let (row, column) = at(k);
-            if fills(k, Triangle::Zeros) { "0" } else { grid.cell(row, column) }
+            if fills(k, Triangle::Zeros) || is_gap(k) { "0" } else { grid.cell(row, column) }
         },
         is_remark: &|_| false,
         place: &|k| {
@@ -85,7 +105,7 @@ pub(super) fn read<'a>(
         mark_elsewhere: &|| None,
         delimiter: grid.delimiter,
     };
-    cells.read(options, warn)
+    Ok((cells.read(options, warn)?, (0..n * n).filter(|_| how.is_some()).map(is_gap).collect()))
 }
 
 /// By item: its row and its column in the grid. Messages count both from the `corner`.

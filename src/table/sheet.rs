@@ -7,7 +7,7 @@ use super::workbook::{MERGED, Rounded, UNSAVED, UNSAVED_ADVICE};
 use super::{File, Hidden, LastRow, Mark, Options, Which, layout, matrix};
 use crate::error::{Result, ensure, error};
 use crate::search::Items;
-use crate::search::source::{Column, Numbers, Source, find};
+use crate::search::source::{Column, MatrixUse, Numbers, Source, find};
 use crate::text::{loose, quoted, visible};
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -22,7 +22,8 @@ pub struct Table {
     pub(super) rows: Vec<usize>,
     pub(super) name_column: Option<usize>,
     rounded: Rounded,
-    matrices: Vec<(String, Numbers)>,
+    /// Each with its numbers, unless they are read when they are used.
+    matrices: Vec<(String, Result<Numbers, File>)>,
     warnings: Mutex<Vec<String>>,
 }
 
@@ -73,29 +74,68 @@ impl Table {
 
     /// Adds a matrix for `quad(name)`: bare numbers in the items' order, or with their names.
     pub fn add_matrix(&mut self, name: &str, file: &File) -> Result<()> {
+        self.check_new(name)?;
+        let (matrix, _) = self.read_matrix(file, None, None)?;
+        self.matrices.push((name.to_owned(), Ok(matrix)));
+        Ok(())
+    }
+
+    /// Adds a matrix for a search of orderings, places or splits. It is read when that uses it, since the
+    /// use decides whether cells may be empty, and whether it is labelled by the items or by the places.
+    pub fn attach_matrix(&mut self, name: &str, file: File) -> Result<()> {
+        self.check_new(name).map(|()| self.matrices.push((name.to_owned(), Err(file))))
+    }
+
+    fn check_new(&self, name: &str) -> Result<()> {
         ensure!(
             self.matrices.iter().all(|(other, _)| *other != name),
             Invalid,
             "matrix {} is given twice",
             quoted(name)
         );
-        let columns = self.name_column.into_iter().chain(0..self.grid.width(self.header));
-        let labels = columns.map(|column| self.cells(column).collect());
+        Ok(())
+    }
+
+    fn read_matrix(
+        &self,
+        file: &File,
+        how: Option<MatrixUse>,
+        labels: Option<&[String]>,
+    ) -> Result<(Numbers, Vec<bool>)> {
+        let columns = self
+            .name_column
+            .into_iter()
+            .chain(0..self.grid.width(self.header))
+            .filter(|_| labels.is_none());
+        let names = labels
+            .into_iter()
+            .map(|labels| labels.iter().map(String::as_str).collect())
+            .chain(columns.map(|column| self.cells(column).collect()));
         let warn = |warning| self.warnings().push(format!("{}: {warning}", file.name));
-        let matrix = matrix::read(
+        let options = file.settle(&Options {
+            sheet: None,
+            hidden: Some(Hidden::Keep),
+            ..self.options.clone()
+        });
+        matrix::read(
             file,
-            self.rows.len(),
-            labels,
-            &file.settle(&Options {
-                sheet: None,
-                hidden: Some(Hidden::Keep),
-                ..self.options.clone()
-            }),
+            labels.map_or(self.rows.len(), <[_]>::len),
+            names,
+            (&options, how),
             &warn,
         )
-        .map_err(|error| error.at(&file.name))?;
-        self.matrices.push((name.to_owned(), matrix));
-        Ok(())
+        .map_err(|error| error.at(&file.name))
+    }
+
+    fn find_matrix(&self, name: &str) -> Result<&Result<Numbers, File>> {
+        ensure!(
+            !self.matrices.is_empty(),
+            Invalid,
+            "no matrix is named {}; give one with --matrix NAME=FILE",
+            quoted(name)
+        );
+        let names: Vec<&str> = self.matrices.iter().map(|(name, _)| name.as_str()).collect();
+        Ok(&self.matrices[find("matrix", name, &names)?[0]].1)
     }
 
     /// What the reading has had to guess since the last call. A search takes what is left, and
@@ -267,13 +307,29 @@ impl Source for Table {
     }
 
     fn matrix(&self, name: &str) -> Result<&Numbers> {
-        ensure!(
-            !self.matrices.is_empty(),
-            Invalid,
-            "no matrix is named {}; give one with --matrix NAME=FILE",
-            quoted(name)
-        );
-        let names: Vec<&str> = self.matrices.iter().map(|(name, _)| name.as_str()).collect();
-        Ok(&self.matrices[find("matrix", name, &names)?[0]].1)
+        self.find_matrix(name)?.as_ref().map_err(|_| {
+            error!(
+                Invalid,
+                "a search of selections needs matrix {} added, not attached",
+                quoted(name)
+            )
+        })
+    }
+
+    fn relation(
+        &self,
+        name: &str,
+        how: MatrixUse,
+        labels: Option<&[String]>,
+    ) -> Result<(Numbers, Vec<bool>)> {
+        match self.find_matrix(name)? {
+            Ok(matrix) if labels.is_none() => Ok((matrix.clone(), Vec::new())),
+            Ok(_) => Err(error!(
+                Invalid,
+                "matrix {} is over the items; attach it to have it read over the places",
+                quoted(name)
+            )),
+            Err(file) => self.read_matrix(file, Some(how), labels),
+        }
     }
 }

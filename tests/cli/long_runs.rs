@@ -62,7 +62,9 @@ fn a_run_that_is_killed_again_and_again_gives_the_unbroken_output() {
             }
             std::thread::sleep(Duration::from_millis(rng.random_range(0..20)));
             child.kill().and_then(|()| child.wait()).unwrap();
-            midway += usize::from(text(&desk.run(&format!("merge {index}")).stderr).contains("unfinished"));
+            midway += usize::from(
+                text(&desk.run(&format!("merge {index}")).stderr).contains("unfinished"),
+            );
         }
         assert!(desk.ok(&resumable) == desk.ok(&search), "{search}");
     }

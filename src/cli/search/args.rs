@@ -1,6 +1,7 @@
 //! The arguments of `search` and `merge`.
 
 use super::files::Reading;
+use super::layout::Placing;
 use super::report::Format;
 use crate::cli::args::{Workers, one_of, seconds, shard, sizes};
 use crate::cli::failure::require;
@@ -21,11 +22,18 @@ A selection takes x units of each row. In an expression:
   + - * / % ^ ( ) sqrt abs ln exp floor ceil round min max if
 A test compares with <= < >= > == !=, and joins with and, or and not:
   1900 <= weight <= 2000     count() <= 3 per team     fills(pos, 'GK, DF/MF, *')
+A row that is placed has a column place, and in a formula of one row:
+  place.limit, column(place)     its place's cell; its cell for that place
+  running(F), prev(COLUMN)       the sum so far; the cell of the row before
+  step(km), before(m), rank(x)   from the row before; from all before; its rank
+  max(sum(kg) per place)         joins a result for each place, or each value
 
 Examples:
   enumerant search states.csv --choose 12 --where \"electors >= 270\" \\
       --minimize population --top 3
   enumerant search invoices.csv --where \"amount == 1234.56\" --all
+  enumerant search towns.csv --arrange cycle --matrix km=km.csv \\
+      --minimize \"sum(step(km))\"
   enumerant search stocks.csv --matrix cov=cov.csv --choose 10 \\
       --max-each 10 --minimize \"quad(cov)\"";
 
@@ -55,7 +63,7 @@ pub(in crate::cli) struct SearchArgs {
     /// The most units of each item
     #[arg(long, value_name = "N|COLUMN", default_value = "1", value_parser = units, allow_negative_numbers = true)]
     max_each: Units,
-    /// A square matrix for quad(NAME)
+    /// A square matrix for quad(NAME), step(NAME) or before(NAME)
     #[arg(long, value_name = "NAME=FILE", value_parser = matrix)]
     pub matrix: Vec<(String, PathBuf)>,
     /// A test that every selection must pass
@@ -144,6 +152,8 @@ pub(in crate::cli) struct SearchArgs {
     pub mpi: bool,
 
     #[command(flatten)]
+    pub placing: Placing,
+    #[command(flatten)]
     pub workers: Workers,
     #[command(flatten)]
     pub reading: Reading,
@@ -180,10 +190,11 @@ impl SearchArgs {
     }
 
     pub fn search<'a>(&self, items: &'a Items) -> Search<'a> {
-        let ((least, most), (index, of)) =
-            (self.choose.unwrap_or((0, u64::MAX)), self.shard.unwrap_or((0, 1)));
-        let search = Search::new(items)
-            .choose(least..=most)
+        let (index, of) = self.shard.unwrap_or((0, 1));
+        let search = self
+            .choose
+            .into_iter()
+            .fold(Search::new(items), |search, (least, most)| search.choose(least..=most))
             .shard(index, of)
             .prune(!self.no_prune)
             .explain(self.explain)

@@ -114,15 +114,8 @@ fn open(path: &Path) -> Result<File> {
 }
 
 impl Reading {
-    /// `columns` are those that the search names.
-    pub fn read(
-        &self,
-        items: &Path,
-        matrices: &[(String, PathBuf)],
-        columns: Vec<String>,
-    ) -> Result<Items> {
+    fn options(&self) -> Options {
         let mut options = Options::default();
-        options.columns = columns;
         options.delimiter = self.delimiter;
         options.decimal = self.decimal;
         options.header_line = self.header_line;
@@ -136,10 +129,45 @@ impl Reading {
         options.credit_is_negative = self.credit;
         (options.durations, options.hidden, options.merged) =
             (self.durations, self.hidden, self.merged);
+        options
+    }
+
+    /// `columns` are those that the search names.
+    pub fn read(
+        &self,
+        items: &Path,
+        (matrices, is_placed): (&[(String, PathBuf)], bool),
+        mut columns: Vec<String>,
+    ) -> Result<Items> {
+        let mut options = self.options();
+        columns.retain(|column| !is_placed || !column.eq_ignore_ascii_case("place"));
+        options.columns = columns;
         let mut table = Table::new(&open(items)?, &options)?;
-        let added =
-            matrices.iter().try_for_each(|(name, path)| table.add_matrix(name, &open(path)?));
+        let added = matrices.iter().try_for_each(|(name, path)| match is_placed {
+            true => table.attach_matrix(name, open(path)?),
+            false => table.add_matrix(name, &open(path)?),
+        });
         table.take_warnings().into_iter().for_each(warn);
         added.map(|()| table.into())
+    }
+
+    /// The flags that say where things are in the items' file do not apply, and `--name` only if it fits.
+    pub fn read_places(&self, path: &Path) -> Result<Items> {
+        let remedy = |error: enumerant::Error| {
+            enumerant::Error::new(
+                error.kind(),
+                format!(
+                    "{error}; a word with no comma is a file of places, and a list has commas, as in back,fly"
+                ),
+            )
+        };
+        let (file, mut options) = (open(path).map_err(remedy)?, self.options());
+        (options.header_line, options.sheet) = (None, None);
+        options.last_row = options.last_row.filter(|&last| last == LastRow::Item);
+        let table = Table::new(&file, &options).or_else(|_| {
+            options.name = None;
+            Table::new(&file, &options)
+        });
+        table.map(Items::from)
     }
 }

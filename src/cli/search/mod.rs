@@ -2,6 +2,7 @@
 
 mod args;
 mod files;
+mod layout;
 mod plot;
 mod report;
 mod screen;
@@ -70,15 +71,20 @@ fn lead(
     let token = stop::watch(deadline, unstarted)?;
     let (goal, picture) =
         (args.goal()?, args.plot.as_deref().map(|path| Output::open(Some(path))).transpose()?);
-    let items = args.reading.read(&args.items, &args.matrix, args.columns())?;
+    let items =
+        args.reading.read(&args.items, (&args.matrix, args.placing.is_given()), args.columns())?;
+    let places = args.placing.read(&args.reading)?;
     let engine = args.workers.engine()?.with_cancel(&token);
     let engine = deadline.map_or(engine.clone(), |deadline| engine.with_deadline(deadline));
 
     let mut watch = Watch::new(args.format, args.quiet);
-    let outcome = match go(&args.search(&items), &engine, &goal, &mut watch) {
-        Err(error) if error.kind() == enumerant::ErrorKind::Cancelled => stop::abandon(unstarted),
-        outcome => outcome?,
-    };
+    let outcome =
+        match go(&args.placing.apply(args.search(&items), &places), &engine, &goal, &mut watch) {
+            Err(error) if error.kind() == enumerant::ErrorKind::Cancelled => {
+                stop::abandon(unstarted)
+            }
+            outcome => outcome?,
+        };
     // Results that were all saved already are printed whole, or a time limit might never give them.
     let deadline = deadline.filter(|_| watch.has_run() || args.checkpoint.is_none());
     let complete = watch.finish(&outcome, stop::after_grace(deadline))?;

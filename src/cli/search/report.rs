@@ -5,7 +5,7 @@ use super::text::{distinct_headers, json_number};
 use crate::cli::escape::{csv_text, json_text, printable};
 use crate::cli::output::Output;
 use enumerant::Result;
-use enumerant::search::{Answer, Number, Outcome, Outline, Selection};
+use enumerant::search::{Answer, Layout, Number, Outcome, Outline, Selection};
 use std::sync::Arc;
 use unicode_width::UnicodeWidthStr;
 
@@ -127,6 +127,31 @@ impl Report {
         selection.items.iter().map(item).collect::<Vec<_>>().join(separator)
     }
 
+    /// The rows with their places, as `a → b`, `back: a, fly: b`, `van: a, b | car: c` or `a, b | c`.
+    fn placed(&self, selection: &Selection) -> String {
+        let (layout, mut text) = (self.outline.layout(), String::new());
+        for (index, (&(row, _), &place)) in
+            selection.items.iter().zip(&selection.places).enumerate()
+        {
+            let is_new = index == 0 || selection.places[index - 1] != place;
+            text += match layout {
+                _ if index == 0 => "",
+                Layout::Line | Layout::Cycle => " → ",
+                Layout::Into | Layout::Split if is_new => " | ",
+                _ => ", ",
+            };
+            text.extend(
+                self.outline.place_name(place).filter(|_| is_new).map(|name| format!("{name}: ")),
+            );
+            text += self.name(row);
+        }
+        text
+    }
+
+    fn is_placed(&self) -> bool {
+        self.outline.layout() != Layout::Selection
+    }
+
     /// Who is in which slot, as "GK: a", if the selection fills any.
     fn slots(&self, selection: &Selection, separator: &str) -> Option<String> {
         let slots = Vec::from_iter(
@@ -154,6 +179,7 @@ impl Report {
                     ["items", "rows"]
                         .into_iter()
                         .chain(self.outline.has_slots().then_some("slots"))
+                        .chain(self.is_placed().then_some("places"))
                         .chain(self.ranks().then_some("complete")),
                 );
                 let columns =
@@ -173,6 +199,9 @@ impl Report {
         let numbers = self.numbers(self.written, selection);
         let text = match self.format.unwrap_or(Format::Table) {
             Format::Table if selection.items.is_empty() => self.table_row(numbers, "(nothing)"),
+            Format::Table if self.is_placed() => {
+                self.table_row(numbers, &printable(&self.placed(selection)))
+            }
             Format::Table => {
                 let items = self.slots(selection, ", ").unwrap_or_else(|| {
                     self.items(selection, ", ", |row| self.name(row).to_owned())
@@ -189,13 +218,30 @@ impl Report {
                             .has_slots()
                             .then(|| csv_text(&self.slots(selection, "; ").unwrap_or_default())),
                     )
+                    .chain(self.is_placed().then(|| {
+                        let place = |&place: &usize| {
+                            self.outline
+                                .place_name(place)
+                                .map_or_else(|| (place + 1).to_string(), str::to_owned)
+                        };
+                        csv_text(&Vec::from_iter(selection.places.iter().map(place)).join("; "))
+                    }))
                     .chain(self.ranks().then(|| complete.to_string()));
                 cells.collect::<Vec<_>>().join(",") + "\n"
             }
             Format::Json => {
-                let item = |&(row, count): &(usize, u32)| {
+                let item = |(index, &(row, count)): (usize, &(usize, u32))| {
+                    let place = |&place: &usize| {
+                        self.outline
+                            .place_name(place)
+                            .map_or_else(|| (place + 1).to_string(), json_text)
+                    };
+                    let place = selection
+                        .places
+                        .get(index)
+                        .map_or(String::new(), |at| format!(", \"place\": {}", place(at)));
                     format!(
-                        "{{\"row\": {}, \"name\": {}, \"count\": {count}}}",
+                        "{{\"row\": {}, \"name\": {}, \"count\": {count}{place}}}",
                         row + 1,
                         json_text(self.name(row))
                     )
@@ -224,7 +270,7 @@ impl Report {
                 format!(
                     "{}\n {{{objectives}\"items\": [{}], {slots}\"totals\": {{{}}}}}",
                     if self.written > 1 { "," } else { "" },
-                    selection.items.iter().map(item).collect::<Vec<_>>().join(", "),
+                    selection.items.iter().enumerate().map(item).collect::<Vec<_>>().join(", "),
                     selection.totals.iter().map(total).collect::<Vec<_>>().join(", "),
                 )
             }

@@ -1,7 +1,7 @@
 //! The line that ends a search: how much was evaluated, and how much was settled unseen.
 
 use super::args::SearchArgs;
-use enumerant::search::{Answer, Outcome};
+use enumerant::search::{Answer, Layout, Outcome};
 use enumerant::{BigUint, Engine};
 use std::time::Duration;
 
@@ -33,6 +33,12 @@ pub fn summary(outcome: &Outcome, args: &SearchArgs, time: Duration, engine: &En
             format!("{percent:.1}% of shard {index}/{of} evaluated or ruled out")
         }
     };
+    let objects = match outcome.outline().layout() {
+        Layout::Selection => "selections",
+        Layout::Line | Layout::Cycle => "orders",
+        Layout::Split => "splits",
+        _ => "assignments",
+    };
     let (threads, seconds) = (engine.threads(), time.as_secs_f64());
     let busy =
         engine.busy_times().iter().sum::<Duration>().as_secs_f64() / seconds / threads as f64;
@@ -42,7 +48,7 @@ pub fn summary(outcome: &Outcome, args: &SearchArgs, time: Duration, engine: &En
         100.0 * busy
     );
     format!(
-        "{} selections: {} evaluated, {rest} ({}; {seconds:.2} s, {workers})",
+        "{} {objects}: {} evaluated, {rest} ({}; {seconds:.2} s, {workers})",
         readable(space),
         readable(&evaluated),
         outcome.method()

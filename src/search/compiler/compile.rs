@@ -11,6 +11,7 @@ use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::parse;
 use crate::search::expression::rows::Rows;
 use crate::search::expression::syntax::{Expr, Kind, Test};
+use crate::search::model::Layout;
 use crate::search::model::aggregate::Aggregate;
 use crate::search::model::atom::Atom;
 use crate::search::model::definition::{Gain, Model};
@@ -36,7 +37,7 @@ impl Model {
         let (len, aim) = (source.rows(), goal.aim(question.max_shared)?);
         ensure!(len <= MAX_ROWS, TooLarge, "{len} rows is past the limit of {MAX_ROWS}");
         let mut rows = Rows::new(source, question.habits, stop);
-        let kept = rows.kept(&question.only)?;
+        let kept = rows.keep(&question.only)?;
         let texts = goal
             .objectives()
             .into_iter()
@@ -46,8 +47,9 @@ impl Model {
         Sums::new(&[]).spend(kept.len() * columns.len())?;
         let (minimums, caps) = question.unit_bounds(source, &kept)?;
         let (base, capacity) = (sum(&minimums), sum(&caps));
-        let sizes = match question.sizes.1.checked_sub(base) {
-            Some(most) => (question.sizes.0.saturating_sub(base), most.min(capacity)),
+        let (fewest, most) = question.sizes.unwrap_or((0, u64::MAX));
+        let sizes = match most.checked_sub(base) {
+            Some(most) => (fewest.saturating_sub(base), most.min(capacity)),
             None => (1, 0),
         };
         let units = base + sizes.1;
@@ -137,6 +139,8 @@ impl Model {
             caps,
             totals,
             slots,
+            layout: Layout::Selection,
+            place_names: Vec::new(),
         }
         .into();
         let (fingerprint, constraints) = (hasher.finish()?, constraints.all);
@@ -187,7 +191,11 @@ impl<'a> Compiler<'a> {
         condition.visit(&mut |kind| {
             is_constant &= !matches!(
                 kind,
-                Kind::Column(_) | Kind::Quad(_) | Kind::Aggregate(_) | Kind::Fills { .. }
+                Kind::Column(_)
+                    | Kind::Quad(..)
+                    | Kind::Per(_)
+                    | Kind::Aggregate(_)
+                    | Kind::Fills { .. }
             )
         });
         if is_constant {

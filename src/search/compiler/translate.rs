@@ -7,7 +7,7 @@ use crate::Result;
 use crate::number::Value;
 use crate::search::expression::formula::Op;
 use crate::search::expression::operators::{Binary, Comparison};
-use crate::search::expression::syntax::{Expr, Kind};
+use crate::search::expression::syntax::{Expr, Kind, Per, Reducer};
 
 const OF_ONE_ROW: &str = "this speaks of one row, but a test speaks of the whole selection; \
     count such rows, as in count(position = \"GK\") >= 1, or keep only them with --only";
@@ -17,7 +17,8 @@ impl Reader<'_> {
         match &expr.kind {
             Kind::Number(number) => Ok(Term::constant(number.to_value())),
             Kind::Column(name) => self.column(name, expr.at, scope),
-            Kind::Quad(name) => self.quad(name, expr.at, scope),
+            Kind::Per(per) => self.per(per, scope),
+            Kind::Quad(name, None) => self.quad(name, expr.at, scope),
             Kind::Aggregate(aggregate) => self.aggregate(aggregate, expr.at, scope),
             Kind::Negate(inner) => {
                 self.term(inner, scope).map(|inner| self.terms.unary(Op::Negate, inner))
@@ -29,7 +30,9 @@ impl Reader<'_> {
                 rest.iter().try_fold(self.term(first, scope)?, |left, (operator, at, operand)| {
                     let right = self.term(operand, scope)?;
                     let mut is_from_table = false;
-                    operand.visit(&mut |kind| is_from_table |= matches!(kind, Kind::Aggregate(_)));
+                    operand.visit(&mut |kind| {
+                        is_from_table |= matches!(kind, Kind::Aggregate(_) | Kind::Per(_))
+                    });
                     let is_zero = matches!(right, Term::Affine(_))
                         && right.as_constant() == Some(Value::whole(0));
                     if *operator == Binary::Divide && is_zero && !is_from_table {
@@ -48,6 +51,51 @@ impl Reader<'_> {
                 Ok(self.terms.choose(test, then, otherwise))
             }
             _ => Err(self.rows.misplaced(expr)),
+        }
+    }
+
+    fn per(&mut self, Per { reducer, of, column, at }: &Per, scope: Scope) -> Result<Term> {
+        let join = match reducer {
+            Reducer::Min => Binary::Min,
+            Reducer::Max => Binary::Max,
+            _ => Binary::Add,
+        };
+        let (zero, one) = (Term::constant(Value::whole(0)), Term::constant(Value::whole(1)));
+        let (mut fold, mut count, mut are_defined) =
+            ((join == Binary::Add).then(|| zero.clone()), zero.clone(), true);
+        for mut group in self.groups(column, *at)? {
+            group.retain(|row| scope.is_none_or(|scope| scope.binary_search(row).is_ok()));
+            if group.is_empty() {
+                continue;
+            }
+            self.rows.stop.check()?;
+            let term = self.term(of, Some(&group))?;
+            // Whatever is linear underneath is defined, and may stay linear.
+            let is_defined = self.terms.pieces(&term).is_some_and(|pieces| pieces.over.is_none());
+            are_defined &= is_defined;
+            if *reducer == Reducer::Mean {
+                let is_itself = (!is_defined)
+                    .then(|| self.terms.formula(term.clone()))
+                    .map(|term| term.clone().then([term], Op::Compare(Comparison::EQUAL)));
+                let counted = is_itself.map_or(one.clone(), |test| {
+                    self.terms.choose(Logic::Formula(test), one.clone(), zero.clone())
+                });
+                count = self.terms.binary(Binary::Add, count, counted)?;
+            }
+            fold = Some(match fold {
+                Some(fold) => self.terms.binary(
+                    if are_defined { join } else { join.skipping() },
+                    fold,
+                    term,
+                )?,
+                None => term,
+            });
+        }
+        let fold = fold.unwrap_or(Term::constant(Value::UNDEFINED));
+        if *reducer == Reducer::Mean {
+            self.terms.binary(Binary::Divide, fold, count)
+        } else {
+            Ok(fold)
         }
     }
 

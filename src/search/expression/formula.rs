@@ -85,6 +85,16 @@ impl Formula {
     /// The same expression, as an `f64` always if it is one sometimes. A test rounds a fraction to
     /// compare it with an `f64`, and only so can a ranking find the same ties.
     pub fn made_uniform(self, atoms: &[Precision]) -> Self {
+        if self.precision(atoms) == Precision::Mixed { self.then([], Op::Nearest) } else { self }
+    }
+
+    /// Those that it reads, in order.
+    pub fn atoms(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().filter_map(|op| if let Op::Atom(atom) = op { Some(*atom) } else { None })
+    }
+
+    /// That of an expression.
+    pub fn precision(&self, atoms: &[Precision]) -> Precision {
         use Precision::*;
         let mut stack = Vec::<Precision>::new();
         for op in &self.0 {
@@ -104,12 +114,15 @@ impl Formula {
                     (Binary::Power, Exact, left) => left.max(Mixed),
                     (Binary::Power | Binary::Divide, right, left) => left.max(right).max(Exact),
                     (Binary::Remainder | Binary::Round, right, left) => left.max(right).min(Exact),
+                    (Binary::AddDefined | Binary::MinDefined | Binary::MaxDefined, right, left) => {
+                        left.or(right)
+                    }
                     (_, right, left) => left.max(right),
                 },
             };
             stack.push(precision);
         }
-        if stack == [Mixed] { self.then([], Op::Nearest) } else { self }
+        pop(&mut stack)
     }
 
     fn run(&self, atoms: &[Value]) -> (Vec<Value>, Vec<bool>) {

@@ -66,7 +66,7 @@ impl Interval {
     }
 
     #[inline(always)]
-    fn is_zero(self) -> bool {
+    pub fn is_zero(self) -> bool {
         (self.low == 0.0) & (self.high == 0.0)
     }
 
@@ -93,7 +93,7 @@ impl Interval {
     }
 
     #[inline(always)]
-    fn plus(self, other: Self) -> Self {
+    pub fn plus(self, other: Self) -> Self {
         Self::outward(self.low + other.low, self.high + other.high).given(self).given(other)
     }
 
@@ -267,8 +267,12 @@ impl<const N: usize> Intervals<N> {
         let ends = |pick: fn(f64, f64) -> f64, a: Interval, b: Interval| {
             Interval { low: pick(a.low, b.low), high: pick(a.high, b.high) }.given(a).given(b)
         };
+        if operator != operator.plain() {
+            return self.combine_defined(operator.plain(), right);
+        }
         self.undefined |= right.undefined;
         match operator {
+            Binary::AddDefined | Binary::MinDefined | Binary::MaxDefined => {}
             Binary::Add => each!(|a, b| a.plus(b)),
             Binary::Subtract => each!(|a, b| a.plus(b.negated())),
             Binary::Multiply => each!(|a, b| a.times(b)),
@@ -285,6 +289,18 @@ impl<const N: usize> Intervals<N> {
             Binary::Remainder => self.fill(|lane, a| a.remainder(right.get(lane))),
             Binary::Round => self.fill(|lane, a| a.round(right.get(lane))),
         }
+    }
+
+    #[inline(never)]
+    fn combine_defined(&mut self, operator: Binary, right: &Self) {
+        let left = self.clone();
+        self.combine(operator, right);
+        self.fill(|lane, both| match (left.undefined >> lane & 1, right.undefined >> lane & 1) {
+            (0, 0) => both,
+            (0, _) => left.get(lane),
+            _ => right.get(lane),
+        });
+        self.undefined = left.undefined & right.undefined;
     }
 
     /// Becomes `otherwise` where the test fails, and either where that is not known.

@@ -4,7 +4,7 @@ use crate::number::Value;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Binary {
     Add,
     Subtract,
@@ -16,11 +16,41 @@ pub(crate) enum Binary {
     Remainder,
     /// The left side, to as many decimal places as the right says.
     Round,
+    /// These three leave out an operand that is undefined.
+    AddDefined,
+    MinDefined,
+    MaxDefined,
 }
 
 impl Binary {
+    /// `Add`, `Min` or `Max` as it joins the results of `per`.
+    pub fn skipping(self) -> Self {
+        match self {
+            Self::Min => Self::MinDefined,
+            Self::Max => Self::MaxDefined,
+            _ => Self::AddDefined,
+        }
+    }
+
+    /// The operator that is the same on defined values.
+    pub fn plain(self) -> Self {
+        match self {
+            Self::AddDefined => Self::Add,
+            Self::MinDefined => Self::Min,
+            Self::MaxDefined => Self::Max,
+            other => other,
+        }
+    }
+
     pub fn apply(self, left: Value, right: Value) -> Value {
         match self {
+            Self::AddDefined | Self::MinDefined | Self::MaxDefined => {
+                match (left.is_defined(), right.is_defined()) {
+                    (true, true) => self.plain().apply(left, right),
+                    (true, false) => left,
+                    _ => right,
+                }
+            }
             Self::Add => left.plus(right),
             Self::Subtract => left.plus(right.negated()),
             Self::Multiply => left.times(right),
@@ -35,7 +65,7 @@ impl Binary {
 }
 
 /// The orderings of its two sides that a comparison accepts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Comparison {
     pub less: bool,
     pub equal: bool,

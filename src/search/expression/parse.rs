@@ -9,7 +9,7 @@
 //! sum         product {(+ | -) product}
 //! product     signed {(* | / | %) signed}
 //! signed      {+ | -} operand [^ signed]
-//! operand     NUMBER | TEXT | COLUMN | (any) | NAME(…)
+//! operand     NUMBER | TEXT | COLUMN | NAME.COLUMN | (any) | NAME(…)
 //! ```
 //!
 //! No word is reserved. A keyword is one only where a column could not stand.
@@ -17,7 +17,7 @@
 use super::functions::Function;
 use super::operators::{Binary, Comparison};
 use super::scanner::{Scanner, point_at};
-use super::syntax::{Aggregate, Expr, Kind, Reducer, Test};
+use super::syntax::{Aggregate, Expr, Kind, Per, Placing, Reducer, Test};
 use crate::error::{Result, error};
 use crate::text::quoted;
 
@@ -47,10 +47,13 @@ pub fn columns_in(text: &str) -> Vec<String> {
         return Vec::new();
     };
     let mut columns = Vec::from_iter(per.map(|(column, _)| column));
-    condition.visit(&mut |kind| {
-        if let Kind::Column(column) | Kind::Fills { column, .. } = kind {
-            columns.push(column.clone());
-        }
+    condition.visit(&mut |kind| match kind {
+        Kind::Member(owner, _) if owner.eq_ignore_ascii_case("place") => {}
+        Kind::Column(column)
+        | Kind::Fills { column, .. }
+        | Kind::Member(_, column)
+        | Kind::Per(Per { column, .. }) => columns.push(column.clone()),
+        _ => {}
     });
     columns
 }
@@ -173,6 +176,8 @@ impl<'a> Parser<'a> {
                 if self.scanner.eat("(") {
                     let call = self.call(&name, at)?;
                     self.scanner.expect(")").map(|()| call)?
+                } else if self.scanner.eat(".") {
+                    Kind::Member(name, self.scanner.name("a column")?)
                 } else {
                     Kind::Column(name)
                 }
@@ -192,7 +197,23 @@ impl<'a> Parser<'a> {
             "max" => Reducer::Max,
             "distinct" => Reducer::Distinct,
             "total" => Reducer::Total,
-            "quad" => return self.scanner.name("the name of a matrix").map(Kind::Quad),
+            "quad" => {
+                let flow = self.matrix()?;
+                return Ok(Kind::Quad(
+                    flow,
+                    self.scanner.eat(",").then(|| self.matrix()).transpose()?,
+                ));
+            }
+            "rank" => return Ok(Kind::Rank(self.nested(Self::any)?.into())),
+            "running" => {
+                return Ok(Kind::Placing(Placing::Running(self.nested(Self::any)?.into())));
+            }
+            "prev" => return Ok(Kind::Placing(Placing::Prev(self.nested(Self::any)?.into()))),
+            "step" => return self.matrix().map(|name| Kind::Placing(Placing::Step(name))),
+            "step_back" => return self.matrix().map(|name| Kind::Placing(Placing::StepBack(name))),
+            "before" => return self.matrix().map(|name| Kind::Placing(Placing::Before(name))),
+            "column" if self.scanner.keyword("place") => return Ok(Kind::Placing(Placing::Column)),
+            "column" => return Err(self.scanner.expected("the word place, as in column(place)")),
             "if" => {
                 return Ok(Kind::If(
                     [self.argument(",")?, self.argument(",")?, self.nested(Self::any)?].into(),
@@ -215,7 +236,7 @@ impl<'a> Parser<'a> {
                 let Some(function) = Function::named(lower) else {
                     let known = Function::names().collect::<Vec<_>>().join(", ");
                     let known = format!(
-                        "sum, count, mean, product, min, max, distinct, total, quad, {known}, round, if and fills"
+                        "sum, count, mean, product, min, max, distinct, total, quad, {known}, round, rank, if and fills; and for placed rows column, running, prev, step, step_back and before"
                     );
                     let error =
                         error!(Invalid, "no function is named {}; there are {known}", quoted(name));
@@ -225,6 +246,10 @@ impl<'a> Parser<'a> {
             }
         };
         self.aggregate(reducer, at)
+    }
+
+    fn matrix(&mut self) -> Result<String> {
+        self.scanner.name("the name of a matrix")
     }
 
     fn argument(&mut self, end: &str) -> Result<Expr> {
@@ -246,6 +271,20 @@ impl<'a> Parser<'a> {
         }
         let of = match first {
             Some(first) if !rest.is_empty() => return Ok(Kind::Chain(first.into(), rest)),
+            Some(of)
+                if matches!(
+                    reducer,
+                    Reducer::Sum | Reducer::Mean | Reducer::Min | Reducer::Max
+                ) && self.scanner.keyword("per") =>
+            {
+                let at = self.scanner.at;
+                return Ok(Kind::Per(Per {
+                    reducer,
+                    of: of.into(),
+                    column: self.scanner.name("a column")?,
+                    at,
+                }));
+            }
             Some(condition) if reducer == Reducer::Count => {
                 filters.push(condition);
                 None
@@ -254,6 +293,10 @@ impl<'a> Parser<'a> {
         };
         if self.scanner.keyword("where") {
             filters.push(self.nested(Self::any)?);
+        }
+        if { self.scanner }.keyword("per") {
+            let remedy = "per joins whole aggregates by sum, mean, min or max, as in max(sum(kg where fragile = 1) per team)";
+            return Err(point_at(self.scanner.text, self.scanner.at, error!(Invalid, "{remedy}")));
         }
         Ok(Kind::Aggregate(Aggregate { reducer, of, filters }))
     }

@@ -25,13 +25,17 @@ pub(crate) struct Rows<'a> {
     /// The expression that is being read.
     pub text: &'a str,
     pub warnings: Vec<String>,
+    /// The rows that `--only` keeps, which `rank` is among.
+    pub kept: Vec<u32>,
+    /// Whether the search is of another space than selections.
+    pub is_placed: bool,
     /// The columns that hold the noise of floating-point arithmetic, each with a row that shows it
     /// and the decimal places that were meant.
     pub noisy: HashMap<String, (usize, usize)>,
 }
 
 /// The `rows` that are not in `taken`, which is a part of them.
-fn without(rows: &[u32], taken: &[u32]) -> Vec<u32> {
+pub(crate) fn without(rows: &[u32], taken: &[u32]) -> Vec<u32> {
     let mut taken = taken.iter().peekable();
     rows.iter().copied().filter(|row| taken.next_if_eq(&row).is_none()).collect()
 }
@@ -42,13 +46,22 @@ fn keep(rows: &[u32], verdicts: impl IntoIterator<Item = bool>) -> Vec<u32> {
 
 impl<'a> Rows<'a> {
     pub fn new(source: &'a dyn Source, habits: Habits, stop: &'a Stop) -> Self {
-        Self { source, habits, stop, text: "", warnings: Vec::new(), noisy: HashMap::new() }
+        Self {
+            source,
+            habits,
+            stop,
+            kept: (0..source.rows() as u32).collect(),
+            is_placed: false,
+            text: "",
+            warnings: Vec::new(),
+            noisy: HashMap::new(),
+        }
     }
 
     /// The rows that meet all of these conditions. One that cannot read a cell is tried again after
     /// the others, which may leave that row out.
-    pub fn kept(&mut self, conditions: &'a [String]) -> Result<Vec<u32>> {
-        let (mut kept, mut deferred) = (Vec::from_iter(0..self.source.rows() as u32), Vec::new());
+    pub fn keep(&mut self, conditions: &'a [String]) -> Result<Vec<u32>> {
+        let (mut kept, mut deferred) = (self.kept.clone(), Vec::new());
         for text in conditions {
             self.text = text;
             match self.passing(&parse::expression(text)?, &kept) {
@@ -56,10 +69,11 @@ impl<'a> Rows<'a> {
                 Err(_) => deferred.push(text),
             }
         }
-        deferred.into_iter().try_fold(kept, |kept, text| {
+        self.kept = deferred.into_iter().try_fold(kept, |kept, text| {
             self.text = text;
             self.passing(&parse::expression(text)?, &kept)
-        })
+        })?;
+        Ok(self.kept.clone())
     }
 
     pub fn point(&self, at: usize, error: Error) -> Error {
@@ -73,6 +87,9 @@ impl<'a> Rows<'a> {
     /// The error for a condition that stands where a number should, or the other way round.
     pub fn misplaced(&self, expr: &Expr) -> Error {
         self.mistake(expr.at, match expr.kind {
+            Kind::Placing(ref placing) if !self.is_placed => placing.remedy(),
+            Kind::Placing(_) | Kind::Rank(_) => "this speaks of one row, so it stands inside an aggregate, such as sum(…) or max(…)",
+            Kind::Member(..) | Kind::Quad(_, Some(_)) => "this needs named places, from --places or --into; a column with a dot in its name goes in `backquotes`",
             Kind::Text(_) => "text is not a number; it can only be compared with a column, as in count(team = \"Ajax\")",
             _ if expr.is_condition() => "a condition is not a number; write count(CONDITION), or if(CONDITION, 1, 0)",
             _ => "expected a condition; compare this with something, as in price > 0",
@@ -178,12 +195,30 @@ impl<'a> Rows<'a> {
                 };
                 rows.iter().filter_map(value).collect()
             }
-            Kind::Aggregate(_) | Kind::Quad(_) => return Err(self.nested_aggregate(expr.at)),
+            Kind::Rank(inner) => {
+                let kept = self.kept.clone();
+                let mut sorted = self.values(inner, &kept)?;
+                sorted.retain(Value::is_defined);
+                sorted.sort();
+                let rank = |value: Value| match (
+                    sorted.partition_point(|other| *other < value),
+                    sorted.partition_point(|other| *other <= value),
+                ) {
+                    _ if !value.is_defined() => value,
+                    (below, through) => {
+                        Value::whole(below + 1 + through).over(Value::whole(2)).reduced()
+                    }
+                };
+                self.values(inner, rows)?.into_iter().map(rank).collect()
+            }
+            Kind::Aggregate(_) | Kind::Quad(..) | Kind::Per(_) => {
+                return Err(self.nested_aggregate(expr.at));
+            }
             _ => return Err(self.misplaced(expr)),
         })
     }
 
-    fn nested_aggregate(&self, at: usize) -> Error {
+    pub fn nested_aggregate(&self, at: usize) -> Error {
         self.mistake(at, "this speaks of the whole selection, but it is inside a formula of one row; move it outside, as in sum(price) / count()")
     }
 

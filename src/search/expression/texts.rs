@@ -50,6 +50,15 @@ impl<'a> Texts<'a> {
         &self.cells[row as usize]
     }
 
+    /// Two cells are the same text if these are equal.
+    pub fn key(&self, row: u32) -> String {
+        if self.habits.loose == Some(true) {
+            folded(self.cell(row))
+        } else {
+            self.cell(row).to_owned()
+        }
+    }
+
     fn about(&self, row: u32) -> String {
         let place = self.source.place(row as usize);
         format!("{place}, column {}: {}", quoted(self.name), quoted(self.cell(row)))

@@ -29,3 +29,20 @@ pub(crate) fn keeper(aim: Aim, cutoff: &std::sync::Arc<Cutoff<Entry>>) -> Box<dy
         Aim::All { .. } => Box::new(all::All),
     }
 }
+
+/// What a rank keeps, for the leader; and the cutoff, from it.
+#[cfg(feature = "cluster")]
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(crate) struct News(Vec<Entry>, Option<Entry>);
+
+#[cfg(feature = "cluster")]
+impl News {
+    pub fn new(keeper: &dyn Keeper, cutoff: &Cutoff<Entry>, for_leader: bool) -> Self {
+        Self(keeper.kept(if for_leader { usize::MAX } else { 0 }), cutoff.get())
+    }
+
+    pub fn tell(self, keeper: &dyn Keeper, cutoff: &Cutoff<Entry>) {
+        self.0.into_iter().for_each(|entry| keeper.offer(entry));
+        self.1.iter().for_each(|entry| cutoff.tighten(entry));
+    }
+}

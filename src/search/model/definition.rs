@@ -47,6 +47,31 @@ pub(crate) struct Model {
 }
 
 impl Model {
+    pub fn linear(
+        outline: Outline,
+        fingerprint: Fingerprint,
+        sizes: (u64, u64),
+        constraints: Vec<Constraint>,
+        gain: Gain,
+    ) -> Self {
+        let (conditions, ceilings, second, linear_gains, atoms, aggregates, earlier) =
+            Default::default();
+        Self {
+            outline: outline.into(),
+            fingerprint,
+            sizes,
+            constraints,
+            conditions,
+            gain,
+            ceilings,
+            second,
+            linear_gains,
+            atoms,
+            aggregates,
+            earlier,
+        }
+    }
+
     pub fn is_linear(&self) -> bool {
         self.conditions.is_empty() && self.formula().is_none()
     }

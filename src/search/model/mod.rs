@@ -28,5 +28,5 @@ pub(crate) use definition::{Gain, Model};
 pub(crate) use entry::{Entry, Gains};
 pub(crate) use linear::Linear;
 pub(crate) use outline::Aim;
-pub use outline::{Answer, Outline};
+pub use outline::{Answer, Layout, Outline};
 pub(crate) use pick::{Pick, fits, pick_order};

@@ -65,6 +65,37 @@ pub enum Answer {
     Front,
 }
 
+/// The kind of object that a search is over.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Some units of each row.
+    #[default]
+    Selection,
+    /// Rows in order.
+    Line,
+    /// Rows round a ring.
+    Cycle,
+    /// A different row for each place.
+    Places,
+    /// A place for each row.
+    Into,
+    /// The rows in unnamed groups.
+    Split,
+}
+
+impl Layout {
+    pub(crate) fn is_arrangement(self) -> bool {
+        matches!(self, Self::Line | Self::Cycle)
+    }
+
+    /// Whether a row is picked for each place in turn.
+    #[inline]
+    pub(crate) fn picks_rows(self) -> bool {
+        matches!(self, Self::Line | Self::Cycle | Self::Places)
+    }
+}
+
 /// What is known of a search before it starts. A checkpoint holds it, so merging needs no table.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outline {
@@ -78,6 +109,9 @@ pub struct Outline {
     pub(crate) totals: Vec<(String, Linear)>,
     /// Those of the first `fills`, or none.
     pub(crate) slots: Slots,
+    /// Unless it is of selections, picks stand for [choices](crate::search::placed), and a cap is their number.
+    pub(crate) layout: Layout,
+    pub(crate) place_names: Vec<String>,
 }
 
 impl Outline {
@@ -90,6 +124,16 @@ impl Outline {
             Aim::Count => Answer::Count,
             Aim::All { .. } => Answer::All,
         }
+    }
+
+    /// The kind of object.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The name of a place, counted from 0, if places have names.
+    pub fn place_name(&self, place: usize) -> Option<&str> {
+        self.place_names.get(place).map(String::as_str)
     }
 
     /// The rows of which selections may take more or less.

@@ -12,6 +12,7 @@ use super::method::{Method, Verdicts};
 use super::settings::Settings;
 use crate::search::bounds::{self, Build};
 use crate::search::model::Model;
+use crate::search::placed::{self, definition::Placed};
 use crate::search::rewrites;
 use crate::search::shortcuts::{self, Start};
 use crate::search::walk::aids;
@@ -40,6 +41,13 @@ const SHORTCUTS: &[Method<Model, Start>] = &[
 /// The ways in which deepening walks a floor.
 const PASSES: &[Method<Model, ()>] = shortcuts::deepening::PASSES;
 
+/// For orderings, places and splits. Each narrows the ranges that the first finds.
+const PLACED_BOUNDS: &[Method<Placed, ()>] =
+    &[placed::reach::METHOD, placed::assignment::METHOD, placed::capacity::METHOD];
+
+const PLACED_SHORTCUTS: &[Method<Placed, placed::shared::Start>] =
+    &[placed::start::METHOD, placed::pairs::METHOD, placed::groups::METHOD, placed::states::METHOD];
+
 pub(crate) struct Plan<Bound, Shortcut> {
     pub verdicts: Verdicts,
     pub bounds: Vec<(&'static str, Bound)>,
@@ -55,12 +63,19 @@ pub(crate) fn selections(model: &Model, settings: &Settings) -> Plan<Build, Star
     Plan { verdicts: planner.verdicts, bounds, shortcuts }
 }
 
+pub(crate) fn placed(model: &Placed, settings: &Settings) -> Plan<(), placed::shared::Start> {
+    let mut planner = Planner { model, settings, verdicts: Verdicts::default() };
+    let (bounds, shortcuts) = (planner.choose(PLACED_BOUNDS), planner.choose(PLACED_SHORTCUTS));
+    Plan { verdicts: planner.verdicts, bounds, shortcuts }
+}
+
 /// Every method, in the order of the bits of [`Settings::left_out`].
 pub(crate) fn names() -> Vec<&'static str> {
     fn of<Model, Work>(methods: &[Method<Model, Work>]) -> Vec<&'static str> {
         methods.iter().map(|method| method.name).collect()
     }
-    [of(BOUNDS), of(AIDS), of(SHORTCUTS), of(PASSES)].concat()
+    [of(BOUNDS), of(AIDS), of(SHORTCUTS), of(PASSES), of(PLACED_BOUNDS), of(PLACED_SHORTCUTS)]
+        .concat()
 }
 
 struct Planner<'a, Model> {

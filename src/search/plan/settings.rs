@@ -45,6 +45,10 @@ pub(crate) struct Settings {
     /// The fewest in a first, smaller stage of them: about a first-level cache.
     pub first_tail_bytes: usize,
 
+    /// The most objects that a placed search scans under one node: enough to repay the node, and to fill
+    /// a few vectors.
+    pub most_tails: usize,
+
     // Prices and tables
     /// The most limits for the simplex method, whose tableau is dense, if nearly all are groups.
     pub most_pivoted: usize,
@@ -87,6 +91,7 @@ impl Default for Settings {
             most_scanned: 48,
             tail_bytes: 24 << 20,
             first_tail_bytes: 32 << 10,
+            most_tails: 256,
             most_pivoted: 200,
             relax_nodes: false,
             sizing_patience: 16,

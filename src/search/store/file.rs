@@ -5,11 +5,13 @@ use super::state::State;
 use super::v2::VERSION;
 use super::{migrate, v1};
 use crate::Checkpoint;
-use crate::engine::checkpoint::{Hash, Saved, Store, encode};
+use crate::engine::checkpoint::{Hash, Saved, Store};
 use crate::error::{Result, ensure, error};
-use crate::search::model::Model;
+use crate::search::model::fingerprint::Fingerprint;
+use crate::search::model::{Model, Outline};
 use crate::search::tree::dealer::Shard;
 use std::io::BufRead;
+use std::sync::Arc;
 
 const ROUNDED: &str = "an older release did a part of this work, and computed its formulas in \
     floating point, where ties can be lost. For an exact answer, remove the checkpoint and start again";
@@ -32,16 +34,43 @@ impl File {
         shard: Shard,
         warn: &mut dyn FnMut(&str),
     ) -> Result<(Self, Option<State>)> {
-        let (store, saved) = Store::open(&checkpoint.path, checkpoint.interval)?;
-        let stale = saved.as_ref().is_none_or(|saved| saved.version < VERSION);
-        let state = saved.map(|saved| adopt(&saved, model, shard)).transpose();
-        let state = state.map_err(|error| error.at(checkpoint.path.display()))?;
+        let (file, state) = Self::open_by(checkpoint, model.fingerprint.strict, |saved| {
+            adopt(saved, model, shard)
+        })?;
         if state.as_ref().is_some_and(|state| state.rounded) {
             warn(&format!("{}: {ROUNDED}", checkpoint.path.display()));
         }
+        Ok((file, state))
+    }
+
+    /// The same for a placed search.
+    pub fn open_placed(
+        checkpoint: &Checkpoint,
+        (outline, fingerprint): (&Arc<Outline>, &Fingerprint),
+        shard: Shard,
+    ) -> Result<(Self, Option<State>)> {
+        Self::open_by(checkpoint, fingerprint.strict, |saved| {
+            let state = load(saved, &fingerprint.strict, shard)?;
+            ensure!(state.outline.caps == outline.caps, Checkpoint, "the checkpoint is damaged");
+            Ok(State { outline: outline.clone(), ..state })
+        })
+    }
+
+    fn open_by(
+        checkpoint: &Checkpoint,
+        fingerprint: Hash,
+        adopt: impl FnOnce(&Saved) -> Result<State>,
+    ) -> Result<(Self, Option<State>)> {
+        let (store, saved) = Store::open(&checkpoint.path, checkpoint.interval)?;
+        let stale = saved.as_ref().is_none_or(|saved| saved.version < VERSION);
+        let state = saved
+            .as_ref()
+            .map(adopt)
+            .transpose()
+            .map_err(|error| error.at(checkpoint.path.display()))?;
         let empty = Default::default();
         let spill = state.as_ref().map_or(&empty, |state| &state.journal).open(store.path())?;
-        Ok((Self { store, spill, fingerprint: model.fingerprint.strict, rows: None, stale }, state))
+        Ok((Self { store, spill, fingerprint, rows: None, stale }, state))
     }
 
     pub fn is_stale(&self) -> bool {
@@ -56,7 +85,8 @@ impl File {
         self.spill.sync()?;
         self.stale = false;
         let rows = self.rows.get_or_insert_with(|| migrate::freeze_rows(&state.outline));
-        self.store.save(VERSION, &self.fingerprint, &encode(&migrate::freeze(state, rows))?)
+        let (version, bytes) = migrate::store(state, rows)?;
+        self.store.save(version, &self.fingerprint, &bytes)
     }
 
     /// The matches that have been saved.
@@ -69,17 +99,18 @@ impl File {
     }
 }
 
-/// The model takes the saved caps, since the saved paths are in their tree.
-fn adopt(saved: &Saved, model: &mut Model, shard: Shard) -> Result<State> {
-    let fingerprint = &model.fingerprint;
-    saved.check_problem(if saved.version == 1 {
-        &fingerprint.loose
-    } else {
-        &fingerprint.strict
-    })?;
-    let mut state = migrate::load(saved)?;
+fn load(saved: &Saved, fingerprint: &Hash, shard: Shard) -> Result<State> {
+    saved.check_problem(fingerprint)?;
+    let state = migrate::load(saved)?;
     let theirs = state.course.shard;
     ensure!(theirs == shard, Checkpoint, "the checkpoint is of shard {theirs}, not {shard}");
+    Ok(state)
+}
+
+/// The model takes the saved caps, since the saved paths are in their tree.
+fn adopt(saved: &Saved, model: &mut Model, shard: Shard) -> Result<State> {
+    let Fingerprint { loose, strict } = &model.fingerprint;
+    let mut state = load(saved, if saved.version == 1 { loose } else { strict }, shard)?;
     let (caps, stated) = (&state.outline.caps, &model.outline.caps);
     let fits = caps.len() == stated.len() && caps.iter().zip(stated).all(|(cap, most)| cap <= most);
     ensure!(fits, Checkpoint, "the checkpoint is damaged");

@@ -2,15 +2,15 @@
 
 use super::journal::Journal;
 use super::state::State;
-use super::{v1, v2};
+use super::{v1, v2, v3};
 use crate::Result;
-use crate::engine::checkpoint::{Hash, Saved, decode};
+use crate::engine::checkpoint::{Hash, Saved, decode, encode};
 use crate::engine::span::Span;
 use crate::error::ensure;
 use crate::number::Value;
 use crate::search::model::slots::Slots;
 use crate::search::model::tally::Tally;
-use crate::search::model::{Aim, Entry, Linear, Outline};
+use crate::search::model::{Aim, Entry, Layout, Linear, Outline};
 use crate::search::tree::dealer::Course;
 use crate::search::tree::dealer::{Dealing, Shard};
 use crate::search::tree::order::Order;
@@ -19,9 +19,20 @@ use std::borrow::Cow;
 
 /// Reads any version.
 pub(crate) fn load(saved: &Saved) -> Result<State> {
-    let search: v2::Search = match saved.version {
-        1 => upgrade(decode(&saved.state)?, saved.fingerprint),
-        _ => decode(&saved.state)?,
+    let (search, layout, place_names): (v2::Search, _, _) = match saved.version {
+        1 => (upgrade(decode(&saved.state)?, saved.fingerprint), Layout::Selection, Vec::new()),
+        v2::VERSION => (decode(&saved.state)?, Layout::Selection, Vec::new()),
+        _ => {
+            let v3::Search { search, layout, place_names } = decode(&saved.state)?;
+            let layout = match layout {
+                v3::Layout::Line => Layout::Line,
+                v3::Layout::Cycle => Layout::Cycle,
+                v3::Layout::Places => Layout::Places,
+                v3::Layout::Into => Layout::Into,
+                v3::Layout::Split => Layout::Split,
+            };
+            (search, layout, place_names)
+        }
     };
     let is_ordered = |(value, _): &(v1::Value, _)| !matches!(value, v1::Value::Fraction(_, denominator) if *denominator <= BigInt::ZERO);
     ensure!(
@@ -29,7 +40,7 @@ pub(crate) fn load(saved: &Saved) -> Result<State> {
         Checkpoint,
         "the checkpoint is damaged: its parts do not agree"
     );
-    let state = thaw(search);
+    let state = thaw(search, layout, place_names);
     state.check().map(|()| state)
 }
 
@@ -60,7 +71,7 @@ fn upgrade(old: v1::Search, loose_fingerprint: Hash) -> v2::Search<'static> {
     }
 }
 
-fn thaw(search: v2::Search) -> State {
+fn thaw(search: v2::Search, layout: Layout, place_names: Vec<String>) -> State {
     let v2::Search {
         goal,
         rows,
@@ -116,6 +127,8 @@ fn thaw(search: v2::Search) -> State {
             caps,
             totals: totals.into_iter().map(total).collect(),
             slots: Slots { names: slots.0, fits: slots.1 },
+            layout,
+            place_names,
         }
         .into(),
         course: Course {
@@ -170,8 +183,21 @@ pub(super) fn freeze_rows(outline: &Outline) -> v1::Rows {
     }
 }
 
-/// In the newest format.
-pub(super) fn freeze<'a>(state: &State, rows: &'a v1::Rows) -> v2::Search<'a> {
+/// The version and the bytes, in the oldest format that holds it.
+pub(super) fn store(state: &State, rows: &v1::Rows) -> Result<(u32, Vec<u8>)> {
+    let (search, place_names) = (freeze(state, rows), state.outline.place_names.clone());
+    let layout = match state.outline.layout {
+        Layout::Selection => return Ok((v2::VERSION, encode(&search)?)),
+        Layout::Line => v3::Layout::Line,
+        Layout::Cycle => v3::Layout::Cycle,
+        Layout::Places => v3::Layout::Places,
+        Layout::Into => v3::Layout::Into,
+        Layout::Split => v3::Layout::Split,
+    };
+    Ok((v3::VERSION, encode(&v3::Search { search, layout, place_names })?))
+}
+
+fn freeze<'a>(state: &State, rows: &'a v1::Rows) -> v2::Search<'a> {
     let Course { order, shard, dealing } = &state.course;
     let Journal { spilled_len, spilled_hash, recent } = state.journal.clone();
     let entry = |entry: &Entry| {

@@ -11,3 +11,4 @@ pub(crate) mod migrate;
 pub(crate) mod state;
 mod v1;
 mod v2;
+mod v3;

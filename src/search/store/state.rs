@@ -5,6 +5,7 @@ use crate::engine::checkpoint::Hash;
 use crate::engine::span::Span;
 use crate::error::{Result, ensure};
 use crate::number::Value;
+use crate::search::model::fingerprint::Fingerprint;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Entry, Model, Outline, fits};
 use crate::search::tree::dealer::Course;
@@ -33,7 +34,14 @@ pub(crate) struct State {
 
 impl State {
     pub fn new(model: &Model, course: Course, evaluated: u128) -> Self {
-        let outline = model.outline.clone();
+        Self {
+            evaluated,
+            earlier: model.earlier.clone(),
+            ..Self::fresh(model.outline.clone(), &model.fingerprint, course)
+        }
+    }
+
+    pub fn fresh(outline: Arc<Outline>, fingerprint: &Fingerprint, course: Course) -> Self {
         let nothing = outline.space == BigUint::ZERO
             || course.order.is_void()
             || outline.aim.top() == Some(0)
@@ -42,13 +50,13 @@ impl State {
             outline,
             course,
             remaining: if nothing { Vec::new() } else { Span::whole_tree() },
-            evaluated,
+            evaluated: 0,
             matches: BigUint::ZERO,
             kept: Vec::new(),
-            earlier: model.earlier.clone(),
+            earlier: Vec::new(),
             tally: Tally::default(),
             journal: Journal::default(),
-            loose_fingerprint: model.fingerprint.loose,
+            loose_fingerprint: fingerprint.loose,
             rounded: false,
         }
     }

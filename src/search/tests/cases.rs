@@ -218,7 +218,7 @@ pub fn random_case(rng: &mut StdRng, budget: u32) -> Case {
         .chain(undefined.into_iter().map(|(x, _)| (x, false)))
         .collect();
     let question = Question {
-        sizes,
+        sizes: Some(sizes),
         min_each: Units::Column("least".into()),
         max_each: Units::Column("most".into()),
         tests,

@@ -5,6 +5,7 @@ mod contract;
 mod faults;
 mod language;
 mod oracle;
+mod placed;
 mod real;
 
 use super::bounds::prices::Relaxation;

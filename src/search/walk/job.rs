@@ -178,15 +178,13 @@ impl<'a> Job for &'a Walk<'a> {
 
 #[cfg(feature = "cluster")]
 impl<'a> crate::engine::cluster::Distributed for &'a Walk<'a> {
-    /// What a rank keeps, for the leader; and the cutoff, from it.
-    type News = (Vec<crate::search::model::Entry>, Option<crate::search::model::Entry>);
+    type News = crate::search::goals::News;
 
     fn news(&self, for_leader: bool) -> Self::News {
-        (self.shared.keeper.kept(if for_leader { usize::MAX } else { 0 }), self.shared.cutoff.get())
+        Self::News::new(&*self.shared.keeper, &self.shared.cutoff, for_leader)
     }
 
-    fn learn(&self, (entries, cutoff): Self::News) {
-        entries.into_iter().for_each(|entry| self.shared.keeper.offer(entry));
-        cutoff.iter().for_each(|cutoff| self.shared.cutoff.tighten(cutoff));
+    fn learn(&self, news: Self::News) {
+        news.tell(&*self.shared.keeper, &self.shared.cutoff);
     }
 }

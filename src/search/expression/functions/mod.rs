@@ -15,7 +15,7 @@ const ALL: [&Definition; 6] =
     [&abs::ABS, &sqrt::SQRT, &whole::FLOOR, &whole::CEIL, &ln::LN, &exp::EXP];
 
 /// An index into [`ALL`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Function(usize);
 
 impl Function {
