@@ -13,6 +13,7 @@ use super::plan::method::Verdicts;
 use super::plan::settings::Settings;
 use super::plan::shortcut::{Answer, Pulse, Shortcut};
 use super::plan::{explanation, planner};
+use super::rewrites::pool::Pool;
 use super::shortcuts::Context;
 use super::store::file::File;
 use super::store::state::State;
@@ -130,6 +131,7 @@ impl Session<'_> {
         }
         saved.iter().flat_map(|state| &state.earlier).for_each(|entry| model.avoid(entry.clone()));
         let mut outcome = self.search(&model, saved, 0)?;
+        let mut pool = Pool::default();
         // Results that must differ are found one after another.
         while let (Aim::Varied { top, .. }, true) = (model.outline.aim, outcome.is_complete())
             && let Some(best) =
@@ -140,15 +142,35 @@ impl Session<'_> {
                 .engine
                 .stop
                 .check()
-                .and_then(|()| self.search(&model, None, outcome.evaluated()))
+                .and_then(|()| self.next_result(&model, &mut pool, &outcome))
             {
                 Err(error) if error.kind() == ErrorKind::Cancelled => {
+                    self.file.as_mut().map_or(Ok(()), |file| file.save(&outcome.state))?;
                     return Ok(Outcome::cut_short(outcome.state));
                 }
                 next => outcome = next?,
             }
         }
+        self.file
+            .as_mut()
+            .filter(|_| !model.earlier.is_empty())
+            .map_or(Ok(()), |file| file.save(&outcome.state))?;
         Ok(outcome)
+    }
+
+    /// The best match that differs from those before it: from the pool, or else by a search of its own.
+    fn next_result(&mut self, model: &Model, pool: &mut Pool, last: &Outcome) -> Result<Outcome> {
+        let (settings, engine) = (&self.run.settings, &self.engine);
+        let search =
+            |model: &Model, effort| solve(model, settings.for_part(effort), engine, &mut || Ok(()));
+        let Some(best) = (settings.prune).then(|| pool.next(model, &search)).transpose()?.flatten()
+        else {
+            return self.search(model, None, last.evaluated());
+        };
+        let state =
+            State::new(model, last.state.course.clone(), last.evaluated()).finished_with(best);
+        self.file.as_mut().filter(|file| file.is_due()).map_or(Ok(()), |file| file.save(&state))?;
+        Ok(Outcome { method: "a pool of good matches", ..Outcome::finished(state) })
     }
 
     fn search(&mut self, model: &Model, saved: Option<State>, evaluated: u128) -> Result<Outcome> {

@@ -1,6 +1,6 @@
 //! Turns a question and a table into a [`Model`].
 
-use super::logic::Logic;
+use super::logic::{Case, Logic, crossed};
 use super::reader::Reader;
 use super::sums::Sums;
 use super::term::{Term, Terms};
@@ -18,6 +18,7 @@ use crate::search::model::definition::{Gain, Model};
 use crate::search::model::fingerprint::Hasher;
 use crate::search::model::linear::{Constraints, Origin};
 use crate::search::model::outline::{Aim, Outline};
+use crate::search::model::spellings::Spellings;
 use crate::search::question::{Goal, Question};
 use crate::search::source::{MAX_ROWS, Source};
 use crate::text::quoted;
@@ -72,8 +73,13 @@ impl Model {
         hasher.note(&("search", aim, sizes, &caps, &names, &minimums))?;
         let terms = Terms { sums: Sums::new(&minimums), drafts: Vec::new(), fixed_count: None };
         let reader = Reader::new(rows, terms, hasher, &kept, (sizes.0 == sizes.1).then_some(units));
-        let mut compiler =
-            Compiler { reader, constraints: Constraints::default(), conditions: Vec::new() };
+        let mut compiler = Compiler {
+            reader,
+            constraints: Constraints::default(),
+            conditions: Vec::new(),
+            cases: Some(vec![Vec::new()]),
+            is_counted: matches!(aim, Aim::Count | Aim::Tally),
+        };
         let objectives = goal
             .objectives()
             .into_iter()
@@ -85,6 +91,8 @@ impl Model {
             reader: Reader { rows, mut terms, hasher, columns, slots, .. },
             mut constraints,
             mut conditions,
+            cases,
+            ..
         } = compiler;
         constraints.pack_equalities(&caps);
         warnings.extend(rows.warnings);
@@ -108,6 +116,33 @@ impl Model {
             (Some(Term::Affine(affine)), Some(_)) => Gain::Linear(terms.sums.linear(&affine)?),
             (_, Some(affine)) => Gain::Linear(terms.sums.linear(affine)?),
             (Some(term), None) => Gain::Formula(terms.formula(term)),
+        };
+        let spare = |affine| terms.sums.spare(affine);
+        let cases = cases.filter(|cases| {
+            !conditions.is_empty()
+                && cases.iter().map(Vec::len).sum::<usize>() * len <= MAX_EXPANSION / 10
+        });
+        let spellings = Spellings {
+            cases: cases.as_ref().map(|cases| {
+                cases
+                    .iter()
+                    .map(|case| {
+                        case.iter()
+                            .map(|(difference, comparison)| (spare(difference), *comparison))
+                            .collect()
+                    })
+                    .collect()
+            }),
+            floors: pieces
+                .iter()
+                .filter(|pieces| pieces.all.len() > 1 && pieces.greatest && pieces.over.is_none())
+                .flat_map(|pieces| &pieces.all)
+                .map(spare)
+                .collect(),
+            ratio: pieces
+                .as_ref()
+                .filter(|pieces| pieces.all.len() == 1)
+                .and_then(|pieces| Some((spare(&pieces.all[0]), spare(pieces.over.as_ref()?)))),
         };
         let ceilings = pieces
             .filter(|pieces| pieces.all.len() > 1 && !pieces.greatest && pieces.over.is_none());
@@ -157,6 +192,7 @@ impl Model {
             atoms,
             aggregates,
             earlier: Vec::new(),
+            spellings,
         })
     }
 }
@@ -165,6 +201,9 @@ struct Compiler<'a> {
     reader: Reader<'a>,
     constraints: Constraints,
     conditions: Vec<Formula>,
+    /// The conditions so far as a union of linear cases, while they are one.
+    cases: Option<Vec<Case>>,
+    is_counted: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -227,7 +266,21 @@ impl<'a> Compiler<'a> {
     }
 
     fn demand(&mut self, condition: &Expr, group: Option<&[u32]>) -> Result<()> {
-        for part in self.reader.logic(condition, group)?.conjuncts() {
+        const MOST_IFS: usize = 4;
+        let (logic, mut ifs) = (self.reader.logic(condition, group)?, 0);
+        condition.visit(&mut |kind| ifs += usize::from(matches!(kind, Kind::If(_))));
+        if let Some(known) = self.cases.take() {
+            // A second reading must leave the fingerprint alone.
+            let hasher = (1..=MOST_IFS).contains(&ifs).then(|| self.reader.hasher.clone());
+            let branched =
+                hasher.as_ref().and_then(|_| self.reader.logic_by_cases(condition, group).ok());
+            hasher.into_iter().for_each(|hasher| self.reader.hasher = hasher);
+            let parts = branched.unwrap_or_else(|| logic.clone()).conjuncts();
+            let mut others = parts.iter().filter(|part| !matches!(part, Logic::Linear(..)));
+            self.cases = others
+                .try_fold(known, |known, part| crossed(&known, &part.cases(self.is_counted)?));
+        }
+        for part in logic.conjuncts() {
             match part {
                 Logic::Linear(difference, comparison, origin) => {
                     let origin = if group.is_some() { Origin::Grouping } else { origin };

@@ -11,6 +11,19 @@ use crate::search::model::aggregate::Kind;
 use crate::search::model::linear::Origin;
 use std::cmp::Ordering;
 
+/// Linear comparisons that must all hold.
+pub(super) type Case = Vec<(Affine, Comparison)>;
+
+/// The most cases that are worth a search each.
+const MOST_CASES: usize = 64;
+
+/// Each of the first with each of the second.
+pub(super) fn crossed(first: &[Case], second: &[Case]) -> Option<Vec<Case>> {
+    let pairs = first.iter().flat_map(|a| second.iter().map(move |b| [&a[..], b].concat()));
+    (first.len() * second.len() <= MOST_CASES).then(|| pairs.collect())
+}
+
+#[derive(Clone)]
 pub(super) enum Logic {
     /// A difference compares so with 0.
     Linear(Affine, Comparison, Origin),
@@ -34,6 +47,29 @@ impl Logic {
             Self::Formula(formula) => Self::Formula(formula.then([], Op::Not)),
             Self::All(parts) => Self::Any(each(parts)),
             Self::Any(parts) => Self::All(each(parts)),
+        }
+    }
+
+    /// Itself as a union of cases, if there are few and all are linear.
+    pub fn cases(&self, are_disjoint: bool) -> Option<Vec<Case>> {
+        match self {
+            Self::Linear(difference, comparison, _) => {
+                Some(vec![vec![(difference.clone(), *comparison)]])
+            }
+            Self::Formula(_) => None,
+            Self::All(parts) => parts
+                .iter()
+                .try_fold(vec![Vec::new()], |all, part| crossed(&all, &part.cases(are_disjoint)?)),
+            Self::Any(parts) => {
+                let (mut cases, mut none_yet) = (Vec::new(), vec![Vec::new()]);
+                for (index, part) in parts.iter().enumerate() {
+                    cases.extend(crossed(&none_yet, &part.cases(are_disjoint)?)?);
+                    if are_disjoint && index + 1 < parts.len() {
+                        none_yet = crossed(&none_yet, &part.clone().negated().cases(true)?)?;
+                    }
+                }
+                (cases.len() <= MOST_CASES).then_some(cases)
+            }
         }
     }
 

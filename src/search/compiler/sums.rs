@@ -93,19 +93,13 @@ impl<'a> Sums<'a> {
 
     /// An affine function of the sums, row by row.
     pub fn linear(&mut self, affine: &Affine) -> Result<Linear> {
-        let parts = || affine.multiples.iter().map(|(&sum, multiple)| (&self.all[sum], multiple));
-        let denominators = parts().map(|(sum, multiple)| &sum.denominator * multiple.denom());
-        let denominator = denominators.fold(affine.constant.denom().clone(), |a, b| a.lcm(&b));
-        let (mut constant, mut coefficients) =
-            ((&affine.constant * &denominator).to_integer(), Coefficients::default());
-        for (sum, multiple) in parts() {
-            let factor = (multiple * &denominator / &sum.denominator).to_integer();
-            constant += &factor * &sum.constant;
-            let scaled = sum.coefficients.iter().map(|(row, value)| (*row, value * &factor));
-            coefficients = coefficients.iter().cloned().chain(scaled).collect();
-        }
-        self.spend(coefficients.len())?;
-        Ok(Linear { coefficients, constant, denominator })
+        let linear = self.spare(affine);
+        self.spend(linear.coefficients.len()).map(|()| linear)
+    }
+
+    /// The same, for a few that can be done without, and so do not count against the limit.
+    pub fn spare(&self, affine: &Affine) -> Linear {
+        Linear::of(affine, &self.all)
     }
 
     /// Whether `divisor` is never negative, and is 0 only where `dividend` is 0 too.

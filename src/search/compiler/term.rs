@@ -11,7 +11,7 @@ use crate::search::expression::operators::Binary;
 use crate::search::model::affine::Affine;
 use crate::search::model::aggregate::Aggregate;
 use num_rational::BigRational;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
 const MAX_CONSTANT_BITS: u64 = 4096;
 /// The greatest power that is enclosed by multiplying.
@@ -106,9 +106,8 @@ impl Terms<'_> {
 
     pub fn binary(&mut self, operator: Binary, left: Term, right: Term) -> Result<Term> {
         let by = if let Term::Affine(b) = &right { b.as_constant() } else { None };
-        let is_by_zero = operator == Binary::Divide && by.is_some_and(Zero::is_zero);
-        if let (Term::Affine(a), Term::Affine(b), false) = (&left, &right, is_by_zero)
-            && let Some(affine) = linear(operator, a, b)
+        if let (Term::Affine(a), Term::Affine(b)) = (&left, &right)
+            && let Some(affine) = a.combined(operator, b)
         {
             let fits = affine.bits() <= MAX_CONSTANT_BITS;
             ensure!(fits, TooLarge, "a constant is past the limit of {MAX_CONSTANT_BITS} bits");
@@ -159,17 +158,4 @@ impl Terms<'_> {
         }
         Ok(left.combine(operator, right))
     }
-}
-
-/// `a` and `b` under this operator, if that is linear.
-fn linear(operator: Binary, a: &Affine, b: &Affine) -> Option<Affine> {
-    Some(match (operator, a.as_constant(), b.as_constant()) {
-        (Binary::Add, ..) => a.clone().plus(&BigRational::one(), b),
-        (Binary::Subtract, ..) => a.clone().minus(b),
-        (Binary::Multiply, Some(factor), _) => b.times(factor),
-        (Binary::Multiply, _, Some(factor)) => a.times(factor),
-        (Binary::Divide, _, Some(divisor)) => a.times(&divisor.recip()),
-        (Binary::Power, _, Some(power)) if power.is_one() => a.clone(),
-        _ => return None,
-    })
 }

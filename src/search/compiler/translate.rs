@@ -99,6 +99,27 @@ impl Reader<'_> {
         }
     }
 
+    /// As [`logic`](Self::logic), but `if(T, A, B) <= c` is `T and A <= c or not T and B <= c`.
+    pub fn logic_by_cases(&mut self, expr: &Expr, scope: Scope) -> Result<Logic> {
+        /// Replaces the first `if` outside the aggregates by a branch, and returns its test.
+        fn resolve(expr: &mut Expr, branch: usize) -> Option<Expr> {
+            match &expr.kind {
+                Kind::If(parts) => Some(std::mem::replace(expr, parts[branch].clone()))
+                    .and_then(|old| old.parts().first().copied().cloned()),
+                Kind::Aggregate(_) | Kind::Per(_) => None,
+                _ => expr.parts_mut().into_iter().find_map(|part| resolve(part, branch)),
+            }
+        }
+        let (mut then, mut otherwise) = (expr.clone(), expr.clone());
+        let Some(test) = resolve(&mut then, 1).and(resolve(&mut otherwise, 2)) else {
+            return self.logic(expr, scope);
+        };
+        let test = self.logic(&test, scope)?;
+        let branches = [(test.clone(), then), (test.negated(), otherwise)];
+        let branch = |(test, expr)| Ok(Logic::All(vec![test, self.logic_by_cases(&expr, scope)?]));
+        branches.into_iter().map(branch).collect::<Result<_>>().map(Logic::Any)
+    }
+
     pub fn logic(&mut self, expr: &Expr, scope: Scope) -> Result<Logic> {
         let is_text = |expr: &Expr| matches!(expr.kind, Kind::Text(_));
         let mut each = |parts: &[Expr]| {

@@ -1,5 +1,8 @@
 //! A constant plus multiples of some numbered quantities, in fractions.
 
+use crate::number::Value;
+use crate::search::expression::formula::{Formula, Op};
+use crate::search::expression::operators::{Binary, Comparison};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::collections::BTreeMap;
@@ -18,6 +21,51 @@ impl Affine {
 
     pub fn quantity(index: usize) -> Self {
         Self { multiples: [(index, BigRational::one())].into(), ..Self::default() }
+    }
+
+    /// A formula as one, if it is. `atom` says what each atom stands for.
+    pub fn of(ops: &[Op], atom: &dyn Fn(usize) -> Option<Self>) -> Option<Self> {
+        let mut stack = Vec::<Self>::new();
+        for op in ops {
+            let result = match op {
+                Op::Atom(index) => atom(*index)?,
+                Op::Constant(value @ Value::Exact(..), ..) => {
+                    Self::constant(value.to_fraction()?.reduced())
+                }
+                Op::Negate => Self::default().minus(&stack.pop()?),
+                Op::Binary(operator) => {
+                    let right = stack.pop()?;
+                    stack.pop()?.combined(*operator, &right)?
+                }
+                _ => return None,
+            };
+            stack.push(result);
+        }
+        stack.pop().filter(|_| stack.is_empty())
+    }
+
+    /// A test as one that compares so with 0.
+    pub fn of_test(
+        test: &Formula,
+        atom: &dyn Fn(usize) -> Option<Self>,
+    ) -> Option<(Self, Comparison)> {
+        let (Op::Compare(comparison), sides) = test.0.split_last()? else { return None };
+        Some((Self::of(&[sides, &[Op::Binary(Binary::Subtract)]].concat(), atom)?, *comparison))
+    }
+
+    /// The two under an operator, if that is linear.
+    pub fn combined(&self, operator: Binary, other: &Self) -> Option<Self> {
+        Some(match (operator, self.as_constant(), other.as_constant()) {
+            (Binary::Add, ..) => self.clone().plus(&BigRational::one(), other),
+            (Binary::Subtract, ..) => self.clone().minus(other),
+            (Binary::Multiply, Some(factor), _) => other.times(factor),
+            (Binary::Multiply, _, Some(factor)) => self.times(factor),
+            (Binary::Divide, _, Some(divisor)) if !divisor.is_zero() => {
+                self.times(&divisor.recip())
+            }
+            (Binary::Power, _, Some(power)) if power.is_one() => self.clone(),
+            _ => return None,
+        })
     }
 
     pub fn as_constant(&self) -> Option<&BigRational> {

@@ -1,14 +1,17 @@
 //! The question as mathematics: what counts as a match, and what each selection is worth.
 
+use super::affine::Affine;
 use super::aggregate::Aggregate;
 use super::atom::Atom;
 use super::entry::{Entry, Gains};
 use super::fingerprint::Fingerprint;
-use super::linear::{Coefficients, Constraint, Linear, Origin};
+use super::linear::{Coefficients, Constraint, Constraints, Linear, Origin};
 use super::outline::{Aim, Outline};
 use super::pick::Pick;
+use super::spellings::Spellings;
 use crate::number::Value;
-use crate::search::expression::formula::Formula;
+use crate::search::expression::formula::{Formula, Op};
+use crate::search::expression::operators::Comparison;
 use crate::search::tree::order::Order;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
@@ -44,6 +47,7 @@ pub(crate) struct Model {
     pub aggregates: Vec<Aggregate>,
     /// Under [`Aim::Varied`]: the results so far, which a match must differ from.
     pub earlier: Vec<Entry>,
+    pub spellings: Spellings,
 }
 
 impl Model {
@@ -54,7 +58,7 @@ impl Model {
         constraints: Vec<Constraint>,
         gain: Gain,
     ) -> Self {
-        let (conditions, ceilings, second, linear_gains, atoms, aggregates, earlier) =
+        let (conditions, ceilings, second, linear_gains, atoms, aggregates, earlier, spellings) =
             Default::default();
         Self {
             outline: outline.into(),
@@ -69,6 +73,7 @@ impl Model {
             atoms,
             aggregates,
             earlier,
+            spellings,
         }
     }
 
@@ -109,7 +114,34 @@ impl Model {
             Outline { aim, totals: Vec::new(), names: Vec::new(), ..(*self.outline).clone() }
                 .into();
         let (second, linear_gains, ceilings) = Default::default();
-        Self { outline, gain, second, linear_gains, ceilings, ..self.clone() }.tidied()
+        let spellings = Spellings { cases: self.spellings.cases.clone(), ..Spellings::default() };
+        // The constraints hold what is linear of differing from earlier results.
+        Self {
+            outline,
+            gain,
+            second,
+            linear_gains,
+            ceilings,
+            spellings,
+            earlier: Vec::new(),
+            ..self.clone()
+        }
+        .tidied()
+    }
+
+    /// With more linear tests.
+    pub fn demanding(mut self, tests: impl IntoIterator<Item = (Linear, Comparison)>) -> Self {
+        let mut constraints = Constraints::from(self.constraints);
+        tests.into_iter().for_each(|(difference, comparison)| {
+            constraints.add(difference, comparison, Origin::Stated)
+        });
+        self.constraints = constraints.all;
+        self
+    }
+
+    /// A formula as a linear function of its atoms.
+    pub fn affine(ops: &[Op]) -> Option<Affine> {
+        Affine::of(ops, &|atom| Some(Affine::quantity(atom)))
     }
 
     /// Without the atoms and aggregates, if no formula is left to read them.

@@ -16,7 +16,7 @@ pub(crate) struct Fingerprint {
     pub strict: Hash,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Hasher {
     loose: Sha256,
     texts: Vec<String>,

@@ -1,9 +1,11 @@
 //! Linear sums and the constraints on them, in whole numbers.
 
+use super::affine::Affine;
 use super::pick::Pick;
 use crate::number::Value;
 use crate::search::expression::operators::Comparison;
 use num_bigint::BigInt;
+use num_integer::Integer as _;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -109,6 +111,39 @@ pub(crate) struct Linear {
 }
 
 impl Linear {
+    /// The units taken of these rows, plus a constant.
+    pub fn count(rows: impl IntoIterator<Item = u32>, constant: i64) -> Self {
+        Self {
+            coefficients: rows.into_iter().map(|row| (row, 1.into())).collect(),
+            constant: constant.into(),
+            denominator: 1.into(),
+        }
+    }
+
+    /// A constant plus multiples of some others.
+    pub fn combination<'a>(
+        constant: &BigRational,
+        parts: impl Iterator<Item = (&'a Self, &'a BigRational)> + Clone,
+    ) -> Self {
+        let denominators = parts.clone().map(|(sum, multiple)| &sum.denominator * multiple.denom());
+        let denominator = denominators.fold(constant.denom().clone(), |a, b| a.lcm(&b));
+        let (mut constant, mut terms) = ((constant * &denominator).to_integer(), Vec::new());
+        for (sum, multiple) in parts {
+            let factor = (multiple * &denominator / &sum.denominator).to_integer();
+            constant += &factor * &sum.constant;
+            terms.extend(sum.coefficients.iter().map(|(row, value)| (*row, value * &factor)));
+        }
+        Self { coefficients: terms.into_iter().collect(), constant, denominator }
+    }
+
+    /// An affine function of `sums`.
+    pub fn of(affine: &Affine, sums: &[Self]) -> Self {
+        Self::combination(
+            &affine.constant,
+            affine.multiples.iter().map(|(&sum, multiple)| (&sums[sum], multiple)),
+        )
+    }
+
     pub fn value(&self, picks: &[Pick]) -> Value {
         self.at(self.coefficients.dot(picks))
     }
@@ -165,6 +200,19 @@ impl Constraint {
 pub(crate) struct Constraints {
     pub all: Vec<Constraint>,
     by_hash: FxHashMap<u64, usize>,
+}
+
+impl From<Vec<Constraint>> for Constraints {
+    fn from(all: Vec<Constraint>) -> Self {
+        Self {
+            by_hash: all
+                .iter()
+                .map(|each| FxBuildHasher.hash_one(&each.coefficients))
+                .zip(0..)
+                .collect(),
+            all,
+        }
+    }
 }
 
 impl Constraints {

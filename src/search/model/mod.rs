@@ -3,7 +3,7 @@
 //! | Part | Job |
 //! |---|---|
 //! | [`definition`], [`outline`], [`fingerprint`] | The model itself; what it takes to show its results; what tells it from another |
-//! | [`linear`], [`affine`], [`atom`], [`poly`], [`form`], [`aggregate`], [`slots`] | Its parts, in exact arithmetic |
+//! | [`linear`], [`affine`], [`atom`], [`poly`], [`form`], [`aggregate`], [`slots`], [`spellings`] | Its parts, in exact arithmetic |
 //! | [`pick`], [`entry`], [`tally`] | A selection, a match with its gain, and matches by value |
 //! | [`narrowing`] | Lowers the caps to what the tests allow |
 //! | [`trial`] | One selection in `f64`, for trying swaps |
@@ -21,6 +21,7 @@ pub(crate) mod outline;
 pub(crate) mod pick;
 pub(crate) mod poly;
 pub(crate) mod slots;
+pub(crate) mod spellings;
 pub(crate) mod tally;
 pub(crate) mod trial;
 

@@ -6,7 +6,7 @@
 
 use super::cursor::Cursor;
 use super::definition::Placed;
-use super::forms::comparison;
+
 use super::machine::{Counter, Machine};
 use crate::search::expression::formula::{Formula, Op};
 use crate::search::expression::interval::Interval;
@@ -51,7 +51,7 @@ fn cells(counter: &Counter) -> Option<Vec<f64>> {
 
 /// The most that a test allows in a slot.
 fn limit(machine: &Machine, test: &Formula, slot: usize) -> Option<f64> {
-    let (difference, comparison) = comparison(test, &|atom| Some(Affine::quantity(atom)))?;
+    let (difference, comparison) = Affine::of_test(test, &|atom| Some(Affine::quantity(atom)))?;
     let multiple = difference.multiples.get(&slot).filter(|_| difference.multiples.len() == 1)?;
     let comparison = if multiple.is_negative() { comparison.mirrored() } else { comparison };
     let held =

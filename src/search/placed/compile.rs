@@ -2,7 +2,7 @@
 
 use super::cells::{Cells, PLACE, ROW};
 use super::definition::{Accumulator, Fold, Placed, Term};
-use super::forms::affine;
+
 use super::space::Space;
 use super::syntax::{Level, atom, binary, choose, compare, joined, number, positive, whole};
 use crate::engine::signals::Stop;
@@ -540,7 +540,7 @@ impl<'a> Compiler<'a> {
     /// that to the fold changes no value, but every bound can see it.
     fn even_share(&self, join: Binary, terms: &[Formula]) -> Option<Value> {
         let (space, linear) = (self.cells.space, |term: &Formula| {
-            affine(&term.0, &|slot| Some(Affine::quantity(slot)))
+            Affine::of(&term.0, &|slot| Some(Affine::quantity(slot)))
         });
         let first =
             linear(&terms[0]).filter(|first| first.multiples.len() == 1 && join != Binary::Add)?;

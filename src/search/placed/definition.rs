@@ -238,7 +238,11 @@ impl Placed {
 
     /// The gains of an object, if it is a match and they are defined. This is the slow, sure way.
     pub fn judge(&self, path: &[u32]) -> Option<Gains> {
-        let mut atoms = self.values(path)?;
+        self.judge_slots(self.values(path)?)
+    }
+
+    /// The same, given its slots.
+    pub fn judge_slots(&self, mut atoms: Vec<Value>) -> Option<Gains> {
         for Fold { join, terms } in &self.folds {
             let start = if *join == Binary::Add { Value::whole(0) } else { Value::UNDEFINED };
             let value = terms

@@ -196,12 +196,9 @@ impl<'a> Groups<'a> {
             let is_priced = part.join == Binary::Add
                 && self.model().space.places_every_row()
                 && all.iter().flatten().all(|group| group.0 != 0 || group.1.is_zero());
-            let is_wanted = is_priced
-                && self.outer.2.is_some()
-                && self.model().gains[0].atoms().any(|atom| atom == part.atom);
             Rest {
                 terms: all.iter().map(|groups| hull(groups.iter().map(|group| group.1))).collect(),
-                prices: weights.iter().filter(|_| is_wanted).map(prices).collect(),
+                prices: weights.iter().filter(|_| is_priced).map(prices).collect(),
             }
         };
         self.rests = self.parts.iter().enumerate().map(rest).collect();
@@ -451,11 +448,10 @@ impl<'a> Groups<'a> {
                 return Ok(false);
             }
             let link = Link { parent: label as u32, choice: choice as u32 };
-            next.add(&self.signature, (&key, &coordinates), link, count, |other| {
-                self.precedes(other, link)
-            });
+            next.offer(&key, &coordinates, link, count);
             effort += 30 + 4 * width as u64;
         }
+        next.settle(&self.signature, |old, new| self.precedes(old, new));
         self.spent += effort + 4 * std::mem::take(&mut next.comparisons);
         self.next = next;
         Ok(true)

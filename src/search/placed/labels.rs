@@ -4,7 +4,6 @@
 //! For a count they become one. For the best k, a label is dropped once k others dominate it: they are
 //! as good in every coordinate, and either better in the gain or earlier by the tie rule.
 
-use super::forms::{affine, comparison};
 use super::program::Scale;
 use crate::search::expression::formula::Formula;
 use crate::search::expression::interval::Interval;
@@ -70,10 +69,10 @@ impl Signature {
                 .sum();
             (is_additive && Scale::exact(1.0, size).is_exact()).then_some((wholes, true))
         };
-        let of_gain = |gain: &Formula| affine(&gain.0, expanded).and_then(coordinate);
+        let of_gain = |gain: &Formula| Affine::of(&gain.0, expanded).and_then(coordinate);
         let of_test = |test: &Formula| {
             let (sum, comparison) =
-                comparison(test, expanded).filter(|each| each.1.less != each.1.greater)?;
+                Affine::of_test(test, expanded).filter(|each| each.1.less != each.1.greater)?;
             Some((
                 coordinate(if comparison.less { Affine::default().minus(&sum) } else { sum })?.0,
                 false,
@@ -103,6 +102,10 @@ impl Signature {
             .map(key)
             .collect::<Option<_>>()?;
         Some(Self { keys, coordinates })
+    }
+
+    pub fn has_in_key(&self, atom: usize) -> bool {
+        self.keys.iter().any(|key| key.0 == atom)
     }
 
     /// Appends the atoms' part of a key, and sets the coordinates. False if an atom of the key is not known.
@@ -174,8 +177,19 @@ pub(super) struct Layer {
     /// Open addressing: the first label with each key.
     buckets: Vec<u32>,
     pub distinct: usize,
+    /// The labels that have been offered.
+    pub offered: usize,
+    waiting: Waiting,
     /// The labels that have been compared.
     pub comparisons: u64,
+}
+
+/// Labels that have yet to be entered. Each must wait for memory twice, and in a batch those waits overlap.
+#[derive(Default)]
+struct Waiting {
+    labels: Vec<(Link, u128)>,
+    keys: Vec<u64>,
+    coordinates: Vec<Interval>,
 }
 
 /// The labels of a finished layer, in the order in which they came.
@@ -207,12 +221,17 @@ impl Layer {
     }
 
     #[inline]
-    fn bucket(&self, key: &[u64]) -> usize {
+    fn home(&self, key: &[u64]) -> usize {
         let hash = key.iter().fold(0u64, |hash, word| {
             (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
         });
-        let mut bucket = ((hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
-            >> (64 - self.buckets.len().trailing_zeros())) as usize;
+        ((hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
+            >> (64 - self.buckets.len().trailing_zeros())) as usize
+    }
+
+    #[inline(always)]
+    fn bucket(&self, key: &[u64]) -> usize {
+        let mut bucket = self.home(key);
         let is_same = |label: usize| {
             self.keys[label * key.len()..][..key.len()].iter().zip(key).all(|(a, b)| a == b)
         };
@@ -233,19 +252,75 @@ impl Layer {
         }
     }
 
-    /// Adds a label that stands for `count` partial objects. `precedes` says whether another is earlier by
-    /// the tie rule. All keys of a layer must be of one length.
+    /// Offers a label that stands for `count` partial objects. All keys of a layer must be of one length.
     #[inline]
-    pub fn add(
+    pub fn offer(&mut self, key: &Key, coordinates: &[Interval], link: Link, count: u128) {
+        self.waiting.labels.push((link, count));
+        key.words.iter().for_each(|&word| self.waiting.keys.push(word));
+        coordinates.iter().for_each(|&coordinate| self.waiting.coordinates.push(coordinate));
+    }
+
+    /// Enters the labels that have been offered. `precedes` says whether one that has been entered is
+    /// earlier by the tie rule than a new one.
+    pub fn settle(&mut self, signature: &Signature, precedes: impl Fn(Link, Link) -> bool) {
+        const BATCH: usize = 128;
+        let mut waiting = std::mem::take(&mut self.waiting);
+        let (words, width) =
+            (waiting.keys.len() / waiting.labels.len().max(1), signature.coordinates.len());
+        let (key, mut firsts) =
+            (|index: usize| &waiting.keys[index * words..][..words], [0; BATCH]);
+        for start in (0..waiting.labels.len()).step_by(BATCH) {
+            let batch = start..waiting.labels.len().min(start + BATCH);
+            batch
+                .clone()
+                .zip(&mut firsts)
+                .for_each(|(index, first)| *first = self.buckets[self.home(key(index))] as usize);
+            let touch = |&label: &usize| {
+                let rest = (
+                    self.counts.get(label),
+                    self.coordinates.get(label * width),
+                    self.rivalry.get(label),
+                );
+                let rest = rest.0.map_or(0, |&count| count as u64)
+                    ^ rest.1.map_or(0, |each| each.low.to_bits())
+                    ^ rest.2.map_or(0, |each| each.0.into());
+                self.keys.get(label * words).unwrap_or(&0) ^ rest
+            };
+            std::hint::black_box(firsts[..batch.len()].iter().map(touch).fold(0, |a, b| a ^ b));
+            for index in batch {
+                let (link, count) = waiting.labels[index];
+                self.enter(
+                    signature,
+                    (key(index), &waiting.coordinates[index * width..][..width]),
+                    link,
+                    count,
+                    |other| precedes(other, link),
+                );
+            }
+        }
+        waiting.labels.clear();
+        waiting.keys.clear();
+        waiting.coordinates.clear();
+        self.waiting = waiting;
+    }
+
+    /// In a count: the label with this key, which is entered at once if it is new.
+    pub fn find(&mut self, signature: &Signature, key: &Key, link: Link) -> usize {
+        self.enter(signature, (&key.words, &[]), link, 0, |_| true);
+        self.buckets[self.bucket(&key.words)] as usize
+    }
+
+    #[inline(always)]
+    fn enter(
         &mut self,
         signature: &Signature,
-        (key, coordinates): (&Key, &[Interval]),
+        (key, coordinates): (&[u64], &[Interval]),
         link: Link,
         count: u128,
         precedes: impl Fn(Link) -> bool,
     ) {
-        let (bucket, label, width) =
-            (self.bucket(&key.words), self.links.len() as u32, coordinates.len());
+        let (bucket, label, width) = (self.bucket(key), self.links.len() as u32, coordinates.len());
+        self.offered += 1;
         let is_new = self.buckets[bucket] == NONE;
         if self.keep == 0 && !is_new {
             return self.counts[self.buckets[bucket] as usize] += count;
@@ -292,14 +367,14 @@ impl Layer {
                 rival = next;
             }
             self.rivalry.push((survivors, beaten));
-            self.coordinates.extend_from_slice(coordinates);
+            coordinates.iter().for_each(|&coordinate| self.coordinates.push(coordinate));
         }
         self.links.push(link);
-        self.keys.extend_from_slice(&key.words);
+        key.iter().for_each(|&word| self.keys.push(word));
         self.buckets[bucket] = label;
         self.distinct += usize::from(is_new);
         if 2 * self.distinct > self.buckets.len() {
-            self.grow(key.words.len());
+            self.grow(key.len());
         }
     }
 

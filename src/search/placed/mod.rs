@@ -14,7 +14,7 @@
 //! | [`reach`], [`assignment`], [`capacity`], [`sieve`] | Bounds on the slots, and their verdict on a subtree |
 //! | [`shared`], [`walk`], [`scan`] | Branch and bound, with the last levels in lanes |
 //! | [`start`] | A shortcut to a good answer |
-//! | [`states`], [`groups`], [`catalog`], [`labels`] | Dynamic programming, by choices or by whole groups |
+//! | [`states`], [`groups`], [`catalog`], [`labels`], [`spread`] | Dynamic programming, by choices or by whole groups |
 //! | [`pairs`] | A linear question as a selection of (row, place) pairs |
 
 pub(crate) mod assignment;
@@ -37,6 +37,7 @@ mod screen;
 pub(crate) mod shared;
 mod sieve;
 mod space;
+mod spread;
 pub(crate) mod start;
 pub(crate) mod states;
 mod syntax;

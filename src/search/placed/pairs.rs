@@ -3,7 +3,7 @@
 //! The pairs are numbered as the choices are made, so their tie rule is that of the places.
 
 use super::definition::{Placed, Step};
-use super::forms::comparison;
+
 use super::shared::{Shared, Start};
 use crate::Result;
 use crate::search::expression::operators::Comparison;
@@ -35,7 +35,7 @@ pub(crate) const METHOD: Method<Placed, Start> = Method {
             model
                 .conditions
                 .iter()
-                .all(|each| comparison(&each.0, &|atom| model.expanded(atom)).is_some()),
+                .all(|each| Affine::of_test(&each.0, &|atom| model.expanded(atom)).is_some()),
             "some test is not linear",
         )?;
         Ok("a linear question is a selection of (row, place) pairs")
@@ -106,7 +106,7 @@ fn selections(model: &Placed) -> Option<Model> {
         .for_each(|place| once(&|step| step.place == place, true));
     (0..space.rows).for_each(|row| once(&|step| step.row == row, space.places_every_row()));
     for (test, _) in &model.conditions {
-        let (difference, comparison) = comparison(test, &|atom| model.expanded(atom))?;
+        let (difference, comparison) = Affine::of_test(test, &|atom| model.expanded(atom))?;
         constraints.add(linear(model, &difference)?, comparison, Origin::Stated);
     }
     let allowed = caps.iter().map(|&cap| u64::from(cap)).sum::<u64>();

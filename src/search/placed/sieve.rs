@@ -165,13 +165,21 @@ impl<'a> Sieve<'a> {
     /// The exact gains of a leaf, if it is a match.
     pub fn judge(&mut self, cursor: &Cursor) -> Option<Gains> {
         const MOST_JUDGED: usize = 1 << 20;
-        let (model, effort) = (self.shared.model, &mut self.effort);
-        let mut judge = || {
-            *effort += 2000 + 200 * (cursor.at.depth() * model.accumulators.len()) as u64;
-            model.judge(&cursor.at.path)
-        };
+        let (Shared { model, machine, .. }, effort) = (self.shared, &mut self.effort);
         let Some(judged) = self.judged.as_mut().filter(|_| cursor.faults == 0) else {
-            return judge();
+            *effort += 2000 + 200 * (cursor.at.depth() * model.accumulators.len()) as u64;
+            return model.judge(&cursor.at.path);
+        };
+        let judge = || {
+            *effort += 100 * self.run_effort;
+            model.judge_slots(
+                cursor
+                    .slots
+                    .iter()
+                    .zip(&machine.scales)
+                    .map(|(slot, scale)| scale.value(slot.low))
+                    .collect(),
+            )
         };
         self.key.clear();
         self.key.extend(cursor.slots.iter().map(|slot| slot.low as i64 as u64));

@@ -10,6 +10,7 @@ use super::machine::{Machine, Source};
 use super::shared::{Context, Shared, Start};
 use super::sieve::{Habit, Prospect, Sieve};
 use super::space::owns;
+use super::spread::{Axis, Spread};
 use crate::search::expression::formula::Formula;
 use crate::search::expression::interval::Interval;
 use crate::search::expression::operators::Binary;
@@ -164,6 +165,10 @@ struct States<'a> {
     /// A count is of this shard alone, so above this depth nothing merges.
     dealing_depth: usize,
     reads_prev: bool,
+    /// In a count, the sum that is not in the key; its counts by label of the last layer and of the next; and
+    /// the bytes of those.
+    axis: Option<Axis>,
+    spreads: [(Vec<Spread>, usize); 2],
     harvest: Harvest,
     completions: FxHashMap<Vec<u32>, BigUint>,
     scratch: (Key, Vec<Interval>, Vec<u32>),
@@ -176,9 +181,15 @@ impl<'a> States<'a> {
         let (shared, model) = (context.shared, context.shared.model);
         let is_counted = matches!(model.outline.aim, Aim::Count | Aim::Tally);
         let (habit, done, visited, harvest, completions, scratch, spent) = Default::default();
+        let signature = signature(&shared.machine)?;
+        let is_free = |slot: usize| {
+            is_counted && signature.has_in_key(slot) && !model.leaves.contains(&Leaf::Running(slot))
+        };
         Some(Self {
             context,
-            signature: signature(&shared.machine)?,
+            axis: Axis::new(&shared.machine, is_free),
+            spreads: [(vec![Spread { least: 0, counts: vec![1] }], 0), Default::default()],
+            signature,
             cursor: Cursor::new(&shared.machine),
             sieve: Sieve::new(shared),
             layers: vec![Finished { links: vec![Link { parent: 0, choice: 0 }], counts: vec![1] }],
@@ -217,8 +228,12 @@ impl<'a> States<'a> {
         self.visit(label as u32);
         let (shared, space, depth) =
             (self.context.shared, self.cursor.space, self.cursor.at.depth());
-        let (count, is_leaf) =
-            (self.layers[depth].counts.get(label).copied().unwrap_or(1), self.cursor.is_leaf());
+        let spread = self.axis.map(|axis| (axis, std::mem::take(&mut self.spreads[0].0[label])));
+        let count = match &spread {
+            Some((_, spread)) => spread.counts.iter().sum::<u64>().into(),
+            None => self.layers[depth].counts.get(label).copied().unwrap_or(1),
+        };
+        let is_leaf = self.cursor.is_leaf();
         let is_dealt = self.dealing_depth > 0
             && (depth == self.dealing_depth || (is_leaf && depth < self.dealing_depth));
         let is_whole_space =
@@ -227,12 +242,31 @@ impl<'a> States<'a> {
             return Ok(true);
         }
         self.sieve.refresh();
-        if is_leaf {
+        if let Some((axis, spread)) = spread.as_ref().filter(|_| is_leaf) {
+            for (value, &count) in (spread.least..).zip(&spread.counts).filter(|each| *each.1 > 0) {
+                let old = axis.shift(&mut self.cursor.slots, value as f64, value as f64);
+                self.harvest.take(shared, &mut self.sieve, &self.cursor, count.into())?;
+                axis.restore(&mut self.cursor.slots, old);
+            }
+            return Ok(true);
+        } else if is_leaf {
             return self.harvest.take(shared, &mut self.sieve, &self.cursor, count).map(|()| true);
         }
         let (key, coordinates, shape) = &mut self.scratch;
         if self.habit.is_due() {
+            let widen = |(axis, Spread { least, counts }): &(Axis, Spread)| {
+                (
+                    *axis,
+                    axis.shift(
+                        &mut self.cursor.slots,
+                        *least as f64,
+                        (least + counts.len() as i64 - 1) as f64,
+                    ),
+                )
+            };
+            let old = spread.as_ref().map(widen);
             let prospect = self.sieve.prospect(&self.cursor, false);
+            old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
             self.habit.note(prospect != Prospect::Open, 16);
             if prospect == Prospect::Nothing {
                 return Ok(true);
@@ -257,7 +291,8 @@ impl<'a> States<'a> {
             .iter()
             .filter(|_| space.picks_rows())
             .for_each(|&row| used[row as usize / 64] |= 1 << (row % 64));
-        let mut from = 0;
+        let (mut from, before) =
+            (0, self.axis.map_or(0.0, |axis| self.cursor.slots[axis.slot].low));
         while let Some(choice) = self.cursor.next_choice(from) {
             from = choice + 1;
             self.cursor.push(choice);
@@ -282,21 +317,28 @@ impl<'a> States<'a> {
                     key.push(shape.get(field).map_or(0, |&field| field.into()), bits)
                 });
             }
-            if !self.signature.read(&self.cursor.slots, key, coordinates) {
-                return Ok(false);
-            } else if self.cursor.faults == 0 {
-                self.next.add(
-                    &self.signature,
-                    (key, coordinates),
-                    Link { parent: label as u32, choice: choice as u32 },
-                    count,
-                    |_| true,
-                );
+            let old = self.axis.map(|axis| (axis, axis.shift(&mut self.cursor.slots, 0.0, 0.0)));
+            let (is_known, link) = (
+                self.signature.read(&self.cursor.slots, key, coordinates),
+                Link { parent: label as u32, choice: choice as u32 },
+            );
+            old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
+            match &spread {
+                _ if !is_known => return Ok(false),
+                _ if self.cursor.faults > 0 => {}
+                Some((axis, spread)) => {
+                    let (label, (spreads, bytes)) =
+                        (self.next.find(&self.signature, key, link), &mut self.spreads[1]);
+                    spreads.resize_with(spreads.len().max(label + 1), Spread::default);
+                    *bytes += spreads[label]
+                        .add(spread, (self.cursor.slots[axis.slot].low - before) as i64);
+                    self.spent += 60 + spread.counts.len() as u64 / 2;
+                }
+                None => self.next.offer(key, coordinates, link, count),
             }
             self.cursor.pop();
             self.spent += self.step_effort + 40;
         }
-        self.spent += 4 * std::mem::take(&mut self.next.comparisons);
         Ok(true)
     }
 
@@ -306,7 +348,9 @@ impl<'a> States<'a> {
         const TELLING: usize = 100_000;
         let (memory, last) =
             (self.context.shared.settings.memory as f64 / 2.0, &self.layers[self.layers.len() - 1]);
-        let bytes = self.next.bytes()
+        let bytes = self.spreads[0].1
+            + self.spreads[1].1
+            + self.next.bytes()
             + self
                 .layers
                 .iter()
@@ -349,6 +393,7 @@ impl Shortcut for States<'_> {
             } else if labels.is_empty() {
                 let empty = Layer::new(shared.model.outline.aim, self.next.distinct);
                 self.layers[depth].counts = Vec::new();
+                self.spreads[0] = std::mem::take(&mut self.spreads[1]);
                 self.layers.push(std::mem::replace(&mut self.next, empty).finish());
                 (self.done, self.habit) = (0, Habit::default());
                 pulse()?;
@@ -360,9 +405,16 @@ impl Shortcut for States<'_> {
                     return Ok(Turn::Spent);
                 }
             }
-            self.spent += self.sieve.render_accounts();
+            self.next.settle(&self.signature, |_, _| true);
+            self.spent +=
+                self.sieve.render_accounts() + 4 * std::mem::take(&mut self.next.comparisons);
             engine.stop.check()?;
-            if self.is_too_large() {
+            // Where nothing merges, the walk does the same for less.
+            let is_futile = depth >= self.dealing_depth + 2
+                && self.next.offered > 50_000
+                && self.next.distinct > self.next.offered / 20 * 19
+                && depth + 2 >= self.cursor.space.length();
+            if is_futile || self.is_too_large() {
                 return Ok(Turn::Spent);
             }
         }

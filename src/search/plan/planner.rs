@@ -35,6 +35,12 @@ const SHORTCUTS: &[Method<Model, Start>] = &[
     shortcuts::deepening::METHOD,
     shortcuts::table::METHOD,
     shortcuts::four_lists::METHOD,
+    shortcuts::front_lists::METHOD,
+    rewrites::cases::METHOD,
+    rewrites::ratio::METHOD,
+    rewrites::threshold::METHOD,
+    rewrites::majorant::METHOD,
+    rewrites::indicators::METHOD,
     rewrites::steps::METHOD,
 ];
 

@@ -1,8 +1,21 @@
-//! Shortcuts that answer a question by a [`series`] of others, which the methods answer well.
+//! Shortcuts that answer a question by a [`series`] of others, which the methods answer well. Each of those
+//! is planned anew, so rewrites combine.
 //!
-//! | Part | Idea |
-//! |---|---|
-//! | [`steps`] | A front, by one search for each point |
+//! | Part | For | Asks |
+//! |---|---|---|
+//! | [`cases`] | `or`, `not`, `if`, `abs(…) >= c`; the greatest of some sums | Each linear case |
+//! | [`ratio`] | A mean or a ratio | The dividend less a multiple of the divisor |
+//! | [`threshold`] | `min(F)` or `max(F)` | Whether anything matches beyond a value |
+//! | [`majorant`] | `product(F)`, or a product of two sums | The best by a linear upper bound |
+//! | [`indicators`] | `distinct`, and `min` or `max` among other terms | A model with a row for each value |
+//! | [`pool`] | Results that must differ | Many of the best at once |
+//! | [`steps`] | A front | The best for each point |
 
+pub(crate) mod cases;
+pub(crate) mod indicators;
+pub(crate) mod majorant;
+pub(crate) mod pool;
+pub(crate) mod ratio;
 pub(crate) mod series;
 pub(crate) mod steps;
+pub(crate) mod threshold;

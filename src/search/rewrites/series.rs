@@ -1,9 +1,9 @@
 //! Runs a series of searches as a shortcut.
 
 use crate::Result;
-use crate::number::Value;
-use crate::search::model::Model;
+use crate::search::model::{Aim, Gain, Linear, Model, Pick};
 use crate::search::plan::shortcut::{Answer, Grant, Pulse, Shortcut, Solver, Turn};
+use crate::search::walk::prepared::Prepared;
 
 /// About what it takes to prepare a search.
 const PREPARING: u64 = 1_000_000;
@@ -14,13 +14,27 @@ pub(crate) trait Series {
     /// The search to make next.
     fn question(&self) -> &Model;
 
+    /// Called before each try, so that the question can follow the best so far.
+    fn refresh(&mut self) {}
+
     /// Takes its answer. `Unfinished` says that there is another question.
     fn learn(&mut self, answer: Answer) -> Result<Turn>;
+}
 
-    /// A gain that it has shown no match to beat.
-    fn bound(&self) -> Option<Value> {
-        None
-    }
+/// The same search for the best, with a linear gain. It is `None` if the results must differ in a way that
+/// the constraints do not hold.
+pub(super) fn by_gain(model: &Model, gain: Linear) -> Option<Model> {
+    let top = model.outline.aim.top().filter(|_| model.earlier.is_empty())?;
+    Some(model.with_goal(Aim::Best { top, maximize: true }, Gain::Linear(gain)))
+}
+
+/// Gives the walk's keeper the matches of an answer, whose first rows are the walk's own.
+pub(super) fn offer(shared: &Prepared, answer: &Answer) {
+    let is_own = |pick: &Pick| (pick.0 as usize) < shared.model.outline.caps.len();
+    answer
+        .kept
+        .iter()
+        .for_each(|entry| shared.offer(entry.picks.iter().copied().filter(is_own).collect()));
 }
 
 struct Running<'a, S> {
@@ -47,12 +61,9 @@ impl<S: Series> Shortcut for Running<'_, S> {
         self.spent
     }
 
-    fn bound(&self) -> Option<Value> {
-        self.series.bound()
-    }
-
     fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
         while self.spent < LEAD * grant.total {
+            self.series.refresh();
             // A search cannot be resumed, so one that runs out starts again later with more.
             let Some(answer) = (self.solve)(self.series.question(), self.budget, pulse)? else {
                 (self.spent, self.budget) = (self.spent + self.budget, 4 * self.budget);

@@ -5,12 +5,14 @@
 //! | [`swaps`] | A greedy start and swaps, for a good incumbent |
 //! | [`deepening`], [`core`] | Guess the best gain, and search the few rows that the guess leaves open |
 //! | [`four_lists`] | Every selection whose sum is in a narrow window, in √space steps and little memory |
+//! | [`front_lists`] | The undominated points of two sums, row by row |
 //! | [`table`] | Many heads have the same sums, so work sum by sum |
 
 mod context;
 mod core;
 pub(crate) mod deepening;
 pub(crate) mod four_lists;
+pub(crate) mod front_lists;
 pub(crate) mod swaps;
 pub(crate) mod table;
 

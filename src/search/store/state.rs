@@ -61,6 +61,10 @@ impl State {
         }
     }
 
+    pub fn finished_with(self, best: Entry) -> Self {
+        Self { remaining: Vec::new(), kept: vec![best], ..self }
+    }
+
     pub fn is_complete(&self) -> bool {
         self.remaining.is_empty()
     }
