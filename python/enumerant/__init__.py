@@ -1,7 +1,8 @@
 """Visits every object of a combinatorial space, on every core.
 
-A family, such as `combinations(52, 5)`, is a lazy sequence of any size. `top_k`, `count_if` and
-`find_first` run your own function over one. `search` finds the best selections from a table.
+A family, such as `combinations(52, 5)`, is a lazy sequence of any size. `top_k`, `count_if`,
+`find_first`, `sum_of` and `tally` run your own function over one. `search` finds the best
+selections, orders or splits of a table's rows.
 
 >>> import enumerant as en
 >>> hands = en.combinations(52, 5)
@@ -32,7 +33,7 @@ from ._families import (
 )
 from ._family import Family
 from ._found import Found, Selection
-from ._scores import Match, Scored, count_if, find_first, top_k
+from ._scores import Match, Scored, count_if, find_first, sum_of, tally, top_k
 from ._search import merge, search
 
 __version__ = _native.VERSION
@@ -61,6 +62,8 @@ __all__ = [
     "search",
     "set_partitions",
     "subsets",
+    "sum_of",
+    "tally",
     "tary_trees",
     "top_k",
 ]

@@ -79,6 +79,11 @@ class Family:
         """The exact number of objects."""
         return self._space.count
 
+    @property
+    def ranks(self) -> range:
+        """The objects' ranks in the whole family, of which this may be a slice."""
+        return self._ranks
+
     def __len__(self) -> int:
         if self.count > sys.maxsize:
             raise OverflowError(f"{readable(self.count)} objects are too many for len; use .count")

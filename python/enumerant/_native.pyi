@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from datetime import timedelta
 from os import PathLike
 from typing import Any, Self, TypeAlias, final
 
@@ -11,18 +12,24 @@ __all__ = [
     "Workers",
     "columns_in",
     "command",
-    "count_if",
+    "exact_sum",
     "fill",
     "find_first",
     "from_newick",
     "merge",
     "search",
+    "sum_of",
+    "survivors",
+    "tally",
     "to_newick",
     "top_k",
 ]
 
 _Path: TypeAlias = str | PathLike[str]
 _Value: TypeAlias = tuple[int, int] | float
+
+_Call: TypeAlias = tuple[Space, object, Workers, timedelta | None]
+_Answer: TypeAlias = tuple[Any, int | None]
 
 VERSION: str
 
@@ -88,11 +95,14 @@ def command(arguments: Sequence[str]) -> int: ...
 def fill(space: Space, array: object, workers: Workers) -> None: ...
 def to_newick(preorder: Sequence[int]) -> str: ...
 def from_newick(text: str) -> list[int]: ...
-def top_k(
-    space: Space, kernel: object, workers: Workers, k: int
-) -> tuple[list[tuple[Any, int]] | None, int | None]: ...
-def count_if(space: Space, kernel: object, workers: Workers) -> tuple[int | None, int | None]: ...
-def find_first(space: Space, kernel: object, workers: Workers) -> tuple[int | None, int | None]: ...
+def top_k(call: _Call, k: int, minimize: bool) -> _Answer: ...
+def sum_of(call: _Call) -> _Answer: ...
+def tally(call: _Call, most: int) -> _Answer: ...
+def find_first(call: _Call) -> _Answer: ...
+def exact_sum(terms: bytes) -> tuple[int, float]: ...
+def survivors(
+    space: Space, kernel: object
+) -> tuple[bytes, int, tuple[int, int], list[int] | None] | None: ...
 def search(
     tables: tuple[dict[str, Any], list[str] | dict[str, Any]],
     question: dict[str, Any],

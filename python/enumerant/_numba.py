@@ -1,17 +1,25 @@
 """Turns a function that numba has compiled into a kernel that the workers can call.
 
 An exception cannot leave a C function, and a score in its place could win. So a kernel scores a
-batch, and returns how many objects it did before any exception.
+batch, and returns how many objects it did before any exception. It finds the user's `args` at an
+address, so it is compiled once for their types, whatever their values.
 """
 
+import ctypes
 import functools
 import sys
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from . import _native
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
 _COPIED_CELLS = 1024
+_SCORE_TYPES = {"f": "float64", "u": "uint64", "i": "int64"}
+
+Role = Literal["score", "test", "prefix", "rows"]
 
 
 class Kernel(NamedTuple):
@@ -19,15 +27,26 @@ class Kernel(NamedTuple):
     cell_bytes: int
     """Of the numbers in the rows that it takes."""
     kind: str
-    """NumPy's letter for the type of the scores."""
+    """NumPy's letter for the type of the scores, or "p" for a test of prefixes."""
     code: object
-    """It keeps the machine code alive."""
-    on_row: Callable[[Any], object]
-    """The user's function, for a row of int64."""
+    """It keeps the machine code and the arguments alive."""
+    on_row: Callable[..., object]
+    """The user's function, for a row of int64 and the arguments."""
     overloads: dict[Any, Any]
     """The machine code that the user's function had when this was made."""
     is_solitary: bool
     """Whether it would abort the process if two threads ran it at once."""
+    arguments: int = 0
+    """Their address."""
+
+    def on_rows(self, rows: "NDArray[Any]") -> "NDArray[Any]":
+        """The scores of the rows before any that raises an exception, without the GIL."""
+        import numpy as np
+
+        cells = np.ascontiguousarray(rows, f"u{self.cell_bytes}")
+        scores, word = np.empty(len(rows), _SCORE_TYPES[self.kind]), ctypes.c_ssize_t
+        run = ctypes.CFUNCTYPE(word, word, word, word, word)(self.address)
+        return scores[: run(cells.ctypes.data, len(rows), scores.ctypes.data, self.arguments)]
 
 
 def is_compiled(function: object) -> bool:
@@ -53,25 +72,32 @@ def _cell_type(function: Any, largest: int) -> str:
     return name
 
 
-def kernel(function: Any, is_test: bool, space: _native.Space) -> Kernel:
+def kernel(function: Any, role: Role, space: _native.Space, args: tuple[Any, ...]) -> Kernel:
+    """With the role "prefix", it tests one prefix. With "rows", it tests all those of each row."""
     import numba
     import numpy as np
+
+    from ._packing import Packed
 
     source_type = np.min_scalar_type(space.largest).name
     shape = (space.width, -1 if space.pad is None else space.pad)
     if not numba.extending.is_jitted(function):
         function = _from_cfunc(function)
+    packed = Packed(args)
     try:
-        key = (function, is_test, shape, source_type, _cell_type(function, space.largest))
+        types = (source_type, _cell_type(function, space.largest), packed.type)
+        key = (function, role, (0, -1) if role == "prefix" else shape, types)
         used = _compile(*key).overloads.items()
         if any(function.overloads.get(signature) is not code for signature, code in used):
             # The user has called `recompile`.
             _compile.cache_clear()
-        return _compile(*key)
+        made = _compile(*key)
     except numba.NumbaError as error:
+        given = f", and {len(args)} args" if args else ""
         raise TypeError(
-            f"numba cannot run the function on one object, an array: {error}"
+            f"numba cannot run the function on one object, an array{given}: {error}"
         ) from error
+    return made._replace(code=(made.code, packed), arguments=packed.address)
 
 
 @functools.lru_cache(maxsize=32)
@@ -98,37 +124,64 @@ def _address_in() -> Any:
     return numba.extending.intrinsic(typed)
 
 
-def _scorer(function: Any, is_test: bool, cell_type: str) -> tuple[str, Any]:
-    """The kind of score that a function gives, and what computes it."""
+def _scorer(function: Any, role: Role, cell_type: str, args_type: Any) -> tuple[str, Any]:
+    """The kind of score that a function gives, and what computes it from a row and the args."""
     import numba
     from numba import types
 
-    call = numba.njit(lambda row: function(row))
-    call.compile((getattr(types, cell_type)[::1],))
+    inlined = numba.njit(inline="always")
+    call = numba.njit(lambda row, args: function(row, *args))
+    call.compile((getattr(types, cell_type)[::1], args_type))
     result = call.nopython_signatures[0].return_type
     if not isinstance(result, types.Boolean | types.Integer | types.Float):
         raise TypeError(f"the function must return a number or a bool, not {result}")
-    if is_test:
-        return "u", numba.njit(lambda row: 1 if abs(function(row) * 1.0) > 0 else 0)
-    return "f" if isinstance(
-        result, types.Float
-    ) else "u" if result == types.uint64 else "i", function
+    if role == "score":
+        kind = "f" if isinstance(result, types.Float) else "u" if result == types.uint64 else "i"
+        return kind, call
+    test = inlined(lambda row, args: 1 if abs(function(row, *args) * 1.0) > 0 else 0)
+
+    def of_all_prefixes(row: Any, args: Any) -> int:
+        for length in range(1, len(row) + 1):
+            if not test(row[:length], args):
+                return 0
+        return 1
+
+    return "u", numba.njit(of_all_prefixes) if role == "rows" else test
 
 
-@functools.lru_cache(maxsize=32)
-def _compile(
-    function: Any, is_test: bool, shape: tuple[int, int], source_type: str, cell_type: str
-) -> Kernel:
+def _prefix_code(test: Any, cell_type: str, args_type: Any) -> Any:
+    import numba
+    import numpy as np
+    from numba import carray, types
+
+    from ._packing import loader
+
+    load, cell = loader(args_type), np.dtype(cell_type).type
+    as_cells = (lambda row: row) if cell_type == "int64" else (lambda row: row.astype(cell))
+    converted = numba.njit(inline="always")(as_cells)
+    passes = numba.njit(lambda row, length, at: test(converted(carray(row, length)), load(at)))
+
+    def run(prefix: Any, length: int, arguments: int) -> Any:
+        try:
+            return passes(prefix, length, arguments)
+        except Exception:
+            return -1
+
+    return numba.cfunc(types.int8(types.CPointer(types.int64), types.intp, types.intp))(run)
+
+
+def _batch_code(score: Any, kind: str, shape: tuple[int, int], types_: tuple[str, str, Any]) -> Any:
     """The width is a constant of the code, so that the function's loops can be unrolled."""
     import numba
     import numpy as np
     from numba import carray, types
 
-    width, pad = shape
-    kind, score = _scorer(function, is_test, cell_type)
-    cell, address_in = np.dtype(cell_type).type, _address_in()
+    from ._packing import loader
 
-    def score_all(source: Any, scores: Any, done: Any) -> None:
+    (width, pad), (source_type, cell_type, args_type) = shape, types_
+    cell, address_in, load = np.dtype(cell_type).type, _address_in(), loader(args_type)
+
+    def score_all(source: Any, scores: Any, done: Any, args: Any) -> None:
         # The function gets a copy, in its own type, of as many rows as stay in the nearest cache.
         objects = _COPIED_CELLS // (width + 1) + 1
         cells = np.empty(objects * width, cell)
@@ -140,29 +193,41 @@ def _compile(
                 row, length = address_in(cells, (index - first) * width), width
                 while pad >= 0 and length > 0 and row[length - 1] == pad:
                     length -= 1
-                scores[index] = score(carray(row, length))
+                scores[index] = score(carray(row, length), args)
                 done[0] = index + 1
 
     compiled = numba.njit(score_all)
 
-    def run(rows: Any, objects: int, scores: Any) -> Any:
+    def run(rows: Any, objects: int, scores: Any, arguments: int) -> Any:
         done = np.zeros(1, np.intp)
         try:  # noqa: SIM105, since numba has no `suppress`
-            compiled(carray(rows, objects * width), carray(scores, objects), done)
+            compiled(carray(rows, objects * width), carray(scores, objects), done, load(arguments))
         except Exception:
             pass
         return done[0]
 
-    rows = types.CPointer(getattr(types, source_type))
-    scores = types.CPointer({"f": types.float64, "u": types.uint64, "i": types.int64}[kind])
-    code = numba.cfunc(types.intp(rows, types.intp, scores))(run)
-    size = np.dtype(source_type).itemsize
+    rows, scores = (types.CPointer(getattr(types, of)) for of in (source_type, _SCORE_TYPES[kind]))
+    return numba.cfunc(types.intp(rows, types.intp, scores, types.intp))(run)
+
+
+@functools.lru_cache(maxsize=32)
+def _compile(
+    function: Any, role: Role, shape: tuple[int, int], types: tuple[str, str, Any]
+) -> Kernel:
+    import numpy as np
+
+    source_type, cell_type, args_type = types
+    kind, score = _scorer(function, role, cell_type, args_type)
+    if role == "prefix":
+        kind, code = "p", _prefix_code(score, cell_type, args_type)
+    else:
+        code = _batch_code(score, kind, shape, types)
     return Kernel(
         code.address,
-        size,
+        np.dtype(source_type).itemsize,
         kind,
         code,
-        lambda row: function(row.astype(cell)),
+        lambda row, *args: function(row.astype(cell_type), *args),
         dict(function.overloads),
         _has_fragile_threads() and "numba_parallel_for" in code.inspect_llvm(),
     )

@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+import contextlib
+import inspect
+import os
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypedDict, Unpack
 
-from . import _native, _numba
+from . import _numba
 from ._arguments import U64, whole
+from ._checkpoints import Checkpoint
 from ._family import Family
+from ._goals import Best, Count, First, Goal, Sum, Tally
 from ._machine import check_memory, workers
+from ._runner import Run
 from ._show import SHOWN_ROWS, html_table, readable
+from ._tasks import Job
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
-# The numbers in a batch for NumPy, so that a function's temporary arrays stay in the cache.
-_BATCH_CELLS = 1 << 16
+class Options(TypedDict, total=False):
+    """The keywords that all five functions take. `top_k` describes them."""
+
+    args: tuple[Any, ...]
+    each: bool
+    keep_prefix: Callable[..., Any] | None
+    threads: int | None
+    executor: Any
+    time_limit: float | None
+    checkpoint: str | os.PathLike[str] | None
+    progress: bool
 
 
 class Scored(NamedTuple):
@@ -34,15 +48,24 @@ class Match(NamedTuple):
 
 
 class _Best(list[Scored]):
+    complete = True
+    """False if the time limit stopped the run, so that these are only the best so far."""
+
     def _repr_html_(self) -> str:
         rows = ((best.score, readable(best.rank), best.object) for best in self[:SHOWN_ROWS])
-        return html_table(Scored._fields, rows, f"the best {len(self):,}")
+        caption = f"the best {len(self):,}" + ("" if self.complete else " so far")
+        return html_table(Scored._fields, rows, caption)
 
 
 def top_k(
-    family: Family, score: Callable[[Any], Any], k: int = 1, *, threads: int | None = None
-) -> list[Scored]:
-    """The `k` objects with the highest scores, best first. Negate a score to get the lowest.
+    family: Family,
+    score: Callable[..., Any],
+    k: int = 1,
+    *,
+    minimize: bool = False,
+    **options: Unpack[Options],
+) -> _Best:
+    """The `k` objects with the highest scores, or with `minimize` the lowest, best first.
 
     A function that numba has compiled gets one object, as an array, and runs on all workers
     without the GIL. Any other gets a 2-D batch of rows, as `Family.to_numpy` has them, and returns
@@ -51,40 +74,45 @@ def top_k(
     Of equal scores the lower rank wins, and a NaN is never a result. An exception in the function
     is raised here.
 
+    Options:
+        args: a tuple of further arguments for the function, and for `keep_prefix`.
+        each: give a plain function one object at a time, as a `for` loop would.
+        keep_prefix: a numba function of a prefix of an object's array. An object counts only if
+            each of its prefixes passes, itself included.
+        threads: the workers for a numba function. executor: anything with `submit`, such as a
+            process pool or a Dask client.
+        time_limit: seconds, after which the result is the best so far, and not `complete`. The
+            other functions raise `TimeoutError`.
+        checkpoint: a file to save to, and to resume from. progress: show a bar.
+
     >>> from enumerant import combinations
     >>> top_k(combinations("abcd", 2), lambda rows: rows[:, 1] - rows[:, 0])
     [Scored(score=3, rank=2, object=('a', 'd'))]
     """
-    _check(family, score)
+    _check(family, score, options)
     k = min(whole("k", k, most=U64), family.count)
     check_memory(f"the best {readable(k)}", k * (400 + 8 * family._space.width), "lower k")
     if k == 0:
         return _Best()
-    if _numba.is_compiled(score):
-        best = _natively(_native.top_k, family, score, threads, k)
-    else:
-        best = _best_of_batches(_on_batches(family, score, threads), k)
-    return _Best(Scored(value, rank, family[rank]) for value, rank in best)
+    goal = Best(k, bool(minimize))
+    run = _run(family, score, goal, options)
+    best = _Best(Scored(value, rank, family[rank]) for value, rank in goal.ranked(run.total))
+    best.complete = run.is_complete
+    return best
 
 
-def count_if(family: Family, test: Callable[[Any], Any], *, threads: int | None = None) -> int:
+def count_if(family: Family, test: Callable[..., Any], **options: Unpack[Options]) -> int:
     """The number of objects that pass `test`, which is a function as for `top_k`.
 
     >>> from enumerant import combinations
     >>> count_if(combinations(52, 5), lambda hands: hands[:, 0] // 13 == hands[:, 4] // 13)
     5148
     """
-    import numpy as np
-
-    _check(family, test)
-    if _numba.is_compiled(test):
-        return int(_natively(_native.count_if, family, test, threads))
-    batches = _on_batches(family, test, threads)
-    return sum(int(np.count_nonzero(_passing(values))) for _, values in batches)
+    return int(_finished(family, test, Count(), options))
 
 
 def find_first(
-    family: Family, test: Callable[[Any], Any], *, threads: int | None = None
+    family: Family, test: Callable[..., Any], **options: Unpack[Options]
 ) -> Match | None:
     """The object of lowest rank that passes `test`, which is a function as for `top_k`.
 
@@ -94,125 +122,94 @@ def find_first(
     >>> find_first(permutations(50), lambda rows: rows[:, -1] == 46).rank
     9
     """
-    _check(family, test)
-    if _numba.is_compiled(test):
-        rank = _natively(_native.find_first, family, test, threads)
-    else:
-        batches = _on_batches(family, test, threads, may_end_early=True)
-        ranks = (start + i for start, values in batches for i in _passing(values).nonzero()[0])
-        rank = next(map(int, ranks), None)
-    return None if rank is None else Match(rank, family[rank])
+    ranks = _finished(family, test, First(), options)
+    return Match(ranks[0], family[ranks[0]]) if ranks else None
 
 
-def _check(family: object, function: object) -> None:
-    if not isinstance(family, Family):
-        raise TypeError(f"expected one of enumerant's families, not {type(family).__name__}")
+def sum_of(family: Family, term: Callable[..., Any], **options: Unpack[Options]) -> Any:
+    """The sum of a function as for `top_k`. It is exact, and if there are floats, rounded once.
+
+    >>> from enumerant import product
+    >>> sum_of(product(10), lambda rows: 0 * rows[:, 0] + 0.1)
+    1.0
+    """
+    return _finished(family, term, Sum(), options).value()
+
+
+def tally(
+    family: Family, statistic: Callable[..., Any], **options: Unpack[Options]
+) -> dict[Any, int]:
+    """The number of objects at each value of a function as for `top_k`, least value first.
+
+    >>> from enumerant import product
+    >>> tally(product(2, repeat=3), sum, each=True)
+    {0: 1, 1: 3, 2: 3, 3: 1}
+    """
+    counts = sorted(_finished(family, statistic, Tally(), options).items())
+    # Which zero came first is chance.
+    return {value + 0.0 if isinstance(value, float) else value: count for value, count in counts}
+
+
+def _check_signature(name: str, function: object, args: tuple[Any, ...]) -> None:
     if not callable(function):
         raise TypeError(f"expected a function, not {type(function).__name__}")
+    with contextlib.suppress(ValueError):
+        signature = inspect.signature(getattr(function, "py_func", function))
+        try:
+            signature.bind(None, *args)
+        except TypeError as error:
+            raise TypeError(
+                f"{name} takes {signature}, but is given the object and {len(args)} args "
+                f"({error}); args=(data,) gives it more, in order"
+            ) from None
 
 
-def _natively(
-    run: Callable[..., tuple[Any, int | None]],
-    family: Family,
-    function: object,
-    threads: int | None,
-    *more: int,
-) -> Any:
-    kernel = _numba.kernel(function, run is not _native.top_k, family._space)
-    result, raised = run(
-        family._space, kernel, workers(1 if kernel.is_solitary else threads), *more
-    )
-    if raised is None:
-        return result
-    # A worker cannot carry the exception, so the function is made to raise it again here.
-    row, pad = family[raised : raised + 1].to_numpy("int64")[0], family._space.pad
-    while len(row) and row[-1] == pad:
-        row = row[:-1]
-    try:
-        kernel.on_row(row)
-    except Exception as error:
-        error.add_note(f"on the object of rank {raised}")
-        raise
-    raise RuntimeError(f"the function raised an exception at rank {raised}, but only once")
-
-
-def _passing(values: NDArray[Any]) -> NDArray[Any]:
-    """A NaN is no match."""
-    return values if values.dtype.kind in "biu" else values.astype(bool) & (values == values)
-
-
-def _on_batches(
-    family: Family,
-    function: Callable[[Any], Any],
-    threads: int | None,
-    may_end_early: bool = False,
-) -> Iterator[tuple[int, NDArray[Any]]]:
-    """The function's values for each batch, with the rank of the first.
-
-    For a caller that `may_end_early`, the batches start small, and the values before the first
-    object on which the function raises an exception are given before that is raised.
-    """
-    import numpy as np
-
-    start, width = 0, family._space.width
-    for batch in family.batches(max(_BATCH_CELLS // max(width, 1), 1), np.int64, threads=threads):
-        pending = [batch]
-        while pending:
-            rows = pending.pop()
-            # On a square batch, a function that was meant for one object could pass for one.
-            is_due = len(rows) != width or width == 1
-            if is_due and (len(rows) <= start // 2 + 8 or not may_end_early):
-                try:
-                    values = function(rows)
-                except Exception:
-                    if len(rows) == 1 or not may_end_early:
-                        raise
-                else:
-                    yield start, _checked(values, rows)
-                    start += len(rows)
-                    continue
-            pending += [rows[len(rows) // 2 :], rows[: len(rows) // 2]]
-
-
-def _checked(values: Any, rows: NDArray[Any]) -> NDArray[Any]:
-    import numpy as np
-
-    if np.ma.is_masked(values):
-        raise ValueError("the function returned masked values; fill them in")
-    array = np.asarray(values)
-    if array.shape != (len(rows),):
-        raise ValueError(
-            f"the function got a batch of shape {rows.shape} and returned shape "
-            f"{array.shape}; it must return a value for each row, or be compiled with "
-            "numba.njit to take one object"
+def _check(family: object, function: object, options: Options) -> None:
+    if not isinstance(family, Family):
+        raise TypeError(f"expected one of enumerant's families, not {type(family).__name__}")
+    for keyword in options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"there is no option {keyword!r}; see help(top_k)")
+    args, keep_prefix = options.get("args", ()), options.get("keep_prefix")
+    if not isinstance(args, tuple):
+        raise TypeError("args must be a tuple; for one argument write args=(data,)")
+    _check_signature("the function", function, args)
+    if keep_prefix is not None:
+        if not _numba.is_compiled(keep_prefix):
+            raise TypeError("keep_prefix must be compiled with numba.njit")
+        _check_signature("keep_prefix", keep_prefix, args)
+        if family._recipe.name == "degree-trees" or family._recipe.form is not None:
+            raise ValueError(
+                "this family's arrays are not built a number at a time, so it has no prefixes; "
+                "leave out as_, or test the whole object in the function"
+            )
+    if (executor := options.get("executor")) is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            "executor must have `submit`, as a ProcessPoolExecutor or a Dask client has"
         )
-    if array.dtype.kind not in "biufO":
-        raise TypeError(f"the function must return numbers or bools, not {array.dtype}")
-    return array
+    if (limit := options.get("time_limit")) is not None and not limit >= 0:
+        raise ValueError("time_limit must be a number of seconds, 0 or more")
 
 
-def _best_of_batches(batches: Iterator[tuple[int, NDArray[Any]]], k: int) -> list[tuple[Any, int]]:
-    import numpy as np
+def _run(family: Family, function: Callable[..., Any], goal: Goal, options: Options) -> Run:
+    executor, threads = options.get("executor"), options.get("threads")
+    if threads is not None:
+        workers(threads)
+    elif executor is not None:
+        # Each of its workers has one core.
+        threads = 1
+    args, each = options.get("args", ()), bool(options.get("each"))
+    job = Job(family, goal, function, args, each, options.get("keep_prefix"), threads)
+    path, limit = options.get("checkpoint"), options.get("time_limit")
+    checkpoint = None if path is None else Checkpoint(path, job)
+    run = Run(job, checkpoint, None if limit is None else min(float(limit), 1e10))
+    run.go(executor, bool(options.get("progress")))
+    return run
 
-    best: list[tuple[Any, int]] = []
-    to_beat = None
 
-    def trim() -> None:
-        # The sort is stable, even in reverse, so the lower rank wins a tie.
-        best.sort(key=lambda entry: entry[0], reverse=True)
-        del best[k:]
-
-    for start, scores in batches:
-        # A comparison in NumPy may round either side, so it only sifts; Python's own decides.
-        places = np.arange(len(scores)) if to_beat is None else np.flatnonzero(~(scores < to_beat))
-        places = places[scores[places] == scores[places]]
-        if len(places) > k:
-            least = np.partition(scores[places], -k)[-k]
-            above, level = places[scores[places] > least], places[scores[places] == least]
-            places = np.sort(np.concatenate([above, level[: k - len(above)]]))
-        best += zip(scores[places].tolist(), (start + p for p in places.tolist()), strict=True)
-        if len(best) >= 2 * k:
-            trim()
-            to_beat = best[-1][0]
-    trim()
-    return best
+def _finished(family: Family, function: Callable[..., Any], goal: Goal, options: Options) -> Any:
+    _check(family, function, options)
+    run = _run(family, function, goal, options)
+    if not run.is_complete:
+        advice = "call again to resume" if run.checkpoint else "checkpoint=FILE keeps the work"
+        raise TimeoutError(f"the time limit came before the end; {advice}")
+    return run.total

@@ -108,7 +108,7 @@ def search(
     hidden: Literal["keep", "drop"] | None = None,
     merged: Literal["each", "first"] | None = None,
 ) -> Found:
-    """Finds the best selections from a table, counts the matches, or lists them.
+    """Finds the best selections, orders or splits of a table's rows; or counts or lists them.
 
     `items` has a row for each item: a pandas, polars or pyarrow table, a dict of columns, or the
     path of a CSV file or a workbook. A float counts as its shortest decimal, and sums are exact.
@@ -121,7 +121,7 @@ def search(
         only: conditions; rows that fail one are left out, and the others keep their numbers.
         matrix: square matrices for `quad(name)`, by name: arrays, frames or paths.
 
-Or, with rows in places:
+    Or, with rows in places:
         arrange: "line" or "cycle", for the orders of the rows, or of as many as `choose` says.
         places: a different row for each place. into: a place for each row, or for as many as
             `choose` says. Each takes a list of names, or a table with a row for each place.
@@ -217,7 +217,7 @@ Or, with rows in places:
         raise ValueError(f"{given[0]} is for files, and the items are a table in memory")
     if not isinstance(matrix or {}, Mapping):
         raise TypeError("matrix must be a dict from names to matrices")
-named = into if places is None else places
+    named = into if places is None else places
     if question["layout"]:
         columns = {column for column in columns if column.lower() != "place"}
     # `column(place)` may read any column.

@@ -9,10 +9,10 @@ use pyo3::prelude::*;
 /// The command's names for a family, its order and its form; and its parameters.
 #[derive(Clone, FromPyObject)]
 pub struct Recipe {
-    name: String,
-    order: String,
-    numbers: Vec<u32>,
-    values: Vec<u32>,
+    pub name: String,
+    pub order: String,
+    pub numbers: Vec<u32>,
+    pub values: Vec<u32>,
     form: Option<String>,
     pub positions: Vec<u32>,
 }
@@ -32,6 +32,14 @@ impl Recipe {
     /// place in the object gives K of N with repeats, in the same order.
     pub fn is_shifted(&self) -> bool {
         self.name == "combinations-with-replacement"
+    }
+
+    pub fn partitions(&self) -> Result<Partitions> {
+        let make = if self.name == "partitions" { Partitions::new } else { Partitions::distinct };
+        match self.numbers[..] {
+            [n, least, most, part] => make(n, least..=most, part),
+            _ => Err(Error::new(ErrorKind::Invalid, "there are no such partitions")),
+        }
     }
 
     pub fn listing(&self) -> Result<Listing> {
@@ -57,12 +65,7 @@ impl Recipe {
             ("product", "gray", []) => GrayProduct::new(values)?.into(),
             ("subsets", "size", &[n, least, most]) => Subsets::new(n, least..=most)?.into(),
             ("subsets", "gray", &[n, ..]) => GraySubsets::new(n)?.into(),
-            ("partitions", _, &[n, least, most, part]) => {
-                Partitions::new(n, least..=most, part)?.into()
-            }
-            ("distinct-partitions", _, &[n, least, most, part]) => {
-                Partitions::distinct(n, least..=most, part)?.into()
-            }
+            ("partitions" | "distinct-partitions", ..) => self.partitions()?.into(),
             ("set-partitions", _, &[n, least, most]) => SetPartitions::new(n, least..=most)?.into(),
             ("groups", _, []) => Groups::new(values)?.into(),
             ("necklaces", "lex", &[n, k, 0]) => Necklaces::new(n, k)?.into(),

@@ -6,8 +6,9 @@
 //! |---|---|
 //! | [`call`], [`workers`] | Work that runs without the GIL, and that Ctrl-C stops |
 //! | [`families`], [`space`] | A family by its name, and some of its ranks |
-//! | [`reader`], [`pieces`] | Those objects as rows of numbers, on one worker and on all |
-//! | [`tuples`], [`arrays`], [`scores`] | What the rows are for |
+//! | [`reader`], [`pieces`], [`indices`] | Those objects as rows of numbers, on one worker and on all |
+//! | [`tuples`], [`arrays`], [`scores`], [`sums`] | What the rows are for |
+//! | [`pruning`] | The rows whose prefixes all pass a test |
 //! | [`tables`], [`search`], [`found`] | A search's items, its run and its outcome |
 
 mod arrays;
@@ -16,11 +17,14 @@ mod call;
 mod cli;
 mod families;
 mod found;
+mod indices;
 mod pieces;
+mod pruning;
 mod reader;
 mod scores;
 mod search;
 mod space;
+mod sums;
 mod tables;
 mod tuples;
 mod workers;
@@ -32,9 +36,11 @@ mod _native {
         arrays::fill,
         families::{from_newick, to_newick},
         found::Outcome,
-        scores::{count_if, find_first, top_k},
+        pruning::survivors,
+        scores::{find_first, sum_of, tally, top_k},
         search::{merge, search},
         space::Space,
+        sums::exact_sum,
         tables::columns_in,
         tuples::{Pools, Tuples},
         workers::Workers,

@@ -1,52 +1,12 @@
 //! Shares some of a space's objects among the workers, in pieces that a [`Reader`] reads in batches.
 
+use crate::indices::Indices;
 use crate::reader::Reader;
 use crate::space::Space;
-use enumerant::{BigUint, CancelToken, Cursor, Engine, Error, ErrorKind, Family, Result};
+use enumerant::{CancelToken, Engine, Error, ErrorKind, Result};
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-/// The numbers below a count, as a family: an object is its rank's digits, least first.
-pub struct Indices(pub BigUint);
-
-pub struct Index {
-    left: BigUint,
-    digits: Vec<u32>,
-}
-
-impl Family for Indices {
-    type Change = ();
-    type Cursor<'a> = Index;
-
-    fn count(&self) -> BigUint {
-        self.0.clone()
-    }
-
-    fn rank(&self, digits: &[u32]) -> Result<BigUint> {
-        Ok(BigUint::from_slice(digits))
-    }
-
-    fn cursor_at(&self, rank: &BigUint) -> Result<Index> {
-        let index = || Index { left: &self.0 - rank - 1u32, digits: rank.to_u32_digits() };
-        (*rank < self.0).then(index).ok_or(Error::new(ErrorKind::RankOutOfRange, "past the end"))
-    }
-}
-
-impl Cursor for Index {
-    type Change = ();
-
-    fn object(&self) -> &[u32] {
-        &self.digits
-    }
-
-    fn advance(&mut self) -> Option<()> {
-        (self.left != BigUint::ZERO).then(|| {
-            self.left -= 1u32;
-            self.digits = (BigUint::from_slice(&self.digits) + 1u32).to_u32_digits();
-        })
-    }
-}
 
 /// Some indices, cut into pieces of one size.
 pub struct Pieces<'a> {

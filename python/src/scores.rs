@@ -7,38 +7,73 @@ use crate::call;
 use crate::pieces::{Desk, Pieces};
 use crate::reader::{Cell, Reader};
 use crate::space::Space;
+use crate::sums::FloatSum;
 use crate::workers::Workers;
-use enumerant::{CancelToken, Engine, Error};
+use enumerant::{BigInt, CancelToken, Engine, Error};
 use num_traits::ToPrimitive;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use std::ops::Range;
-use std::time::Instant;
-
-/// The first objects of a search for the first, and how many times as many each later round has.
-const FIRST_ROUND: u64 = 256;
-const GROWTH: u64 = 16;
+use rustc_hash::FxHashMap;
+use std::time::{Duration, Instant};
 
 #[derive(FromPyObject)]
 pub struct Kernel {
-    /// Of a C function `(rows, objects, scores) -> done`, made for the space's width.
+    /// Of a C function `(rows, objects, scores, args) -> done`, made for the space's width; or of one
+    /// `(prefix, length, args) -> verdict`, if `kind` is `p`.
     address: usize,
+    /// Where the user's arguments are.
+    arguments: usize,
     /// Of the unsigned numbers in its rows.
     cell_bytes: usize,
     /// NumPy's letter for the type of the scores.
     kind: char,
-    /// It keeps the code alive.
+    /// It keeps the code and the arguments alive.
     #[expect(dead_code)]
     code: Py<PyAny>,
 }
 
 /// What a kernel writes: eight bytes, of which any pattern is a value.
-trait Score: Copy + Default + PartialOrd + Send + for<'py> IntoPyObject<'py> + 'static {}
-impl Score for i64 {}
-impl Score for u64 {}
-impl Score for f64 {}
+trait Score: Copy + Default + PartialOrd + Send + for<'py> IntoPyObject<'py> + 'static {
+    /// Equal scores have equal bits; a NaN has none.
+    fn bits(self) -> Option<u64>;
+}
+
+impl Score for i64 {
+    fn bits(self) -> Option<u64> {
+        Some(self as u64)
+    }
+}
+
+impl Score for u64 {
+    fn bits(self) -> Option<u64> {
+        Some(self)
+    }
+}
+
+impl Score for f64 {
+    fn bits(self) -> Option<u64> {
+        (!self.is_nan()).then(|| (self + 0.0).to_bits())
+    }
+}
 
 impl Kernel {
+    /// Whether a prefix passes; `None` if the test raised an exception.
+    #[inline]
+    pub fn passes(&self, prefix: &[i64]) -> Option<bool> {
+        type Function = unsafe extern "C" fn(*const i64, usize, usize) -> i8;
+        assert_eq!(self.kind, 'p');
+        // SAFETY: as in `score`. It reads the prefix, and writes nothing.
+        #[expect(unsafe_code)]
+        let verdict = unsafe {
+            std::mem::transmute::<usize, Function>(self.address)(
+                prefix.as_ptr(),
+                prefix.len(),
+                self.arguments,
+            )
+        };
+        (verdict >= 0).then_some(verdict > 0)
+    }
+
     /// Reads the objects from `index` on into `rows`, and returns the number of scores that it wrote.
     fn score<T: Cell, S: Score>(
         &self,
@@ -46,9 +81,9 @@ impl Kernel {
         rows: &mut Vec<T>,
         scores: &mut [S],
     ) -> Result<usize, Error> {
-        type Function<T, S> = unsafe extern "C" fn(*const T, usize, *mut S) -> usize;
+        type Function<T, S> = unsafe extern "C" fn(*const T, usize, *mut S, usize) -> usize;
         let width = reader.space.width();
-        assert_eq!(size_of::<T>(), self.cell_bytes);
+        assert!(size_of::<T>() == self.cell_bytes && self.kind != 'p');
         rows.resize(scores.len() * width, T::default());
         reader.read(&index.into(), rows)?;
         // SAFETY: `_numba.py` compiled a function of this type at this address, and `code` keeps it
@@ -56,7 +91,7 @@ impl Kernel {
         #[expect(unsafe_code)]
         Ok(unsafe {
             let function = std::mem::transmute::<usize, Function<T, S>>(self.address);
-            function(rows.as_ptr(), scores.len(), scores.as_mut_ptr())
+            function(rows.as_ptr(), scores.len(), scores.as_mut_ptr(), self.arguments)
         })
     }
 }
@@ -91,20 +126,16 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// No run lives to see 2^64 objects.
-    fn indices(&self) -> Range<u64> {
-        0..self.space.count.to_u64().unwrap_or(u64::MAX)
-    }
-
     /// Gives `take` the scores of each batch, with the index of the first.
     fn fold<S: Score, A: Send>(
         &self,
-        indices: Range<u64>,
         init: impl Fn() -> A + Sync,
         take: impl Fn(&mut A, u64, &[S]) -> Result<(), Halt> + Sync,
         merge: impl FnMut(A, A) -> A,
     ) -> Result<A, Halt> {
         let (space, most) = (self.space, Reader::batch(self.space).min(1 << 14));
+        // No run lives to see 2^64 objects.
+        let indices = 0..space.count.to_u64().unwrap_or(u64::MAX);
         let share = (indices.end - indices.start) / (32 * self.on.0.threads() as u64);
         Pieces { space, indices, size: share.clamp(1, 1 << 21) }.fold(
             self.on,
@@ -136,27 +167,45 @@ impl Job<'_> {
     }
 }
 
-/// A result; or else the index of the first object on which the function raised an exception.
-type Answer<T> = PyResult<(Option<T>, Option<u64>)>;
+/// A result; or else the index of the first object on which the function raised an exception; or
+/// neither, if the time ran out.
+type Answer = PyResult<(Option<Py<PyAny>>, Option<u64>)>;
 
-fn run<T: Send + 'static>(
-    py: Python<'_>,
-    (space, kernel, workers): (&Space, Kernel, &Workers),
+/// What to run, where, and for how long at most.
+#[derive(FromPyObject)]
+pub struct Call<'py>(PyRef<'py, Space>, Kernel, PyRef<'py, Workers>, Option<Duration>);
+
+fn run<T: Send + 'static + for<'py> IntoPyObject<'py>>(
+    Call(space, kernel, workers, time): Call,
     work: impl FnOnce(Job) -> Result<T, Halt> + Send + 'static,
-) -> Answer<T> {
-    let (space, engine) = (space.clone(), workers.engine());
-    call::run(py, false, move |token| {
-        match work(Job { space: &space, kernel: &kernel, on: (&engine, token) }) {
-            Ok(result) => Ok((Some(result), None)),
-            Err(Halt::Found(index) | Halt::Raised(index)) => Ok((None, Some(index))),
-            Err(Halt::Failed(error)) => Err(error),
-        }
-    })
+) -> Answer {
+    let (py, space, engine) = (space.py(), space.clone(), workers.engine());
+    let deadline = time.and_then(|time| Instant::now().checked_add(time));
+    let work = move |token: &CancelToken| match work(Job {
+        space: &space,
+        kernel: &kernel,
+        on: (&engine, token),
+    }) {
+        Ok(result) => Ok((Some(result), None)),
+        Err(Halt::Found(index) | Halt::Raised(index)) => Ok((None, Some(index))),
+        Err(Halt::Failed(error)) => Err(error),
+    };
+    let glance = || match deadline.is_some_and(|deadline| Instant::now() > deadline) {
+        true => Err(call::Stopped::new_err("the time is up")),
+        false => Ok(()),
+    };
+    match call::run_watched(py, call::GRACE, work, glance) {
+        Err(raised) if raised.is_instance_of::<call::Stopped>(py) => Ok((None, None)),
+        outcome => outcome.and_then(|(result, raised)| {
+            Ok((result.map(|result| result.into_py_any(py)).transpose()?, raised))
+        }),
+    }
 }
 
 /// The best `k` of the scores that it is offered, which come in the order of their indices.
 struct Leaders<S> {
     k: usize,
+    is_least_best: bool,
     entries: Vec<(S, u64)>,
     to_beat: Option<S>,
 }
@@ -165,7 +214,9 @@ impl<S: Score> Leaders<S> {
     #[inline]
     fn offer(&mut self, score: S, index: u64) {
         // A NaN is not comparable, even with itself.
-        if self.to_beat.map_or(score.partial_cmp(&score).is_some(), |to_beat| score > to_beat) {
+        if self.to_beat.map_or(score.partial_cmp(&score).is_some(), |to_beat| {
+            if self.is_least_best { score < to_beat } else { score > to_beat }
+        }) {
             self.entries.push((score, index));
             if self.entries.len() / 2 >= self.k {
                 self.trim();
@@ -176,17 +227,18 @@ impl<S: Score> Leaders<S> {
     /// Keeps the best `k`, best first. The sort is stable, so the lower index wins a tie.
     #[cold]
     fn trim(&mut self) {
-        self.entries.sort_by(|a, b| b.0.partial_cmp(&a.0).expect("no NaN is kept"));
+        let order =
+            |a: &S, b: &S| if self.is_least_best { a.partial_cmp(b) } else { b.partial_cmp(a) };
+        self.entries.sort_by(|a, b| order(&a.0, &b.0).expect("no NaN is kept"));
         self.entries.truncate(self.k);
         self.to_beat = self.entries.get(self.k - 1).map(|last| last.0);
     }
 }
 
-fn best<S: Score>(py: Python<'_>, how: (&Space, Kernel, &Workers), k: usize) -> Answer<Py<PyAny>> {
-    let (entries, raised) = run(py, how, move |job| {
+fn best<S: Score>(call: Call, k: usize, is_least_best: bool) -> Answer {
+    run(call, move |job| {
         let mut leaders = job.fold(
-            job.indices(),
-            || Leaders::<S> { k, entries: Vec::new(), to_beat: None },
+            || Leaders::<S> { k, is_least_best, entries: Vec::new(), to_beat: None },
             |leaders, first, scores| {
                 scores.iter().zip(first..).for_each(|(&score, index)| leaders.offer(score, index));
                 Ok(())
@@ -198,55 +250,83 @@ fn best<S: Score>(py: Python<'_>, how: (&Space, Kernel, &Workers), k: usize) -> 
         )?;
         leaders.trim();
         Ok(leaders.entries)
-    })?;
-    Ok((entries.map(|entries| entries.into_py_any(py)).transpose()?, raised))
+    })
 }
 
-/// The `k` highest scores, each with its index.
+/// The `k` best scores, each with its index.
 #[pyfunction]
-pub fn top_k(
-    py: Python<'_>,
-    space: &Space,
-    kernel: Kernel,
-    workers: &Workers,
-    k: std::num::NonZeroUsize,
-) -> Answer<Py<PyAny>> {
-    match kernel.kind {
-        'f' => best::<f64>(py, (space, kernel, workers), k.get()),
-        'u' => best::<u64>(py, (space, kernel, workers), k.get()),
-        _ => best::<i64>(py, (space, kernel, workers), k.get()),
+pub fn top_k(call: Call, k: std::num::NonZeroUsize, minimize: bool) -> Answer {
+    match call.1.kind {
+        'f' => best::<f64>(call, k.get(), minimize),
+        'u' => best::<u64>(call, k.get(), minimize),
+        _ => best::<i64>(call, k.get(), minimize),
     }
 }
 
-/// The kernel's scores are 0 or 1.
-#[pyfunction]
-pub fn count_if(py: Python<'_>, space: &Space, kernel: Kernel, workers: &Workers) -> Answer<u64> {
-    let add = |count: &mut u64, _, truths: &[u64]| {
-        *count += truths.iter().sum::<u64>();
+fn sum_of_integers<S: Score + Into<i128>>(call: Call) -> Answer {
+    let add = |sum: &mut BigInt, _, scores: &[S]| {
+        *sum += scores.iter().map(|&score| score.into()).sum::<i128>();
         Ok(())
     };
-    run(py, (space, kernel, workers), move |job| job.fold(job.indices(), || 0, add, |a, b| a + b))
+    run(call, move |job| job.fold(BigInt::default, add, |a, b| a + b))
 }
 
-/// The first index whose score is not 0. It goes in rounds of growing size, so that the workers
-/// share the objects before the answer wherever that is.
+/// An integer, or for floats a [`Total`](crate::sums::Total).
 #[pyfunction]
-pub fn find_first(py: Python<'_>, space: &Space, kernel: Kernel, workers: &Workers) -> Answer<u64> {
+pub fn sum_of(call: Call) -> Answer {
+    let add = |sum: &mut FloatSum, _, scores: &[f64]| {
+        scores.iter().for_each(|&score| sum.add(score));
+        Ok(())
+    };
+    match call.1.kind {
+        'f' => {
+            run(call, move |job| Ok(job.fold(FloatSum::default, add, FloatSum::merged)?.total()))
+        }
+        'u' => sum_of_integers::<u64>(call),
+        _ => sum_of_integers::<i64>(call),
+    }
+}
+
+fn tally_of<S: Score>(call: Call, most: usize) -> Answer {
+    type Tally<S> = FxHashMap<u64, (S, u64)>;
+    let add = move |tally: &mut Tally<S>, _, scores: &[S]| {
+        for (bits, &score) in scores.iter().filter_map(|score| Some((score.bits()?, score))) {
+            // A float's low bits are often 0.
+            tally.entry(bits ^ bits >> 32).or_insert((score, 0)).1 += 1;
+        }
+        Ok(())
+    };
+    // The caller sees that there are too many values, so more need not be kept.
+    let merge = move |mut all: Tally<S>, more: Tally<S>| {
+        if all.len() <= most {
+            more.into_iter().for_each(|(bits, (score, matches))| {
+                all.entry(bits).or_insert((score, 0)).1 += matches
+            });
+        }
+        all
+    };
+    run(call, move |job| Ok(Vec::from_iter(job.fold(Tally::default, add, merge)?.into_values())))
+}
+
+/// Each score and how often it comes, unless there are more than `most` different ones.
+#[pyfunction]
+pub fn tally(call: Call, most: usize) -> Answer {
+    match call.1.kind {
+        'f' => tally_of::<f64>(call, most),
+        'u' => tally_of::<u64>(call, most),
+        _ => tally_of::<i64>(call, most),
+    }
+}
+
+/// The first index whose score is not 0, if any.
+#[pyfunction]
+pub fn find_first(call: Call) -> Answer {
     let look = |(): &mut (), first: u64, truths: &[u64]| {
         let found = truths.iter().position(|&truth| truth != 0);
         found.map_or(Ok(()), |place| Err(Halt::Found(first + place as u64)))
     };
-    let (found, raised) = run(py, (space, kernel, workers), move |job| {
-        let mut left = job.indices();
-        while !left.is_empty() {
-            let end = left.start.saturating_mul(GROWTH).max(FIRST_ROUND).min(left.end);
-            match job.fold(left.start..end, || (), look, |(), ()| ()) {
-                Err(Halt::Found(index)) => return Ok(Some(index)),
-                other => other?,
-            }
-            left.start = end;
-        }
-        Ok(None)
-    })?;
-    Ok((found.flatten(), raised))
+    run(call, move |job| match job.fold(|| (), look, |(), ()| ()) {
+        Err(Halt::Found(index)) => Ok(vec![index]),
+        other => other.map(|()| Vec::new()),
+    })
 }

@@ -2,7 +2,7 @@
 
 use crate::call;
 use crate::families::Recipe;
-use crate::pieces::Indices;
+use crate::indices::Indices;
 use enumerant::listing::Listing;
 use enumerant::{BigInt, BigUint, Family};
 use pyo3::prelude::*;

@@ -41,7 +41,9 @@ def test_the_second_matrix_of_a_quad_is_over_the_places():
     assert list(found.tally) == sorted({flow[x][y] + 5 * flow[y][x] for x, y in pairs})
 
 
-@pytest.mark.parametrize(("split", "count"), [(2, 15), (range(2, 4), 40), ("any", 52), ([2, 3], 10)])
+@pytest.mark.parametrize(
+    ("split", "count"), [(2, 15), (range(2, 4), 40), ("any", 52), ([2, 3], 10)]
+)
 def test_splits_are_counted(split, count):
     assert en.search(TOWNS, split=split, count=True).matches == count
 

@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod docs;
+mod placed;
 mod everyday;
 mod experiments;
 mod files;

@@ -2,7 +2,7 @@
 //! bound has fallen below the last of the best.
 //!
 //! For `product(F)` it is the sum of logarithms, rounded up. For a product AB of two sums that are never
-//! negative it is the tangent at the best so far (a, b): bA + aB ≥ 2 √(ab · AB).
+//! negative it is a tangent: for any positive a and b, bA + aB ≥ 2 √(ab · AB). The best slope is found by bisection.
 
 use super::series::{self, Series};
 use crate::Result;
@@ -21,6 +21,10 @@ use num_traits::{Signed, Zero};
 /// Past this many near ties it gives up.
 const MOST_RANKED: u64 = 20_000;
 
+/// The range of slopes that is searched, and how narrow it gets, both in binary logarithms.
+const SLOPES: f64 = 64.0;
+const NARROW: f64 = 1.0 / 1024.0;
+
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "linear majorant",
     applies: |model| {
@@ -35,7 +39,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         let (model, ranked) = (context.shared.model, context.shared.model.outline.aim.top()? + 3);
         let next = series::by_gain(model, Linear::count([], 0))?;
         series::start(
-            Majorant { shared: context.shared, ranked, touching: None, next },
+            Majorant { shared: context.shared, ranked, slopes: (-SLOPES, SLOPES), next },
             context.solve,
             context.allowance,
         )
@@ -79,8 +83,8 @@ fn factors(model: &Model) -> Option<[&Linear; 2]> {
 struct Majorant<'a> {
     shared: &'a Prepared<'a>,
     ranked: u64,
-    /// The two factors where the tangent touches.
-    touching: Option<[BigRational; 2]>,
+    /// The binary logarithm of the best a / b is between these.
+    slopes: (f64, f64),
     next: Model,
 }
 
@@ -89,12 +93,20 @@ fn values(factors: [&Linear; 2], entry: &Entry) -> [BigRational; 2] {
 }
 
 impl Majorant<'_> {
+    /// a and b, as whole numbers.
+    fn touching(&self) -> [BigRational; 2] {
+        let slope = (self.slopes.0 + self.slopes.1) / 2.0;
+        [slope, -slope].map(|power| {
+            BigRational::from_float(libm::exp2(12.0 + power.max(0.0)).round()).unwrap_or_default()
+        })
+    }
+
     /// Whether nothing with a majorant of at most `bound` reaches the gain of `last`.
     fn rules_out(&self, bound: &Value, last: &Entry) -> bool {
         let (model, Gain::Linear(majorant)) = (self.shared.model, &self.next.gain) else {
             return false;
         };
-        match (factors(model).zip(self.touching.as_ref()), bound.to_fraction()) {
+        match (factors(model).zip(Some(self.touching())), bound.to_fraction()) {
             (Some((factors, [a, b])), Some(bound)) => {
                 &bound * &bound
                     < a * b
@@ -115,19 +127,10 @@ impl Series for Majorant<'_> {
     fn refresh(&mut self) {
         let model = self.shared.model;
         let majorant = if let Some(factors) = factors(model) {
-            let touching = self
-                .shared
-                .keeper
-                .kept(1)
-                .first()
-                .map(|best| values(factors, best))
-                .filter(|values| values.iter().all(Signed::is_positive));
-            let [a, b] = self.touching.insert(
-                touching.unwrap_or([1, 1].map(|one| BigRational::from_integer(one.into()))),
-            );
+            let [a, b] = self.touching();
             Linear::combination(
                 &BigRational::zero(),
-                [(factors[0], &*b), (factors[1], &*a)].into_iter(),
+                [(factors[0], &b), (factors[1], &a)].into_iter(),
             )
         } else {
             let Some((aggregate, rises)) = product(model) else { return };
@@ -157,7 +160,21 @@ impl Series for Majorant<'_> {
         }) {
             return Ok(Turn::Solved(Solution::Kept, "the best by a linear upper bound"));
         }
-        self.ranked *= 3;
+        match factors(self.shared.model)
+            .zip(answer.kept.first())
+            .filter(|_| self.slopes.1 - self.slopes.0 > NARROW)
+        {
+            Some((factors, best)) => {
+                let ([a, b], [first, second], middle) =
+                    (self.touching(), values(factors, best), (self.slopes.0 + self.slopes.1) / 2.0);
+                self.slopes = if first * b > second * a {
+                    (middle, self.slopes.1)
+                } else {
+                    (self.slopes.0, middle)
+                };
+            }
+            None => self.ranked *= 3,
+        }
         Ok(if self.ranked > MOST_RANKED { Turn::Spent } else { Turn::Unfinished })
     }
 }

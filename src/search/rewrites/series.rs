@@ -64,12 +64,14 @@ impl<S: Series> Shortcut for Running<'_, S> {
     fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
         while self.spent < LEAD * grant.total {
             self.series.refresh();
+            self.budget = self.budget.max(LEAD * grant.turn);
             // A search cannot be resumed, so one that runs out starts again later with more.
             let Some(answer) = (self.solve)(self.series.question(), self.budget, pulse)? else {
                 (self.spent, self.budget) = (self.spent + self.budget, 4 * self.budget);
                 continue;
             };
             self.spent += answer.effort + PREPARING;
+            self.budget = self.budget.max(2 * answer.effort);
             match self.series.learn(answer)? {
                 Turn::Unfinished => {}
                 end => return Ok(end),

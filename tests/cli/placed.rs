@@ -1,0 +1,81 @@
+//! Orderings, places and splits, as the command reads and shows them; and `--explain`.
+
+use crate::{Desk, text};
+use itertools::Itertools;
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.write("t.csv", "name,kg,back,fly,place\nAnn,4,30.5,,x\nBo,3,31,28,y\nCy,2,33,27.5,x\nDi,5,,26,y\n");
+    desk.write("vans.csv", "van,limit\nbig,9\nsmall,3\n");
+    desk.write("km.csv", ",Di,Bo,Ann,Cy\nDi,,,,\nBo,1,,,\nAnn,9,2,,\nCy,3,8,4,\n");
+    desk.write("ways.csv", ",Ann,Bo,Cy,Di\nAnn,,1,1,\nBo,1,,,1\nCy,1,1,,\nDi,,,1,\n");
+    desk
+}
+
+#[test]
+fn each_space_is_shown_in_its_own_way() {
+    let desk = desk();
+    for (flags, items) in [
+        ("--arrange cycle --matrix km=km.csv --minimize 'sum(step(km))'", "10  Ann → Bo → Di → Cy"),
+        ("--arrange line --choose 2 --maximize 'sum(place * kg where `place` = \"x\")'", "10  Cy → Ann"),
+        ("--places back,fly --minimize 'sum(column(place))'", "56.5  back: Ann, fly: Di"),
+        ("--into vans.csv --choose 0.. --where 'kg <= place.limit per place' --maximize kg", "12  big: Ann, Di | small: Bo"),
+        ("--split 2,2 --minimize 'max(kg per place)'", "14  Ann, Bo | Cy, Di"),
+    ] {
+        let table = desk.ok(&format!("search t.csv {flags}"));
+        assert!(table.trim_end().ends_with(items), "{flags}: {table}");
+    }
+    let places = |flags: &str| {
+        let found = desk.json(&format!("search t.csv {flags} --all --limit 1"));
+        found["results"][0]["items"].as_array().unwrap().iter().map(|item| item["place"].to_string()).join(" ")
+    };
+    assert_eq!([places("--places a,b"), places("--split 3")], ["\"a\" \"b\"", "1 1 2 3"]);
+    assert_eq!(desk.ok("search t.csv --places =a,b --all --limit 1 --format csv"), "result,items,rows,places\n1,\"Ann; Bo\",1 2,\"'=a; b\"\n");
+}
+
+#[test]
+fn an_empty_cell_forbids_and_too_many_places_are_an_empty_space() {
+    let count = |flags: &str| desk().ok(&format!("search t.csv --count {flags}"));
+    assert_eq!(count("--arrange cycle --matrix m=ways.csv --where 'sum(step(m)) > 0'"), "1\n");
+    assert_eq!(count("--places back,fly --where 'sum(column(place)) > 0'"), "7\n");
+    assert_eq!(count("--places a,b,c,d,e"), "0\n");
+}
+
+#[test]
+fn per_and_rank_work_on_selections_and_old_column_names_stay() {
+    let desk = desk();
+    assert_eq!(desk.ok("search t.csv --choose 2 --where 'max(kg per place) == 5' --count"), "2\n");
+    assert_eq!(desk.ok("search t.csv --choose 2 --where 'mean(mean(kg) per place) == 4' --count"), "1\n");
+    assert_eq!(desk.ok("search t.csv --choose 2 --where 'sum(rank(kg)) == 5' --count"), "2\n");
+    desk.write("u.csv", "id,rank,step,place\na,1,2,3\nb,4,5,6\n");
+    assert_eq!(desk.ok("search u.csv --where 'rank + step + place == 15' --count"), "1\n");
+}
+
+#[test]
+fn a_mistake_names_its_cause_and_the_right_form() {
+    let desk = desk();
+    desk.write("short.csv", ",Ann,Bo,Cy,Ed\nAnn,0,1,1,1\nBo,1,0,1,1\nCy,1,1,0,1\nEd,1,1,1,0\n");
+    for (flags, cause) in [
+        ("--matrix km=short.csv --arrange line --minimize 'sum(step(km))'", "\"Ed\""),
+        ("--matrix km=km.csv --minimize 'sum(step(km))'", "--arrange cycle"),
+        ("--split 2 --matrix km=km.csv --minimize 'sum(step(km))'", "--arrange cycle"),
+        ("--split 2,3 --count", "add up to 5, but there are 4 rows"),
+        ("--places back,free --minimize 'sum(column(place))'", "a column for the place \"free\""),
+        ("--into a,b,a --count", "two places are named \"a\""),
+        ("--split 2 --minimize 'sum(place)'", "have no names"),
+        ("--arrange line --max-each 2 --count", "--max-each"),
+        ("--arrange line --minimize 'running(kg)'", "inside an aggregate"),
+    ] {
+        desk.refuses(&format!("search t.csv {flags}"), cause);
+    }
+}
+
+#[test]
+fn an_explanation_goes_to_standard_error_and_changes_nothing() {
+    let desk = desk();
+    for flags in ["--where 'kg <= 9' --maximize 'kg / count()'", "--split 2 --count"] {
+        let output = desk.run(&format!("search t.csv {flags} --explain"));
+        assert_eq!(text(&output.stdout), desk.ok(&format!("search t.csv {flags}")));
+        assert!(["question", "chosen", "declined", "finished by"].iter().all(|word| text(&output.stderr).contains(word)));
+    }
+}
