@@ -4,14 +4,16 @@ Run it from the top of the checkout, with numba and more-itertools installed. An
 only the jobs whose names hold it.
 """
 
+import functools
 import itertools
 import math
+import multiprocessing
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import more_itertools
@@ -117,6 +119,92 @@ def score_jobs() -> Iterator[Job]:
     yield Job("top_k: two threads", 2 * family.count, best_twice, {"two runs": side_by_side})
 
 
+def by_recursion(score: Any, is_ordered: bool) -> Any:
+    """The greatest score of any k of n, as a user would find it: a row filled depth first."""
+
+    def best(n: int, k: int, data: Any) -> float:
+        row, used, depth, top = np.full(k, -1), np.zeros(n + 1, np.bool_), 0, -math.inf
+        while depth >= 0:
+            used[row[depth]], item = False, row[depth] + 1
+            while item < n and used[item]:
+                item += 1
+            if item == (n if is_ordered else n - k + depth + 1):
+                depth -= 1
+            elif depth == k - 1:
+                row[depth], used[n] = item, False
+                top = max(top, score(row, data))
+            else:
+                row[depth], used[item], depth = item, True, depth + 1
+                row[depth] = -1 if is_ordered else item
+                if not is_ordered:
+                    used[item] = False
+        return top
+
+    return numba.njit(best)
+
+
+def data_jobs() -> Iterator[Job]:
+    def relevance(row: Any, cov: Any) -> float:
+        total = 0.0
+        for a in row:
+            for b in row:
+                total += cov[a, b]
+        return total
+
+    def length(row: Any, km: Any) -> float:
+        total = km[row[-1], row[0]]
+        for place in range(1, len(row)):
+            total += km[row[place - 1], row[place]]
+        return float(total)
+
+    def is_safe(columns: Any) -> bool:
+        last = len(columns) - 1
+        for row in range(last):  # noqa: SIM110, since numba has no generators here
+            if abs(columns[row] - columns[last]) in (0, last - row):
+                return False
+        return True
+
+    def queens(n: int) -> int:
+        row, depth, count = np.full(n, -1), 0, 0
+        while depth >= 0:
+            row[depth] += 1
+            if row[depth] == n:
+                row[depth], depth = -1, depth - 1
+            elif safe(row[: depth + 1]):
+                count, depth = count + (depth == n - 1), min(depth + 1, n - 1)
+        return count
+
+    def race(name: str, family: en.Family, n: int, score: Any) -> Job:
+        data, k = np.random.default_rng(2).random((n, n)), len(family[0])
+        by_hand = by_recursion(score, k == n)
+
+        def ours() -> Any:
+            return en.top_k(family, score, args=(data,), threads=1)[0].score
+
+        return Job(name, family.count, ours, {"a numba loop": lambda: by_hand(n, k, data)})
+
+    safe, boards = numba.njit(is_safe), en.permutations(12)
+    yield race("args: 7 of 32 features", en.combinations(32, 7), 32, numba.njit(relevance))
+    yield race("args: all tours of 11", en.permutations(11), 11, numba.njit(length))
+    rival: dict[str, Run] = {"a numba loop": functools.partial(numba.njit(queens), 12)}
+    ours = functools.partial(en.count_if, boards, safe, keep_prefix=safe, threads=1)
+    yield Job("keep_prefix: 12 queens", boards.count, ours, rival)
+
+
+def busy(_: object) -> int:
+    until = time.thread_time() + 0.001
+    while time.thread_time() < until:
+        pass
+    return 1
+
+
+def pool_job() -> Job:
+    family, pool = en.product(2000), ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+    ours = functools.partial(en.sum_of, family, busy, each=True, executor=pool)
+    rival: dict[str, Run] = {"its map": lambda: sum(pool.map(busy, family, chunksize=100))}
+    return Job("executor: a score of 1 ms, two processes", family.count, ours, rival)
+
+
 def search_job() -> Job:
     path, test, objective = "examples/us-states.csv", "electors >= 270", "population"
     flags = ["--choose=11", f"--where={test}", f"--minimize={objective}", "--no-prune"]
@@ -168,6 +256,8 @@ def jobs() -> Iterator[Job]:
         },
     )
     yield from score_jobs()
+    yield from data_jobs()
+    yield pool_job()
     yield search_job()
 
 

@@ -5,6 +5,7 @@ mod by_hand;
 mod commands;
 mod generators;
 mod gray_scores;
+mod placed;
 mod pruning;
 mod ratios;
 mod scans;
@@ -77,6 +78,7 @@ fn main() {
         generators::entries(),
         scores::entries(),
         trees::entries(),
+        placed::entries(),
         gray_scores::entries(),
         pruning::entries(),
         commands::entries(),
