@@ -1,7 +1,6 @@
 //! The command, run as a user runs it.
 
 mod docs;
-mod placed;
 mod everyday;
 mod experiments;
 mod files;
@@ -9,6 +8,7 @@ mod long_runs;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod objects;
+mod placed;
 mod release;
 mod search;
 

@@ -5,7 +5,10 @@ use itertools::Itertools;
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    desk.write("t.csv", "name,kg,back,fly,place\nAnn,4,30.5,,x\nBo,3,31,28,y\nCy,2,33,27.5,x\nDi,5,,26,y\n");
+    desk.write(
+        "t.csv",
+        "name,kg,back,fly,place\nAnn,4,30.5,,x\nBo,3,31,28,y\nCy,2,33,27.5,x\nDi,5,,26,y\n",
+    );
     desk.write("vans.csv", "van,limit\nbig,9\nsmall,3\n");
     desk.write("km.csv", ",Di,Bo,Ann,Cy\nDi,,,,\nBo,1,,,\nAnn,9,2,,\nCy,3,8,4,\n");
     desk.write("ways.csv", ",Ann,Bo,Cy,Di\nAnn,,1,1,\nBo,1,,,1\nCy,1,1,,\nDi,,,1,\n");
@@ -17,9 +20,15 @@ fn each_space_is_shown_in_its_own_way() {
     let desk = desk();
     for (flags, items) in [
         ("--arrange cycle --matrix km=km.csv --minimize 'sum(step(km))'", "10  Ann → Bo → Di → Cy"),
-        ("--arrange line --choose 2 --maximize 'sum(place * kg where `place` = \"x\")'", "10  Cy → Ann"),
+        (
+            "--arrange line --choose 2 --maximize 'sum(place * kg where `place` = \"x\")'",
+            "10  Cy → Ann",
+        ),
         ("--places back,fly --minimize 'sum(column(place))'", "56.5  back: Ann, fly: Di"),
-        ("--into vans.csv --choose 0.. --where 'kg <= place.limit per place' --maximize kg", "12  big: Ann, Di | small: Bo"),
+        (
+            "--into vans.csv --choose 0.. --where 'kg <= place.limit per place' --maximize kg",
+            "12  big: Ann, Di | small: Bo",
+        ),
         ("--split 2,2 --minimize 'max(kg per place)'", "14  Ann, Bo | Cy, Di"),
     ] {
         let table = desk.ok(&format!("search t.csv {flags}"));
@@ -27,10 +36,18 @@ fn each_space_is_shown_in_its_own_way() {
     }
     let places = |flags: &str| {
         let found = desk.json(&format!("search t.csv {flags} --all --limit 1"));
-        found["results"][0]["items"].as_array().unwrap().iter().map(|item| item["place"].to_string()).join(" ")
+        found["results"][0]["items"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|item| item["place"].to_string())
+            .join(" ")
     };
     assert_eq!([places("--places a,b"), places("--split 3")], ["\"a\" \"b\"", "1 1 2 3"]);
-    assert_eq!(desk.ok("search t.csv --places =a,b --all --limit 1 --format csv"), "result,items,rows,places\n1,\"Ann; Bo\",1 2,\"'=a; b\"\n");
+    assert_eq!(
+        desk.ok("search t.csv --places =a,b --all --limit 1 --format csv"),
+        "result,items,rows,places\n1,\"Ann; Bo\",1 2,\"'=a; b\"\n"
+    );
 }
 
 #[test]
@@ -45,7 +62,10 @@ fn an_empty_cell_forbids_and_too_many_places_are_an_empty_space() {
 fn per_and_rank_work_on_selections_and_old_column_names_stay() {
     let desk = desk();
     assert_eq!(desk.ok("search t.csv --choose 2 --where 'max(kg per place) == 5' --count"), "2\n");
-    assert_eq!(desk.ok("search t.csv --choose 2 --where 'mean(mean(kg) per place) == 4' --count"), "1\n");
+    assert_eq!(
+        desk.ok("search t.csv --choose 2 --where 'mean(mean(kg) per place) == 4' --count"),
+        "1\n"
+    );
     assert_eq!(desk.ok("search t.csv --choose 2 --where 'sum(rank(kg)) == 5' --count"), "2\n");
     desk.write("u.csv", "id,rank,step,place\na,1,2,3\nb,4,5,6\n");
     assert_eq!(desk.ok("search u.csv --where 'rank + step + place == 15' --count"), "1\n");
@@ -76,6 +96,51 @@ fn an_explanation_goes_to_standard_error_and_changes_nothing() {
     for flags in ["--where 'kg <= 9' --maximize 'kg / count()'", "--split 2 --count"] {
         let output = desk.run(&format!("search t.csv {flags} --explain"));
         assert_eq!(text(&output.stdout), desk.ok(&format!("search t.csv {flags}")));
-        assert!(["question", "chosen", "declined", "finished by"].iter().all(|word| text(&output.stderr).contains(word)));
+        assert!(
+            ["question", "chosen", "declined", "finished by"]
+                .iter()
+                .all(|word| text(&output.stderr).contains(word))
+        );
+    }
+}
+
+/// Each folder has a job's files, its command, and the answer of another method.
+#[test]
+fn whole_jobs_give_their_known_answers() {
+    let folders = std::fs::read_dir(crate::project("tests/fixtures/placed"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect_vec();
+    assert_eq!(folders.len(), 12);
+    for folder in folders {
+        let (desk, read) =
+            (Desk::new(), |name| std::fs::read_to_string(folder.join(name)).unwrap());
+        for file in std::fs::read_dir(&folder).unwrap().map(Result::unwrap) {
+            desk.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+        }
+        let found = desk.json(read("cmd").trim().trim_start_matches("enumerant "));
+        let answer = found["matches"]
+            .as_str()
+            .map_or_else(|| found["results"][0]["objective"].as_f64(), |count| count.parse().ok());
+        let expected: f64 = read("expected").lines().next().unwrap().parse().unwrap();
+        assert!((answer.unwrap() / expected - 1.0).abs() < 1e-12, "{folder:?}: {answer:?}");
+    }
+}
+
+/// The files pin format 3, its fingerprint and its dealing.
+#[test]
+fn saved_shards_merge_with_new_ones() {
+    for (name, flags) in [
+        ("line", "--arrange line --choose 7 --where 'sum(place * hours) >= 1100'"),
+        ("split", "--split 3..4 --where 'hours <= 150 per place'"),
+    ] {
+        let (desk, search) = (Desk::new(), format!("search examples/pupils.csv {flags} --count"));
+        desk.write(
+            "0",
+            std::fs::read(crate::project(&format!("tests/fixtures/v3-{name}-0-of-2.checkpoint")))
+                .unwrap(),
+        );
+        desk.ok(&format!("{search} --shard 1/2 --checkpoint 1"));
+        assert_eq!(desk.ok("merge 0 1"), desk.ok(&search));
     }
 }

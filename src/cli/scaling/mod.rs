@@ -16,7 +16,7 @@ pub(super) enum Experiment {
     #[command(
         after_help = "Example:\n  enumerant scaling engine combinations --from 32 --choose 15 --out results"
     )]
-    Engine(engine::EngineArgs),
+    Engine(Box<engine::EngineArgs>),
     /// Count the steps of the CREW and EREW algorithms, and time them on real threads
     #[command(after_help = "Example:\n  enumerant scaling pram --nodes 64,256,1024 --out results")]
     Pram(pram::PramArgs),
@@ -24,7 +24,7 @@ pub(super) enum Experiment {
 
 pub(super) fn run(experiment: &Experiment) -> Result<()> {
     match experiment {
-        Experiment::Engine(args) => args.family.run(args),
+        Experiment::Engine(args) => args.family.run(&**args),
         Experiment::Pram(args) => pram::run(args),
     }
 }

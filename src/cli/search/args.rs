@@ -255,6 +255,11 @@ impl SearchArgs {
         })
     }
 
+    pub fn has_steps(&self) -> bool {
+        let mut texts = self.expressions().into_iter().chain(self.tests.iter().map(String::as_str));
+        texts.any(|text| ["step(", "step_back(", "before("].iter().any(|call| text.contains(call)))
+    }
+
     /// The columns that the search names.
     pub fn columns(&self) -> Vec<String> {
         let column =

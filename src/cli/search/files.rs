@@ -136,7 +136,7 @@ impl Reading {
     pub fn read(
         &self,
         items: &Path,
-        (matrices, is_placed): (&[(String, PathBuf)], bool),
+        (matrices, is_placed, has_steps): (&[(String, PathBuf)], bool, bool),
         mut columns: Vec<String>,
     ) -> Result<Items> {
         let mut options = self.options();
@@ -145,7 +145,12 @@ impl Reading {
         let mut table = Table::new(&open(items)?, &options)?;
         let added = matrices.iter().try_for_each(|(name, path)| match is_placed {
             true => table.attach_matrix(name, open(path)?),
-            false => table.add_matrix(name, &open(path)?),
+            // If steps are asked of a selection, that is the mistake to name.
+            false => open(path).and_then(|file| {
+                table.add_matrix(name, &file).or_else(|error| {
+                    if has_steps { table.attach_matrix(name, file) } else { Err(error) }
+                })
+            }),
         });
         table.take_warnings().into_iter().for_each(warn);
         added.map(|()| table.into())

@@ -25,6 +25,17 @@ impl Placed {
         (fold.join == Binary::Add).then(|| fold.terms.iter().try_fold(Affine::default(), add))?
     }
 
+    /// Those that a formula reads, through any folds.
+    pub(super) fn slots_of(&self, formula: &Formula) -> Vec<usize> {
+        let of_atom = |atom: usize| match atom.checked_sub(self.slots) {
+            Some(fold) => {
+                self.folds[fold].terms.iter().flat_map(|term| self.slots_of(term)).collect()
+            }
+            None => vec![atom],
+        };
+        formula.atoms().flat_map(of_atom).collect()
+    }
+
     /// The cells that a slot adds up, if it does just that and all are fractions.
     pub(super) fn summed_table(&self, slot: usize) -> Option<&Table<Value>> {
         let accumulator = &self.accumulators[self.accumulator_of(slot)].1;

@@ -160,7 +160,7 @@ impl<'a> Groups<'a> {
                 .take_while(|&rest| rest != 0)
                 .map(|rest| rest.trailing_zeros() as usize)
         };
-        let rest = |(index, part): (usize, &Part)| {
+        let rest = |index: usize| {
             let groups = |catalog: &'_ Catalog| {
                 Vec::from_iter(
                     catalog
@@ -193,15 +193,14 @@ impl<'a> Groups<'a> {
                     .collect()
             };
             // An empty place has no rows to charge.
-            let is_priced = part.join == Binary::Add
-                && self.model().space.places_every_row()
+            let is_priced = self.model().space.places_every_row()
                 && all.iter().flatten().all(|group| group.0 != 0 || group.1.is_zero());
             Rest {
                 terms: all.iter().map(|groups| hull(groups.iter().map(|group| group.1))).collect(),
                 prices: weights.iter().filter(|_| is_priced).map(prices).collect(),
             }
         };
-        self.rests = self.parts.iter().enumerate().map(rest).collect();
+        self.rests = (0..self.parts.len()).map(rest).collect();
     }
 
     fn joined(&self, part: Part, a: Interval, b: Interval) -> Interval {
@@ -259,13 +258,28 @@ impl<'a> Groups<'a> {
                     .filter(|each| left >> each.0 & 1 == 1)
                     .map(|each| each.1);
                 let (low, high, size) =
-                    rows.fold((now.low, now.high, 1.0 + now.low.abs()), |sums, price| {
+                    rows.fold((0.0, 0.0, 1.0 + now.low.abs()), |sums, price| {
                         (
                             sums.0 + price.low,
                             sums.1 + price.high,
                             sums.2 + price.low.abs() + price.high.abs(),
                         )
                     });
+                // The greatest of the terms to come is at least their mean, and the least at most that.
+                let counts = [
+                    others.len() as f64,
+                    if self.is_split() {
+                        (sure + 1).saturating_sub(partial.masks.len()).max(1)
+                    } else {
+                        others.len()
+                    } as f64,
+                ];
+                let (low, high) = match part.join {
+                    Binary::Add => (now.low + low, now.high + high),
+                    _ if others.is_empty() => continue,
+                    Binary::Max => (f64::min(low / counts[0], low / counts[1]), f64::INFINITY),
+                    _ => (f64::NEG_INFINITY, f64::max(high / counts[0], high / counts[1])),
+                };
                 let (mut low, mut high, range) =
                     (low - 1e-12 * size, high + 1e-12 * size, &mut atoms[part.atom]);
                 if self.context.shared.machine.scales[part.atom].is_exact() {

@@ -36,6 +36,10 @@ struct Improver<'a> {
     now: (Vec<u32>, usize),
     score: Score,
     history: Vec<Score>,
+    /// Rows that take part in a test that fails. Half of the changes move one of them.
+    suspects: Vec<usize>,
+    /// By test: the slots that it reads.
+    read: Vec<Vec<usize>>,
     /// The best that has not been offered yet, and the score of the best of all.
     best: (Option<Vec<u32>>, Score),
     tries: u64,
@@ -61,6 +65,13 @@ impl<'a> Improver<'a> {
             now,
             score: WORST,
             history: Vec::new(),
+            suspects: Vec::new(),
+            read: shared
+                .model
+                .conditions
+                .iter()
+                .map(|each| shared.model.slots_of(&each.0))
+                .collect(),
             best: (None, WORST),
             tries,
             idle,
@@ -96,12 +107,19 @@ impl<'a> Improver<'a> {
             .filter(|side| side.is_wanted && space.layout != Layout::Cycle)
             .find_map(|side| side.solution.as_ref());
         self.cursor.move_to(solved.map_or(&[], |path| path));
+        // On a large space only some choices are tried: the first rows, or the last places.
+        const GREEDY_EFFORT: u64 = 200_000_000;
+        let for_each_choice = GREEDY_EFFORT / space.length() as u64;
+        let breadth = (for_each_choice / (self.efforts.0 + self.efforts.1)).max(2) as usize;
         while !self.cursor.is_leaf() {
             self.context.engine.stop.check()?;
+            let allowed = std::iter::successors(self.cursor.next_choice(0), |last| {
+                self.cursor.next_choice(last + 1)
+            });
+            let allowed =
+                Vec::from_iter(allowed.take(if space.picks_rows() { breadth } else { usize::MAX }));
             let mut choices = Vec::new();
-            while let Some(choice) =
-                self.cursor.next_choice(choices.last().map_or(0, |&(_, last)| last + 1))
-            {
+            for &choice in &allowed[allowed.len().saturating_sub(breadth)..] {
                 self.cursor.push(choice);
                 choices.push(((self.cursor.faults, self.rate().1), choice));
                 self.cursor.pop();
@@ -114,7 +132,8 @@ impl<'a> Improver<'a> {
                 self.cursor.pop();
                 is_viable
             };
-            let choice = choices.iter().take(16).find(is_viable).unwrap_or(&choices[0]).1;
+            let checked = if shared.model.conditions.is_empty() { 0 } else { breadth.min(64) };
+            let choice = choices.iter().take(checked).find(is_viable).unwrap_or(&choices[0]).1;
             self.cursor.push(choice);
         }
         let at = &self.cursor.at;
@@ -141,7 +160,8 @@ impl<'a> Improver<'a> {
         let (space, random) = (self.cursor.space, |salt: u64, below: usize| {
             (hash([self.tries, salt]) % below as u64) as usize
         });
-        let (a, b) = (random(0, (*len).max(1)), random(1, list.len()));
+        let a = self.suspects.get(random(4, 2 * self.suspects.len().max(1))).copied();
+        let (a, b) = (a.unwrap_or(random(0, (*len).max(1))), random(1, list.len()));
         let (low, high) = (a.min(b), a.max(b));
         match (space.picks_rows(), random(2, 8)) {
             (true, 0) if !space.has_one_size() => {
@@ -196,6 +216,32 @@ impl<'a> Improver<'a> {
         })
     }
 
+    /// For the object that has just been rated, if places are picked for rows.
+    fn find_suspects(&mut self) {
+        let (machine, path) = (self.cursor.machine, &self.cursor.at.path);
+        self.suspects.clear();
+        if self.cursor.space.picks_rows() || self.read.is_empty() {
+            return;
+        }
+        let mut is_failing = vec![false; machine.starts.len()];
+        for (slots, &test) in self.read.iter().zip(&machine.conditions) {
+            slots
+                .iter()
+                .filter(|_| self.sieve.screen.registers[test].high[0] == 0.0)
+                .for_each(|&slot| is_failing[slot] = true);
+        }
+        let is_suspect = |&row: &usize| {
+            let counters =
+                machine.touched[row].iter().map(|&index| &machine.counters[index as usize]);
+            (path[row] as usize) < self.cursor.space.places
+                && counters
+                    .map(|counter| counter.slot(path[row] as usize))
+                    .any(|slot| is_failing[slot])
+        };
+        self.suspects.extend((0..path.len()).filter(is_suspect));
+        self.spent += self.efforts.1;
+    }
+
     fn offer(&mut self) {
         if let Some(path) = self.best.0.take().filter(|_| self.best.1.0 == 0.0) {
             self.context.shared.offer(&path);
@@ -236,6 +282,9 @@ impl Shortcut for Improver<'_> {
             );
             self.idle = if score < self.score { 0 } else { self.idle + 1 };
             if score < WORST && (score <= self.score || score < self.history[slot]) {
+                if score.0 != self.score.0 || self.tries < 64 {
+                    self.find_suspects();
+                }
                 std::mem::swap(&mut self.now, &mut next);
                 self.score = score;
             }

@@ -11,7 +11,6 @@ use super::shared::{Context, Shared, Start};
 use super::sieve::{Habit, Prospect, Sieve};
 use super::space::owns;
 use super::spread::{Axis, Spread};
-use crate::search::expression::formula::Formula;
 use crate::search::expression::interval::Interval;
 use crate::search::expression::operators::Binary;
 use crate::search::model::tally::Tally;
@@ -121,15 +120,6 @@ pub(super) fn growth(machine: &Machine, slot: usize, knows_rows: bool) -> Growth
 
 fn signature(machine: &Machine) -> Option<Signature> {
     let model = machine.model;
-    fn slots_of(model: &Placed, formula: &Formula) -> Vec<usize> {
-        let of_atom = |atom: usize| match atom.checked_sub(model.slots) {
-            Some(fold) => {
-                model.folds[fold].terms.iter().flat_map(|term| slots_of(model, term)).collect()
-            }
-            None => vec![atom],
-        };
-        formula.atoms().flat_map(of_atom).collect()
-    }
     let running = model
         .leaves
         .iter()
@@ -145,7 +135,7 @@ fn signature(machine: &Machine) -> Option<Signature> {
         ),
         (&machine.scales, &|slot| growths[model.accumulator_of(slot)]),
         &|atom| model.expanded(atom),
-        &|formula| slots_of(model, formula),
+        &|formula| model.slots_of(formula),
         running.collect(),
     )
 }

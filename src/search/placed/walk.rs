@@ -345,7 +345,7 @@ impl Walking for Walk<'_> {
             .top()
             .filter(|_| shared.reach.is_some() && shared.model.space.length() > 1)?;
         while let Some(choice) = cursor.next_choice(from) {
-            cursor.push(choice);
+            (sieve.spent() < 2 * MOST_EFFORT).then(|| cursor.push(choice))?;
             let may_match = match cursor.is_leaf() {
                 true => sieve.screen_leaf(&cursor).possibly != 0,
                 false => sieve.prospect(&cursor, sieve.spent() < MOST_EFFORT) != Prospect::Nothing,

@@ -67,7 +67,7 @@ impl<S: Series> Shortcut for Running<'_, S> {
             self.budget = self.budget.max(LEAD * grant.turn);
             // A search cannot be resumed, so one that runs out starts again later with more.
             let Some(answer) = (self.solve)(self.series.question(), self.budget, pulse)? else {
-                (self.spent, self.budget) = (self.spent + self.budget, 4 * self.budget);
+                (self.spent, self.budget) = (self.spent + self.budget, 8 * self.budget);
                 continue;
             };
             self.spent += answer.effort + PREPARING;
