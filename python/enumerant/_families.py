@@ -17,6 +17,7 @@ from ._items import (
     Kinds,
     Lens,
     Newick,
+    Phylogeny,
     Pool,
     first_positions,
     kinds_of,
@@ -118,15 +119,49 @@ def distinct_permutations(
 
 
 def derangements(items: Items) -> Family:
-    """The arrangements that leave no item in its place, lexicographically.
+    """The arrangements in which no place keeps its item, or gets an equal one; lexicographically.
 
     >>> list(derangements("abc"))
     [('b', 'c', 'a'), ('c', 'a', 'b')]
     """
     pool = pool_of(items, _MOST_ARRANGED)
-    if len(kinds_of(pool)[0]) < len(pool):
-        raise ValueError("two of the items are the same")
-    return make(Recipe("derangements", "lex", (len(pool),)), Lens((pool,)))
+    kinds, values = kinds_of(pool)
+    if len(kinds) == len(pool):
+        return make(Recipe("derangements", "lex", (len(pool),)), Lens((pool,)))
+    own = tuple(map(list(kinds).index, pool)) if len(pool) <= 100 else values
+    recipe = Recipe("derangements", "lex", values=own, positions=first_positions(pool, kinds))
+    return make(recipe, Kinds((kinds,), items=pool))
+
+
+def cycles(items: Items, choose: int | None = None) -> Family:
+    """The items, or `choose` of them, round a ring that starts with its first item.
+
+    >>> list(cycles("abc"))
+    [('a', 'b', 'c'), ('a', 'c', 'b')]
+    """
+    pool = pool_of(items, _MOST_ARRANGED)
+    numbers = (len(pool), len(pool) if choose is None else whole("choose", choose))
+    return make(Recipe("cycles", "lex", numbers), Lens((pool,), "distinct"))
+
+
+def phylogenies(
+    leaves: Items, rooted: bool = False, *, as_: Literal["newick"] | None = None
+) -> Family:
+    """The binary trees with labelled leaves.
+
+    Given a number, an object is the edge that each leaf after the third splits; in a rooted tree,
+    after the second. Given the leaves' names, or `as_="newick"`, it is Newick.
+
+    >>> list(phylogenies(["ape", "cat", "dog"], rooted=True))
+    ['((ape,dog),cat);', '(ape,(cat,dog));', '((ape,cat),dog);']
+    """
+    one_of("as_", as_, (None, "newick"))
+    names = tuple(map(str, pool_of(leaves, _MOST_ARRANGED)))
+    if len(set(names)) < len(names):
+        raise ValueError("two of the leaves have the same name")
+    is_shown = as_ or isinstance(leaves, Iterable)
+    recipe = Recipe("phylogenies", "lex", (len(names), int(bool(rooted))))
+    return make(recipe, Phylogeny(names=names, rooted=bool(rooted)) if is_shown else Lens())
 
 
 def product(*iterables: Items, repeat: int = 1, order: Literal["lex", "gray"] = "lex") -> Family:
@@ -181,6 +216,7 @@ def partitions(
     max_part: int | None = None,
     distinct: bool = False,
     *,
+    min_part: int = 1,
     order: Literal["antilex"] = "antilex",
 ) -> Family:
     """The ways to write `total` as a sum, with the greatest part first.
@@ -192,7 +228,8 @@ def partitions(
     total = whole("total", total)
     greatest = total if max_part is None else whole("max_part", max_part)
     name = "distinct-partitions" if distinct else "partitions"
-    return make(Recipe(name, order, (total, *ends("parts", parts), greatest), pad=0), Lens())
+    numbers = (total, *ends("parts", parts), greatest, whole("min_part", min_part))
+    return make(Recipe(name, order, numbers, pad=0), Lens())
 
 
 def _blocks(pool: Pool, are_named: bool, as_: str | None) -> Lens:
@@ -204,6 +241,7 @@ def set_partitions(
     items: Items,
     parts: Sizes | None = None,
     *,
+    block_size: Sizes | None = None,
     order: Literal["lex"] = "lex",
     as_: Literal["blocks"] | None = None,
 ) -> Family:
@@ -217,7 +255,8 @@ def set_partitions(
     """
     one_of("order", order, ("lex",))
     pool = pool_of(items)
-    recipe = Recipe("set-partitions", order, (len(pool), *ends("parts", parts)))
+    sizes = () if block_size is None else ends("block_size", block_size)
+    recipe = Recipe("set-partitions", order, (len(pool), *ends("parts", parts), *sizes))
     return make(recipe, _blocks(pool, isinstance(items, Iterable), as_))
 
 

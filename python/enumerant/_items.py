@@ -186,3 +186,17 @@ class Newick(Lens):
 
     def numbers(self, shown: Any) -> Sequence[int]:
         return _native.from_newick(shown)
+
+
+@dataclass(frozen=True)
+class Phylogeny(Lens):
+    """Shows the edges that the leaves split as Newick."""
+
+    names: tuple[str, ...] = ()
+    rooted: bool = False
+
+    def reshape(self) -> Callable[[tuple[Any, ...]], Any]:
+        return lambda edges: _native.phylogeny_to_newick(self.names, self.rooted, edges)
+
+    def numbers(self, shown: Any) -> Sequence[int]:
+        return _native.phylogeny_from_newick(self.names, self.rooted, shown)

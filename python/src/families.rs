@@ -26,6 +26,8 @@ impl Recipe {
             && self.numbers.iter().all(is_small)
             && self.values.iter().all(|&value| value <= 128)
             && self.name != "necklaces"
+            && (self.name != "set-partitions" || self.numbers.len() <= 3)
+            && (self.name != "derangements" || self.values.len() <= 20)
     }
 
     /// Whether it is listed as K of N + K - 1. Taking from each position its
@@ -38,6 +40,9 @@ impl Recipe {
         let make = if self.name == "partitions" { Partitions::new } else { Partitions::distinct };
         match self.numbers[..] {
             [n, least, most, part] => make(n, least..=most, part),
+            [n, least, most, part, min_part] => {
+                make(n, least..=most, part)?.with_min_part(min_part)
+            }
             _ => Err(Error::new(ErrorKind::Invalid, "there are no such partitions")),
         }
     }
@@ -61,6 +66,12 @@ impl Recipe {
             ("permutations", "zigzag", []) => Permutations::new(values)?.into(),
             ("permutations", "plain", []) => PlainChanges::new(values)?.into(),
             ("derangements", "lex", &[n]) => Derangements::new(n)?.into(),
+            ("derangements", "lex", []) => MultisetDerangements::new(values)?.into(),
+            ("cycles", "lex", &[n, k]) => Cycles::new(n, k)?.into(),
+            ("phylogenies", "lex", &[n, rooted]) => phylogenies(n, rooted > 0)?.into(),
+            ("set-partitions", _, &[n, least, most, smallest, largest]) => {
+                BoundedBlocks::new(n, least..=most, smallest..=largest)?.into()
+            }
             ("product", "lex", []) => Product::new(values)?.into(),
             ("product", "gray", []) => GrayProduct::new(values)?.into(),
             ("subsets", "size", &[n, least, most]) => Subsets::new(n, least..=most)?.into(),
@@ -93,4 +104,22 @@ pub fn to_newick(preorder: Vec<u32>) -> PyResult<String> {
 #[pyfunction]
 pub fn from_newick(text: &str) -> PyResult<Vec<u32>> {
     Ok(OrderedTree::from_newick(text).map_err(exception)?.preorder().to_vec())
+}
+
+pub fn phylogenies(leaves: u32, is_rooted: bool) -> Result<Phylogenies> {
+    if is_rooted { Phylogenies::rooted(leaves) } else { Phylogenies::unrooted(leaves) }
+}
+
+#[pyfunction]
+pub fn phylogeny_to_newick(names: Vec<String>, rooted: bool, edges: Vec<u32>) -> PyResult<String> {
+    phylogenies(names.len() as u32, rooted)
+        .and_then(|space| space.to_newick(&edges, &names))
+        .map_err(exception)
+}
+
+#[pyfunction]
+pub fn phylogeny_from_newick(names: Vec<String>, rooted: bool, text: &str) -> PyResult<Vec<u32>> {
+    phylogenies(names.len() as u32, rooted)
+        .and_then(|space| space.parse_newick(text, &names))
+        .map_err(exception)
 }

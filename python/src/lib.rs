@@ -34,7 +34,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         arrays::fill,
-        families::{from_newick, to_newick},
+        families::{from_newick, phylogeny_from_newick, phylogeny_to_newick, to_newick},
         found::Outcome,
         pruning::survivors,
         scores::{find_first, sum_of, tally, top_k},

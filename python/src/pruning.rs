@@ -148,6 +148,14 @@ impl Walk<'_> {
             }
             ("permutations", "lex", []) => self.run(&LexPermutations::new(values)?, start, count),
             ("derangements", _, &[n]) => self.run(&Derangements::new(n)?, start, count),
+            ("derangements", _, []) => self.run(&MultisetDerangements::new(values)?, start, count),
+            ("cycles", _, &[n, k]) => self.run(&Cycles::new(n, k)?, start, count),
+            ("phylogenies", _, &[n, rooted]) => {
+                self.run(&crate::families::phylogenies(n, rooted > 0)?, start, count)
+            }
+            ("set-partitions", _, &[n, least, most, smallest, largest]) => {
+                self.run(&BoundedBlocks::new(n, least..=most, smallest..=largest)?, start, count)
+            }
             ("product", "lex", []) => self.run(&Product::new(values)?, start, count),
             ("multiset", "lex", &[k]) => self.run(&LexMultiset::new(values, k)?, start, count),
             ("compositions", "antilex", &[n, m]) => {

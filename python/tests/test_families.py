@@ -220,3 +220,12 @@ def test_a_stranger_has_no_rank(family, stranger):
 def test_bad_input_names_its_cause(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_cycles_phylogenies_and_the_limits_on_parts():
+    assert en.cycles(6, 4).count == 90 and en.cycles("abcd").rank("adcb") == 5
+    trees = en.phylogenies(["a b", "it's", "c", "d", "e"])
+    assert trees.count == 15 and all(trees.rank(trees[rank]) == rank for rank in range(15))
+    assert list(en.partitions(8, min_part=3)) == [(8,), (5, 3), (4, 4)]
+    assert en.set_partitions(6, block_size=2).count == 15
+    assert ["".join(each) for each in en.derangements("baac")] == ["abca", "acba"]

@@ -114,7 +114,7 @@ def test_integers_are_added_exactly_and_a_nan_spreads():
 def test_new_args_of_the_same_types_compile_nothing():
     lookup = numba.njit(lambda row, table, scale: table[row[0]] * scale)
     for scale in (1, 2):
-        table = numba.typed.Dict({0: 5, 1: 7 * scale})
+        table = numba.typed.List([5, 7 * scale])
         assert en.sum_of(en.product(2), lookup, args=(table, scale)) == scale * (5 + 7 * scale)
     assert len(lookup.signatures) == 1
 

@@ -77,7 +77,7 @@ def test_compiled_scores_keep_their_type():
         en.top_k(en.combinations(300, 2), gappy)
     with pytest.raises(TypeError, match="must return a number"):
         en.top_k(pair, numba.njit(lambda row: (1, 2)))
-    with pytest.raises(TypeError, match="numba cannot run"):
+    with pytest.raises(TypeError, match="is given the object and 0 args"):
         en.top_k(pair, numba.njit(lambda row, other: 1))
 
 

@@ -8,22 +8,25 @@
 //! | [`GrayCombinations`] | increasing positions | replaces one position |
 //! | [`AdjacentCombinations`] | increasing positions | moves one position by one |
 //! | [`Permutations`] | an arrangement of a multiset | makes at most four swaps |
-//! | [`LexPermutations`], [`Derangements`] | an arrangement | changes a suffix |
+//! | [`LexPermutations`], [`Derangements`], [`MultisetDerangements`], [`Cycles`] | an arrangement | changes a suffix |
 //! | [`PlainChanges`] | an arrangement | swaps two neighbours |
 //! | [`LexMultiset`] | a count per kind | changes a suffix |
 //! | [`Product`], [`GrayProduct`] | a digit per place | changes a suffix; moves one digit by one |
 //! | [`Subsets`], [`GraySubsets`] | increasing positions | changes a suffix; flips one position |
 //! | [`Partitions`] | the parts, greatest first | changes a suffix |
-//! | [`SetPartitions`], [`Groups`] | each item's block | changes a suffix |
+//! | [`SetPartitions`], [`BoundedBlocks`], [`Groups`] | each item's block | changes a suffix |
 //! | [`Necklaces`] | the least rotation | changes a suffix |
 //! | [`TaryTrees`] | a bit per node | changes a suffix |
 //! | [`DegreeTrees`] | degrees, then chain lengths | changes at most nine cells |
+//! | [`Phylogenies`] | the edge that each leaf splits | changes a suffix |
 //! | [`Pair`] | an object of each of two families | is a step of one of them |
 
 // The families.
 mod adjacent;
+mod bounded_blocks;
 mod combinations;
 mod compositions;
+mod cycles;
 mod degree_trees;
 mod derangements;
 mod gray;
@@ -32,9 +35,11 @@ mod groups;
 mod lex_multiset;
 mod lex_permutations;
 mod multiset;
+mod multiset_derangements;
 mod necklaces;
 mod partitions;
 mod permutations;
+pub(crate) mod phylogenies;
 mod plain_changes;
 mod product;
 mod set_partitions;
@@ -58,11 +63,13 @@ mod machinery;
 pub use adjacent::{AdjacentCombinations, AdjacentCursor};
 pub use backtrack::Backtrack;
 pub(crate) use backtrack::Scratch;
+pub use bounded_blocks::BoundedBlocks;
 pub use branch::{Branch, Incumbent};
 pub use change::{Edit, Edits, Flip, Move, Suffix, Swap};
 pub use combinations::{Combinations, CombinationsCursor};
 pub use compositions::{Compositions, CompositionsCursor};
 pub use container::Container;
+pub use cycles::Cycles;
 pub use degree_trees::{DegreeTrees, DegreeTreesCursor};
 pub use derangements::Derangements;
 pub use gray::{GrayCombinations, GrayCursor};
@@ -73,12 +80,14 @@ pub use lex_multiset::LexMultiset;
 pub use lex_permutations::LexPermutations;
 pub use lexical::SuffixCursor;
 pub use multiset::{Multiset, MultisetCursor};
+pub use multiset_derangements::MultisetDerangements;
 pub use necklaces::Necklaces;
 pub use ordered_tree::OrderedTree;
 pub use over::Over;
 pub use pair::{Pair, PairCursor};
 pub use partitions::Partitions;
 pub use permutations::{Permutations, PermutationsCursor};
+pub use phylogenies::Phylogenies;
 pub use plain_changes::{PlainChanges, PlainChangesCursor};
 pub use prefixes::{Carrying, Prefix, Prefixes};
 pub use product::{GrayProduct, GrayProductCursor, Product};
@@ -87,7 +96,7 @@ pub use slice::{Slice, SliceCursor};
 pub use subsets::{Subsets, SubsetsCursor};
 pub use tary_trees::{TaryTrees, TaryTreesCursor};
 
-use machinery::{bitset, cells, combinadic, lexical, odometer, unplaced, whole, work};
+use machinery::{bitset, cells, combinadic, lexical, odometer, tallied, unplaced, whole, work};
 pub(crate) use machinery::{counting, each, hot, runs, ways};
 
 use crate::error::{Result, ensure, error};

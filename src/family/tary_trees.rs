@@ -145,7 +145,7 @@ impl Family for TaryTrees {
         // binary one has so many that its runs would outlast a chunk.
         let (len, used) = (self.arity * self.nodes, if self.arity == 2 { 12 } else { WINDOW });
         let at = (len + 1).saturating_sub(self.arity + used);
-        let memo = (at > 0 && self.arity < WINDOW).then(Memo::default);
+        let memo = (at > 0 && self.arity < WIDE).then(Memo::default);
         Ok(TaryTreesCursor { arity: self.arity, bits: Cells::new(bits, at), len, ones, at, memo })
     }
 
@@ -251,6 +251,8 @@ impl Cursor for TaryTreesCursor {
 
 /// A run starts with the window's 1s packed left, and ends with each as far right as it may go.
 const WINDOW: usize = 16;
+/// From this arity on, a window holds too few 1s to repay its runs.
+const WIDE: usize = 7;
 
 impl Windowed<WINDOW> for TaryTreesCursor {
     fn memo(&mut self) -> &mut Option<Memo<WINDOW>> {
@@ -285,6 +287,25 @@ impl Windowed<WINDOW> for TaryTreesCursor {
 impl Drive for TaryTreesCursor {
     #[inline]
     fn drive(&mut self, limit: u64, sink: &mut impl Sink) -> u64 {
-        runs::replay(self, limit, sink)
+        if self.arity < WIDE || self.ones.is_empty() || limit == 0 {
+            return runs::replay(self, limit, sink);
+        }
+        // Nearly every step only slides the last 1 along.
+        let (last, mut left) = (self.ones.len() - 1, limit);
+        loop {
+            let (from, bits) = (self.ones[last] as usize, &mut self.bits[..self.len]);
+            let to = (self.arity * last)
+                .min(from.saturating_add(usize::try_from(left - 1).unwrap_or(usize::MAX)));
+            bits[from] = 0;
+            for position in from..to + 1 {
+                bits[position] = 1;
+                sink.object(bits);
+                bits[position] = 0;
+            }
+            (bits[to], self.ones[last], left) = (1, to as u32, left - (to + 1 - from) as u64);
+            if left == 0 || self.advance().is_none() {
+                return limit - left;
+            }
+        }
     }
 }

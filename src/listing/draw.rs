@@ -53,6 +53,17 @@ pub(super) fn svg(
         Kind::Tary(_) | Kind::Degree(_) => {
             forest(&Vec::from_iter(objects.iter().map(|object| view.tree(object))), &labels)
         }
+        Kind::Phylogeny(ref space) => {
+            let key = if space.is_rooted {
+                "The root is on the left."
+            } else {
+                "Each hangs from where its first three leaves meet."
+            };
+            tiled(
+                &|object| tiles::cladogram(&space.clade(object), &|leaf| name(view, leaf as u32)),
+                key,
+            )
+        }
         Kind::Partitions(_) => tiled(&tiles::ferrers, "A row of dots is a part."),
         Kind::Necklaces => tiled(&tiles::beads, "Read clockwise from the top."),
         Kind::Blocks => {

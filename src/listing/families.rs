@@ -89,6 +89,22 @@ views! {
         let n = space.from;
         View { title: format!("Derangements of {n}"), ..arranging(&Vec::from_iter(0..n as u32), n, "") }
     };
+    MultisetDerangements => |space| {
+        let items = Vec::from_iter(space.own.iter().map(|&own| space.values[own]));
+        View { title: format!("Derangements of {}", listed(&items)), ..arranging(&items, items.len(), "") }
+    };
+    Cycles => |space| {
+        let (n, k) = (space.from, space.choose);
+        View { title: format!("Cycles of {k} of {n}"), ..arranging(&Vec::from_iter(0..n as u32), k, "") }
+    };
+    BoundedBlocks => |space| {
+        blocks(format!("Partitions of a set of {}, by block size", space.from), space.from, space.parts.1)
+    };
+    Phylogenies => |space| {
+        let what = if space.is_rooted { "Rooted" } else { "Unrooted" };
+        let title = format!("{what} binary trees on {} leaves", space.leaves);
+        View { title, kind: Kind::Phylogeny(space.clone()), ..product(&space.edges, "lex") }
+    };
     Product => |space| product(&space, "lex");
     GrayProduct => |space| product(&space.0, "Gray");
     Subsets => |space| subsets(&space, "by size");

@@ -1,6 +1,7 @@
-//! One object as a lecturer would draw it: a Ferrers diagram, a ring of beads, or blocks.
+//! One object as a lecturer would draw it: a Ferrers diagram, a ring of beads, blocks, or a cladogram.
 
 use crate::escape::svg_text;
+use crate::family::phylogenies::newick::Clade;
 use std::f64::consts::TAU;
 
 pub(super) const INK: &str = "#1f3a5f";
@@ -34,6 +35,42 @@ pub(super) fn ferrers(parts: &[u32]) -> Tile {
         width: f64::from(STEP * parts.first().unwrap_or(&0)),
         height: f64::from(STEP * parts.len() as u32),
     }
+}
+
+pub(super) fn cladogram(tree: &Clade, name: &dyn Fn(usize) -> String) -> Tile {
+    const STEP: f64 = 15.0;
+    /// Draws a clade under those before it, and returns the height of its stem.
+    fn draw(clade: &Clade, x: f64, name: &dyn Fn(usize) -> String, tile: &mut Tile) -> f64 {
+        let y = match clade {
+            Clade::Leaf(leaf) => {
+                let (name, y) = (name(*leaf), tile.height + STEP / 2.0);
+                tile.body += &format!(
+                    "<text x=\"{}\" y=\"{}\">{}</text>\n",
+                    x + STEP + 3.0,
+                    y + 4.0,
+                    svg_text(&name)
+                );
+                (tile.height, tile.width) = (
+                    tile.height + STEP,
+                    tile.width.max(x + STEP + 3.0 + 7.5 * name.chars().count() as f64),
+                );
+                y
+            }
+            Clade::Inner(children) => {
+                let stems =
+                    Vec::from_iter(children.iter().map(|child| draw(child, x + STEP, name, tile)));
+                let (top, bottom) = (stems[0], stems[stems.len() - 1]);
+                tile.body +=
+                    &format!("<path d=\"M{} {top}V{bottom}\" stroke=\"{INK}\"/>\n", x + STEP);
+                (top + bottom) / 2.0
+            }
+        };
+        tile.body += &format!("<path d=\"M{x} {y}h{STEP}\" stroke=\"{INK}\"/>\n");
+        y
+    }
+    let mut tile = Tile { body: String::new(), width: 0.0, height: 0.0 };
+    draw(tree, 0.0, name, &mut tile);
+    tile
 }
 
 pub(super) fn beads(colors: &[u32]) -> Tile {

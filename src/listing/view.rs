@@ -2,7 +2,7 @@
 
 use super::words;
 use crate::error::{Result, ensure, error};
-use crate::family::{DegreeTrees, Multiset, OrderedTree, TaryTrees, sum};
+use crate::family::{DegreeTrees, Multiset, OrderedTree, Phylogenies, TaryTrees, sum};
 use crate::text::quoted;
 
 /// Another way to show a family's objects, in the same order.
@@ -51,6 +51,7 @@ pub(super) enum Kind {
     Necklaces,
     Tary(TaryTrees),
     Degree(DegreeTrees),
+    Phylogeny(Phylogenies),
 }
 
 impl Kind {
@@ -153,6 +154,20 @@ impl View {
         tree.expect("a family of trees made this object")
     }
 
+    pub fn newick(&self, member: &[u32]) -> String {
+        match &self.kind {
+            Kind::Phylogeny(space) => space.to_newick(member, &self.names).expect("it is a member"),
+            _ => self.tree(member).to_newick(),
+        }
+    }
+
+    fn parse_newick(&self, line: &str) -> Result<Vec<u32>> {
+        match &self.kind {
+            Kind::Phylogeny(space) => space.parse_newick(line, &self.names),
+            kind => kind.object(&OrderedTree::from_newick(line)?),
+        }
+    }
+
     /// The numbers to show for `member`.
     #[inline]
     pub fn numbers<'a>(&self, member: &'a [u32], scratch: &'a mut Vec<u32>) -> &'a [u32] {
@@ -178,7 +193,7 @@ impl View {
                     self.len,
                 );
             }
-            Shown::Newick => return self.kind.object(&OrderedTree::from_newick(line)?),
+            Shown::Newick => return self.parse_newick(line),
             Shown::Preorder => {
                 return self.kind.object(&OrderedTree::from_preorder(&numbers(line)?)?);
             }

@@ -45,6 +45,7 @@ impl Listing {
                 let last_kind = space.caps.iter().rposition(|&cap| cap > 0).unwrap_or(0);
                 (Shown::Plain, space.choose as usize, last_kind as u32)
             }
+            (Form::Newick, Kind::Phylogeny(_)) => (Shown::Newick, view.len, view.largest),
             (Form::Blocks, Kind::Blocks) => (Shown::Blocks, view.len, view.largest),
             (Form::Positions, Kind::Tary(space)) => {
                 let (t, n) = (space.arity, space.nodes);
@@ -60,12 +61,16 @@ impl Listing {
         Ok(self)
     }
 
-    /// Shows the items of a subset, an arrangement or some blocks by these distinct names, item 0 first.
+    /// Shows the items of a subset, an arrangement, some blocks or a phylogeny by these distinct names, item 0 first.
     pub fn with_names(mut self, names: Vec<String>) -> Result<Self> {
         let View { kind, shown, len, largest, title, .. } = &mut self.view;
         let items = match (&kind, *shown) {
             (Kind::Subsets(items), Shown::Plain) => *items as usize,
             (Kind::Arrangements, _) => *largest as usize + usize::from(*len > 0),
+            (Kind::Phylogeny(space), _) => {
+                *shown = Shown::Newick;
+                space.leaves
+            }
             (Kind::Blocks, _) => {
                 *shown = Shown::Blocks;
                 *len

@@ -112,13 +112,15 @@ impl<'a> Writer<'a> {
     pub fn write(&mut self, object: &[u32]) {
         let buffer = &mut self.lines.buffer;
         if self.view.shown == Shown::Newick {
-            let (quote, newick) = (
-                if self.format == Format::Text { "" } else { "\"" },
-                self.view.tree(object).to_newick(),
-            );
-            return [quote, &newick, quote, "\n"]
-                .iter()
-                .for_each(|part| buffer.push(part.as_bytes()));
+            let line = match (self.view.newick(object), self.format) {
+                (newick, Format::Text) => crate::escape::printable(&newick),
+                (newick, Format::Jsonl) => crate::escape::json_text(&newick),
+                (newick, _) if newick.contains(',') && !self.view.names.is_empty() => {
+                    crate::escape::csv_text(&newick)
+                }
+                (newick, _) => format!("\"{}\"", newick.replace('"', "\"\"")),
+            };
+            return [&line, "\n"].iter().for_each(|part| buffer.push(part.as_bytes()));
         }
         if self.view.is_wordy() {
             let (view, is_nested) = (self.view, self.view.shown == Shown::Blocks);

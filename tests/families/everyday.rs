@@ -222,3 +222,111 @@ fn counts_are_the_published_ones() {
     ];
     assert!(refusals.iter().all(|error| error.as_ref().unwrap().kind() == ErrorKind::TooLarge));
 }
+
+#[test]
+fn cycles() {
+    for (n, k) in iproduct!(0..=6, 0..=7).chain([(8, 8), (9, 3)]) {
+        let list = (0..n).permutations(k as usize).filter(|ring| ring.first() == ring.iter().min());
+        check(&Cycles::new(n, k).unwrap(), &list.collect_vec(), suffix);
+    }
+    check_large(&Cycles::new(70, 40).unwrap());
+}
+
+#[test]
+fn derangements_of_equal_items() {
+    for items in [
+        &[][..],
+        &[4],
+        &[4, 4],
+        &[4, 2],
+        &[1, 1, 2],
+        &[5, 9, 5, 9],
+        &[3, 1, 3, 2, 1, 3],
+        &[0, 0, 1, 1, 2, 2, 7, 8],
+    ] {
+        let all = items.iter().copied().permutations(items.len()).unique().sorted();
+        let list = all.filter(|object| object.iter().zip(items).all(|(new, old)| new != old));
+        check(&MultisetDerangements::new(items).unwrap(), &list.collect_vec(), suffix);
+    }
+    let deck = MultisetDerangements::new(&(0..52).map(|card| card / 4).collect_vec()).unwrap();
+    assert_eq!(deck.count().to_string(), "1493804444499093354916284290188948031229880469556");
+    check_large(&deck);
+}
+
+#[test]
+fn set_partitions_by_block_size() {
+    for (n, parts, sizes) in
+        iproduct!([0, 1, 4, 7], [0..=9, 2..=2, 3..=5], [0..=9, 0..=0, 1..=2, 2..=2, 2..=3, 3..=9])
+    {
+        let fits = |object: &Vec<u32>| {
+            let blocks = object.iter().counts();
+            parts.contains(&(blocks.len() as u32))
+                && blocks.values().all(|&size| sizes.contains(&(size as u32)))
+        };
+        let list = growth_strings(n).into_iter().filter(fits).collect_vec();
+        check(&BoundedBlocks::new(n, parts, sizes).unwrap(), &list, suffix);
+    }
+    check_large(&BoundedBlocks::new(36, .., 2..=4).unwrap());
+}
+
+#[test]
+fn partitions_with_a_least_part() {
+    for (n, parts, most, least) in iproduct!(
+        [0, 1, 9, 24],
+        [0..=99, 2..=2, 3..=5],
+        [7, 99],
+        [2, 3, 30]
+    )
+    .chain([(44, 0..=99, 99, 2)])
+    {
+        let fits = |object: &Vec<u32>| {
+            parts.contains(&(object.len() as u32)) && object.iter().all(|&part| part >= least)
+        };
+        let mut list = partitions_of(n, most).into_iter().filter(fits).collect_vec();
+        check(
+            &Partitions::new(n, parts.clone(), most).unwrap().with_min_part(least).unwrap(),
+            &list,
+            suffix,
+        );
+        list.retain(|object| object.iter().all_unique());
+        check(
+            &Partitions::distinct(n, parts, most).unwrap().with_min_part(least).unwrap(),
+            &list,
+            suffix,
+        );
+    }
+    check_tuned(&Partitions::distinct(150, .., 150).unwrap(), 1);
+    check_tuned(&Partitions::new(120, 5..=14, 120).unwrap(), 2);
+    check_tuned(&TaryTrees::new(12, 8).unwrap(), 3);
+}
+
+/// Different objects are different trees, which with the count makes them all the trees.
+#[test]
+fn phylogenies() {
+    let names = ["a b", "it's", "(c)", "d_e", "f", "g"];
+    for (leaves, is_rooted) in iproduct!(1..=6, [false, true]) {
+        let space =
+            if is_rooted { Phylogenies::rooted(leaves) } else { Phylogenies::unrooted(leaves) }
+                .unwrap();
+        let sizes = (0..leaves.saturating_sub(3 - u32::from(is_rooted))).map(|index| 3 + 2 * index);
+        check(&space, &product(&sizes.collect_vec()), suffix);
+        let texts =
+            space.iter().map(|object| space.to_newick(&object, &names).unwrap()).collect_vec();
+        assert!(texts.iter().all_unique());
+        assert!(
+            texts.iter().map(|text| space.parse_newick(text, &names).unwrap()).eq(space.iter())
+        );
+    }
+    let (space, none) = (Phylogenies::unrooted(5).unwrap(), &[""; 0]);
+    let object = space.parse_newick("((4:0.5,1)x:2,((3,0)[note],2));", none).unwrap();
+    assert_eq!(space.to_newick(&object, none).unwrap(), "((0,3),(1,4),2);");
+    for text in ["(0,1,2,3,4);", "(0,1,(2,3));", "((0,1),(2,(3,4));", "((0,1),2,(3,3));", ""] {
+        assert_eq!(
+            space.parse_newick(text, none).unwrap_err().kind(),
+            ErrorKind::NotAMember,
+            "{text}"
+        );
+    }
+    assert_eq!(Phylogenies::rooted(6).unwrap().count(), 945u32.into());
+    check_large(&Phylogenies::unrooted(80).unwrap());
+}

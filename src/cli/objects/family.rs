@@ -21,6 +21,18 @@ pub(in crate::cli) struct FamilyArgs {
     /// The greatest part allowed
     #[arg(long, value_name = "M")]
     max_part: Option<u32>,
+    /// The least part allowed
+    #[arg(long, value_name = "M")]
+    min_part: Option<u32>,
+    /// The items in each block: K, or A..B
+    #[arg(long, value_name = "A..B", value_parser = counts)]
+    block_size: Option<(u32, u32)>,
+    /// The number of leaves, which are 0 to N - 1
+    #[arg(long, value_name = "N")]
+    leaves: Option<u32>,
+    /// The trees have a root
+    #[arg(long)]
+    rooted: bool,
     /// No two parts are equal
     #[arg(long)]
     distinct: bool,
@@ -89,6 +101,16 @@ impl FamilyArgs {
         let numbers = [
             ("total", self.total),
             ("max-part", self.max_part),
+            ("min-part", self.min_part),
+            // With their names, the leaves may be counted too.
+            (
+                "leaves",
+                self.leaves.filter(|&leaves| {
+                    self.items.as_ref().is_none_or(|items| {
+                        items.len() != leaves as usize || self.family != Name::Phylogenies
+                    })
+                }),
+            ),
             ("from", self.from),
             ("length", self.length),
             ("colors", self.colors),
@@ -107,6 +129,8 @@ impl FamilyArgs {
             ("items", self.items.is_some()),
             ("distinct", self.distinct),
             ("lyndon", self.lyndon),
+            ("rooted", self.rooted),
+            ("block-size", self.block_size.is_some()),
         ];
         let flags = numbers
             .map(|(flag, value)| (flag, value.is_some()))
@@ -177,8 +201,9 @@ impl FamilyArgs {
         };
         let (names, named) = self.names();
         require(
-            names.len() == named.len() || self.family == Name::Permutations,
-            "two of --items are the same; only permutations take equal items",
+            names.len() == named.len()
+                || matches!(self.family, Name::Permutations | Name::Derangements),
+            "two of --items are the same; only permutations and derangements take equal items",
         )?;
         let (n, total, k) = (self.from.unwrap_or(named.len() as u32), number(self.total), || {
             single("choose", self.choose)
@@ -226,15 +251,31 @@ impl FamilyArgs {
             (Name::Permutations, Some(Order::Lex)) => task.run(LexPermutations::new(&arranged()?)?),
             (Name::Permutations, Some(Order::Plain)) => task.run(PlainChanges::new(&arranged()?)?),
             (Name::Permutations, _) => task.run(Permutations::new(&arranged()?)?),
+            (Name::Derangements, _) if self.of.is_some() || names.len() < named.len() => {
+                task.run(MultisetDerangements::new(&arranged()?)?)
+            }
+            (Name::Cycles, _) => {
+                task.run(Cycles::new(n, if self.choose.is_some() { k()? } else { n })?)
+            }
+            (Name::Phylogenies, _) if self.rooted => {
+                task.run(Phylogenies::rooted(self.leaves.unwrap_or(n))?)
+            }
+            (Name::Phylogenies, _) => task.run(Phylogenies::unrooted(self.leaves.unwrap_or(n))?),
             (Name::Derangements, _) => task.run(Derangements::new(n)?),
             (Name::Product, Some(Order::Gray)) => {
                 task.run(GrayProduct::new(&numbers(&self.sizes))?)
             }
             (Name::Product, _) => task.run(Product::new(&numbers(&self.sizes))?),
-            (Name::Partitions, _) if self.distinct => {
-                task.run(Partitions::distinct(total, range(self.parts), max_part)?)
+            (Name::Partitions, _) => {
+                let make = if self.distinct { Partitions::distinct } else { Partitions::new };
+                task.run(
+                    make(total, range(self.parts), max_part)?
+                        .with_min_part(number(self.min_part))?,
+                )
             }
-            (Name::Partitions, _) => task.run(Partitions::new(total, range(self.parts), max_part)?),
+            (Name::SetPartitions, _) if self.block_size.is_some() => {
+                task.run(BoundedBlocks::new(n, range(self.parts), range(self.block_size))?)
+            }
             (Name::SetPartitions, _) => task.run(SetPartitions::new(n, range(self.parts))?),
             (Name::Groups, _) => {
                 let (sizes, given) = (numbers(&self.sizes), named.len() as u64);

@@ -16,8 +16,10 @@ pub enum Name {
     Subsets,
     /// --of LIST or --from N: the arrangement
     Permutations,
-    /// --from N: an arrangement with no item in its own place
+    /// --from N or --of LIST: an arrangement with no value in its own place
     Derangements,
+    /// --from N: an arrangement round a ring, from its least item
+    Cycles,
     /// --sizes LIST: a digit per place
     Product,
     /// --total N: the parts, greatest first
@@ -32,6 +34,8 @@ pub enum Name {
     TaryTrees,
     /// --degrees LIST: the d sequence, " | ", the c sequence
     DegreeTrees,
+    /// --leaves N: the edge that each further leaf splits
+    Phylogenies,
 }
 
 /// What a family takes. Of the flags in one entry of `needs`, exactly one is given.
@@ -58,12 +62,17 @@ impl Name {
             Self::Permutations => {
                 usage(&[&["of", "from", "items"]], &["choose"], &[Zigzag, Lex, Plain], &[])
             }
-            Self::Derangements => usage(&[ITEMS], &[], &[Lex], &[]),
+            Self::Derangements => usage(&[&["from", "of", "items"]], &[], &[Lex], &[]),
+            Self::Cycles => usage(&[ITEMS], &["choose"], &[Lex], &[]),
+            Self::Phylogenies => usage(&[&["leaves", "items"]], &["rooted"], &[Lex], &[As::Newick]),
             Self::Product => usage(&[&["sizes"]], &[], &[Lex, Gray], &[]),
-            Self::Partitions => {
-                usage(&[&["total"]], &["parts", "max-part", "distinct"], &[Antilex], &[])
-            }
-            Self::SetPartitions => usage(&[ITEMS], &["parts"], &[Lex], &[As::Blocks]),
+            Self::Partitions => usage(
+                &[&["total"]],
+                &["parts", "max-part", "min-part", "distinct"],
+                &[Antilex],
+                &[],
+            ),
+            Self::SetPartitions => usage(&[ITEMS], &["parts", "block-size"], &[Lex], &[As::Blocks]),
             Self::Groups => usage(&[&["sizes"]], &["items"], &[Leader], &[As::Blocks]),
             Self::Necklaces => usage(&[&["length"], &["colors"]], &["lyndon"], &[Lex], &[]),
             Self::TaryTrees => usage(

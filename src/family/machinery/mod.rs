@@ -7,6 +7,7 @@
 //! | [`runs`], [`each`], [`hot`] | The tuned loops, which replay runs of steps |
 //! | [`cells`], [`bitset`] | A cursor's storage |
 //! | [`unplaced`] | The prefixes of arrangements |
+//! | [`tallied`] | Families whose prefixes are summed up by a few tallies |
 //! | [`work`] | Counts the work of a step, for tests |
 
 pub(crate) mod bitset;
@@ -18,6 +19,7 @@ pub(crate) mod hot;
 pub(crate) mod lexical;
 pub(crate) mod odometer;
 pub(crate) mod runs;
+pub(crate) mod tallied;
 pub(crate) mod unplaced;
 pub(crate) mod ways;
 pub(crate) mod whole;

@@ -18,6 +18,8 @@ const MAX_TOTAL: u64 = 5000;
 const MAX_DISTINCT_TOTAL: u64 = 2000;
 /// Up to here, the number of all partitions is below 2^127.
 const MAX_SMALL_TOTAL: u32 = 1300;
+/// Counting then takes a table for each number of parts.
+const MAX_TOTAL_WITH_LEAST: u64 = 1000;
 const WINDOW: usize = 16;
 
 /// The ways to write a number as a sum, whatever the order of the parts.
@@ -36,6 +38,7 @@ pub struct Partitions {
     /// The least and the most parts.
     pub(crate) parts: (u32, u32),
     pub(crate) max_part: u32,
+    min_part: u32,
     pub(crate) is_distinct: bool,
     count: BigUint,
 }
@@ -66,9 +69,70 @@ impl Partitions {
         Ok(Self::of(total, limits(parts, most_distinct(total)), max_part, true))
     }
 
+    /// Only those whose parts are all at least `min_part`.
+    pub fn with_min_part(self, min_part: u32) -> Result<Self> {
+        if min_part <= self.min_part {
+            return Ok(self);
+        }
+        check_size("as a total with a least part", self.total.into(), MAX_TOTAL_WITH_LEAST)?;
+        let min_part = min_part.min(self.total + 2);
+        let space = Self {
+            min_part,
+            parts: (self.parts.0, self.parts.1.min(self.total / min_part)),
+            ..self
+        };
+        Ok(Self { count: counter!(&space, count()), ..space })
+    }
+
+    /// With a least part: whether the parts after the first `used`, of which `part` is the last, can add up to `rest`.
+    #[inline]
+    fn can_finish(&self, used: usize, part: u32, rest: u32) -> bool {
+        let (most, gaps) = (self.most_after(part), |parts: u32| {
+            if self.is_distinct { parts * parts.saturating_sub(1) / 2 } else { 0 }
+        });
+        let counts = self.parts.0.saturating_sub(used as u32).max(rest.div_ceil(most))
+            ..(self.parts.1 + 1).saturating_sub(used as u32);
+        counts
+            .take_while(|&parts| parts * self.min_part + gaps(parts) <= rest)
+            .any(|parts| parts * most >= rest + gaps(parts))
+    }
+
+    /// With a least part: the greatest part up to `most` that may follow `used` others, with `rest` to go.
+    #[inline]
+    fn greatest_part(&self, used: usize, most: u32, rest: u32) -> Option<u32> {
+        let is_last = rest <= most && rest >= self.min_part && self.can_finish(used + 1, rest, 0);
+        let others = self.min_part..=most.min(rest.saturating_sub(self.min_part));
+        is_last
+            .then_some(rest)
+            .or_else(|| others.rev().find(|&part| self.can_finish(used + 1, part, rest - part)))
+    }
+
+    fn step_above_least(&self, Word { cells, len, state }: &mut Word<usize>) -> Option<usize> {
+        let mut rest = 0;
+        let lower = |index: usize| {
+            rest += cells[index];
+            Some((index, self.greatest_part(index, cells[index] - 1, rest)?))
+        };
+        let (start, mut part) = (0..*len).rev().find_map(lower)?;
+        *len = start;
+        loop {
+            (cells[*len], rest, *len) = (part, rest - part, *len + 1);
+            let Some(next) = self.greatest_part(*len, self.most_after(part), rest) else { break };
+            part = next;
+        }
+        *state = *len;
+        Some(start)
+    }
+
     fn of(total: u32, parts: (u32, u32), max_part: u32, is_distinct: bool) -> Self {
-        let space =
-            Self { total, parts, max_part: max_part.min(total), is_distinct, count: BigUint::ZERO };
+        let space = Self {
+            total,
+            parts,
+            max_part: max_part.min(total),
+            min_part: 1,
+            is_distinct,
+            count: BigUint::ZERO,
+        };
         Self { count: counter!(&space, count()), ..space }
     }
 
@@ -87,6 +151,9 @@ impl Partitions {
     /// Whether the parts after the first `used`, of which `part` is the last, can add up to as much as `rest`.
     #[inline]
     fn has_room(&self, used: usize, part: u32, rest: u32) -> bool {
+        if self.min_part > 1 {
+            return part >= self.min_part && self.can_finish(used, part, rest);
+        }
         let (room, most) = (self.parts.1 - used as u32, self.most_after(part));
         let room = if self.is_distinct { room.min(most) } else { room };
         rest <= room * most - if self.is_distinct { room * room.saturating_sub(1) / 2 } else { 0 }
@@ -110,7 +177,11 @@ impl Rule for Partitions {
     const VARIES: bool = true;
 
     #[inline]
-    fn step(&self, Word { cells, len, state: above_one }: &mut Word<usize>) -> Option<usize> {
+    fn step(&self, word: &mut Word<usize>) -> Option<usize> {
+        if self.min_part > 1 {
+            return self.step_above_least(word);
+        }
+        let Word { cells, len, state: above_one } = word;
         let mut rest = (*len - *above_one) as u32 + 1;
         let start = (0..*above_one).rfind(|&index| {
             tick();
@@ -138,10 +209,19 @@ impl Rule for Partitions {
         start: usize,
     ) -> Option<(usize, u64)> {
         let (mut at, mut tail) = (*above_one, (len - above_one) as u32);
-        while at > start + 1 && cells[at - 1] <= 5 && tail + cells[at - 1] <= 2 * WINDOW as u32 {
+        // Unless few parts may follow, larger ones would make too many kinds of run.
+        let is_small = |at: usize| {
+            cells[at] <= 5
+                || self.is_distinct
+                || self.min_part > 1
+                || self.parts.1 as usize <= at + 5
+        };
+        while at > start + 1 && is_small(at - 1) && tail + cells[at - 1] <= 2 * WINDOW as u32 {
             (at, tail) = (at - 1, tail + cells[at - 1]);
         }
-        let limited = if self.parts.0 as usize > at || self.parts.1 < at as u32 + tail {
+        let most =
+            if self.is_distinct { most_distinct(self.total) } else { self.total / self.min_part };
+        let limited = if self.parts.0 as usize > at || self.parts.1 < most.min(at as u32 + tail) {
             at as u64
         } else {
             0

@@ -53,7 +53,11 @@ pub(super) struct Counter<'a, T> {
 
 impl<'a, T: Whole> Counter<'a, T> {
     pub fn new(space: &'a Partitions) -> Self {
-        let boxes = if space.is_distinct { (space.parts.0..=space.parts.1).count() } else { 2 };
+        let boxes = if space.is_distinct || space.min_part > 1 {
+            (space.parts.0..=space.parts.1).count()
+        } else {
+            2
+        };
         let one = |_| Gaussian {
             sides: [0; 2],
             coefficients: (0..=space.total).map(|power| T::small((power == 0).into())).collect(),
@@ -68,13 +72,19 @@ impl<'a, T: Whole> Counter<'a, T> {
             i64::from(self.space.parts.1) - used as i64,
         );
         let (len, total, most) = (total as usize, i64::from(total), i64::from(most));
-        if self.space.is_distinct {
-            // Taking k, k − 1, …, 1 from k distinct parts leaves any partition in a smaller box.
+        if self.space.is_distinct || self.space.min_part > 1 {
+            // Taking the least from each of k parts, and k − 1, …, 1, 0 more if they differ, leaves any
+            // partition in a smaller box.
+            let (least, gap) = (i64::from(self.space.min_part), i64::from(self.space.is_distinct));
             let exactly = |(gaussian, k): (&mut Gaussian<T>, i64)| {
                 if k < 0 {
                     T::zero()
                 } else {
-                    gaussian.count([most - k, k], total - k * (k + 1) / 2, len)
+                    gaussian.count(
+                        [most - least - gap * (k - 1), k],
+                        total - k * least - gap * k * (k - 1) / 2,
+                        len,
+                    )
                 }
             };
             return self
