@@ -35,7 +35,7 @@ fn each_space_is_shown_in_its_own_way() {
         assert!(table.trim_end().ends_with(items), "{flags}: {table}");
     }
     let places = |flags: &str| {
-        let found = desk.json(&format!("search t.csv {flags} --all --limit 1"));
+        let found = desk.json(&format!("search t.csv {flags} --all --limit 1 --format json"));
         found["results"][0]["items"]
             .as_array()
             .unwrap()
@@ -118,11 +118,12 @@ fn whole_jobs_give_their_known_answers() {
         for file in std::fs::read_dir(&folder).unwrap().map(Result::unwrap) {
             desk.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
         }
-        let found = desk.json(read("cmd").trim().trim_start_matches("enumerant "));
+        let command = format!("{} --format json", read("cmd").trim());
+        let found = desk.json(command.trim_start_matches("enumerant "));
         let answer = found["matches"]
             .as_str()
             .map_or_else(|| found["results"][0]["objective"].as_f64(), |count| count.parse().ok());
-        let expected: f64 = read("expected").lines().next().unwrap().parse().unwrap();
+        let expected: f64 = read("expected").trim().parse().unwrap();
         assert!((answer.unwrap() / expected - 1.0).abs() < 1e-12, "{folder:?}: {answer:?}");
     }
 }
