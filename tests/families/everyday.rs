@@ -266,7 +266,7 @@ fn set_partitions_by_block_size() {
         let list = growth_strings(n).into_iter().filter(fits).collect_vec();
         check(&BoundedBlocks::new(n, parts, sizes).unwrap(), &list, suffix);
     }
-    check_large(&BoundedBlocks::new(36, .., 2..=4).unwrap());
+    check_large(&BoundedBlocks::new(48, .., 2..=4).unwrap());
 }
 
 #[test]

@@ -163,6 +163,12 @@ impl Phylogenies {
             "each of the {} leaves must be in the tree once",
             self.leaves
         );
+        let most = |node: usize| if node == 1 && !self.is_rooted { 4 } else { 3 };
+        ensure!(
+            graph.iter().enumerate().all(|(index, node)| node.0.len() <= most(index)),
+            NotAMember,
+            "the tree is not binary"
+        );
         // By node: its neighbour on the way to `top`.
         let toward = |top: usize| {
             let (mut above, mut pending) = (vec![top; graph.len()], vec![top]);
@@ -216,12 +222,6 @@ impl Phylogenies {
             }
             path.iter().for_each(|&node| met[node] = (met[node].0.min(leaf), met[node].1 + 1));
         }
-        let most = |node: usize| if node == 1 && !self.is_rooted { 4 } else { 3 };
-        ensure!(
-            graph.iter().enumerate().all(|(index, node)| node.0.len() <= most(index)),
-            NotAMember,
-            "the tree is not binary"
-        );
         self.rank(&object).map(|_| object)
     }
 }
