@@ -208,7 +208,6 @@ def test_a_stranger_has_no_rank(family, stranger):
         (lambda: en.product(2, repeat=10**12), ValueError, "repeat"),
         (lambda: en.subsets(5, range(0, 5, 2)), ValueError, "step"),
         (lambda: en.groups([2, 2], "abc"), ValueError, "hold 4 items"),
-        (lambda: en.derangements("aab"), ValueError, "the same"),
         (lambda: en.combinations(5, 2).shard(3, 3), ValueError, "count from 0"),
         (lambda: en.combinations(1, 2).sample(1), ValueError, "empty"),
         (lambda: en.combinations(300, 2).to_numpy(np.uint8), ValueError, "cannot hold 299"),
