@@ -6,7 +6,7 @@ import contextlib
 import inspect
 import os
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypedDict, Unpack
+from typing import Any, NamedTuple, TypedDict, TypeVar, Unpack
 
 from . import _numba
 from ._arguments import U64, whole
@@ -30,6 +30,22 @@ class Options(TypedDict, total=False):
     time_limit: float | None
     checkpoint: str | os.PathLike[str] | None
     progress: bool
+
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _spell_out_options(function: _Function) -> _Function:
+    """Shows `help` and `inspect` each keyword, in place of `**options`."""
+    defaults = {"args": (), "each": False, "progress": False}
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    options = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name))
+        for name in Options.__annotations__
+    ]
+    vars(function)["__signature__"] = signature.replace(parameters=own + options)
+    return function
 
 
 class Scored(NamedTuple):
@@ -57,6 +73,7 @@ class _Best(list[Scored]):
         return html_table(Scored._fields, rows, caption)
 
 
+@_spell_out_options
 def top_k(
     family: Family,
     score: Callable[..., Any],
@@ -101,6 +118,7 @@ def top_k(
     return best
 
 
+@_spell_out_options
 def count_if(family: Family, test: Callable[..., Any], **options: Unpack[Options]) -> int:
     """The number of objects that pass `test`, which is a function as for `top_k`.
 
@@ -111,6 +129,7 @@ def count_if(family: Family, test: Callable[..., Any], **options: Unpack[Options
     return int(_finished(family, test, Count(), options))
 
 
+@_spell_out_options
 def find_first(
     family: Family, test: Callable[..., Any], **options: Unpack[Options]
 ) -> Match | None:
@@ -126,6 +145,7 @@ def find_first(
     return Match(ranks[0], family[ranks[0]]) if ranks else None
 
 
+@_spell_out_options
 def sum_of(family: Family, term: Callable[..., Any], **options: Unpack[Options]) -> Any:
     """The sum of a function as for `top_k`. It is exact, and if there are floats, rounded once.
 
@@ -136,6 +156,7 @@ def sum_of(family: Family, term: Callable[..., Any], **options: Unpack[Options])
     return _finished(family, term, Sum(), options).value()
 
 
+@_spell_out_options
 def tally(
     family: Family, statistic: Callable[..., Any], **options: Unpack[Options]
 ) -> dict[Any, int]:
