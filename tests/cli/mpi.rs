@@ -51,6 +51,20 @@ fn ranks_that_prune_share_their_bounds_and_give_the_same_answer() {
 }
 
 #[test]
+fn orderings_and_splits_are_shared_too() {
+    let desk = Desk::new();
+    for search in [
+        "examples/towns.csv --arrange cycle --choose 8 --matrix km=examples/towns-km.csv --minimize 'sum(step(km))' --top 5",
+        "examples/us-states.csv --only 'electors >= 13' --split 3 --where 'electors <= 110 per place' --count",
+    ] {
+        for method in ["--no-prune", "--memory 0"] {
+            let search = format!("search {search} {method}");
+            assert!(succeeded(&search, mpirun(&desk, 3, &search)) == desk.ok(&search), "{search}");
+        }
+    }
+}
+
+#[test]
 fn a_stopped_run_resumes_on_another_number_of_ranks() {
     let desk = Desk::new();
     let search = "search examples/us-states.csv --choose 14 --where 'electors >= 270' --count";
