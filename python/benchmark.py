@@ -198,6 +198,51 @@ def busy(_: object) -> int:
     return 1
 
 
+def exact_test_jobs() -> Iterator[Job]:
+    def squares(row: Any) -> int:
+        total = 0
+        for place in range(len(row)):
+            total += (row[place] - place) ** 2
+        return total
+
+    def record(row: Any, counts: Any) -> int:
+        counts[statistic(row)] += 1
+        return 0
+
+    def spearman_by_hand() -> Any:
+        counts = np.zeros(400, np.int64)
+        walk(10, 10, counts)
+        return {value: count for value, count in enumerate(counts) if count}
+
+    def chance(row: Any, logs: Any) -> float:
+        total = 0.0
+        for cell in range(len(row)):
+            total += logs[cell, row[cell]]
+        return math.exp(total) if total <= -12 else 0.0
+
+    def multinomial(n: int, logs: Any) -> float:
+        row, total = np.zeros(len(logs), np.int64), 0.0
+        row[0] = n
+        while row[-1] < n:
+            total, cell = total + term(row, logs), 0
+            while row[cell] == 0:
+                cell += 1
+            units, row[cell] = row[cell], 0
+            row[0], row[cell + 1] = units - 1, row[cell + 1] + 1
+        return float(total + term(row, logs))
+
+    statistic, term, by_hand = numba.njit(squares), numba.njit(chance), numba.njit(multinomial)
+    walk, ranks = by_recursion(numba.njit(record), True), en.permutations(10)
+    ours: Run = functools.partial(en.tally, ranks, statistic, threads=1)
+    yield Job("tally: Spearman's, of 10", ranks.count, ours, {"a numba loop": spearman_by_hand})
+    logs = np.tile([k * math.log(1 / 7) - math.lgamma(k + 1) for k in range(41)], (7, 1))
+    logs[0] += math.lgamma(41)
+    draws = en.compositions(40, 7)
+    ours = functools.partial(en.sum_of, draws, term, args=(logs,), threads=1)
+    rival: dict[str, Run] = {"a numba loop": functools.partial(by_hand, 40, logs)}
+    yield Job("sum_of: a multinomial test", draws.count, ours, rival, lambda p: round(p, 9))
+
+
 def pool_job() -> Job:
     family, pool = en.product(2000), ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
     ours = functools.partial(en.sum_of, family, busy, each=True, executor=pool)
@@ -257,6 +302,7 @@ def jobs() -> Iterator[Job]:
     )
     yield from score_jobs()
     yield from data_jobs()
+    yield from exact_test_jobs()
     yield pool_job()
     yield search_job()
 
