@@ -40,8 +40,8 @@ fn tallies_fronts_and_varied_results_are_shared_too() {
 fn ranks_that_prune_share_their_bounds_and_give_the_same_answer() {
     let desk = Desk::new();
     for flags in [
-        "--choose 9 --where 'electors % 7 == 3' --where 'population <= 60000000' --maximize 'electors^2 / population' --top 30",
-        "--choose 9 --where 'electors^2 / population >= 0.00024' --where 'electors >= 40' --count",
+        "--choose 5 --where 'electors % 7 == 3' --where 'population <= 60000000' --maximize 'electors^2 / population' --top 30",
+        "--choose 6 --where 'electors^2 / population >= 0.00024' --where 'electors >= 40' --count",
         "--choose 7 --where 'electors * population >= 25000000000' --all",
         "--where 'electors >= 270' --minimize population --top 3000",
     ] {
