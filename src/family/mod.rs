@@ -120,7 +120,7 @@ macro_rules! iterable {
 iterable!(AdjacentCombinations, Combinations, Compositions, DegreeTrees, GrayCombinations);
 iterable!(Derangements, GrayProduct, GraySubsets, Groups, LexMultiset, LexPermutations, Multiset);
 iterable!(Necklaces, Partitions, Permutations, PlainChanges, Product, SetPartitions, Subsets);
-iterable!(TaryTrees);
+iterable!(BoundedBlocks, Cycles, MultisetDerangements, Phylogenies, TaryTrees);
 
 /// A finite space of objects in a fixed order. An object is a slice of `u32`, and its rank is the
 /// number of objects before it.

@@ -11,7 +11,7 @@ use super::plan::accounts::Accounts;
 use super::plan::ledger::{self, Ledger};
 use super::plan::method::Verdicts;
 use super::plan::settings::Settings;
-use super::plan::shortcut::{Answer, Pulse, Shortcut};
+use super::plan::shortcut::{Answer, Grant, Pulse, Shortcut};
 use super::plan::{explanation, planner};
 use super::rewrites::pool::Pool;
 use super::shortcuts::Context;
@@ -312,8 +312,11 @@ impl Session<'_> {
                 &verdicts,
             ));
         }
-        let shortcuts =
-            ready.shortcuts.into_iter().filter_map(|(name, each)| Some((name, each?))).collect();
+        let shortcuts = ready
+            .shortcuts
+            .into_iter()
+            .filter_map(|(name, each)| Some((name, each?, Grant::default())))
+            .collect();
         let (spans, presenter, most_recent) =
             (state.remaining.clone(), Presenter::new(&state), settings.most_recent);
         let (file, observer) = (self.file.as_mut(), &mut *self.observer);
@@ -322,12 +325,11 @@ impl Session<'_> {
         let mut ledger = Ledger { shortcuts, settings, accounts, bound: None, finisher: None };
         let mut spans = ledger.run(engine, spans, &mut gatherer)?;
         ledger.shortcuts.clear();
-        if !spans.is_empty() && walk.effort() < settings.most_effort {
+        let left = settings.most_effort.saturating_sub(walk.meter().spent());
+        if !spans.is_empty() && left > 0 {
             spans = match self.helpers {
                 Some(helpers) => helpers(engine, spans, &mut gatherer)?,
-                None => {
-                    walk.run(engine, spans, settings.most_effort - walk.effort(), &mut gatherer)?
-                }
+                None => walk.run(engine, spans, left, &mut gatherer)?,
             };
         }
         gatherer.save(&spans)?;

@@ -1,6 +1,7 @@
 //! What a run needs of a walk, whatever its space.
 
 use super::goals::{Findings, Keeper};
+use super::plan::meter::Meter;
 use super::plan::shortcut::Solution;
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
@@ -10,8 +11,15 @@ use crate::{Engine, Result};
 pub(crate) trait Walking: Sync {
     fn keeper(&self) -> &dyn Keeper;
 
-    /// Of all workers so far.
-    fn effort(&self) -> u64;
+    fn meter(&self) -> &Meter;
+
+    /// Walks on this machine until the meter pauses it.
+    fn walk(
+        &self,
+        engine: &Engine,
+        spans: Vec<Span>,
+        collector: &mut dyn Collector<Findings>,
+    ) -> Result<Vec<Span>>;
 
     /// Walks on this machine for about this much effort, and returns the spans that are left.
     fn run(
@@ -20,7 +28,10 @@ pub(crate) trait Walking: Sync {
         spans: Vec<Span>,
         effort: u64,
         collector: &mut dyn Collector<Findings>,
-    ) -> Result<Vec<Span>>;
+    ) -> Result<Vec<Span>> {
+        self.meter().allow(effort);
+        self.walk(engine, spans, collector)
+    }
 
     /// Walks to the end or a stop, with the other ranks.
     #[cfg(feature = "cluster")]

@@ -1,8 +1,9 @@
 //! Reads a column or a matrix, whose cells settle each other's decimal mark and unit.
 
 use super::durations::{self, Duration};
+use super::numbers::without_unit;
 use super::numbers::{Parts, has_mark, is_missing, mark_shown, plain};
-use super::units::{Unit, without_unit};
+use super::units::Unit;
 use super::workbook::{MERGED, UNSAVED, UNSAVED_ADVICE};
 use super::{Mark, Merged, Options};
 use crate::error::{Error, Result, error};

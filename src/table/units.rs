@@ -1,7 +1,5 @@
 //! The word beside a number: its unit, a multiplier, or the side of a bank's ledger.
 
-use super::numbers::{is_currency, is_number};
-
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Unit {
     None,
@@ -11,23 +9,6 @@ pub(super) enum Unit {
     Multiplier(i32),
     /// Any other word, in one spelling.
     Named(String),
-}
-
-/// A cell without the word before or after its number, and that word.
-pub(super) fn without_unit(cell: &str) -> (&str, &str) {
-    let is_letter = |c: char| c.is_alphabetic() || "°/²³".contains(c);
-    let (front, back) = (
-        cell.trim_end_matches('.').trim_end_matches(is_letter),
-        cell.trim_start_matches(is_letter),
-    );
-    let (suffix, prefix) = (&cell[front.len()..], &cell[..cell.len() - back.len()]);
-    // Only a currency or a side stands first. Any other word there makes a name, such as A1.
-    let may_lead = is_currency(prefix) || ["cr", "dr"].contains(&&*prefix.to_lowercase());
-    let ways = [(front, suffix), (back, if may_lead { prefix } else { "" })];
-    let is_unit =
-        |&(number, word): &(&str, &str)| (1..=16).contains(&word.len()) && is_number(number);
-    let found = ways.into_iter().find(is_unit).filter(|_| !is_number(cell));
-    found.map_or((cell, ""), |(number, word)| (number.trim(), word))
 }
 
 impl Unit {

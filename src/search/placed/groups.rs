@@ -12,13 +12,14 @@ use super::reach::{Reach, hull};
 use super::screen::Target;
 use super::shared::{Context, Start};
 use super::sieve::Sieve;
-use super::states::{self, Harvest, LEAD};
+use super::states::{self, Harvest};
 use crate::Result;
 use crate::search::expression::interval::{Interval, Intervals};
 use crate::search::expression::operators::Binary;
 use crate::search::model::affine::Affine;
 use crate::search::model::{Aim, Layout};
 use crate::search::plan::method::{Method, needs};
+use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Turn};
 use rustc_hash::FxHashMap;
 
@@ -494,12 +495,16 @@ impl Shortcut for Groups<'_> {
         self.spent
     }
 
+    fn pace(&self) -> f64 {
+        pace::STATES
+    }
+
     fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
         const SUBSETS: usize = 1024;
         /// No table over more groups than this would finish.
         const MOST_GROUPS: usize = 1 << 22;
         let (Context { shared, engine, .. }, aim) = (self.context, self.model().outline.aim);
-        while self.spent < LEAD * grant.total {
+        while self.spent < grant.total {
             engine.stop.check()?;
             let depth = self.layers.len() - 1;
             if self.bytes() as u64 > shared.settings.memory / 2 {

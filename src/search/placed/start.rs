@@ -12,6 +12,7 @@ use crate::Result;
 use crate::engine::span::hash;
 use crate::search::model::Layout;
 use crate::search::plan::method::{Method, needs};
+use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Turn};
 
 pub(crate) const METHOD: Method<Placed, Start> = Method {
@@ -45,7 +46,6 @@ struct Improver<'a> {
     tries: u64,
     idle: u64,
     spent: u64,
-    allowed: u64,
     /// What it had spent when it last found something better.
     last_success: u64,
     efforts: (u64, u64),
@@ -57,7 +57,7 @@ impl<'a> Improver<'a> {
         let shared = context.shared;
         let (cursor, sieve, efforts) =
             (Cursor::new(&shared.machine), Sieve::new(shared), shared.machine.efforts());
-        let (now, tries, idle, spent, allowed, last_success, path) = Default::default();
+        let (now, tries, idle, spent, last_success, path) = Default::default();
         Self {
             context,
             cursor,
@@ -76,7 +76,6 @@ impl<'a> Improver<'a> {
             tries,
             idle,
             spent,
-            allowed,
             last_success,
             efforts,
             path,
@@ -254,22 +253,24 @@ impl Shortcut for Improver<'_> {
         self.spent
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
-        /// On a space this large nothing else will finish, so it keeps its share.
+    fn pace(&self) -> f64 {
+        /// The allowance on a space that nothing else will finish.
         const HOPELESS: u64 = u64::MAX / 2;
-        const PATIENCE: u64 = 10_000_000;
+        match self.context.allowance > HOPELESS {
+            true => {
+                pace::EVEN.max(pace::LAST_HOPE * pace::freshness(self.spent, self.last_success, 1))
+            }
+            false => pace::freshness(self.spent, self.last_success, self.context.engine.threads()),
+        }
+    }
+
+    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
         let (shared, is_first) = (self.context.shared, self.history.is_empty());
         if is_first {
             self.begin()?;
         }
-        let is_stale = self.allowed > PATIENCE.max(4 * self.last_success);
-        self.allowed += match (is_stale, self.context.allowance > HOPELESS) {
-            (false, true) => 4 * grant.turn,
-            (false, false) | (true, true) => grant.turn,
-            (true, false) => grant.turn / 8,
-        };
         let (mut next, stall) = (self.now.clone(), (self.now.0.len() * self.now.1.max(4)) as u64);
-        while self.spent < self.allowed {
+        while self.spent < grant.total {
             if self.tries.is_multiple_of(64) && self.context.engine.stop.is_due() {
                 break;
             }

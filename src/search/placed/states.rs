@@ -16,6 +16,7 @@ use crate::search::expression::operators::Binary;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Entry};
 use crate::search::plan::method::{Method, needs};
+use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
 use crate::{BigUint, Result};
 use rustc_hash::FxHashMap;
@@ -33,9 +34,6 @@ pub(crate) const METHOD: Method<Placed, Start> = Method {
     },
     work: |context| Some(Box::new(States::new(context)?)),
 };
-
-/// A table that applies nearly always wins, so it takes this many times its turn.
-pub(super) const LEAD: u64 = 6;
 
 pub(super) fn suits_a_table(model: &Placed) -> Result<(), &'static str> {
     const MOST_RESULTS: u64 = 1000;
@@ -367,12 +365,16 @@ impl Shortcut for States<'_> {
         self.spent
     }
 
+    fn pace(&self) -> f64 {
+        pace::STATES
+    }
+
     fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
         let Context { shared, engine, .. } = self.context;
         if self.cursor.space.picks_rows() && self.cursor.space.rows >= MOST_ROWS {
             return Ok(Turn::Spent);
         }
-        while self.spent < LEAD * grant.total {
+        while self.spent < grant.total {
             let depth = self.layers.len() - 1;
             let labels = self.done..self.layers[depth].links.len().min(self.done + 256);
             if self.layers[depth].links.is_empty() {

@@ -14,11 +14,11 @@ use crate::number::Value;
 use crate::search::goals::Findings;
 use crate::search::model::{Aim, Entry, Layout};
 use crate::search::plan::explanation::WALK;
+use crate::search::plan::meter::Meter;
 use crate::search::walking::Walking;
 use crate::{BigUint, Engine, Result};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The bytes of findings after which a worker hands in.
 const FULL: usize = 1 << 18;
@@ -27,9 +27,7 @@ const MOST_KEPT: usize = 1 << 18;
 
 pub(crate) struct Walk<'a> {
     shared: &'a Shared<'a>,
-    effort: AtomicU64,
-    /// The effort at which the walk pauses.
-    allowed: AtomicU64,
+    meter: Meter,
 }
 
 /// What is known of the nodes of one shape.
@@ -262,11 +260,7 @@ impl<'a> Job for &'a Walk<'a> {
     ) -> Result<(Findings, Vec<Span>)> {
         /// A worker learns of the others' front only between turns.
         const LONGEST_TURN: u64 = 20_000_000;
-        walker.allowed = self
-            .allowed
-            .load(Relaxed)
-            .saturating_sub(self.effort.load(Relaxed))
-            .clamp(1, LONGEST_TURN);
+        walker.allowed = self.meter.left().min(LONGEST_TURN);
         walker.sieve.target.front = self.shared.keeper.staircase();
         let rest = subtrees::walk(walker, turn.span(), turn.signals());
         let (mut findings, scale) =
@@ -277,16 +271,14 @@ impl<'a> Job for &'a Walk<'a> {
         });
         self.shared.accounts.charge(WALK, walker.effort + walker.sieve.effort);
         let effort = std::mem::take(&mut walker.effort) + walker.sieve.render_accounts();
-        if self.effort.fetch_add(effort, Relaxed) + effort >= self.allowed.load(Relaxed) {
-            turn.signals().pause();
-        }
+        self.meter.charge(effort, turn.signals());
         Ok((findings, rest))
     }
 }
 
 impl<'a> Walk<'a> {
     pub fn new(shared: &'a Shared<'a>) -> Self {
-        Self { shared, effort: 0.into(), allowed: u64::MAX.into() }
+        Self { shared, meter: Meter::starting_at(0) }
     }
 }
 
@@ -295,18 +287,16 @@ impl Walking for Walk<'_> {
         &*self.shared.keeper
     }
 
-    fn effort(&self) -> u64 {
-        self.effort.load(Relaxed)
+    fn meter(&self) -> &Meter {
+        &self.meter
     }
 
-    fn run(
+    fn walk(
         &self,
         engine: &Engine,
         spans: Vec<Span>,
-        effort: u64,
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
-        self.allowed.store(self.effort().saturating_add(effort), Relaxed);
         engine.run(&self, spans, collector)
     }
 
@@ -318,7 +308,7 @@ impl Walking for Walk<'_> {
         spans: Vec<Span>,
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
-        self.allowed.store(u64::MAX, Relaxed);
+        self.meter.allow(u64::MAX);
         cluster.broadcast(&(
             None::<()>,
             Some((self.shared.model, self.shared.shard)),

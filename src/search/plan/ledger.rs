@@ -1,7 +1,7 @@
 //! Hands out effort: the shortcuts and the walk take turns, which grow, until one of them has the answer.
 //!
 //! Which will pay cannot be told beforehand. By turns, a search takes a small multiple of what its best
-//! method would take alone. The walk gets its turn in every round, whatever the shortcuts do, so a run
+//! method would take alone; [`pace`](super::pace) has the shares. The walk gets its turn in every round, whatever the shortcuts do, so a run
 //! that is resumed often still ends. Effort is counted and never timed, so a run can be repeated.
 
 use super::accounts::Accounts;
@@ -28,7 +28,8 @@ pub(crate) fn allowance(scan_effort: f64, settings: &Settings, is_shared: bool) 
 }
 
 pub(crate) struct Ledger<'a> {
-    pub shortcuts: Vec<(&'static str, Box<dyn Shortcut + 'a>)>,
+    /// Each with its last grant.
+    pub shortcuts: Vec<(&'static str, Box<dyn Shortcut + 'a>, Grant)>,
     pub settings: &'a Settings,
     pub accounts: &'a Accounts,
     /// A gain that a shortcut has shown no match to beat.
@@ -46,12 +47,10 @@ impl Ledger<'_> {
         gatherer: &mut Gatherer,
     ) -> Result<Vec<Span>> {
         let Settings { first_turn, walk_share, most_effort, .. } = *self.settings;
-        let (walk, mut grant, mut earned) =
-            (gatherer.walk, Grant { turn: first_turn, total: 0 }, 0);
-        let has_time = || walk.effort() < most_effort && !engine.stop.is_due();
+        let (walk, mut turn, mut earned) = (gatherer.walk, first_turn, 0);
+        let has_time = || walk.meter().spent() < most_effort && !engine.stop.is_due();
         while !self.shortcuts.is_empty() && !spans.is_empty() && has_time() {
-            grant.total += grant.turn;
-            match self.round(grant, &mut || gatherer.tick(&spans)) {
+            match self.round(turn, &mut || gatherer.tick(&spans)) {
                 Ok(None) => {}
                 Ok(Some(solution)) => return gatherer.adopt(solution).map(|()| Vec::new()),
                 Err(error) if error.kind() == ErrorKind::Cancelled => break,
@@ -59,15 +58,16 @@ impl Ledger<'_> {
             }
             gatherer.unsaved =
                 self.shortcuts.iter().map(|each| each.1.progress()).fold(0.0, f64::max);
-            earned +=
-                grant.turn * walk_share * if walk.effort() < EQUAL_EFFORT { 1 } else { LATE_SHARE };
-            if walk.effort() < earned {
-                spans = walk.run(engine, spans, earned - walk.effort(), gatherer)?;
+            earned += turn
+                * walk_share
+                * if walk.meter().spent() < EQUAL_EFFORT { 1 } else { LATE_SHARE };
+            if walk.meter().spent() < earned {
+                spans = walk.run(engine, spans, earned - walk.meter().spent(), gatherer)?;
             }
-            if grant.turn > LONGEST_TURN / 16 {
+            if turn > LONGEST_TURN / 16 {
                 gatherer.tick(&spans)?;
             }
-            grant.turn = (grant.turn * 3 / 2).min(LONGEST_TURN * engine.threads() as u64);
+            turn = (turn * 3 / 2).min(LONGEST_TURN * engine.threads() as u64);
         }
         Ok(spans)
     }
@@ -75,16 +75,18 @@ impl Ledger<'_> {
     /// Gives each shortcut a turn.
     fn round(
         &mut self,
-        grant: Grant,
+        turn: u64,
         pulse: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Option<Solution>> {
         let mut index = 0;
-        while let Some((name, shortcut)) = self.shortcuts.get_mut(index) {
+        while let Some((name, shortcut, grant)) = self.shortcuts.get_mut(index) {
+            grant.turn = (turn as f64 * shortcut.pace()).ceil() as u64;
+            grant.total += grant.turn;
             let before = shortcut.spent();
-            let turn = shortcut.advance(grant, pulse);
+            let outcome = shortcut.advance(*grant, pulse);
             self.accounts.charge(name, shortcut.spent() - before);
             self.bound = self.bound.take().into_iter().chain(shortcut.bound()).min();
-            match turn? {
+            match outcome? {
                 Turn::Unfinished => index += 1,
                 Turn::Spent => drop(self.shortcuts.remove(index)),
                 Turn::Solved(solution, method) => {

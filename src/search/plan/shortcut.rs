@@ -1,13 +1,14 @@
 //! What every shortcut does. It is not saved, dealt to shards or shared among ranks: it starts again
 //! with each run.
 
+use super::pace;
 use crate::number::Value;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Entry, Model, Pick};
 use crate::{BigUint, Result};
 
 /// The effort that the ledger offers.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Grant {
     pub turn: u64,
     /// In all turns so far, this one included.
@@ -39,6 +40,11 @@ pub(crate) trait Shortcut {
 
     /// The effort that it has used.
     fn spent(&self) -> u64;
+
+    /// Which of the [`pace`]s its next turn is at.
+    fn pace(&self) -> f64 {
+        pace::EVEN
+    }
 
     /// The share that it has done, if it knows its whole work.
     fn progress(&self) -> f64 {

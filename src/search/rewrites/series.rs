@@ -2,13 +2,12 @@
 
 use crate::Result;
 use crate::search::model::{Aim, Gain, Linear, Model, Pick};
+use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Answer, Grant, Pulse, Shortcut, Solver, Turn};
 use crate::search::walk::prepared::Prepared;
 
 /// About what it takes to prepare a search.
 const PREPARING: u64 = 1_000_000;
-/// Where a rewrite applies it nearly always wins, so it takes this many times its turn.
-const LEAD: u64 = 4;
 
 pub(crate) trait Series {
     /// The search to make next.
@@ -61,10 +60,14 @@ impl<S: Series> Shortcut for Running<'_, S> {
         self.spent
     }
 
+    fn pace(&self) -> f64 {
+        pace::REWRITE
+    }
+
     fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
-        while self.spent < LEAD * grant.total {
+        while self.spent < grant.total {
             self.series.refresh();
-            self.budget = self.budget.max(LEAD * grant.turn);
+            self.budget = self.budget.max(grant.turn);
             // A search cannot be resumed, so one that runs out starts again later with more.
             let Some(answer) = (self.solve)(self.series.question(), self.budget, pulse)? else {
                 (self.spent, self.budget) = (self.spent + self.budget, 8 * self.budget);

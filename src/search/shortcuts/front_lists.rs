@@ -8,6 +8,7 @@ use crate::Result;
 use crate::search::model::linear::Coefficients;
 use crate::search::model::{Model, Pick};
 use crate::search::plan::method::{Method, needs};
+use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
@@ -29,9 +30,6 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
     },
     work: |context| Some(Box::new(Lists::new(context)?)),
 };
-
-/// It takes this many times its turn, since it does not start again.
-const LEAD: u64 = 2;
 
 /// A sum that must end in a range.
 struct Tested {
@@ -206,8 +204,12 @@ impl Shortcut for Lists<'_> {
         self.spent
     }
 
+    fn pace(&self) -> f64 {
+        pace::LISTS
+    }
+
     fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
-        while self.spent < LEAD * grant.total {
+        while self.spent < grant.total {
             let Some(row) = self.rows.pop() else {
                 for &point in self.lists.values().flatten() {
                     self.context.engine.stop.check()?;

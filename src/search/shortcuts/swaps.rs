@@ -8,13 +8,11 @@ use crate::engine::span::hash;
 use crate::search::model::trial::{Score, Trial};
 use crate::search::model::{Model, Pick};
 use crate::search::plan::method::{Method, needs};
+use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Turn};
 
 /// The effort after which it has little more to find.
 const MOST_EFFORT: u64 = 400_000_000;
-
-/// The effort for which it keeps its full share, whatever it finds.
-const PATIENCE: u64 = 20_000_000;
 
 /// No step takes much more, however dear the scores, so that a stop is noticed.
 const LONGEST_STEP: u64 = 30_000_000;
@@ -164,14 +162,13 @@ impl<'a> Swaps<'a> {
         let start = rounded.map(move |(&row, units)| {
             (row, ((units + 1e-6) as u32).min(model.outline.caps[row as usize]))
         });
-        Suggester { context, swaps: Swaps::new(model, start), allowed: 0, last_success: 0 }
+        Suggester { context, swaps: Swaps::new(model, start), last_success: 0 }
     }
 }
 
 struct Suggester<'a> {
     context: Context<'a>,
     swaps: Swaps<'a>,
-    allowed: u64,
     /// The effort that it had spent when it last beat the incumbent.
     last_success: u64,
 }
@@ -198,14 +195,14 @@ impl Shortcut for Suggester<'_> {
         self.swaps.trial.effort
     }
 
+    fn pace(&self) -> f64 {
+        let is_linear = self.context.relaxation.is_some();
+        let usual = if is_linear { pace::SWAPS_BESIDE_DEEPENING } else { pace::SWAPS };
+        usual * pace::freshness(self.spent(), self.last_success, self.context.engine.threads())
+    }
+
     fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
-        // With a linear gain, deepening usually finds better.
-        let share = grant.turn / if self.context.relaxation.is_some() { 8 } else { 2 };
-        // The workers wait for it, so it slows down once it has long found nothing.
-        let is_stale = self.allowed > PATIENCE.max(4 * self.last_success);
-        self.allowed +=
-            if is_stale { share / 8 / self.context.engine.threads() as u64 } else { share };
-        while self.swaps.trial.effort < self.allowed {
+        while self.spent() < grant.total {
             self.context.engine.stop.check()?;
             if !self.swaps.step() {
                 self.offer();
@@ -213,7 +210,7 @@ impl Shortcut for Suggester<'_> {
             }
         }
         self.offer();
-        Ok(if self.allowed < MOST_EFFORT.min(self.context.allowance) {
+        Ok(if grant.total < MOST_EFFORT.min(self.context.allowance) {
             Turn::Unfinished
         } else {
             Turn::Spent

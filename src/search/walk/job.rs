@@ -12,11 +12,11 @@ use crate::engine::subtrees::walk;
 use crate::number::Value;
 use crate::search::goals::Findings;
 use crate::search::goals::Keeper;
+use crate::search::plan::meter::Meter;
 use crate::search::plan::shortcut::Solution;
 use crate::search::tree::dealer::Shard;
 use crate::search::walking::Walking;
 use crate::{Engine, Result};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The effort of each key in the spans that a turn leaves.
 const KEY_EFFORT: u64 = 30;
@@ -24,10 +24,8 @@ const KEY_EFFORT: u64 = 30;
 pub(crate) struct Walk<'a> {
     pub shared: &'a Prepared<'a>,
     scout: Option<Scout>,
-    /// Of all workers so far, without the scout's.
-    effort: AtomicU64,
-    /// The effort at which the walk pauses.
-    allowed: AtomicU64,
+    /// Without the scout's effort.
+    meter: Meter,
 }
 
 impl<'a> Walk<'a> {
@@ -36,7 +34,7 @@ impl<'a> Walk<'a> {
     }
 
     pub fn resumed(shared: &'a Prepared<'a>, effort: u64) -> Self {
-        Self { shared, scout: Scout::new(shared), effort: effort.into(), allowed: u64::MAX.into() }
+        Self { shared, scout: Scout::new(shared), meter: Meter::starting_at(effort) }
     }
 
     fn turn(
@@ -45,7 +43,7 @@ impl<'a> Walk<'a> {
         span: &Span,
         signals: &Signals,
     ) -> ((Findings, u64), Vec<Span>) {
-        let (shared, effort) = (self.shared, self.effort.load(Relaxed));
+        let (shared, effort) = (self.shared, self.meter.spent());
         shared.grow(effort);
         walker.move_to(shared.stages.current());
         walker.lookup = shared.lookups.get(
@@ -56,9 +54,8 @@ impl<'a> Walk<'a> {
         );
         // It hands in when a larger table has been earned, too.
         let prices = shared.stages.prices().skip(1).chain(shared.lookups.prices());
-        let until =
-            prices.filter(|&price| price > effort).fold(self.allowed.load(Relaxed), u64::min);
-        walker.allowed = until.saturating_sub(effort).max(1);
+        let waits = prices.filter(|&price| price > effort).map(|price| price - effort);
+        walker.allowed = waits.fold(self.meter.left(), u64::min);
         let rest = walk(walker, span, signals);
         let (findings, effort) = walker.hand_in();
         // In a deep tree, the paths cost more than a short turn does.
@@ -72,18 +69,16 @@ impl Walking for Walk<'_> {
         &*self.shared.keeper
     }
 
-    fn effort(&self) -> u64 {
-        self.effort.load(Relaxed)
+    fn meter(&self) -> &Meter {
+        &self.meter
     }
 
-    fn run(
+    fn walk(
         &self,
         engine: &Engine,
         spans: Vec<Span>,
-        effort: u64,
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
-        self.allowed.store(self.effort().saturating_add(effort), Relaxed);
         engine.run(&self, spans, collector)
     }
 
@@ -95,7 +90,7 @@ impl Walking for Walk<'_> {
         spans: Vec<Span>,
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
-        self.allowed.store(u64::MAX, Relaxed);
+        self.meter.allow(u64::MAX);
         cluster.broadcast(&(
             Some((self.shared.model, &self.shared.course)),
             None::<()>,
@@ -159,7 +154,7 @@ impl<'a> Job for &'a Walk<'a> {
         if let Some((scout, walker)) = self.scout.as_ref().zip(scouting.as_mut()) {
             let listener = signals.listen();
             while !listener.is_called()
-                && let Some(span) = scout.take(self.effort.load(Relaxed))
+                && let Some(span) = scout.take(self.meter.spent())
             {
                 let (found, rest) = self.turn(walker, &span, signals);
                 scout.report(span, found, rest);
@@ -169,9 +164,7 @@ impl<'a> Job for &'a Walk<'a> {
             }
         }
         let ((findings, effort), rest) = self.turn(own, span, signals);
-        if self.effort.fetch_add(effort, Relaxed) + effort >= self.allowed.load(Relaxed) {
-            signals.pause();
-        }
+        self.meter.charge(effort, signals);
         Ok((findings, rest))
     }
 }

@@ -131,14 +131,9 @@ impl<'a> Pass<'a> {
         main.keeper.kept(usize::MAX).into_iter().for_each(|entry| self.shared.keeper.offer(entry));
         let (walk, spans) =
             (Walk::resumed(&self.shared, self.effort), std::mem::take(&mut self.remaining));
-        self.remaining = Walking::run(
-            &walk,
-            engine,
-            spans,
-            effort,
-            &mut Accept(|_: Findings| Ok(Continue(()))),
-        )?;
-        self.effort = walk.effort();
+        self.remaining =
+            walk.run(engine, spans, effort, &mut Accept(|_: Findings| Ok(Continue(()))))?;
+        self.effort = walk.meter().spent();
         self.shared.keeper.kept(usize::MAX).into_iter().for_each(|entry| main.keeper.offer(entry));
         Ok(self.remaining.is_empty())
     }

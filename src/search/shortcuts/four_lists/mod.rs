@@ -12,6 +12,7 @@ use crate::Result;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Model, Pick, pick_order};
 use crate::search::plan::method::Method;
+use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
 use crate::search::scan::lookups::Loan;
 use crate::search::walk::prepared::Prepared;
@@ -127,11 +128,13 @@ impl Shortcut for FourLists<'_> {
         self.spent
     }
 
+    fn pace(&self) -> f64 {
+        if self.running.is_some() { pace::SURE } else { pace::WAITING_JOIN }
+    }
+
     fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
-        /// It starts once the walk has had its effort over this, and then gets half this many turns for one.
-        const HEAD_START: f64 = 8.0;
         let Context { shared, engine, allowance, .. } = self.context;
-        let most = (HEAD_START * grant.total as f64).min(MOST_EFFORT).min(allowance as f64);
+        let most = (grant.total as f64).min(MOST_EFFORT).min(allowance as f64);
         if self.running.is_none() {
             // A better incumbent may yet make the window narrower.
             let may_start = most < MOST_EFFORT.min(allowance as f64);
@@ -142,7 +145,7 @@ impl Shortcut for FourLists<'_> {
             self.running = Running::new(shared, plan).map(|running| (running, loan));
         }
         let Some((running, _)) = &mut self.running else { return Ok(Turn::Spent) };
-        let share = HEAD_START / 2.0 * grant.turn as f64 / running.plan.effort;
+        let share = grant.turn as f64 / running.plan.effort;
         self.spent += (share.min(1.0) * running.plan.effort) as u64 + 1;
         let count = (share * running.join.slices() as f64).ceil() as u64;
         let slices = running.slices.start

@@ -17,6 +17,7 @@ use super::core::Fixer;
 use crate::search::model::tally::Tally;
 use crate::search::model::{Aim, Gain, Model};
 use crate::search::plan::method::{Method, needs};
+use crate::search::plan::pace;
 use crate::search::plan::settings::Settings;
 use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
 use crate::search::tree::order::Order;
@@ -103,7 +104,7 @@ impl<'a> Tabulation<'a> {
             Aim::Count | Aim::Tally => context.may_count(),
             aim => matches!(aim, Aim::All { .. }) || context.relaxation.is_some(),
         };
-        let due = 200 * model.outline.caps.len() as u64;
+        let due = 1000 * model.outline.caps.len() as u64;
         applies.then(|| Self {
             context,
             fixer: context.relaxation.map(|relaxation| Fixer::new(Cow::Borrowed(relaxation))),
@@ -111,17 +112,6 @@ impl<'a> Tabulation<'a> {
             due,
             guessed_rows: 16,
         })
-    }
-
-    /// A table starts once the walk has had its effort over this.
-    fn head_start(&self) -> f64 {
-        match self.context.shared.model.outline.aim {
-            // A walk for the first few matches may end at any moment.
-            Aim::All { limit } if limit < u64::MAX => 1.0,
-            // Deepening has had more than as much again.
-            _ if self.fixer.is_some() => 6.0,
-            _ => 4.0,
-        }
     }
 
     fn plan_beam(
@@ -174,9 +164,7 @@ impl<'a> Tabulation<'a> {
         else {
             return Ok(());
         };
-        let most = whole
-            .map_or(f64::MAX, |whole| whole.effort / 6.0)
-            .min(self.head_start() * granted as f64);
+        let most = whole.map_or(f64::MAX, |whole| whole.effort / 6.0).min(granted as f64);
         if let Some(plan) = self.plan_core(core).filter(|plan| plan.effort <= most) {
             self.guessed_rows *= 3;
             self.solve(plan)?;
@@ -234,14 +222,23 @@ impl Shortcut for Tabulation<'_> {
         self.spent
     }
 
+    fn pace(&self) -> f64 {
+        match self.context.shared.model.outline.aim {
+            // A walk for the first few matches may end at any moment.
+            Aim::All { limit } if limit < u64::MAX => pace::EVEN,
+            _ if self.fixer.is_some() => pace::SURE_BESIDE_DEEPENING,
+            _ => pace::SURE,
+        }
+    }
+
     fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
         if grant.total < self.due {
             return Ok(Turn::Unfinished);
         }
-        let may_shrink = self.fixer.is_some() && grant.total < self.context.allowance.min(1 << 30);
-        let head_start = self.head_start();
+        let patience = self.pace() * self.context.allowance.min(1 << 30) as f64;
+        let may_shrink = self.fixer.is_some() && (grant.total as f64) < patience;
         match self.plan() {
-            Some(plan) if plan.effort <= head_start * grant.total as f64 => {
+            Some(plan) if plan.effort <= grant.total as f64 => {
                 let _loan = self.context.shared.lookups.lend();
                 let solution = self.solve(plan)?;
                 return Ok(solution.map_or(Turn::Spent, |solution| {
@@ -250,10 +247,10 @@ impl Shortcut for Tabulation<'_> {
             }
             plan if may_shrink => {
                 self.guess(plan.as_ref(), grant.total)?;
-                let wait = plan.map_or(u64::MAX, |plan| (plan.effort / head_start) as u64);
+                let wait = plan.map_or(u64::MAX, |plan| plan.effort as u64);
                 self.due = wait.min(2 * grant.total);
             }
-            Some(plan) => self.due = (plan.effort / head_start) as u64,
+            Some(plan) => self.due = plan.effort as u64,
             None => return Ok(Turn::Spent),
         }
         Ok(Turn::Unfinished)
