@@ -203,9 +203,9 @@ pub(crate) const METHOD: Method<Model, Build> = Method {
     work: build,
 };
 
-fn build<'a>(ground: &Ground<'a, '_>) -> crate::Result<Vec<Box<dyn Table + 'a>>> {
-    /// Each is asked at every node.
-    const MOST_DEMANDS: usize = 7;
+/// For the gain and each test that is not linear: forms, and what each must reach; `None` for the
+/// incumbent's gain.
+pub(super) fn demanded(ground: &Ground) -> Vec<Vec<(Form, Option<f64>)>> {
     let (model, atoms, units) = (ground.model, ground.atoms(), ground.tree.most_units());
     let of_gain = |gain| {
         let form = Form::of(gain, atoms, units).filter(|_| model.second.is_none());
@@ -215,13 +215,15 @@ fn build<'a>(ground: &Ground<'a, '_>) -> crate::Result<Vec<Box<dyn Table + 'a>>>
         let forms = Form::demanded_by(test, atoms, units).into_iter();
         forms.map(|(form, least)| (form, Some(least))).collect()
     };
-    let (mut demands, mut is_covered) = (Vec::new(), true);
-    for forms in model
-        .unbounded_formula()
-        .map(of_gain)
-        .into_iter()
-        .chain(model.conditions.iter().map(of_test))
-    {
+    let gain = model.unbounded_formula().map(of_gain);
+    gain.into_iter().chain(model.conditions.iter().map(of_test)).collect()
+}
+
+fn build<'a>(ground: &Ground<'a, '_>) -> crate::Result<Vec<Box<dyn Table + 'a>>> {
+    /// Each is asked at every node.
+    const MOST_DEMANDS: usize = 7;
+    let (mut demands, mut is_covered, atoms) = (Vec::new(), true, ground.atoms());
+    for forms in demanded(ground) {
         ground.stop.check()?;
         let before = demands.len();
         let new = forms.into_iter().filter_map(|(form, least)| Demand::new(form, least, atoms));

@@ -15,12 +15,16 @@
 //! | [`exchanges`], [`undominated`] | Dominance among rows, and among the tails under one budget |
 //! | [`planes`], [`forms`] | Quadratics and ratios |
 //! | [`knapsack`] | A quadratic under a budget |
+//! | [`convex`] | The continuous relaxation of a variance |
 //! | [`ranges`] | Any other formula |
 //! | [`ordering`] | An order of the rows in which bounds bite early |
 
 mod bound;
+mod box_program;
 pub(crate) mod budgets;
 mod choices;
+mod cholesky;
+pub(crate) mod convex;
 pub(crate) mod deadlines;
 pub(crate) mod exchanges;
 pub(crate) mod extremes;
