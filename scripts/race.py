@@ -18,34 +18,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from solvers import FAR, Program, Solve, cp_sat, highs, scip
+
 LIMIT = 10.0
-FAR = 2**62
 SUM = r'(\w+|count\(\)|count\((\w+) = "([^"]*)"\))'
-
-
-@dataclass
-class Program:
-    """Maximise gains · x over whole x from 0 to caps, with each row between its two ends.
-
-    With a matrix Q, it maximises sign × xQx; or if the sign is 0, means · x / sqrt(xQx).
-    """
-
-    gains: list[int]
-    caps: list[int]
-    rows: list[tuple[list[int], int, int]]
-    matrix: list[list[float]] = field(default_factory=list)
-    sign: int = 0
-    means: list[float] = field(default_factory=list)
-
-    def minimize_distance(self, row: list[int], target: int) -> None:
-        """One more variable is at least the distance of a sum from its target."""
-        self.gains, self.caps = [0] * len(row) + [-1], [*self.caps, sum(row) + target]
-        self.rows += [([*row, -1], -FAR, target), ([*row, 1], target, FAR)]
 
 
 def to_program(args: list[str], folder: Path) -> Program | None:
@@ -94,92 +74,12 @@ def to_program(args: list[str], folder: Path) -> Program | None:
     return program
 
 
-def terms(row: list[int] | list[float], units: list[Any]) -> list[Any]:
-    return [value * unit for value, unit in zip(row, units, strict=True) if value]
-
-
-def highs(program: Program) -> Callable[[], bool]:
-    import highspy
-
-    make: Any = highspy.Highs
-    model = make()
-    for option in [
-        ("output_flag", False),
-        ("threads", 1),
-        ("mip_rel_gap", 0.0),
-        ("time_limit", LIMIT),
-    ]:
-        model.setOptionValue(*option)
-    for column, (gain, cap) in enumerate(zip(program.gains, program.caps, strict=True)):
-        model.addCol(-gain, 0, cap, 0, [], [])
-        model.changeColIntegrality(column, highspy.HighsVarType.kInteger)
-    for row, least, most in program.rows:
-        columns = [column for column, value in enumerate(row) if value]
-        ends = (-math.inf if least == -FAR else least, math.inf if most == FAR else most)
-        model.addRow(*ends, len(columns), columns, [row[column] for column in columns])
-    return lambda: bool(
-        model.run() is not None and model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    )
-
-
-def cp_sat(program: Program) -> Callable[[], bool]:
-    from ortools.sat.python import cp_model
-
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    units = [model.new_int_var(0, cap, "") for cap in program.caps]
-    for row, least, most in program.rows:
-        model.add_linear_constraint(cp_model.LinearExpr.sum(terms(row, units)), least, most)
-    model.maximize(cp_model.LinearExpr.sum(terms(program.gains, units)))
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, LIMIT
-    return lambda: bool(solver.solve(model) == cp_model.OPTIMAL)
-
-
-def scip(program: Program) -> Callable[[], bool]:
-    import numpy
-    import pyscipopt
-
-    model: Any = pyscipopt.Model()
-    model.hideOutput()
-    model.setParam("limits/time", LIMIT)
-    units = [model.addVar(vtype="B" if cap == 1 else "I", ub=cap) for cap in program.caps]
-    for row, least, most in program.rows:
-        ends = (None if least == -FAR else least, None if most == FAR else most)
-        model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(terms(row, units)), *ends))
-    gain = pyscipopt.quicksum(terms(program.gains, units))
-    if program.matrix:
-        # Its tolerances are absolute, so the largest entry is made 1.
-        scale = max(abs(value) for row in program.matrix for value in row)
-        matrix = numpy.array(program.matrix) / scale
-        if program.sign > 0:
-            quad = pyscipopt.quicksum(
-                a * b
-                for row, b in zip(matrix.tolist(), units, strict=True)
-                for a in terms(row, units)
-            )
-        else:
-            # As a sum of squares, a variance is seen to be convex.
-            factors = [model.addVar(lb=None) for _ in units]
-            for factor, row in zip(factors, numpy.linalg.cholesky(matrix).T.tolist(), strict=True):
-                model.addCons(factor == pyscipopt.quicksum(terms(row, units)))
-            quad = pyscipopt.quicksum(factor * factor for factor in factors)
-        gain = model.addVar(lb=None if program.sign else 0)
-        if program.sign:
-            model.addCons(gain <= program.sign * quad)
-        else:
-            risk = model.addVar()
-            mean = pyscipopt.quicksum(terms(program.means, units)) / math.sqrt(scale)
-            model.addCons(quad <= risk * risk)
-            model.addCons(gain * risk <= mean)
-    model.setObjective(gain, "maximize")
-    return lambda: bool(model.optimize() or model.getStatus() == "optimal")
-
-
-def time_solver(prepare: Callable[[Program], Callable[[], bool]], program: Program) -> float:
+def time_solver(prepare: Callable[[Program, float], Solve], program: Program) -> float:
     # Sums of twelve digits are past the tolerances of the solvers that work in floating point.
     is_wide = max(program.caps) > 10**9
     if (program.matrix and prepare is not scip) or (is_wide and prepare is not cp_sat):
         return math.inf
-    solve = prepare(program)
+    solve = prepare(program, LIMIT)
     start = time.perf_counter()
     return min(time.perf_counter() - start, LIMIT) if solve() else LIMIT
 
@@ -204,7 +104,6 @@ def time_ours(command: str, problem: dict[str, Any], folder: Path) -> float:
 
 def main(command: str, path: str, pattern: str = "") -> None:
     problems, folder = json.loads(Path(path).read_text()), Path(path).parent
-    # The solvers' libraries clash, so each has a process of its own.
     pools = {solver: multiprocessing.Pool(1) for solver in (highs, cp_sat, scip)}
     leads = []
     print("| Problem | enumerant | HiGHS | CP-SAT | SCIP |\n|---|--:|--:|--:|--:|")
