@@ -3,7 +3,7 @@
 use super::bounds::prices::Relaxation;
 use super::gather::Gatherer;
 use super::goals::all;
-use super::model::{Aim, Model};
+use super::model::{Aim, Entry, Model};
 use super::observer::{Observer, Status};
 use super::outcome::{Outcome, Presenter};
 use super::placed::{self, definition::Placed};
@@ -59,6 +59,14 @@ pub(super) struct Session<'a> {
     has_started: bool,
 }
 
+enum Start {
+    Saved(Box<State>),
+    /// Afresh, with this many selections evaluated by the searches before it.
+    After(u128),
+    /// Afresh, with these results to beat.
+    Against(Vec<Entry>),
+}
+
 /// A plan that has been prepared.
 struct Ready<'a> {
     walk: &'a dyn Walking,
@@ -102,13 +110,14 @@ impl Observer for Relay<'_> {
 
 /// Searches a model that a shortcut has made, on this machine and unsaved.
 fn solve(
-    model: &Model,
+    (model, rivals): (&Model, Vec<Entry>),
     settings: Settings,
     engine: &Engine,
     pulse: Pulse,
 ) -> Result<Option<Answer>> {
-    let outcome =
-        Run::new(settings).session(engine, &mut Relay(pulse), None).search(model, None, 0)?;
+    let outcome = Run::new(settings)
+        .session(engine, &mut Relay(pulse), None)
+        .search(model, Start::Against(rivals))?;
     engine.stop.check()?;
     let (is_complete, State { kept, matches, tally, .. }) = (outcome.is_complete(), outcome.state);
     let effort = outcome.accounts.iter().map(|each| each.1.effort).sum();
@@ -130,7 +139,8 @@ impl Session<'_> {
             course::narrow(&mut model, *shard, settings);
         }
         saved.iter().flat_map(|state| &state.earlier).for_each(|entry| model.avoid(entry.clone()));
-        let mut outcome = self.search(&model, saved, 0)?;
+        let mut outcome =
+            self.search(&model, saved.map_or(Start::After(0), |state| Start::Saved(state.into())))?;
         let mut pool = Pool::default();
         // Results that must differ are found one after another.
         while let (Aim::Varied { top, .. }, true) = (model.outline.aim, outcome.is_complete())
@@ -161,11 +171,12 @@ impl Session<'_> {
     /// The best match that differs from those before it: from the pool, or else by a search of its own.
     fn next_result(&mut self, model: &Model, pool: &mut Pool, last: &Outcome) -> Result<Outcome> {
         let (settings, engine) = (&self.run.settings, &self.engine);
-        let search =
-            |model: &Model, effort| solve(model, settings.for_part(effort), engine, &mut || Ok(()));
+        let search = |model: &Model, effort| {
+            solve((model, Vec::new()), settings.for_part(effort), engine, &mut || Ok(()))
+        };
         let Some(best) = (settings.prune).then(|| pool.next(model, &search)).transpose()?.flatten()
         else {
-            return self.search(model, None, last.evaluated());
+            return self.search(model, Start::After(last.evaluated()));
         };
         let state =
             State::new(model, last.state.course.clone(), last.evaluated()).finished_with(best);
@@ -173,13 +184,22 @@ impl Session<'_> {
         Ok(Outcome { method: "a pool of good matches", ..Outcome::finished(state) })
     }
 
-    fn search(&mut self, model: &Model, saved: Option<State>, evaluated: u128) -> Result<Outcome> {
+    fn search(&mut self, model: &Model, start: Start) -> Result<Outcome> {
         let (Run { settings, shard, .. }, stop) = (self.run, preparation(&self.engine));
         let relaxation = Relaxation::new(model, settings, &stop)?;
         let relaxation = relaxation.as_ref();
-        let state = saved.unwrap_or_else(|| {
+        let fresh = |evaluated| {
             State::new(model, course::choose(model, relaxation, *shard, settings), evaluated)
-        });
+        };
+        let state = match start {
+            Start::Saved(state) => *state,
+            Start::After(evaluated) => fresh(evaluated),
+            Start::Against(rivals) => {
+                let mut state = fresh(0);
+                state.kept = rivals;
+                state
+            }
+        };
         if state.is_complete() {
             return self.repeat(state);
         }
@@ -189,8 +209,8 @@ impl Session<'_> {
             &Prepared::new(model, relaxation, state.course.clone(), bounds, *settings, &stop)?;
         let Some(engine) = &self.start(&state)? else { return Ok(Outcome::cut_short(state)) };
         state.kept.iter().for_each(|entry| shared.keeper.offer(entry.clone()));
-        let solve = &|model: &Model, effort, pulse: Pulse| {
-            solve(model, settings.for_part(effort), engine, pulse)
+        let solve = &|model: &Model, rivals, effort, pulse: Pulse| {
+            solve((model, rivals), settings.for_part(effort), engine, pulse)
         };
         let context = Context {
             shared,
@@ -232,8 +252,8 @@ impl Session<'_> {
         let shared = &placed::shared::Shared::new(model, *shard, plan.verdicts, *settings);
         let Some(engine) = &self.start(&state)? else { return Ok(Outcome::cut_short(state)) };
         state.kept.iter().for_each(|entry| shared.keeper.offer(entry.clone()));
-        let solve = &|model: &Model, effort, pulse: Pulse| {
-            solve(model, settings.for_part(effort), engine, pulse)
+        let solve = &|model: &Model, rivals, effort, pulse: Pulse| {
+            solve((model, rivals), settings.for_part(effort), engine, pulse)
         };
         let context = placed::shared::Context {
             shared,

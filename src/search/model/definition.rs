@@ -144,10 +144,12 @@ impl Model {
         Affine::of(ops, &|atom| Some(Affine::quantity(atom)))
     }
 
-    /// Without the atoms and aggregates, if no formula is left to read them.
+    /// Without the last aggregates, and the atoms, that no formula is left to read.
     pub fn tidied(mut self) -> Self {
-        if self.is_linear() {
-            (self.atoms, self.aggregates) = Default::default();
+        let formulas = self.conditions.iter().chain(self.formula()).chain(&self.second);
+        match formulas.flat_map(Formula::atoms).max() {
+            Some(last) => self.aggregates.truncate((last + 1).saturating_sub(self.atoms.len())),
+            None => (self.atoms, self.aggregates) = Default::default(),
         }
         self
     }

@@ -24,6 +24,7 @@ const BOUNDS: &[Method<Model, Build>] = &[
     bounds::forms::METHOD,
     bounds::knapsack::METHOD,
     bounds::ranges::METHOD,
+    bounds::convex::METHOD,
 ];
 
 const AIDS: &[Method<Model, ()>] =
@@ -35,11 +36,13 @@ const SHORTCUTS: &[Method<Model, Start>] = &[
     shortcuts::deepening::METHOD,
     shortcuts::table::METHOD,
     shortcuts::four_lists::METHOD,
+    shortcuts::halves::METHOD,
     shortcuts::front_lists::METHOD,
     rewrites::cases::METHOD,
     rewrites::ratio::METHOD,
     rewrites::threshold::METHOD,
     rewrites::majorant::METHOD,
+    rewrites::value_sets::METHOD,
     rewrites::indicators::METHOD,
     rewrites::steps::METHOD,
 ];

@@ -57,9 +57,9 @@ pub(crate) trait Shortcut {
     }
 }
 
-/// Searches a model that a shortcut has made, with at most this much effort for the walk. `None` if
-/// that was not enough.
-pub(crate) type Solver<'a> = &'a dyn Fn(&Model, u64, Pulse) -> Result<Option<Answer>>;
+/// Searches a model that a shortcut has made, as if these entries were matches of it, with at most this
+/// much effort for the walk. `None` if that was not enough.
+pub(crate) type Solver<'a> = &'a dyn Fn(&Model, Vec<Entry>, u64, Pulse) -> Result<Option<Answer>>;
 
 /// What such a search has found.
 pub(crate) struct Answer {

@@ -6,7 +6,7 @@
 use super::series::{self, Series};
 use crate::search::model::spellings::Spellings;
 use crate::search::model::tally::Tally;
-use crate::search::model::{Aim, Gain, Model};
+use crate::search::model::{Aim, Entry, Gain, Model};
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::shortcut::{Answer, Solution, Turn};
 use crate::search::shortcuts::Start;
@@ -71,6 +71,10 @@ fn question(model: &Model, index: usize) -> Option<Model> {
 impl Series for Cases<'_> {
     fn question(&self) -> &Model {
         &self.next
+    }
+
+    fn rivals(&self) -> Vec<Entry> {
+        series::best_so_far(self.shared)
     }
 
     fn learn(&mut self, answer: Answer) -> Result<Turn> {

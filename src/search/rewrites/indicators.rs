@@ -41,6 +41,10 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
             model.aggregates.iter().map(|each| each.values.len()).sum::<usize>() <= MOST_SETS,
             "the aggregates have too many values",
         )?;
+        needs(
+            super::value_sets::Test::find(model).is_none(),
+            "each set of values can be searched",
+        )?;
         Ok("with a row for each value, distinct, min and max are linear")
     },
     work: |context| {

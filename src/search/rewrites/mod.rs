@@ -7,7 +7,8 @@
 //! | [`ratio`] | A mean or a ratio | The dividend less a multiple of the divisor |
 //! | [`threshold`] | `min(F)` or `max(F)` | Whether anything matches beyond a value |
 //! | [`majorant`] | `product(F)`, or a product of two sums | The best by a linear upper bound |
-//! | [`indicators`] | `distinct`, and `min` or `max` among other terms | A model with a row for each value |
+//! | [`value_sets`] | A test on `distinct` that allows few sets of values | Each set |
+//! | [`indicators`] | Any other `distinct`, and `min` or `max` among other terms | A model with a row for each value |
 //! | [`pool`] | Results that must differ | Many of the best at once |
 //! | [`steps`] | A front | The best for each point |
 
@@ -19,3 +20,4 @@ pub(crate) mod ratio;
 pub(crate) mod series;
 pub(crate) mod steps;
 pub(crate) mod threshold;
+pub(crate) mod value_sets;

@@ -1,7 +1,7 @@
 //! Runs a series of searches as a shortcut.
 
 use crate::Result;
-use crate::search::model::{Aim, Gain, Linear, Model, Pick};
+use crate::search::model::{Aim, Entry, Gain, Linear, Model, Pick};
 use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Answer, Grant, Pulse, Shortcut, Solver, Turn};
 use crate::search::walk::prepared::Prepared;
@@ -12,6 +12,11 @@ const PREPARING: u64 = 1_000_000;
 pub(crate) trait Series {
     /// The search to make next.
     fn question(&self) -> &Model;
+
+    /// If the question ranks as the walk does: the best so far, which its results must beat to matter.
+    fn rivals(&self) -> Vec<Entry> {
+        Vec::new()
+    }
 
     /// Called before each try, so that the question can follow the best so far.
     fn refresh(&mut self) {}
@@ -25,6 +30,11 @@ pub(crate) trait Series {
 pub(super) fn by_gain(model: &Model, gain: Linear) -> Option<Model> {
     let top = model.outline.aim.top().filter(|_| model.earlier.is_empty())?;
     Some(model.with_goal(Aim::Best { top, maximize: true }, Gain::Linear(gain)))
+}
+
+/// The walk's best so far, if it is a search for the best.
+pub(super) fn best_so_far(shared: &Prepared) -> Vec<Entry> {
+    shared.model.outline.aim.top().map_or(Vec::new(), |_| shared.keeper.kept(usize::MAX))
 }
 
 /// Gives the walk's keeper the matches of an answer, whose first rows are the walk's own.
@@ -69,7 +79,9 @@ impl<S: Series> Shortcut for Running<'_, S> {
             self.series.refresh();
             self.budget = self.budget.max(grant.turn);
             // A search cannot be resumed, so one that runs out starts again later with more.
-            let Some(answer) = (self.solve)(self.series.question(), self.budget, pulse)? else {
+            let Some(answer) =
+                (self.solve)(self.series.question(), self.series.rivals(), self.budget, pulse)?
+            else {
                 (self.spent, self.budget) = (self.spent + self.budget, 8 * self.budget);
                 continue;
             };

@@ -13,6 +13,7 @@ mod core;
 pub(crate) mod deepening;
 pub(crate) mod four_lists;
 pub(crate) mod front_lists;
+pub(crate) mod halves;
 pub(crate) mod swaps;
 pub(crate) mod table;
 

@@ -71,6 +71,12 @@ fn random_items(rng: &mut StdRng, bits: u32) -> (Items, [i128; 3]) {
     items = items.with_numbers("t", rows.iter().map(|row| u8::from(row.0[1] % 3 == 0))).unwrap();
     let cells = Vec::from_iter((0..rows.len().pow(2)).map(|_| rng.random_range(low.max(-9)..20)));
     items = items.with_matrix("m", cells).unwrap();
+    let covariance = |(i, j): (usize, usize)| {
+        let [a, b] = [i, j].map(|row| rows[row].0.map(|cell| cell % 5));
+        a[0] * b[0] + a[1] * b[1] + if i == j { a[2].abs() } else { 0 }
+    };
+    let cells = (0..rows.len()).cartesian_product(0..rows.len()).map(covariance).collect_vec();
+    items = items.with_matrix("c", cells).unwrap();
     let some = rows.iter().filter(|_| rng.random_ratio(2, 5)).collect_vec();
     (items, [0, 1, 2].map(|index| some.iter().map(|row| row.0[index]).sum()))
 }
@@ -108,6 +114,9 @@ fn random_question<'a>(
         vec![format!("w <= {w} or not (u < {u} or v == {v})")],
         vec![format!("abs(w - {w}) >= {}", u.abs() / 3), format!("if(u > {u}, v, w) <= {v}")],
         vec![format!("w <= {w}"), "distinct(g) <= 2".into()],
+        vec![format!("w >= {w}"), "2 * distinct(g) != 6".into()],
+        vec![format!("w <= {w}"), "1 <= count() <= 2 per g".into()],
+        vec![format!("w >= {w}"), "quad(c) <= 300".into()],
         vec![],
     ];
     let mut tests = tests.choose(rng).unwrap().clone();
@@ -123,8 +132,14 @@ fn random_question<'a>(
             (objective, false) => Goal::Minimize { objective, top },
         };
     let linear = best(&["v", "v", "count()", "w"]);
-    let formula =
-        best(&[&format!("abs(v - {})", v + 1), "quad(m) + p", "v * u", "3 * max(t) + max(p)"]);
+    let formula = best(&[
+        &format!("abs(v - {})", v + 1),
+        "quad(m) + p",
+        "quad(c) - 9 * p",
+        "sqrt(quad(c))",
+        "v * u",
+        "3 * max(t) + max(p)",
+    ]);
     let rewritten =
         best(&["v / p", "mean(v)", "min(v)", "-2 * max(p)", "product(p)", "(3 + p) * (cap + 1)"]);
     let front = [Objective::Maximize("v".into()), Objective::Minimize("p".into())];

@@ -9,6 +9,9 @@ use crate::search::scan::polynomials::Batch;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+/// The effort of a formula's value in fractions.
+const EXACT_EFFORT: u64 = 500;
+
 /// What the sums of words say of a selection's linear tests.
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
@@ -60,7 +63,7 @@ impl Walker<'_> {
         {
             return;
         }
-        self.found.steps += 4;
+        self.found.steps += 4 + (picks.len() * shared.model.aggregates.len()) as u64;
         let judged = self.stage.formulas.as_ref().map(|formulas| {
             formulas.judge(
                 shared.model,
@@ -72,7 +75,7 @@ impl Walker<'_> {
         });
         let (gain, second) = match (judged, &shared.model.gain) {
             (Some(None), _) => return,
-            (Some(Some(Some(gains))), _) => gains,
+            (Some(Some(Some(gains))), _) => (self.found.effort += EXACT_EFFORT, gains).1,
             (_, Gain::Linear(gain)) => (gain.value(&shared.rows(picks)), None),
             _ => return self.keeper.take(picks, &mut self.found.findings),
         };

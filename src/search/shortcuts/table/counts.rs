@@ -18,9 +18,26 @@ fn growth(cap: u32) -> u32 {
     u32::BITS - cap.leading_zeros()
 }
 
+#[derive(Clone, Copy)]
+enum Step {
+    Take(usize),
+    /// Tests a quota, all of whose items have been taken.
+    Close(usize),
+}
+
+impl Step {
+    fn growth(self, grid: &Grid) -> u32 {
+        growth(match self {
+            Self::Take(item) => grid.caps[item],
+            Self::Close(quota) => (*grid.quotas[quota].units.end()).max(0) as u32,
+        })
+    }
+}
+
 /// The bits of a digit.
 fn digit_bits(grid: &Grid) -> u32 {
-    63 - grid.caps.iter().copied().map(growth).fold(11, u32::max)
+    let steps = (0..grid.caps.len()).map(Step::Take).chain((0..grid.quotas.len()).map(Step::Close));
+    63 - steps.map(|step| step.growth(grid)).fold(11, u32::max)
 }
 
 /// A bound on the bits of any cell's count. For any t, the selections that move at most `width` along
@@ -88,9 +105,16 @@ impl<'a> Counter<'a> {
         items.sort_by_cached_key(|&item| {
             grid.shift(item, 1).along.abs() * if grid.lines > 1 { 1 } else { -1 }
         });
+        let mut steps = Vec::from_iter(
+            items.into_iter().map(Step::Take).chain((0..grid.quotas.len()).map(Step::Close)),
+        );
+        steps.sort_by_key(|&step| match step {
+            Step::Take(item) => grid.owners[item],
+            Step::Close(quota) => Some(quota),
+        });
         let used = AtomicUsize::new(1);
         team.run(&|member| {
-            self.take_all(Seat::new(member, &stripes), &items, &used, &engine.stop)
+            self.take_all(Seat::new(member, &stripes), &steps, &used, &engine.stop)
         })?;
         Ok(Counts { stripes, bits: self.bits, digits: used.into_inner() })
     }
@@ -99,22 +123,28 @@ impl<'a> Counter<'a> {
     fn take_all(
         &self,
         mut seat: Seat<u64>,
-        mut items: &[usize],
+        mut steps: &[Step],
         used: &AtomicUsize,
         stop: &Stop,
     ) -> Result<()> {
-        while !items.is_empty() {
-            let grown = items.iter().scan(self.bits, |bits, &item| {
-                *bits += growth(self.grid.caps[item]);
+        while !steps.is_empty() {
+            let grown = steps.iter().scan(self.bits, |bits, step| {
+                *bits += step.growth(&self.grid);
                 Some(*bits)
             });
             let batch;
-            (batch, items) = items.split_at(grown.take_while(|&bits| bits <= 63).count());
+            (batch, steps) = steps.split_at(grown.take_while(|&bits| bits <= 63).count());
             let digits = used.load(Relaxed);
             for digit in 0..digits {
-                batch.iter().try_for_each(|&item| {
-                    stop.check().and_then(|()| self.take(&mut seat, digit, item))
-                })?;
+                for &step in batch {
+                    stop.check()?;
+                    match step {
+                        Step::Take(item) => self.take(&mut seat, digit, item)?,
+                        Step::Close(quota) => seat.own().for_each(|stripe| {
+                            self.close(&mut write(&stripe.layers[digit]), quota)
+                        }),
+                    }
+                }
             }
             for stripe in seat.own() {
                 // A new digit may have to carry in its turn.
@@ -149,6 +179,20 @@ impl<'a> Counter<'a> {
             seat.own().for_each(|stripe| write(&stripe.layers[rest]).clip(&(0..0)));
         }
         Ok(())
+    }
+
+    /// Brings the selections that meet a quota back to the count 0, and drops the others.
+    fn close(&self, layer: &mut Layer<u64>, quota: usize) {
+        let (units, stride) = (&self.grid.quotas[quota].units, self.grid.lines_per_count());
+        for line in 0..self.grid.lines {
+            let (is_met, is_moved) = (units.contains(&((line / stride) as i64)), line >= stride);
+            if is_met && is_moved {
+                layer.gather(line % stride, line, |a, b| a + b);
+            }
+            if is_moved || !is_met {
+                layer.clear(line);
+            }
+        }
     }
 
     /// Says whether it carried anything.

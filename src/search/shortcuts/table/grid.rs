@@ -3,8 +3,9 @@
 //! Each different sum is an *axis*. It spans only the values from which its tests can still be met.
 //! The longest axis runs along a *line* of cells, and the others number the lines.
 
+use super::quotas::{self, Quota};
 use crate::number::Value;
-use crate::search::model::linear::{Coefficients, Origin};
+use crate::search::model::linear::{Coefficients, Constraint, Origin};
 use crate::search::model::{Aim, Gain, Gains, Model, Pick};
 use crate::search::tree::order::Order;
 use num_bigint::BigInt;
@@ -53,15 +54,37 @@ pub(super) struct Grid<'a> {
     pub caps: Vec<u32>,
     pub lines: usize,
     pub width: usize,
+    /// The tests that share the last axis, and by item, the one that it is in.
+    pub quotas: Vec<Quota>,
+    pub owners: Vec<Option<usize>>,
+    /// The other tests.
+    constraints: Vec<&'a Constraint>,
 }
 
 impl<'a> Grid<'a> {
     /// `None` if the model is not a matter of a few small sums.
     pub fn new(model: &'a Model, order: &Order) -> Option<Self> {
-        let constraints = || model.constraints.iter().filter(|each| each.origin != Origin::Implied);
+        Self::with(model, order, Default::default())
+    }
+
+    /// The same, with one axis for all the [`quotas`]. No row may be flipped or taken in full.
+    pub fn with_quotas(model: &'a Model, order: &Order) -> Option<Self> {
+        Self::with(model, order, quotas::disjoint(model))
+    }
+
+    fn with(
+        model: &'a Model,
+        order: &Order,
+        (quotas, owners): (Vec<Quota>, Vec<Option<usize>>),
+    ) -> Option<Self> {
+        let mut others = Vec::from_iter(model.constraints.iter().map(Some));
+        quotas.iter().for_each(|quota| others[quota.constraint] = None);
+        let constraints = Vec::from_iter(
+            others.into_iter().flatten().filter(|each| each.origin != Origin::Implied),
+        );
         (model.aggregates.is_empty()
             && model.earlier.is_empty()
-            && constraints().count() + model.atoms.len() <= MAX_SUMS)
+            && constraints.len() + model.atoms.len() <= MAX_SUMS)
             .then_some(())?;
         let caps =
             Vec::from_iter(order.items.iter().map(|&(row, _)| model.outline.caps[row as usize]));
@@ -73,6 +96,13 @@ impl<'a> Grid<'a> {
             caps,
             lines: 1,
             width: 1,
+            quotas,
+            owners: order
+                .items
+                .iter()
+                .map(|item| owners.get(item.0 as usize).copied().flatten())
+                .collect(),
+            constraints: constraints.clone(),
         };
         let (origin, (least, most)) = (order.origin(&model.outline.caps), model.sizes);
         let ones = model.outline.free_rows().into_iter().map(|row| (row, 1.into())).collect();
@@ -88,7 +118,8 @@ impl<'a> Grid<'a> {
         } else {
             None
         };
-        let tested = constraints()
+        let tested = constraints
+            .iter()
             .map(|each| Some((&each.coefficients, [each.least.as_ref(), each.most.as_ref()])));
         let read = model
             .atoms
@@ -112,12 +143,16 @@ impl<'a> Grid<'a> {
                 *cap = ((axis.span.1 - axis.span.0) / step.abs()).min((*cap).into()) as u32;
             }
         }
+        grid.longest = (0..grid.axes.len()).max_by_key(|&axis| grid.axes[axis].len())?;
+        if let Some(most) = grid.quotas.iter().map(|quota| *quota.units.end()).max() {
+            let steps = grid.owners.iter().map(|owner| owner.is_some().into()).collect();
+            grid.axes.push(Axis { steps, window: (0, 0), span: (0, most.max(0)) });
+        }
         let cells = grid
             .axes
             .iter()
             .try_fold(1usize, |cells, axis| cells.checked_mul(axis.len()))
             .filter(|&cells| cells <= MAX_CELLS)?;
-        grid.longest = (0..grid.axes.len()).max_by_key(|&axis| grid.axes[axis].len())?;
         grid.width = grid.axes[grid.longest].len();
         Some(Self { lines: cells / grid.width, ..grid })
     }
@@ -172,6 +207,11 @@ impl<'a> Grid<'a> {
 
     pub fn cells(&self) -> usize {
         self.lines * self.width
+    }
+
+    /// The lines for each count on the quotas' axis, whose stride is the longest.
+    pub fn lines_per_count(&self) -> usize {
+        self.lines / self.axes.last().map_or(1, Axis::len)
     }
 
     /// The axes that number the lines, each with its stride.
@@ -243,9 +283,8 @@ impl<'a> Grid<'a> {
         let mut sums = self.readings[1..]
             .iter()
             .map(|Reading { axis, base, unit }| base + unit * self.coordinate(*axis, cell));
-        let mut constraints =
-            self.model.constraints.iter().filter(|each| each.origin != Origin::Implied);
-        constraints
+        self.constraints
+            .iter()
             .all(|constraint| sums.next().is_some_and(|sum| constraint.admits(&sum)))
             .then_some(())?;
         let atoms: Vec<Value> = self

@@ -75,6 +75,20 @@ impl<T: Copy + Default> Layer<T> {
         }
     }
 
+    pub fn clear(&mut self, line: usize) {
+        self.spans[line].end = self.spans[line].start;
+    }
+
+    /// Combines the line `to` with another.
+    pub fn gather(&mut self, to: usize, from: usize, combine: impl Fn(T, T) -> T + Copy) {
+        let columns = self.spans[from].clone();
+        if !self.open(to, columns.clone()).is_empty() {
+            let places = [to, from].map(|line| self.places(line, columns.clone()));
+            let [to, from] = self.cells.get_disjoint_mut(places).expect("they are apart");
+            merge(to, from, combine);
+        }
+    }
+
     /// Becomes a copy of some columns of `other`, which has the same ones as itself.
     pub fn copy(&mut self, other: &Self, columns: Range<usize>) {
         self.spans.clone_from(&other.spans);

@@ -9,6 +9,7 @@ mod best;
 mod counts;
 mod grid;
 mod layer;
+mod quotas;
 mod replay;
 mod stripes;
 
@@ -73,18 +74,22 @@ impl<'a> Plan<'a> {
             .then_some(Self { kind, effort })
     }
 
-    fn counts(model: &'a Model, settings: &Settings) -> Option<Self> {
-        let counter =
-            Counter::new(Grid::new(model, &Order::of(model.outline.free_rows().into_iter()))?);
+    fn counts(
+        model: &'a Model,
+        settings: &Settings,
+        grid: fn(&'a Model, &Order) -> Option<Grid<'a>>,
+    ) -> Option<Self> {
+        let counter = Counter::new(grid(model, &Order::of(model.outline.free_rows().into_iter()))?);
         let effort = counter.fits(0, settings.shares(model).table).then(|| counter.effort())?;
         Self::new(Kind::Counts(counter), effort, model, settings)
     }
 }
 
-/// Whether a table would count this model's matches, whatever the machine.
+/// Whether a table with an axis for each test would count this model's matches, whatever the machine.
+/// Frozen: the dealing of shards depends on it.
 pub(crate) fn counts_quickly(model: &Model) -> bool {
     matches!(model.outline.aim, Aim::Count | Aim::Tally)
-        && Plan::counts(model, &Settings::default()).is_some()
+        && Plan::counts(model, &Settings::default(), Grid::new).is_some()
 }
 
 pub(super) struct Tabulation<'a> {
@@ -154,7 +159,8 @@ impl<'a> Tabulation<'a> {
             (_, Some(fixer)) => {
                 self.plan_core(fixer.core(cutoff.get().map(|entry| entry.gain).as_ref()))
             }
-            _ => Plan::counts(model, settings),
+            _ => Plan::counts(model, settings, Grid::with_quotas)
+                .or_else(|| Plan::counts(model, settings, Grid::new)),
         }
     }
 
