@@ -252,6 +252,14 @@ impl Ord for Value {
             (Exact(a, d), Exact(b, e)) if d == e => a.cmp(b),
             (Exact(a, d), Exact(b, e)) => (a * e).cmp(&(b * d)),
             (Float(a), Float(b)) => a.total_cmp(b),
+            // Rounding keeps the order, so a quotient that rounds to another `f64` is on that side.
+            (Float(a), Exact(n, d))
+                if a.is_finite()
+                    && n.bits().max(d.bits()) <= 53
+                    && (d.is_one() || *a != other.to_f64()) =>
+            {
+                (a + 0.0).total_cmp(&other.to_f64())
+            }
             (Float(a), Exact(..)) => match self.to_fraction() {
                 Some(fraction) => Self::from(fraction).cmp(other),
                 None => a.total_cmp(&0.0),

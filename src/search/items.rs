@@ -1,5 +1,6 @@
 //! The table that a search reads.
 
+use super::names::Names;
 use super::source::{Column, MAX_MATRIX_ROWS, MatrixUse, Numbers, Source, find};
 use crate::error::{Result, ensure, error};
 use crate::number::{Decimal, Number};
@@ -14,7 +15,7 @@ use std::sync::Arc;
 #[must_use]
 pub struct Items {
     rows: usize,
-    names: Vec<String>,
+    names: Names,
     numbers: Vec<(String, Vec<Decimal>)>,
     texts: Vec<(String, Vec<String>)>,
     matrices: Vec<(String, Numbers)>,
@@ -65,8 +66,9 @@ impl Items {
 
     /// A table with a row of each name, such as the [places](super::Search::places) of a search.
     pub fn named(names: impl IntoIterator<Item: Into<String>>) -> Self {
-        let names = Vec::from_iter(names.into_iter().map(Into::into));
-        Self { rows: names.len(), names, ..Self::default() }
+        let names = Names::from_iter(names.into_iter().map(Into::<String>::into));
+        let rows = names.iter().len();
+        Self { rows, names, ..Self::default() }
     }
 
     #[cfg(feature = "table")]
@@ -126,11 +128,11 @@ impl Source for Items {
         self.rows
     }
 
-    fn names(&self) -> Vec<String> {
+    fn names(&self) -> Names {
         self.file.as_ref().map_or_else(|| self.names.clone(), |file| file.names())
     }
 
-    fn labels(&self) -> Option<Vec<String>> {
+    fn labels(&self) -> Option<Names> {
         self.file.as_ref()?.labels()
     }
 

@@ -77,6 +77,7 @@ mod builder;
 mod cluster;
 mod gather;
 mod items;
+pub(crate) mod names;
 mod observer;
 mod outcome;
 mod question;

@@ -67,10 +67,13 @@ enum Start {
     Against(Vec<Entry>),
 }
 
+/// The plan's shortcuts; `None` for one that has found nothing to work with.
+type Started<'a> = Vec<(&'static str, Option<Box<dyn Shortcut + 'a>>)>;
+
 /// A plan that has been prepared.
 struct Ready<'a> {
     walk: &'a dyn Walking,
-    shortcuts: Vec<(&'static str, Option<Box<dyn Shortcut + 'a>>)>,
+    shortcuts: &'a dyn Fn() -> Started<'a>,
     verdicts: &'a Verdicts,
     accounts: &'a Accounts,
     /// The question as the model reads it.
@@ -186,7 +189,9 @@ impl Session<'_> {
 
     fn search(&mut self, model: &Model, start: Start) -> Result<Outcome> {
         let (Run { settings, shard, .. }, stop) = (self.run, preparation(&self.engine));
-        let relaxation = Relaxation::new(model, settings, &stop)?;
+        // Shards need the prices to agree on a tree.
+        let is_priced = !model.is_mere_table() || *shard != Shard::WHOLE;
+        let relaxation = if is_priced { Relaxation::new(model, settings, &stop)? } else { None };
         let relaxation = relaxation.as_ref();
         let fresh = |evaluated| {
             State::new(model, course::choose(model, relaxation, *shard, settings), evaluated)
@@ -221,7 +226,9 @@ impl Session<'_> {
         };
         let ready = Ready {
             walk: &Walk::new(shared),
-            shortcuts: plan.shortcuts.iter().map(|&(name, start)| (name, start(context))).collect(),
+            shortcuts: &|| {
+                plan.shortcuts.iter().map(|&(name, start)| (name, start(context))).collect()
+            },
             verdicts: &shared.verdicts,
             accounts: &shared.accounts,
             question: &|| explanation::selections(model),
@@ -263,7 +270,9 @@ impl Session<'_> {
         };
         let ready = Ready {
             walk: &placed::walk::Walk::new(shared),
-            shortcuts: plan.shortcuts.iter().map(|&(name, start)| (name, start(context))).collect(),
+            shortcuts: &|| {
+                plan.shortcuts.iter().map(|&(name, start)| (name, start(context))).collect()
+            },
             verdicts: &shared.verdicts,
             accounts: &shared.accounts,
             question: &|| model.describe(),
@@ -319,10 +328,10 @@ impl Session<'_> {
     fn carry_out(&mut self, ready: Ready, state: State) -> Result<Outcome> {
         let (Ready { walk, accounts, .. }, Run { settings, explains, .. }) = (&ready, self.run);
         let (walk, accounts, engine) = (*walk, *accounts, &self.engine);
-        if *explains && state.earlier.len() <= 1 {
+        let started = (*explains && state.earlier.len() <= 1).then(ready.shortcuts);
+        if let Some(started) = &started {
             let mut verdicts = ready.verdicts.clone();
-            ready
-                .shortcuts
+            started
                 .iter()
                 .filter(|each| each.1.is_none())
                 .for_each(|each| verdicts.withdraw(each.0));
@@ -332,18 +341,21 @@ impl Session<'_> {
                 &verdicts,
             ));
         }
-        let shortcuts = ready
-            .shortcuts
-            .into_iter()
-            .filter_map(|(name, each)| Some((name, each?, Grant::default())))
-            .collect();
         let (spans, presenter, most_recent) =
             (state.remaining.clone(), Presenter::new(&state), settings.most_recent);
         let (file, observer) = (self.file.as_mut(), &mut *self.observer);
         let mut gatherer =
             Gatherer { walk, most_recent, presenter, state, file, observer, unsaved: 0.0 };
-        let mut ledger = Ledger { shortcuts, settings, accounts, bound: None, finisher: None };
-        let mut spans = ledger.run(engine, spans, &mut gatherer)?;
+        let mut ledger = Ledger::new(settings, accounts);
+        let mut spans = ledger.lead_off(engine, spans, &mut gatherer)?;
+        if !spans.is_empty() {
+            for (name, shortcut) in started.unwrap_or_else(ready.shortcuts) {
+                ledger
+                    .shortcuts
+                    .extend(shortcut.map(|shortcut| (name, shortcut, Grant::default())));
+            }
+            spans = ledger.run(engine, spans, &mut gatherer)?;
+        }
         ledger.shortcuts.clear();
         let left = settings.most_effort.saturating_sub(walk.meter().spent());
         if !spans.is_empty() && left > 0 {

@@ -1,5 +1,6 @@
 //! Where a search gets its columns.
 
+use super::names::Names;
 use crate::error::{Result, error};
 use crate::number::{Decimal, Value};
 use crate::text::{loose, quoted};
@@ -57,10 +58,10 @@ pub(crate) trait Source: Send + Sync {
     fn rows(&self) -> usize;
 
     /// What to call each row.
-    fn names(&self) -> Vec<String>;
+    fn names(&self) -> Names;
 
     /// Names that tell the rows apart, where those do not. Only those are in a fingerprint.
-    fn labels(&self) -> Option<Vec<String>>;
+    fn labels(&self) -> Option<Names>;
 
     /// Whether a column is spelt exactly so.
     fn has_column(&self, name: &str) -> bool;

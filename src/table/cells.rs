@@ -105,8 +105,10 @@ impl Cells<'_> {
 
     pub fn read(&self, options: &Options, warn: &dyn Fn(String)) -> Result<Numbers> {
         let text = |index: usize| (self.cell)(index).trim_start_matches(MERGED);
-        let is_clock =
-            |&index: &usize| text(index).contains(':') && durations::read(text(index)).is_some();
+        let is_clock = |&index: &usize| {
+            (self.cell)(index).bytes().any(|byte| byte == b':')
+                && durations::read(text(index)).is_some()
+        };
         match (0..self.len).find(is_clock) {
             Some(first) => self.durations(first, options),
             None => self.amounts(options, warn).map(Numbers::from),

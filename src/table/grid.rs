@@ -9,6 +9,13 @@ const MAX_CELLS: usize = 30_000_000;
 /// The rows that are read to choose a delimiter and a header.
 pub(super) const SAMPLE: usize = 100;
 
+/// CR LF is one.
+fn line_ends(text: &[u8]) -> usize {
+    let count = |wanted: u8| text.iter().filter(|&&byte| byte == wanted).count();
+    let pairs = || text.windows(2).filter(|pair| pair == b"\r\n").count();
+    count(b'\n') + if text.contains(&b'\r') { count(b'\r') - pairs() } else { 0 }
+}
+
 /// Rows of trimmed cells. Blank rows are left out.
 #[derive(Default)]
 pub(super) struct Grid {
@@ -83,8 +90,7 @@ impl Grid {
             let from =
                 (record.position().map_or(0, |position| position.byte()) as usize).min(text.len());
             let start = text.len() - text[from..].trim_start_matches(['\r', '\n']).len();
-            let passed = &text[counted.min(start)..start];
-            line += passed.matches(['\r', '\n']).count() - passed.matches("\r\n").count();
+            line += line_ends(&text.as_bytes()[counted.min(start)..start]);
             counted = start;
             if record.as_slice().ends_with('\0') {
                 ensure!(
@@ -116,13 +122,15 @@ impl Grid {
                 continue;
             }
             for cell in record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()) {
-                let cell = cell.trim_matches(blank);
-                // The reader sees no quotes after padding.
-                grid.text += cell
-                    .strip_prefix('"')
-                    .and_then(|c| c.strip_suffix('"'))
-                    .filter(|c| !c.contains('"'))
-                    .unwrap_or(cell);
+                let is_bare = |end: Option<u8>| end.is_some_and(|end| end.is_ascii_alphanumeric());
+                grid.text += if is_bare(cell.bytes().next()) && is_bare(cell.bytes().next_back()) {
+                    cell
+                } else {
+                    // The reader sees no quotes after padding.
+                    let cell = cell.trim_matches(blank);
+                    let inside = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+                    inside.filter(|inside| !inside.contains('"')).unwrap_or(cell)
+                };
                 grid.ends.push(grid.text.len() as u32);
             }
             grid.rows.push((first as u32, (grid.ends.len() - 1 - first) as u32, line as u32));
@@ -169,6 +177,12 @@ impl Grid {
         } else {
             ""
         }
+    }
+
+    /// Its cells, run together.
+    pub fn row_text(&self, row: usize) -> &str {
+        let (first, len, _) = self.rows[row];
+        &self.text[self.ends[first as usize] as usize..self.ends[(first + len) as usize] as usize]
     }
 
     pub fn cells(&self, row: usize) -> impl Iterator<Item = &str> {

@@ -2,7 +2,10 @@
 
 use super::Table;
 use super::numbers::is_number;
+use crate::search::names::Names;
+use rustc_hash::FxBuildHasher;
 use std::collections::HashMap;
+use std::hash::BuildHasher;
 
 /// Words in the header of a column of numbers that name things.
 const IDENTIFIERS: [&str; 9] = ["id", "no", "nr", "num", "number", "invoice", "ref", "code", "key"];
@@ -15,13 +18,20 @@ impl Table {
         })
     }
 
+    /// Cells whose hashes all differ do too, and those are quick to sort.
+    fn has_copies(&self, column: usize) -> bool {
+        let mut hashes =
+            Vec::from_iter(self.cells(column).map(|cell| FxBuildHasher.hash_one(cell)));
+        hashes.sort_unstable();
+        hashes.windows(2).any(|pair| pair[0] == pair[1]) && self.copies(column).len() < hashes.len()
+    }
+
     /// The first column of text, unless that is blank or repeats itself. Then it is the best column
     /// that does not; and failing one, the first with row numbers.
-    pub(super) fn labels(&self) -> Option<Vec<String>> {
+    pub(super) fn labels(&self) -> Option<Names> {
         let first = self.name_column.filter(|_| self.options.name.is_none())?;
         let tells_apart = |&column: &usize| {
-            self.cells(column).all(|cell| !cell.is_empty())
-                && self.copies(column).len() == self.rows.len()
+            self.cells(column).all(|cell| !cell.is_empty()) && !self.has_copies(column)
         };
         let is_identifier = |&column: &usize| {
             let header = self.grid.cell(self.header, column).to_lowercase();
@@ -34,7 +44,7 @@ impl Table {
             .filter(|&column| self.is_text(column))
             .chain(columns.filter(is_identifier));
         if let Some(column) = candidates.find(tells_apart) {
-            return (column != first).then(|| self.cells(column).map(str::to_owned).collect());
+            return (column != first).then(|| self.cells(column).collect());
         }
         let copies = self.copies(first);
         let label = |(cell, row): (&str, usize)| match cell {

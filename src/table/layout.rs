@@ -160,8 +160,9 @@ fn check(grid: &Grid, header: usize, is_settled: bool, warn: &dyn Fn(String)) ->
     let holds_rows = |cell: &str| {
         cell.contains(['\n', '\r']) && cell.matches(char::from(grid.delimiter)).count() + 1 >= named
     };
-    if let Some((row, cell)) =
-        rows.into_iter().find_map(|row| Some((row, grid.cells(row).find(|cell| holds_rows(cell))?)))
+    if let Some((row, cell)) = rows
+        .filter(|&row| grid.row_text(row).bytes().fold(false, |any, byte| any | (byte < b' ')))
+        .find_map(|row| Some((row, grid.cells(row).find(|cell| holds_rows(cell))?)))
     {
         let last = grid.line(row) + cell.lines().count() - 1;
         warn(format!(

@@ -7,6 +7,7 @@ use super::workbook::{MERGED, Rounded, UNSAVED, UNSAVED_ADVICE};
 use super::{File, Hidden, LastRow, Mark, Options, Which, layout, matrix};
 use crate::error::{Result, ensure, error};
 use crate::search::Items;
+use crate::search::names::Names;
 use crate::search::source::{Column, MatrixUse, Numbers, Source, find};
 use crate::text::{loose, quoted, visible};
 use std::borrow::Cow;
@@ -253,14 +254,14 @@ impl Source for Table {
         self.rows.len()
     }
 
-    fn names(&self) -> Vec<String> {
+    fn names(&self) -> Names {
         match self.name_column {
-            Some(column) => self.cells(column).map(str::to_owned).collect(),
+            Some(column) => self.cells(column).collect(),
             None => (1..=self.rows.len()).map(|row| format!("row {row}")).collect(),
         }
     }
 
-    fn labels(&self) -> Option<Vec<String>> {
+    fn labels(&self) -> Option<Names> {
         Self::labels(self)
     }
 

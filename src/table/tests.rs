@@ -13,7 +13,7 @@ fn read(bytes: impl AsRef<[u8]>, options: &Options) -> Result<(Vec<String>, Vec<
     let file = file(bytes);
     let table = Table::new(&file, &Options { columns: vec!["price".into()], ..options.clone() })?;
     Ok((
-        table.labels().unwrap_or(table.names()),
+        table.labels().unwrap_or(table.names()).to_vec(),
         table.numbers("price", &Vec::from_iter(0..table.rows() as u32))?.numbers.cells,
         table.take_warnings().concat(),
     ))

@@ -1,11 +1,12 @@
 //! Tells a report's totals, subtotals, headings and footers from its items.
 
-use super::numbers::{is_amount, is_number};
-use super::{Table, Totals};
+use super::numbers::{is_amount, is_number, plain};
+use super::{Mark, Table, Totals};
 use crate::error::{Result, error};
 use crate::number::Decimal;
 use crate::text::quoted;
 use num_bigint::BigInt;
+use std::sync::LazyLock;
 
 const TOTALS: [&str; 8] =
     ["total", "totals", "sum", "subtotal", "summe", "gesamt", "totaal", "totale"];
@@ -38,7 +39,25 @@ fn is_label(cell: &str, keys: &[&str]) -> bool {
     let is_key = |word: &str| keys.iter().any(|key| word.eq_ignore_ascii_case(key));
     let qualifies =
         |word: &str| QUALIFIERS.split(' ').any(|other| word.eq_ignore_ascii_case(other));
-    words().all(|word| is_key(word) || qualifies(word)) && words().any(is_key)
+    words().any(is_key) && words().all(|word| is_key(word) || qualifies(word))
+}
+
+/// Whether a text has the first three letters of a total's or a balance's word. Few rows do, and this is quick.
+fn may_have_label(text: &str) -> bool {
+    static STEMS: LazyLock<[[u32; 32]; 32]> = LazyLock::new(|| {
+        let mut stems = [[0; 32]; 32];
+        for word in TOTALS.iter().chain(&BALANCES).map(|word| word.as_bytes()) {
+            stems[usize::from(word[0] % 32)][usize::from(word[1] % 32)] |= 1 << (word[2] % 32);
+        }
+        stems
+    });
+    let stems = &*STEMS;
+    let is_stem = |three: &[u8]| {
+        three[0] >= b'A'
+            && stems[usize::from(three[0] % 32)][usize::from(three[1] % 32)] >> (three[2] % 32) & 1
+                == 1
+    };
+    text.as_bytes().windows(3).any(is_stem)
 }
 
 /// A column in use, as whole numbers. A cell that is no number is `None`.
@@ -110,6 +129,24 @@ impl Table {
         Some((column, amounts))
     }
 
+    /// Whether a column is of plain numbers, and its last is far from the sum of the others.
+    fn surely_has_no_total(&self, column: usize) -> bool {
+        let (mut sum, mut size, mut last) = (0.0, 0.0, 0.0);
+        // A point before three digits may be a thousands separator, unless another cell shows that it is not.
+        let (mut has_point, mut is_decimal) = (false, self.options.decimal == Some(Mark::Point));
+        for cell in self.cells(column) {
+            let Some(number) = plain(cell) else { return false };
+            let places = cell.bytes().rev().position(|byte| byte == b'.');
+            (has_point, is_decimal) = (
+                has_point || places.is_some(),
+                is_decimal || places.is_some_and(|places| places != 3),
+            );
+            (sum, last) = (sum + last, number.mantissa as i64 as f64 * 10f64.powi(number.exponent));
+            size += f64::abs(last);
+        }
+        (is_decimal || !has_point) && (sum - last).abs() > 1e-6 * size
+    }
+
     /// The rows that are called totals and add up a run of two or more others just before them, or all
     /// those up to the next such row, or all others. Each comes with its column.
     fn sure_totals(&self, called: &[usize], (column, amounts): &Amounts) -> Vec<(usize, usize)> {
@@ -147,9 +184,12 @@ impl Table {
         if len < 2 || self.options.totals == Some(Totals::Keep) {
             return Ok(());
         }
+        let worded = Vec::from_iter(
+            (0..len).filter(|&row| may_have_label(self.grid.row_text(self.rows[row]))),
+        );
+        let open = len - usize::from(self.options.last_row == Some(super::LastRow::Item));
         let called = Vec::from_iter(
-            (0..len - usize::from(self.options.last_row == Some(super::LastRow::Item)))
-                .filter(|&row| self.is_called_total(row)),
+            worded.iter().copied().filter(|&row| row < open && self.is_called_total(row)),
         );
         // With no row called so, only the last is suspect.
         let suspects =
@@ -179,6 +219,7 @@ impl Table {
         // A total is at least as long as a typical item, so the first few columns will show it.
         let sure = columns
             .take(4)
+            .filter(|&column| !(called.is_empty() && self.surely_has_no_total(column)))
             .filter_map(|column| self.amounts(column))
             .map(sure)
             .find(|sure| !sure.is_empty())
@@ -242,7 +283,7 @@ impl Table {
             }
             _ => {}
         }
-        let balances = (0..len).filter(|&row| self.is_labelled(row, &BALANCES));
+        let balances = worded.iter().copied().filter(|&row| self.is_labelled(row, &BALANCES));
         let places = Vec::from_iter(balances.take(4).map(|row| self.row_place(row)));
         if !places.is_empty() {
             self.warn(format!("{}: a balance is read as an item; {FLAG}", places.join(" and ")));

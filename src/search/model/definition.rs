@@ -81,6 +81,13 @@ impl Model {
         self.conditions.is_empty() && self.formula().is_none()
     }
 
+    /// Whether there are hardly more selections than rows, and too many rows for that not to matter. Any
+    /// method's pass over them would take as long as the scan.
+    pub fn is_mere_table(&self) -> bool {
+        let rows = self.outline.caps.len();
+        rows >= 1000 && self.outline.space <= (2 * rows).into()
+    }
+
     /// About the nanoseconds that it would take to evaluate every selection.
     pub fn scan_effort(&self) -> f64 {
         let each = match self.outline.aim {
@@ -110,9 +117,13 @@ impl Model {
 
     /// The same selections and tests, for another aim and a gain that is not a front's.
     pub fn with_goal(&self, aim: Aim, gain: Gain) -> Self {
-        let outline =
-            Outline { aim, totals: Vec::new(), names: Vec::new(), ..(*self.outline).clone() }
-                .into();
+        let outline = Outline {
+            aim,
+            totals: Vec::new(),
+            names: Default::default(),
+            ..(*self.outline).clone()
+        }
+        .into();
         let (second, linear_gains, ceilings) = Default::default();
         let spellings = Spellings { cases: self.spellings.cases.clone(), ..Spellings::default() };
         // The constraints hold what is linear of differing from earlier results.

@@ -36,13 +36,19 @@ impl Hasher {
         if numbers.divisor != 1 {
             self.note(&numbers.divisor)?;
         }
-        self.note(
-            &numbers
-                .cells
-                .iter()
-                .map(|number| (number.mantissa, number.exponent))
-                .collect::<Vec<_>>(),
-        )
+        // A list is its length and then its members, so a long one needs no copy.
+        self.note(&numbers.cells.len())?;
+        let mut bytes = Vec::new();
+        for cells in numbers.cells.chunks(1024) {
+            bytes.clear();
+            for cell in cells {
+                let mut buffer = [0; 32];
+                let encoded = postcard::to_slice(&(cell.mantissa, cell.exponent), &mut buffer);
+                bytes.extend_from_slice(encoded.expect("they take 24 bytes at most"));
+            }
+            self.loose.update(&bytes);
+        }
+        Ok(())
     }
 
     pub fn finish(self) -> Result<Fingerprint> {

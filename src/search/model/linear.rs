@@ -11,10 +11,11 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
-/// Rows and their coefficients. Invariant: the rows increase, and no coefficient is 0.
+/// Rows and their coefficients, which copies share. Invariant: the rows increase, and no coefficient is 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) struct Coefficients(Vec<(u32, BigInt)>);
+pub(crate) struct Coefficients(Arc<Vec<(u32, BigInt)>>);
 
 /// Adds up the coefficients of a row that comes more than once.
 impl FromIterator<(u32, BigInt)> for Coefficients {
@@ -33,7 +34,9 @@ impl std::ops::Deref for Coefficients {
 
 impl Coefficients {
     fn new(mut terms: Vec<(u32, BigInt)>) -> Self {
-        terms.sort_by_key(|term| term.0);
+        if !terms.is_sorted_by_key(|term| term.0) {
+            terms.sort_by_key(|term| term.0);
+        }
         terms.dedup_by(|next, kept| {
             if next.0 == kept.0 {
                 kept.1 += &next.1;
@@ -41,13 +44,13 @@ impl Coefficients {
             next.0 == kept.0
         });
         terms.retain(|term| !term.1.is_zero());
-        Self(terms)
+        Self(terms.into())
     }
 
     pub fn get(&self, row: u32) -> Option<&BigInt> {
         // Most sums have every row.
         let guess = self.0.get(row as usize).filter(|term| term.0 == row);
-        let search = || Some(&self[self.binary_search_by_key(&row, |term| term.0).ok()?]);
+        let search = || Some(&self.0[self.binary_search_by_key(&row, |term| term.0).ok()?]);
         guess.or_else(search).map(|term| &term.1)
     }
 
@@ -96,7 +99,7 @@ impl Coefficients {
         let is_negative = self.first().is_some_and(|term| term.1.is_negative());
         let factor = if is_negative { -self.common_factor() } else { self.common_factor() };
         if !factor.is_one() {
-            self.0.iter_mut().for_each(|term| term.1 /= &factor);
+            Arc::make_mut(&mut self.0).iter_mut().for_each(|term| term.1 /= &factor);
         }
         (factor, self)
     }
@@ -128,9 +131,13 @@ impl Linear {
         let denominators = parts.clone().map(|(sum, multiple)| &sum.denominator * multiple.denom());
         let denominator = denominators.fold(constant.denom().clone(), |a, b| a.lcm(&b));
         let (mut constant, mut terms) = ((constant * &denominator).to_integer(), Vec::new());
+        let is_alone = parts.clone().count() == 1;
         for (sum, multiple) in parts {
             let factor = (multiple * &denominator / &sum.denominator).to_integer();
             constant += &factor * &sum.constant;
+            if is_alone && factor.is_one() {
+                return Self { coefficients: sum.coefficients.clone(), constant, denominator };
+            }
             terms.extend(sum.coefficients.iter().map(|(row, value)| (*row, value * &factor)));
         }
         Self { coefficients: terms.into_iter().collect(), constant, denominator }

@@ -2,6 +2,7 @@
 
 use super::linear::Linear;
 use super::slots::Slots;
+use crate::search::names::Names;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
@@ -101,7 +102,7 @@ impl Layout {
 pub struct Outline {
     pub(crate) aim: Aim,
     pub(crate) space: BigUint,
-    pub(crate) names: Vec<String>,
+    pub(crate) names: Names,
     /// By row: the units that every selection takes, and how many more one may take.
     pub(crate) minimums: Vec<u32>,
     pub(crate) caps: Vec<u32>,
@@ -153,7 +154,7 @@ impl Outline {
 
     /// The name of a row, counted from 0. It is empty unless the items come from a file.
     pub fn name(&self, row: usize) -> &str {
-        self.names.get(row).map_or("", String::as_str)
+        self.names.get(row).unwrap_or_default()
     }
 
     /// For each of the [`columns`](Self::columns): the most decimal places that its cells need.

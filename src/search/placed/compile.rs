@@ -96,7 +96,7 @@ fn places(question: &Question, space: &Space) -> Result<(Vec<String>, Items)> {
     if !matches!(space.layout, Layout::Places | Layout::Into) {
         return Ok((Vec::new(), Items::new(space.places).with_numbers("place", 1..=space.places)?));
     }
-    let (mut names, mut seen) = (question.places.names(), HashSet::new());
+    let (mut names, mut seen) = (question.places.names().to_vec(), HashSet::new());
     names.extend((names.len()..space.places).map(|place| (place + 1).to_string()));
     for name in &names {
         ensure!(

@@ -18,6 +18,8 @@ const LONGEST_TURN: u64 = 100_000_000;
 /// Once each has had this much effort, the walk gets `LATE_SHARE` times more: only its work is saved.
 const EQUAL_EFFORT: u64 = 10_000_000_000;
 const LATE_SHARE: u64 = 8;
+/// About a fifth of what it takes to start the shortcuts.
+const STARTING_PER_ROW: u64 = 100;
 /// The most for a shortcut in a search that shards or ranks share, since each repeats it or waits.
 const SHARED_ALLOWANCE: f64 = 1e10;
 
@@ -38,7 +40,27 @@ pub(crate) struct Ledger<'a> {
     pub finisher: Option<&'static str>,
 }
 
-impl Ledger<'_> {
+impl<'a> Ledger<'a> {
+    pub fn new(settings: &'a Settings, accounts: &'a Accounts) -> Self {
+        Self { shortcuts: Vec::new(), settings, accounts, bound: None, finisher: None }
+    }
+
+    /// On a long table, gives the walk a turn before any shortcut has started. Returns what is left of it.
+    pub fn lead_off(
+        &self,
+        engine: &Engine,
+        spans: Vec<Span>,
+        gatherer: &mut Gatherer,
+    ) -> Result<Vec<Span>> {
+        let effort =
+            STARTING_PER_ROW * gatherer.state.outline.caps.len() as u64 * self.settings.walk_share;
+        if effort < 4 * self.settings.first_turn {
+            return Ok(spans);
+        }
+        let walk = gatherer.walk;
+        walk.run(engine, spans, effort, gatherer)
+    }
+
     /// Returns what is left of the walk once there is an answer, a stop, or no shortcut left.
     pub fn run(
         &mut self,

@@ -24,8 +24,9 @@ impl Settings {
         Shares { lookups, pass, table: table as f64, join: join as f64 }
     }
 
-    /// For a search that a rewrite makes. There may be many, so each gets small tables.
+    /// For a search that a rewrite makes. There may be many, so each is prepared in haste.
     pub fn for_part(&self, most_effort: u64) -> Self {
-        Self { tail_bytes: self.tail_bytes / 64, memory: self.memory / 2, most_effort, ..*self }
+        let (tail_bytes, memory) = (self.tail_bytes / 64, self.memory / 2);
+        Self { tail_bytes, memory, most_effort, ordering_effort: 5e5, ..*self }
     }
 }

@@ -64,7 +64,8 @@ pub(crate) struct Plan<Bound, Shortcut> {
 }
 
 pub(crate) fn selections(model: &Model, settings: &Settings) -> Plan<Build, Start> {
-    let mut planner = Planner { model, settings, verdicts: Verdicts::default() };
+    let refusal = model.is_mere_table().then_some("there are hardly more selections than rows");
+    let mut planner = Planner { model, settings, refusal, verdicts: Verdicts::default() };
     let bounds = planner.choose(BOUNDS);
     planner.choose(AIDS);
     let shortcuts = planner.choose(SHORTCUTS);
@@ -73,7 +74,7 @@ pub(crate) fn selections(model: &Model, settings: &Settings) -> Plan<Build, Star
 }
 
 pub(crate) fn placed(model: &Placed, settings: &Settings) -> Plan<(), placed::shared::Start> {
-    let mut planner = Planner { model, settings, verdicts: Verdicts::default() };
+    let mut planner = Planner { model, settings, refusal: None, verdicts: Verdicts::default() };
     let (bounds, shortcuts) = (planner.choose(PLACED_BOUNDS), planner.choose(PLACED_SHORTCUTS));
     Plan { verdicts: planner.verdicts, bounds, shortcuts }
 }
@@ -90,6 +91,8 @@ pub(crate) fn names() -> Vec<&'static str> {
 struct Planner<'a, Model> {
     model: &'a Model,
     settings: &'a Settings,
+    /// Why no method is of use, if none is.
+    refusal: Option<&'static str>,
     verdicts: Verdicts,
 }
 
@@ -108,7 +111,7 @@ impl<Model> Planner<'_, Model> {
             let verdict = match () {
                 _ if !prune => Err("pruning is off"),
                 _ if is_left_out(name) => Err("it is left out"),
-                _ => applies(self.model),
+                _ => self.refusal.map_or_else(|| applies(self.model), Err),
             };
             self.verdicts.0.push((name, verdict));
             chosen.extend(verdict.is_ok().then_some((name, work)));

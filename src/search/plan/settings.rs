@@ -61,7 +61,9 @@ pub(crate) struct Settings {
     /// The fewest cells of a table that repay a worker's wait at the barrier.
     pub smallest_stripe: usize,
 
-    // Frozen: saved shards depend on these two.
+    // Frozen: saved shards depend on these three.
+    /// The most effort on ordering the rows for a gain that is not linear.
+    pub ordering_effort: f64,
     /// The bits of the largest space whose tree is not shaped by its groups and its formulas.
     pub most_plain_bits: u64,
     /// The bits of the largest space whose shards are dealt by exact counts.
@@ -97,6 +99,7 @@ impl Default for Settings {
             sizing_patience: 16,
             sizing_gain: 2.0,
             smallest_stripe: 1 << 16,
+            ordering_effort: 2e7,
             most_plain_bits: 30,
             most_counted_bits: 48,
             most_recent: 4 << 20,

@@ -45,6 +45,10 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
             super::value_sets::Test::find(model).is_none(),
             "each set of values can be searched",
         )?;
+        needs(
+            (super::threshold::METHOD.applies)(model).is_err(),
+            "a threshold settles the objective",
+        )?;
         Ok("with a row for each value, distinct, min and max are linear")
     },
     work: |context| {
@@ -153,7 +157,7 @@ fn linear(model: &Model) -> Option<Model> {
         minimums: vec![0; caps.len()],
         caps,
         totals: Vec::new(),
-        names: Vec::new(),
+        names: Default::default(),
         ..(*model.outline).clone()
     };
     let extended = Model::linear(

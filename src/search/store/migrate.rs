@@ -122,7 +122,7 @@ fn thaw(search: v2::Search, layout: Layout, place_names: Vec<String>) -> State {
         outline: Outline {
             aim,
             space,
-            names,
+            names: names.iter().collect(),
             minimums,
             caps,
             totals: totals.into_iter().map(total).collect(),
@@ -176,7 +176,7 @@ pub(super) fn freeze_rows(outline: &Outline) -> v1::Rows {
     };
     v1::Rows {
         space: outline.space.clone(),
-        names: outline.names.clone(),
+        names: outline.names.to_vec(),
         minimums: outline.minimums.clone(),
         caps: outline.caps.clone(),
         totals: outline.totals.iter().cloned().map(total).collect(),

@@ -42,11 +42,14 @@ pub fn choose(
     let (aim, is_large) =
         (model.outline.aim, model.outline.space.bits() > settings.most_plain_bits);
     let keys = match relaxation {
+        // Its order is neither seen nor shared, and sorting would take longer than the scan.
+        _ if model.is_mere_table() && shard == Shard::WHOLE && aim.top().is_some() => Keys::Ties,
         Some(relaxation) => Keys::Gains(relaxation.reduced_gains()).unless_ties(model),
-        None if aim.top().is_some() && is_large => {
-            Keys::Plain(Swaps::margins(model, (model.scan_effort() / 100.0).min(2e7) as u64))
-                .unless_ties(model)
-        }
+        None if aim.top().is_some() && is_large => Keys::Plain(Swaps::margins(
+            model,
+            (model.scan_effort() / 100.0).min(settings.ordering_effort) as u64,
+        ))
+        .unless_ties(model),
         None => Keys::weights(model),
     };
     // Users see the order of `--all`, and a small search can be merged with shards of format 1.

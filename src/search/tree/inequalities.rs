@@ -89,10 +89,11 @@ impl Converter<'_> {
             coefficients.values().map(BigInt::magnitude).max().cloned().unwrap_or_default();
         let shift = (largest / factor.magnitude() * units.max(1)).bits().saturating_sub(59);
         let unit = factor << shift;
+        let small_unit = unit.to_i64();
         let term = |(row, coefficient): &(u32, BigInt)| {
             let item = self.places[*row as usize];
             let sign = if self.order.items.get(item as usize)?.1 { -sign } else { sign };
-            Some(match coefficient.to_i64().zip(unit.to_i64()) {
+            Some(match coefficient.to_i64().zip(small_unit) {
                 Some((small, 1)) => (item, small * i64::from(sign)),
                 Some((small, unit)) => (
                     item,
@@ -101,7 +102,8 @@ impl Converter<'_> {
                 None => (item, (coefficient * sign).div_ceil(&unit).to_i64().unwrap_or(0)),
             })
         };
-        let mut terms: Vec<_> = coefficients.iter().filter_map(term).collect();
+        let mut terms = Vec::with_capacity(coefficients.len());
+        terms.extend(coefficients.iter().filter_map(term));
         terms.sort_unstable();
         debug_assert!(
             terms
