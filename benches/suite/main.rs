@@ -3,6 +3,8 @@
 
 mod by_hand;
 mod commands;
+#[path = "../common/mod.rs"]
+mod common;
 mod generators;
 mod gray_scores;
 mod placed;

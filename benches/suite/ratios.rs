@@ -2,22 +2,12 @@
 //!
 //! A ratio is the median, over the rounds, of the rival's time over ours. A time is the least.
 
+use crate::common::peers;
 use crate::{Contest, Entry};
-use std::process::Command;
 
 /// Fast contests get more rounds, up to this many seconds.
 const SECONDS: f64 = 4.0;
 const MOST_ROUNDS: usize = 31;
-
-/// The names and seconds of rivals outside this project, from the program that `PEERS` names. It is
-/// given the contest's name, and prints a line `SECONDS NAME` for each rival that it has timed.
-fn peers(contest: &str) -> Vec<(String, f64)> {
-    let Some(program) = std::env::var_os("PEERS") else { return Vec::new() };
-    let output = Command::new(program).arg(contest).output().unwrap();
-    assert!(output.status.success(), "the peers failed on {contest}");
-    let lines = str::from_utf8(&output.stdout).unwrap().lines().filter_map(|l| l.split_once(' '));
-    lines.map(|(seconds, name)| (name.to_owned(), seconds.parse().unwrap())).collect()
-}
 
 /// Three significant digits.
 fn rounded(value: f64) -> String {
