@@ -142,7 +142,7 @@ fn subsets_of_a_size<F: Family>(
     by_hand: fn(u32, u32, &mut Counted),
 ) {
     Row::new(family)
-        .sweep(("K of N", &[1, 2, 3, 5, 8, 13]), space, by_hand)
+        .sweep(("K of N", &[2, 3, 5, 8, 13]), space, by_hand)
         .sweep(
             ("all but K of N", &[3, 5, 8]),
             |n, k| space(n.max(k), n.saturating_sub(k)),
@@ -220,7 +220,7 @@ fn main() {
     // This order needs an odd number of an even one.
     Row::new("adjacent combinations")
         .sweep(
-            ("K of 2×N", &[1, 3, 5, 9, 13]),
+            ("K of 2×N", &[3, 5, 9, 13]),
             |n, k| AdjacentCombinations::new(2 * n, k),
             |n, k, sum| textbook::revolving_door(2 * n, k, sum),
         )
@@ -262,7 +262,7 @@ fn main() {
             |n, _| Cycles::new(n, n),
             |n, _, sum| textbook::permutations(distinct(n), 1, sum),
         )
-        .sweep(("K of N", &[2, 3, 6]), Cycles::new, textbook::cycles)
+        .sweep(("K of N", &[3, 4, 6]), Cycles::new, textbook::cycles)
         .print();
     Row::new("derangements")
         .sweep(
@@ -334,7 +334,7 @@ fn main() {
         .print();
     Row::new("groups")
         .sweep(
-            ("N groups of K", &[2, 3, 4]),
+            ("N groups of K", &[2, 3]),
             |n, k| Groups::new(&same(n, k)),
             |n, k, sum| textbook::groups(&same(n, k), sum),
         )

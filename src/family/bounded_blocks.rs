@@ -5,6 +5,7 @@
 
 use super::counting::binomial;
 use super::tallied::{self, Tallied, add, tallied_family};
+use super::tapes::Values;
 use super::{Scratch, check_size, limits};
 use crate::Result;
 use num_bigint::BigUint;
@@ -35,6 +36,8 @@ pub struct BoundedBlocks {
 
 /// The tallies are the blocks in use, the items that those lack, and then each block's size.
 const SIZES: usize = 2;
+/// The cells of a tape. A key has two bits for a number up to this.
+const TAPED: usize = 3;
 
 impl BoundedBlocks {
     /// Of `from` items, into a number of blocks such as `..` or `4..=4`, each of a size such as `2..=3`.
@@ -110,6 +113,30 @@ impl Tallied for BoundedBlocks {
                     && self.is_viable(cell + 1, blocks, lacking - u64::from(size < self.sizes.0))
             }
         })
+    }
+
+    #[inline]
+    fn taped_from(&self) -> usize {
+        self.from.saturating_sub(TAPED)
+    }
+
+    /// For each block with room: how many items it may still take, and how many it must. Then the same for the
+    /// number of blocks.
+    #[inline]
+    fn shape(&self, tallies: &Scratch) -> Option<(u64, Values)> {
+        let (blocks, mut values, mut open) = (tallies[0].get(), Values::default(), 0);
+        let digit = |(least, most): (u64, u64), now: u64| {
+            least.saturating_sub(now).min(TAPED as u64) << 2 | (most - now).min(TAPED as u64)
+        };
+        let mut key = 1 << 4 | digit((self.parts.0.into(), self.parts.1.into()), blocks);
+        for (size, block) in tallies[SIZES..][..blocks as usize].iter().zip(0..) {
+            if size.get() < self.sizes.1 {
+                *values[TAPED..].get_mut(open)? = block;
+                (key, open) = (key << 4 | digit(self.sizes, size.get()), open + 1);
+            }
+        }
+        values[..TAPED].iter_mut().zip(blocks as u32..).for_each(|(value, new)| *value = new);
+        Some((key, values))
     }
 
     fn ways(&self, tallies: &Scratch, len: usize) -> BigUint {

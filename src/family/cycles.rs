@@ -4,7 +4,8 @@
 
 use super::counting::{check_bits, falls_in};
 use super::lexical::{Rule, Word, lexical_family, next_arrangement};
-use super::{Scratch, Tree, check_size, unplaced};
+use super::tapes::Tapes;
+use super::{Scratch, Suffix, Tree, check_size, tails, unplaced};
 use crate::Result;
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -95,7 +96,7 @@ impl Rule for Cycles {
                 return Some(last);
             }
             cells[*len..].reverse();
-            if let Some(start) = next_arrangement(&mut cells[1..]) {
+            if let Some(start) = next_arrangement(&mut cells[1..], last) {
                 return Some(start + 1);
             }
         }
@@ -103,6 +104,23 @@ impl Rule for Cycles {
             cells.iter_mut().zip(first + 1..).for_each(|(cell, item)| *cell = item);
             0
         })
+    }
+
+    #[inline]
+    fn dash(
+        &self,
+        word: &mut Word<()>,
+        _: &mut Tapes,
+        _: usize,
+        most: u64,
+        visit: &mut impl FnMut(&[u32], Suffix),
+    ) -> u64 {
+        let items = self.from - word.cells[0] as usize;
+        if word.len > 1 {
+            tails::raise_last(&mut word.cells[..items], word.len, most, visit)
+        } else {
+            0
+        }
     }
 
     #[inline]

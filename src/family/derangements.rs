@@ -103,7 +103,7 @@ impl Rule for Derangements {
             return None;
         }
         loop {
-            let changed = next_arrangement(cells)?;
+            let changed = next_arrangement(cells, cells.len())?;
             start = start.min(changed);
             let Some(fixed) = (changed..*len).find(|&place| cells[place] as usize == place) else {
                 return Some(start);

@@ -1,7 +1,10 @@
 //! A multiset's combinations in the lexicographic order of their sorted items: the first kind is full first.
 
+use super::Suffix;
 use super::counting::bisect;
+use super::hot::hot;
 use super::lexical::{Rule, Word, lexical_family};
+use super::tapes::Tapes;
 use super::ways::Ways;
 use super::work::tick;
 use super::{Family, Multiset};
@@ -103,6 +106,43 @@ impl Rule for LexMultiset {
     fn run(&self, word: &Word<usize>, start: usize) -> Option<(usize, u64)> {
         (start < self.window && self.window < word.state)
             .then(|| (self.window, super::sum(&word.cells[self.window..word.len])))
+    }
+
+    /// The last unit moves on to the end, and then the last two kinds trade units.
+    #[inline]
+    fn dash(
+        &self,
+        Word { cells, len, state }: &mut Word<usize>,
+        _: &mut Tapes,
+        _: usize,
+        most: u64,
+        visit: &mut impl FnMut(&[u32], Suffix),
+    ) -> u64 {
+        let mut steps = 0;
+        hot(
+            (visit, &mut cells[..*len], &self.gray.caps[..*len]),
+            #[inline(always)]
+            |visit, cells, caps| {
+                let (mut last, mut left) = (*state - 1, most);
+                let mut units = cells[last];
+                while left > 0 && caps.get(last + 1).is_some_and(|&cap| cap > 0) {
+                    (cells[last], cells[last + 1]) = (units - 1, 1);
+                    visit(cells, Suffix::new(last));
+                    (last, units, left) = (last + 1, 1, left - 1);
+                }
+                if last + 1 == cells.len() && last > 0 {
+                    let giver = cells[last - 1];
+                    let trades = left.min(giver.min(caps[last] - units).into());
+                    for traded in 1..trades as u32 + 1 {
+                        (cells[last - 1], cells[last]) = (giver - traded, units + traded);
+                        visit(cells, Suffix::new(last - 1));
+                    }
+                    left -= trades;
+                }
+                (*state, steps) = (last + 1, most - left);
+            },
+        );
+        steps
     }
 
     #[inline]

@@ -4,7 +4,9 @@
 
 use super::counting::{binomial, check_bits, multinomial};
 use super::lexical::{Rule, Word, lexical_family, next_arrangement};
-use super::{Tree, check_size};
+use super::tails::{self, Tail};
+use super::tapes::Tapes;
+use super::{Suffix, Tree, check_size};
 use crate::Result;
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -30,6 +32,8 @@ pub struct LexPermutations {
     pub(crate) choose: usize,
     /// Whether every item that is left is as likely as any other to come next.
     is_even: bool,
+    /// Whether all are chosen, and many are equal.
+    has_tails: bool,
     count: BigUint,
 }
 
@@ -74,7 +78,8 @@ impl LexPermutations {
             )
             .map(|()| convolved(copies, choose))?,
         };
-        Ok(Self { sorted, choose, is_even: is_distinct || choose == n, count })
+        let has_tails = choose == n && tails::has_many_equal(&sorted);
+        Ok(Self { sorted, choose, has_tails, is_even: is_distinct || choose == n, count })
     }
 
     /// For each different value among the `rest`: its first index, and the ways to go on from it.
@@ -152,7 +157,8 @@ impl LexPermutations {
 }
 
 impl Rule for LexPermutations {
-    /// No cell from the object's end up to this one is greater than the object's last.
+    /// No cell from the object's end up to this one is greater than the object's last. If all are chosen, it
+    /// is the number of cells at the end that are known not to rise.
     type State = usize;
     const REARRANGES: bool = true;
 
@@ -166,9 +172,10 @@ impl Rule for LexPermutations {
             *state = greater + 1;
             return Some(last);
         }
-        *state = 0;
+        let known = std::mem::take(state);
+        let falling = if self.choose == cells.len() { self.choose - known } else { self.choose };
         cells[self.choose..].reverse();
-        next_arrangement(cells).or_else(|| (cells[self.choose..].reverse(), None).1)
+        next_arrangement(cells, falling).or_else(|| (cells[self.choose..].reverse(), None).1)
     }
 
     /// The key says which neighbours in the window are equal.
@@ -178,13 +185,56 @@ impl Rule for LexPermutations {
             .sorted
             .len()
             .checked_sub(WINDOW)
-            .filter(|&at| start < at && at + 1 < self.choose)?;
+            .filter(|&at| start < at && at + 1 < self.choose && !self.has_tails)?;
         Some((
             at,
             cells[at..][..WINDOW]
                 .windows(2)
                 .fold(0, |key, pair| key << 1 | u64::from(pair[0] == pair[1])),
         ))
+    }
+
+    #[inline]
+    fn dash(
+        &self,
+        Word { cells, state, .. }: &mut Word<usize>,
+        tapes: &mut Tapes,
+        start: usize,
+        most: u64,
+        visit: &mut impl FnMut(&[u32], Suffix),
+    ) -> u64 {
+        let (len, cells) = (self.sorted.len(), &mut cells[..self.sorted.len()]);
+        if !self.has_tails {
+            let steps = if self.choose < len {
+                tails::raise_last(cells, self.choose, most, visit)
+            } else {
+                0
+            };
+            *state = (*state).max(if steps > 0 { self.choose + steps as usize } else { 0 });
+            return steps;
+        }
+        let (at, tail) = tails::longest(cells, start + 1);
+        let steps = match tail {
+            _ if at + 1 >= len || (len - at) as u64 > most => return 0,
+            Tail::Lone { is_greatest } => {
+                match is_greatest {
+                    true => tails::sweep(cells, (len - 1, cells[at]), (at..len - 1).rev(), visit),
+                    false => tails::sweep(cells, (at, cells[len - 1]), at + 1..len, visit),
+                }
+                (len - at - 1) as u64
+            }
+            Tail::Small { key, values } => {
+                let next = |object: &Vec<u32>| {
+                    let mut next = object.clone();
+                    next_arrangement(&mut next, len).map(|_| next)
+                };
+                let list = || std::iter::successors(Some(cells[at..].to_vec()), next).collect();
+                let Some(tape) = tapes.find((key, &values), most, list) else { return 0 };
+                tape.play(cells, (move |cell| at + cell, values), visit)
+            }
+        };
+        *state = len - at;
+        steps
     }
 
     #[inline]

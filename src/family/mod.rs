@@ -96,7 +96,9 @@ pub use slice::{Slice, SliceCursor};
 pub use subsets::{Subsets, SubsetsCursor};
 pub use tary_trees::{TaryTrees, TaryTreesCursor};
 
-use machinery::{bitset, cells, combinadic, lexical, odometer, tallied, unplaced, whole, work};
+use machinery::{
+    bitset, cells, combinadic, lexical, odometer, tails, tallied, tapes, unplaced, whole, work,
+};
 pub(crate) use machinery::{counting, each, hot, runs, ways};
 
 use crate::error::{Result, ensure, error};

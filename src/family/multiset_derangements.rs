@@ -5,6 +5,7 @@
 //! and exclusion (Even and Gillis).
 
 use super::tallied::{self, Tallied, add, tallied_family};
+use super::tapes::Values;
 use super::{Scratch, check_size};
 use crate::Result;
 use num_bigint::{BigInt, BigUint};
@@ -99,6 +100,32 @@ impl Tallied for MultisetDerangements {
             .enumerate()
             .fold(BigInt::ZERO, |sum, (k, rooks)| sum * (left + 1 - k) + rooks);
         (sum * factorial((left + 1 - rooks.len()) as u64) / orders).into_parts().1
+    }
+
+    /// With few values, more cells make as many objects.
+    #[inline]
+    fn taped_from(&self) -> usize {
+        self.own.len().saturating_sub(match self.values.len() {
+            ..=4 => 9,
+            5 => 7,
+            _ => 6,
+        })
+    }
+
+    /// For each value that is left: its copies, and which of the positions are its own.
+    #[inline]
+    fn shape(&self, tallies: &Scratch) -> Option<(u64, Values)> {
+        let (mut key, mut values, mut kinds) = (0, Values::default(), 0);
+        let mut indices = [0; MAX_ITEMS as usize];
+        for (symbol, [copies, _]) in
+            tallies.as_chunks().0.iter().enumerate().filter(|each| each.1[0].get() > 0)
+        {
+            (values[kinds], indices[symbol], kinds) =
+                (self.values[symbol], kinds as u8 + 1, kinds + 1);
+            key = (key << 1 | 1) << (copies.get() - 1);
+        }
+        let owners = self.own[self.taped_from()..].iter().map(|&own| u64::from(indices[own]));
+        Some((owners.fold(key, |key, owner| key << 4 | owner), values))
     }
 
     #[inline]

@@ -1,8 +1,11 @@
 //! A digit for each place, the last moving fastest. The ranks are Horner's rule.
 
+use super::Suffix;
+use super::hot::hot;
 use super::lexical::{Rule, Word, lexical_family};
 use super::odometer::Odometer;
 use super::runs::{Drive, by_changes};
+use super::tapes::Tapes;
 use super::work::tick;
 use super::{Cursor, Edit, Family, Tree, check_member, check_rank, check_size};
 use crate::Result;
@@ -38,7 +41,8 @@ impl Product {
             sizes.iter().map(|&size| f64::from(size).log2()).sum::<f64>().max(0.0),
         )?;
         let is_short = |&at: &usize| {
-            sizes[at..].iter().map(|&size| f64::from(size)).product::<f64>() <= 1024.0
+            (16.0..=1024.0)
+                .contains(&sizes[at..].iter().map(|&size| f64::from(size)).product::<f64>())
         };
         let window =
             (sizes.len().saturating_sub(WINDOW).max(1)..sizes.len()).find(is_short).unwrap_or(0);
@@ -81,6 +85,48 @@ impl Rule for Product {
     #[inline]
     fn run(&self, _: &Word<()>, start: usize) -> Option<(usize, u64)> {
         (start < self.window).then_some((self.window, 0))
+    }
+
+    /// The last place that moves counts up, and carries into the one before it.
+    #[inline]
+    fn dash(
+        &self,
+        word: &mut Word<()>,
+        _: &mut Tapes,
+        _: usize,
+        most: u64,
+        visit: &mut impl FnMut(&[u32], Suffix),
+    ) -> u64 {
+        let (fast, slow) =
+            (self.moving[0], self.moving.get(1).map(|&place| (place, self.sizes[place])));
+        let (size, mut steps) = (self.sizes[fast], 0);
+        hot(
+            (visit, &mut word.cells[..word.len], &()),
+            #[inline(always)]
+            |visit, cells, ()| {
+                let (mut left, mut next) = (most, cells[fast] + 1);
+                while left >= size.into() {
+                    for digit in next..size {
+                        cells[fast] = digit;
+                        visit(cells, Suffix::new(fast));
+                    }
+                    left -= u64::from(size - next);
+                    let Some((place, _)) = slow.filter(|&(place, size)| cells[place] + 1 < size)
+                    else {
+                        break;
+                    };
+                    (cells[place], cells[fast], next, left) = (cells[place] + 1, 0, 1, left - 1);
+                    visit(cells, Suffix::new(place));
+                }
+                // What is left of a visit may be less than a turn of a very long place.
+                for digit in (cells[fast] + 1..size).take(left.min(size.into()) as usize) {
+                    (cells[fast], left) = (digit, left - 1);
+                    visit(cells, Suffix::new(fast));
+                }
+                steps = most - left;
+            },
+        );
+        steps
     }
 }
 

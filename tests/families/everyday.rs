@@ -330,3 +330,62 @@ fn phylogenies() {
     assert_eq!(Phylogenies::rooted(6).unwrap().count(), 945u32.into());
     check_large(&Phylogenies::unrooted(80).unwrap());
 }
+
+/// Each goes through a loop of its own, which small spaces do not reach.
+#[test]
+fn lopsided_shapes_follow_plain_steps() {
+    let items = |copies: &[usize]| {
+        (0..).zip(copies).flat_map(|(value, &copies)| vec![7 * value; copies]).collect_vec()
+    };
+    for seed in 0..3 {
+        let lopsided: [&[usize]; 10] = [
+            &[90, 2],
+            &[2, 90],
+            &[3, 71],
+            &[70, 3],
+            &[1, 60, 1],
+            &[1, 2, 45, 1],
+            &[47, 1, 1],
+            &[13, 13],
+            &[30, 6],
+            &[5, 4, 5, 4],
+        ];
+        for copies in lopsided {
+            check_tuned(&Permutations::new(&items(copies)).unwrap(), seed);
+            check_tuned(&LexPermutations::new(&items(copies)).unwrap(), seed);
+            check_tuned(&LexPermutations::choosing(&items(copies), 9).unwrap(), seed);
+            check_tuned(
+                &Groups::new(&copies.iter().map(|&size| size as u32).collect_vec()).unwrap(),
+                seed,
+            );
+        }
+        for sizes in [
+            &[2; 9][..],
+            &[3; 5],
+            &[1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 3],
+            &[2, 2, 3, 3, 4],
+            &[1, 200, 2],
+        ] {
+            check_tuned(&Groups::new(sizes).unwrap(), seed);
+        }
+        for sizes in [&[70_000][..], &[3, 1, 5000, 1], &[40_000, 2], &[5, 2000, 3]] {
+            check_tuned(&Product::new(sizes).unwrap(), seed);
+        }
+        for copies in [&[2; 7][..], &[4, 4, 5, 4], &[7, 7, 7], &[3, 1, 2, 3, 3]] {
+            let mut items = items(copies);
+            items.rotate_left(seed as usize);
+            check_tuned(&MultisetDerangements::new(&items).unwrap(), seed);
+        }
+        for (parts, sizes) in [(0..=40, 1..=2), (0..=40, 2..=4), (5..=6, 1..=5), (9..=30, 1..=3)] {
+            check_tuned(&BoundedBlocks::new(16 + 6 * seed as u32 % 7, parts, sizes).unwrap(), seed);
+        }
+        check_tuned(&LexPermutations::choosing(&items(&[1; 70]), 3).unwrap(), seed);
+        check_tuned(&Cycles::new(60, 4).unwrap(), seed);
+        check_tuned(&LexMultiset::new(&[900, 0, 800, 700], 1000).unwrap(), seed);
+        check_tuned(&LexMultiset::new(&[2, 1, 0, 3].repeat(30), 3).unwrap(), seed);
+        check_tuned(&Partitions::new(700, 3..=4, 700).unwrap(), seed);
+        check_tuned(&Partitions::distinct(700, ..=4, 500).unwrap(), seed);
+        check_tuned(&Partitions::new(400, ..=250, 4).unwrap(), seed);
+        check_tuned(&Partitions::new(600, ..=4, 600).unwrap().with_min_part(9).unwrap(), seed);
+    }
+}

@@ -6,6 +6,7 @@
 
 use crate::family::hot::hot;
 use crate::family::runs::{Drive, Run, Sink};
+use crate::family::tapes::Tapes;
 use crate::family::{Cursor, Suffix};
 use rustc_hash::FxHashMap;
 use std::fmt::Debug;
@@ -45,6 +46,20 @@ pub trait Rule: Debug {
         None
     }
 
+    /// After a step that began at `start`, if no run begins here: takes up to `most` more steps in a loop of
+    /// the family's own, visits each, and returns how many.
+    #[inline(always)]
+    fn dash(
+        &self,
+        _: &mut Word<Self::State>,
+        _: &mut Tapes,
+        _start: usize,
+        _most: u64,
+        _visit: &mut impl FnMut(&[u32], Suffix),
+    ) -> u64 {
+        0
+    }
+
     /// Brings the state up to date after the cells from `at` on were overwritten.
     #[inline(always)]
     fn restate(&self, _: &mut Word<Self::State>, _at: usize) {}
@@ -68,6 +83,7 @@ pub struct SuffixCursor<'a, F: Rule, const W: usize> {
     runs: FxHashMap<u64, Range<usize>>,
     /// The rows that have been played since those were last forgotten.
     played: usize,
+    tapes: Tapes,
 }
 
 impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
@@ -82,6 +98,7 @@ impl<'a, F: Rule, const W: usize> SuffixCursor<'a, F, W> {
             extents: Vec::new(),
             runs: FxHashMap::default(),
             played: 0,
+            tapes: Tapes::default(),
         }
     }
 
@@ -210,6 +227,8 @@ impl<F: Rule, const W: usize> Cursor for SuffixCursor<'_, F, W> {
             visit(self.object(), change);
             left -= 1;
             let Some((at, rows)) = self.run(change.start, left, limit >= MIN_VISIT) else {
+                left -=
+                    self.rule.dash(&mut self.word, &mut self.tapes, change.start, left, &mut visit);
                 continue;
             };
             let (values, place) = (self.values(at), (at, self.word.len));
@@ -238,6 +257,8 @@ impl<F: Rule, const W: usize> Drive for SuffixCursor<'_, F, W> {
             sink.object(self.object());
             left -= 1;
             let Some((at, rows)) = self.run(change.start, left, limit >= MIN_VISIT) else {
+                let visit = &mut |object: &[u32], _| sink.object(object);
+                left -= self.rule.dash(&mut self.word, &mut self.tapes, change.start, left, visit);
                 continue;
             };
             left -= rows.len() as u64;
@@ -287,10 +308,15 @@ macro_rules! lexical_family {
 pub(crate) use lexical_family;
 
 /// Steps to the next arrangement of `cells` in lexicographic order, and returns the first that changed.
+/// Those from `falling` on are known not to rise.
 #[inline]
-pub(crate) fn next_arrangement(cells: &mut [u32]) -> Option<usize> {
-    let start = (1..cells.len()).rfind(|&i| (super::work::tick(), cells[i - 1] < cells[i]).1)? - 1;
-    let greater = cells.iter().rposition(|&cell| cell > cells[start])?;
+pub(crate) fn next_arrangement(cells: &mut [u32], falling: usize) -> Option<usize> {
+    let rises = |&i: &usize| (super::work::tick(), cells[i - 1] < cells[i]).1;
+    let start = (1..cells.len().min(falling + 1)).rfind(rises)? - 1;
+    let greater = match &cells[start + 1..] {
+        long if long.len() > 16 => start + long.partition_point(|&cell| cell > cells[start]),
+        _ => cells.iter().rposition(|&cell| cell > cells[start])?,
+    };
     cells.swap(start, greater);
     cells[start + 1..].reverse();
     Some(start)

@@ -5,7 +5,9 @@
 
 use super::counting::falls_in;
 use super::lexical::Word;
-use crate::family::Scratch;
+use super::tapes::{MOST_OBJECTS, Tapes, Values};
+use crate::family::backtrack::Scratch;
+use crate::family::change::Suffix;
 use num_bigint::BigUint;
 use std::cell::Cell;
 
@@ -24,6 +26,12 @@ pub(crate) trait Tallied {
 
     /// The objects that start with a prefix of this length.
     fn ways(&self, tallies: &Scratch, len: usize) -> BigUint;
+
+    /// The first cell of the subtrees that are worth a tape.
+    fn taped_from(&self) -> usize;
+
+    /// For the subtree of a prefix that ends there: a key to its shape, if one is short enough, and its values.
+    fn shape(&self, tallies: &Scratch) -> Option<(u64, Values)>;
 
     fn value(&self, symbol: usize) -> u32 {
         symbol as u32
@@ -101,6 +109,36 @@ pub(crate) fn step(
     Some(start)
 }
 
+/// As [`Rule::dash`](super::lexical::Rule::dash).
+#[inline]
+pub(crate) fn dash(
+    space: &impl Tallied,
+    word: &mut Word<Vec<u64>>,
+    tapes: &mut Tapes,
+    most: u64,
+    visit: &mut impl FnMut(&[u32], Suffix),
+) -> u64 {
+    let (at, len) = (space.taped_from(), word.len);
+    let count = |word: &mut Word<Vec<u64>>, cell: usize, by: i64| {
+        space.tally(cells(&mut word.state), cell, space.symbol(word.cells[cell]), by);
+    };
+    (at..len).rev().for_each(|cell| count(word, cell, -1));
+    let list = |mut word: Word<Vec<u64>>| {
+        (at..len).for_each(|cell| count(&mut word, cell, 1));
+        let mut objects = vec![word.cells[at..len].to_vec()];
+        while objects.len() < 4 * MOST_OBJECTS as usize && step(space, &mut word) >= Some(at) {
+            objects.push(word.cells[at..len].to_vec());
+        }
+        objects
+    };
+    let steps = space.shape(cells(&mut word.state)).and_then(|(key, values)| {
+        let tape = tapes.find((key, &values), most, || list(word.clone()))?;
+        Some(tape.play(&mut word.cells[..len], (move |cell| at + cell, values), visit))
+    });
+    (at..len).for_each(|cell| count(word, cell, 1));
+    steps.unwrap_or(0)
+}
+
 /// Implements [`Family`](crate::Family) and its companions for a [`Tallied`] type with a field `count`.
 macro_rules! tallied_family {
     ($family:ty) => {
@@ -123,6 +161,19 @@ macro_rules! tallied_family {
             #[inline]
             fn step(&self, word: &mut $crate::family::lexical::Word<Vec<u64>>) -> Option<usize> {
                 tallied::step(self, word)
+            }
+
+            #[inline]
+            fn dash(
+                &self,
+                word: &mut $crate::family::lexical::Word<Vec<u64>>,
+                tapes: &mut $crate::family::tapes::Tapes,
+                start: usize,
+                most: u64,
+                visit: &mut impl FnMut(&[u32], $crate::family::Suffix),
+            ) -> u64 {
+                let is_fresh = start < self.taped_from();
+                if is_fresh { tallied::dash(self, word, tapes, most, visit) } else { 0 }
             }
         }
 

@@ -3,7 +3,7 @@
 //! Each has a bit, by its index in sorted order. The first 64 are the stem, and any more are in the
 //! scratch. Of equal items only the first that is left may be placed, which makes no repeats.
 
-use crate::family::Scratch;
+use crate::family::backtrack::Scratch;
 
 /// A bit for each of the first `items` in this word of 64.
 pub(crate) fn all(items: usize, word: usize) -> u64 {

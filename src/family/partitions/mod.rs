@@ -5,10 +5,12 @@
 
 mod ranks;
 
+use super::hot::hot;
 use super::lexical::{Rule, Word, lexical_family};
+use super::tapes::Tapes;
 use super::whole::Small;
 use super::work::tick;
-use super::{Tree, check_size, limits, sum};
+use super::{Suffix, Tree, check_size, limits, sum};
 use crate::Result;
 use num_bigint::{BigInt, BigUint};
 use ranks::Counter;
@@ -227,6 +229,47 @@ impl Rule for Partitions {
             0
         };
         (at < *above_one).then(|| (at, limited << 16 | u64::from(tail << 8 | cells[at])))
+    }
+
+    /// With no room for more parts, the last two draw together. With room, the twos split into ones.
+    #[inline]
+    fn dash(
+        &self,
+        word: &mut Word<usize>,
+        _: &mut Tapes,
+        _: usize,
+        most: u64,
+        visit: &mut impl FnMut(&[u32], Suffix),
+    ) -> u64 {
+        let (Word { cells, len, state: above_one }, most_parts, mut steps) =
+            (word, self.parts.1 as usize, 0);
+        let (gap, may_split) =
+            (u32::from(self.is_distinct), !self.is_distinct && self.min_part == 1);
+        hot(
+            (visit, &mut cells[..], &()),
+            #[inline(always)]
+            |visit, cells, ()| {
+                let (mut end, mut twos_end) = (*len, *above_one);
+                if let (&[.., larger, smaller], true) = (&cells[..end], end == most_parts) {
+                    steps = most.min(((larger - smaller - gap) / 2).into());
+                    let object = &mut cells[..end];
+                    for moved in 1..steps as u32 + 1 {
+                        (object[end - 2], object[end - 1]) = (larger - moved, smaller + moved);
+                        visit(object, Suffix::new(end - 2));
+                    }
+                    *above_one = if steps > 0 { end } else { twos_end };
+                } else if may_split {
+                    let last =
+                        most_parts.min(end.saturating_add(most.try_into().unwrap_or(usize::MAX)));
+                    while end < last && twos_end > 0 && cells[twos_end - 1] == 2 {
+                        (cells[twos_end - 1], twos_end, end) = (1, twos_end - 1, end + 1);
+                        visit(&cells[..end], Suffix::new(twos_end));
+                    }
+                    (steps, *len, *above_one) = ((end - *len) as u64, end, twos_end);
+                }
+            },
+        );
+        steps
     }
 
     #[inline]

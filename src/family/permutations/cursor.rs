@@ -2,11 +2,13 @@
 //!
 //! Invariant: while a script is `playing`, the walk knows only that its run has begun.
 
+use super::dash::dash;
 use super::script::{self, Line, Values, WINDOW};
 use super::walk::Walk;
 use crate::family::change::Log;
 use crate::family::hot::hot;
 use crate::family::runs::{Drive, Run, Sink};
+use crate::family::tapes::Tapes;
 use crate::family::work::tick;
 use crate::family::{Cursor, Edits};
 use rustc_hash::FxHashMap;
@@ -28,10 +30,12 @@ pub struct PermutationsCursor {
     /// window at its start, where each begins.
     table: Vec<[u32; WINDOW]>,
     runs: FxHashMap<[u32; WINDOW], usize>,
+    /// Only if many items are equal. Visits then use these, and no scripts.
+    tapes: Option<Tapes>,
 }
 
 impl PermutationsCursor {
-    pub(super) fn new(cells: Vec<u32>) -> Self {
+    pub(super) fn new(cells: Vec<u32>, has_many_equal: bool) -> Self {
         std::sync::LazyLock::force(&script::SCRIPTS);
         Self {
             at: cells.len().saturating_sub(WINDOW),
@@ -41,6 +45,7 @@ impl PermutationsCursor {
             values: [0; 8],
             table: Vec::new(),
             runs: FxHashMap::default(),
+            tapes: has_many_equal.then(Tapes::default),
         }
     }
 
@@ -67,6 +72,7 @@ impl PermutationsCursor {
         *self = Self {
             table: std::mem::take(&mut self.table),
             runs: std::mem::take(&mut self.runs),
+            tapes: self.tapes.take(),
             ..fresh
         };
     }
@@ -155,6 +161,22 @@ impl Cursor for PermutationsCursor {
         while left > 0 && (left == limit || self.walk_on(&mut ()).is_some()) {
             visit(self.object());
             left -= 1 + self.play(left - 1, &mut |object, _, _| visit(object));
+            if left > 0
+                && let Some(tapes) = &mut self.tapes
+            {
+                if std::mem::take(&mut self.playing) {
+                    self.walk.land(self.at);
+                }
+                while left > 0
+                    && let Some(cell) = self.walk.step(&mut ())
+                {
+                    visit(self.walk.cells());
+                    left -=
+                        1 + dash(&mut self.walk, tapes, cell + 1, left - 1, &mut |object, _| {
+                            visit(object)
+                        });
+                }
+            }
         }
         limit - left
     }

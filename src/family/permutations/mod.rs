@@ -6,6 +6,7 @@
 //! swaps. Shared prefixes are what lets [`DegreeTrees`](super::DegreeTrees) rank its trees.
 
 mod cursor;
+mod dash;
 mod script;
 pub(super) mod walk;
 
@@ -171,7 +172,8 @@ impl Family for Permutations {
 
     fn cursor_at(&self, rank: &BigUint) -> Result<PermutationsCursor> {
         check_rank(rank, &self.count)?;
-        Ok(PermutationsCursor::new(self.locate(&mut self.plain(), &mut rank.clone())))
+        let cells = self.locate(&mut self.plain(), &mut rank.clone());
+        Ok(PermutationsCursor::new(cells, super::tails::has_many_equal(&self.sorted)))
     }
 }
 

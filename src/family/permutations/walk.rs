@@ -76,9 +76,15 @@ impl Walk {
     /// Catches up with the cells from `first` on, which hold the end of their list.
     #[inline]
     pub fn land(&mut self, first: usize) {
+        self.land_with(first, first..self.cells.len());
+    }
+
+    /// The same, if only these cells can differ from their left neighbours in another way than before.
+    #[inline]
+    pub fn land_with(&mut self, first: usize, edges: impl Iterator<Item = usize>) {
         self.active.truncate(first);
         while self.started.pop_if(|level| level.cell >= first).is_some() {}
-        (first..self.cells.len()).for_each(|edge| self.mark_edge(edge));
+        edges.for_each(|edge| self.mark_edge(edge));
     }
 
     #[inline(always)]
