@@ -3,7 +3,7 @@
 //! Invariant: the cells hold the first item and all greater ones, and those past the object are in increasing order.
 
 use super::counting::{check_bits, falls_in};
-use super::lexical::{Rule, Word, lexical_family, next_arrangement};
+use super::lexical::{Rule, Word, lexical_family, next_arrangement, next_selection};
 use super::tapes::Tapes;
 use super::{Scratch, Suffix, Tree, check_size, tails, unplaced};
 use crate::Result;
@@ -88,17 +88,12 @@ impl Rule for Cycles {
     fn step(&self, Word { cells, len, .. }: &mut Word<()>) -> Option<usize> {
         let (first, last) = (cells[0], len.checked_sub(1)?);
         let cells = &mut cells[..self.from - first as usize];
-        if last > 0 {
-            // The last cell takes the next greater of the items that are left, if there is one.
-            let next = *len + cells[*len..].partition_point(|&item| item < cells[last]);
-            if next < cells.len() {
-                cells.swap(last, next);
-                return Some(last);
-            }
-            cells[*len..].reverse();
-            if let Some(start) = next_arrangement(&mut cells[1..], last) {
-                return Some(start + 1);
-            }
+        let start = match cells.len() == *len {
+            true => next_arrangement(&mut cells[1..], last),
+            false => next_selection(&mut cells[1..], last),
+        };
+        if let Some(start) = start {
+            return Some(start + 1);
         }
         (cells.len() > *len).then(|| {
             cells.iter_mut().zip(first + 1..).for_each(|(cell, item)| *cell = item);

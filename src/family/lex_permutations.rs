@@ -3,7 +3,7 @@
 //! Invariant: the cells hold every item, and those past the object are in increasing order.
 
 use super::counting::{binomial, check_bits, multinomial};
-use super::lexical::{Rule, Word, lexical_family, next_arrangement};
+use super::lexical::{Rule, Word, lexical_family, next_arrangement, next_selection};
 use super::tails::{self, Tail};
 use super::tapes::Tapes;
 use super::{Suffix, Tree, check_size};
@@ -172,10 +172,10 @@ impl Rule for LexPermutations {
             *state = greater + 1;
             return Some(last);
         }
-        let known = std::mem::take(state);
-        let falling = if self.choose == cells.len() { self.choose - known } else { self.choose };
-        cells[self.choose..].reverse();
-        next_arrangement(cells, falling).or_else(|| (cells[self.choose..].reverse(), None).1)
+        match (std::mem::take(state), self.choose == cells.len()) {
+            (falling, true) => next_arrangement(cells, self.choose - falling),
+            (_, false) => next_selection(cells, self.choose),
+        }
     }
 
     /// The key says which neighbours in the window are equal.

@@ -6,8 +6,11 @@
 //! Newton's identities count those strings from the number of blocks of each length, and Burnside's
 //! lemma, or Möbius inversion, counts their necklaces.
 
+use super::Suffix;
 use super::counting::bisect;
+use super::hot::hot;
 use super::lexical::{Rule, Word, lexical_family};
+use super::tapes::Tapes;
 use super::whole::{Small, Whole};
 use super::work::tick;
 use super::{Tree, check_size};
@@ -153,6 +156,31 @@ impl Rule for Necklaces {
                 return Some(start);
             }
         }
+    }
+
+    /// Whenever the last bead rises, the word is its own period.
+    #[inline]
+    fn dash(
+        &self,
+        Word { cells, len, .. }: &mut Word<()>,
+        _: &mut Tapes,
+        _: usize,
+        most: u64,
+        visit: &mut impl FnMut(&[u32], Suffix),
+    ) -> u64 {
+        let (last, first) = (*len - 1, cells[*len - 1] + 1);
+        let steps = most.min((self.colors - first).into());
+        hot(
+            (visit, &mut cells[..=last], &()),
+            #[inline(always)]
+            move |visit, cells, ()| {
+                for color in first..first + steps as u32 {
+                    cells[last] = color;
+                    visit(cells, Suffix::new(last));
+                }
+            },
+        );
+        steps
     }
 
     /// A window is compared with the beads a period before it, and after it has risen, with the first beads.

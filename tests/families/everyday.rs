@@ -381,6 +381,11 @@ fn lopsided_shapes_follow_plain_steps() {
         }
         check_tuned(&LexPermutations::choosing(&items(&[1; 70]), 3).unwrap(), seed);
         check_tuned(&Cycles::new(60, 4).unwrap(), seed);
+        check_tuned(&Necklaces::new(4, 90).unwrap(), seed);
+        check_tuned(&Necklaces::lyndon(3, 50).unwrap(), seed);
+        for degrees in [&[12; 6][..], &[1, 1, 2, 3, 9, 30], &[1, 40, 40], &[2, 5, 5, 1, 7, 6, 4]] {
+            check_tuned(&DegreeTrees::new(degrees).unwrap(), seed);
+        }
         check_tuned(&LexMultiset::new(&[900, 0, 800, 700], 1000).unwrap(), seed);
         check_tuned(&LexMultiset::new(&[2, 1, 0, 3].repeat(30), 3).unwrap(), seed);
         check_tuned(&Partitions::new(700, 3..=4, 700).unwrap(), seed);

@@ -8,14 +8,14 @@
 //! right, so any chain's slack follows from its bound and the entry before it. This takes the
 //! place of the paper's M array, and nothing has to be rebuilt when d changes.
 
-use super::bounds;
+use super::bounds::bounds;
 use crate::family::bitset::BitSet;
 use crate::family::cells::Cells;
 use crate::family::change::Log;
 use crate::family::each::Each;
 use crate::family::permutations::walk::Walk;
 use crate::family::runs::{self, Drive, Memo, Sink, Windowed};
-use crate::family::{Cursor, Edits, sum};
+use crate::family::{Cursor, Edits, Suffix, sum, tails};
 
 /// A place in c, and the node that owns it (the paper's q) with its first chain (t).
 #[derive(Clone, Copy, Debug)]
@@ -132,6 +132,40 @@ impl DegreeTreesCursor {
         Some(self.grow(chain, log))
     }
 
+    /// Whether there are so many chains for each node that a window of them is nearly empty.
+    fn is_wide(&self) -> bool {
+        self.all_chains >= 3 * self.internal
+    }
+
+    /// Where the last, empty chains have room for just one node in all, moves it through them from the last
+    /// to the first, unless that takes more than `most` steps. Returns the steps.
+    #[inline(always)]
+    fn sweep(&mut self, most: u64, visit: &mut impl FnMut(&[u32], Suffix)) -> u64 {
+        let Some(last) = self.tail[0].filter(|&last| self.slack(last) == 1) else { return 0 };
+        let first = match self.filled.last() {
+            Some(&(Chain { index, owner, first }, 1))
+                if index + 2 < first + self.cells[owner] as usize =>
+            {
+                Chain { index: index + 1, owner, first }
+            }
+            Some(&(Chain { index, owner, .. }, 1)) => {
+                let Some(owner) = self.owners.after(owner) else { return 0 };
+                Chain { index: index + 1, owner, first: index + 1 }
+            }
+            _ => Chain { index: last.first, ..last },
+        };
+        let (start, end) = (self.internal + first.index, self.internal + last.index);
+        if start > end || (end - start) as u64 >= most {
+            return 0;
+        }
+        let object = &mut self.cells[..end + 2];
+        object[end] = 1;
+        visit(object, Suffix::new(end));
+        tails::sweep(object, (end, 0), (start..end).rev(), visit);
+        self.filled.push((first, 0));
+        (end - start) as u64 + 1
+    }
+
     fn next_sequence(&mut self, log: &mut impl Log) -> Option<usize> {
         let mut edits = Edits::default();
         let first = self.sequence.step(&mut edits)?;
@@ -161,8 +195,16 @@ impl Cursor for DegreeTreesCursor {
     }
 
     #[inline(always)]
-    fn visit(&mut self, limit: u64, visit: impl FnMut(&[u32])) -> u64 {
-        self.drive(limit, &mut Each(visit))
+    fn visit(&mut self, limit: u64, mut visit: impl FnMut(&[u32])) -> u64 {
+        if !self.is_wide() {
+            return self.drive(limit, &mut Each(visit));
+        }
+        let mut left = limit;
+        while left > 0 && (left == limit || self.next(&mut ()).is_some()) {
+            visit(self.object());
+            left -= 1 + self.sweep(left - 1, &mut |object, _| visit(object));
+        }
+        limit - left
     }
 }
 

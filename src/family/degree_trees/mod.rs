@@ -8,6 +8,7 @@
 //! lexicographic order. The chains of a node and of all later nodes can hold only the nodes after
 //! it, and any c that respects these *bounds* is a tree.
 
+mod bounds;
 mod cursor;
 mod ranks;
 
@@ -18,6 +19,7 @@ use super::{
     Family, OrderedTree, Permutations, Tree, check_length, check_rank, first_in, runs, sum,
 };
 use crate::error::{Result, ensure};
+use bounds::bounds;
 use num_bigint::BigUint;
 use ranks::{Chains, Forests};
 
@@ -44,12 +46,6 @@ const MAX_NODES: u64 = 10_000;
 pub struct DegreeTrees {
     sequences: Permutations,
     count: BigUint,
-}
-
-/// For each chain of the degree sequence `d`, the most nodes that it and the later chains hold.
-fn bounds(d: &[u32]) -> impl Iterator<Item = u32> + '_ {
-    let later_nodes = (1..d.len() as u32).rev();
-    d.iter().zip(later_nodes).flat_map(|(&degree, later)| (1..degree).map(move |_| later))
 }
 
 impl DegreeTrees {

@@ -1,7 +1,7 @@
 //! Ranks of trees with specified degrees, which the paper does not give: first the trees of the
 //! earlier d sequences, then the earlier c sequences of this one.
 
-use super::bounds;
+use super::bounds::bounds;
 use crate::family::counting::binomial;
 use crate::family::permutations::{Blocks, Copies};
 use crate::family::{Family, Permutations, sum};

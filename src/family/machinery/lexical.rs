@@ -321,3 +321,20 @@ pub(crate) fn next_arrangement(cells: &mut [u32], falling: usize) -> Option<usiz
     cells[start + 1..].reverse();
     Some(start)
 }
+
+/// The same for the first `len` cells. The others hold the items that are left, in order.
+#[inline]
+pub(crate) fn next_selection(cells: &mut [u32], len: usize) -> Option<usize> {
+    for start in (0..len).rev() {
+        let (item, others) = (cells[start], &cells[start + 1..]);
+        if others.last() > Some(&item) {
+            let greater = start + 1 + others.partition_point(|&other| other <= item);
+            cells.swap(start, greater);
+            return Some(start);
+        }
+        cells.copy_within(start + 1.., start);
+        cells[cells.len() - 1] = item;
+    }
+    (0..len).for_each(|start| cells[start..].rotate_right(1));
+    None
+}

@@ -3,12 +3,14 @@
 //! The least item that is left leads the next group. Its size changes slowest, least first; then its
 //! companions, in lexicographic order; then the later groups.
 
+mod deal;
+
 use super::counting::{binomial, falls_in, multinomial};
-use super::hot::hot;
 use super::lexical::{Rule, Word, lexical_family};
-use super::tapes::{MOST_OBJECTS, Tapes};
+use super::tapes::Tapes;
 use super::{Family, Suffix, Tree, check_size, combinadic, sum};
 use crate::error::{Result, ensure};
+use deal::Deal;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
@@ -27,114 +29,6 @@ pub struct Groups {
     /// In increasing order.
     pub(crate) sizes: Vec<u32>,
     count: BigUint,
-}
-
-/// It is public only because [`Rule`] names it.
-#[derive(Clone, Debug, Default)]
-pub struct Deal {
-    /// Group by group, each group in order.
-    items: Vec<u32>,
-    sizes: Vec<u32>,
-    /// The groups from this one on are as in their first deal.
-    fresh: usize,
-    /// For a dash: its items in order, and the indices of some of them.
-    places: Vec<u32>,
-    picks: Vec<usize>,
-}
-
-impl Deal {
-    /// The most of the last groups that are fresh and have few enough deals for a tape: the first of them, and a key.
-    #[inline]
-    fn taped(&self) -> (usize, u64) {
-        let (mut first, mut key) = (self.sizes.len(), 0u64);
-        let (mut items, mut deals, mut copies) = (0, 1.0, 0.0);
-        while first > self.fresh && key >> 56 == 0 {
-            let size = self.sizes[first - 1];
-            copies = if self.sizes.get(first) == Some(&size) { copies + 1.0 } else { 1.0 };
-            let choices = (1..=size.min(items))
-                .fold(1.0, |ways, i| ways * f64::from(items + size + 1 - i) / f64::from(i));
-            (items, deals) = (items + size, deals * choices / copies);
-            if items > 127 || deals > MOST_OBJECTS as f64 {
-                break;
-            }
-            (first, key) = (first - 1, key << 7 | u64::from(size));
-        }
-        (first, key)
-    }
-
-    /// Catches up with the cells of the `places`, which are the items of the groups from `first` on.
-    #[inline]
-    fn follow(&mut self, cells: &[u32], first: usize) {
-        let mut next = self.items.len() - self.places.len();
-        for (size, group) in self.sizes[first..].iter_mut().zip(first as u32..) {
-            let start = next;
-            for &item in &self.places {
-                // Without a branch: a later write replaces one that was not this group's.
-                self.items.get_mut(next).into_iter().for_each(|cell| *cell = item);
-                next += usize::from(cells[item as usize] == group);
-            }
-            *size = (next - start) as u32;
-        }
-    }
-
-    /// Takes up to `most` steps in which the last group but one changes its companions, as combinations do.
-    #[inline]
-    fn choose_last(
-        &mut self,
-        cells: &mut [u32],
-        most: u64,
-        visit: &mut impl FnMut(&[u32], Suffix),
-    ) -> u64 {
-        let Self { items, sizes, places, picks, .. } = self;
-        let (group, slack) = (sizes.len() as u32 - 2, sizes[sizes.len() - 1] as usize);
-        let leader = items[items.len() - slack - sizes[group as usize] as usize];
-        places.clear();
-        places.extend((leader..cells.len() as u32).filter(|&item| cells[item as usize] >= group));
-        picks.clear();
-        picks.extend(
-            (0..places.len() - 1).filter(|&index| cells[places[index + 1] as usize] == group),
-        );
-        let mut steps = 0;
-        hot(
-            (visit, cells, &places[1..]),
-            #[inline(always)]
-            |visit, cells, places| {
-                let (picks, mut left) = (&mut picks[..], most);
-                // The picks from this one on are as far as they can go.
-                let mut free =
-                    (0..picks.len()).rfind(|&i| picks[i] < slack + i).map_or(0, |i| i + 1);
-                while left > 0 && free > 0 {
-                    let (mover, old) = (free - 1, picks[free - 1]);
-                    if old + 1 == slack + mover {
-                        (picks[mover], free) = (old + 1, mover);
-                        (cells[places[old] as usize], cells[places[old + 1] as usize]) =
-                            (group + 1, group);
-                    } else if free == picks.len() {
-                        let end = old + left.min((slack + mover - 1 - old) as u64) as usize;
-                        for pair in places[old..=end].windows(2) {
-                            (cells[pair[0] as usize], cells[pair[1] as usize]) = (group + 1, group);
-                            visit(cells, Suffix::new(pair[0] as usize));
-                        }
-                        (picks[mover], left) = (end, left - (end - old) as u64);
-                        continue;
-                    } else {
-                        picks[mover..]
-                            .iter()
-                            .for_each(|&pick| cells[places[pick] as usize] = group + 1);
-                        for (pick, index) in picks[mover..].iter_mut().zip(old + 1..) {
-                            (*pick, cells[places[index] as usize]) = (index, group);
-                        }
-                        free = picks.len();
-                    }
-                    visit(cells, Suffix::new(places[old] as usize));
-                    left -= 1;
-                }
-                steps = most - left;
-            },
-        );
-        self.follow(cells, group as usize);
-        steps
-    }
 }
 
 /// For each different one of the `sizes`: its index, and the objects whose first group has it. The
