@@ -78,7 +78,7 @@ def main(scratch: Path) -> None:
         margin = 2 * seconds + 0.05
         for method in re.findall(r"^  (\S.*?)  ", chosen, re.MULTILINE)[1:]:
             tried[method] = tried.get(method, 0) + 1
-            without = [program, *args, "--without", method]
+            without = ["env", f"ENUMERANT_ABLATE={method}", program, *args]
             if seconds < LIMIT and run(without, folder, 1.05 * margin)[0] > margin:
                 wins.setdefault(method, []).append(name)
     print("| Method | Chosen for | Wins | Such as |\n|---|--:|--:|---|")

@@ -39,3 +39,6 @@ pub use handle::{Engine, EngineBuilder, Progress};
 #[cfg(feature = "cluster")]
 pub use ranks::Cluster;
 pub use signals::CancelToken;
+
+/// What [`top`] is built from. Its model check substitutes loom's versions.
+use std::sync;

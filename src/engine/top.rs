@@ -1,9 +1,10 @@
 //! The best k so far, and the cutoff that workers share.
 
+use super::sync::Mutex;
+use super::sync::atomic::{AtomicU64, Ordering};
 use crossbeam::utils::CachePadded;
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::PoisonError;
 
 /// The `k` least entries that have been offered. Offering one twice is harmless, so work may be
 /// done again after a resumption.

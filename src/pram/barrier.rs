@@ -1,4 +1,4 @@
-//! A barrier that spins briefly, then sleeps, and can be broken. tests/barrier.rs checks it with loom.
+//! A barrier that spins briefly, then sleeps, and can be broken. tests/interleavings.rs checks it with loom.
 
 use super::sync::atomic::{AtomicUsize, Ordering};
 use super::sync::{Condvar, Mutex, spin_loop};

@@ -29,7 +29,9 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// A search over these items.
     pub fn new(items: &'a Items) -> Self {
-        Self { items, question: Question::default(), run: Run::new(Settings::default()) }
+        let settings =
+            Settings { left_out: super::plan::planner::ablated(), ..Settings::default() };
+        Self { items, question: Question::default(), run: Run::new(settings) }
     }
 
     /// The number of units in a selection, such as `12`, `3..=5` or `..5`.
@@ -159,15 +161,6 @@ impl<'a> Search<'a> {
     /// what each has done. It never changes a result.
     pub fn explain(mut self, explain: bool) -> Self {
         self.run.explains = explain;
-        self
-    }
-
-    /// Leaves out the method that [`explain`](Self::explain) calls so, to measure what it is worth. The
-    /// names may change, and one that no method has is ignored.
-    #[doc(hidden)]
-    pub fn without(mut self, method: &str) -> Self {
-        let bit = super::plan::planner::names().iter().position(|name| *name == method);
-        self.run.settings.left_out |= bit.map_or(0, |bit| 1 << bit);
         self
     }
 

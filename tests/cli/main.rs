@@ -17,7 +17,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use tempfile::TempDir;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_enumerant");
+/// `.ci/platforms` names a script that runs the command under an emulator.
+const PROGRAM: &str = match option_env!("ENUMERANT_PROGRAM") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_enumerant"),
+};
 
 fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

@@ -110,11 +110,12 @@ fn harmonic(sum: &mut f64, object: &[u32]) {
 }
 
 #[test]
-fn a_floating_point_fold_has_the_same_bits_on_any_thread_count() {
+fn a_floating_point_fold_has_the_same_bits_on_any_thread_count_and_any_machine() {
     let space = Compositions::new(20, 7).unwrap();
     let fold =
         |threads| engine(threads).fold(&space, || 0.0, harmonic, |a, b| a + b).unwrap().to_bits();
-    assert_eq!([fold(2), fold(3), fold(16)], [fold(1); 3]);
+    // As on x86-64.
+    assert_eq!([1, 2, 3, 16].map(fold), [4_667_739_649_402_066_183; 4]);
 }
 
 #[test]

@@ -125,9 +125,6 @@ pub(in crate::cli) struct SearchArgs {
     /// Say on standard error which methods are used, why, and what each did
     #[arg(long, help_heading = "Speed")]
     explain: bool,
-    /// Leave a method out, to measure what it is worth
-    #[arg(long, hide = true)]
-    without: Vec<String>,
     /// Use the scalar kernel
     #[arg(long, help_heading = "Speed")]
     no_simd: bool,
@@ -199,7 +196,6 @@ impl SearchArgs {
             .prune(!self.no_prune)
             .explain(self.explain)
             .simd(!self.no_simd);
-        let search = self.without.iter().fold(search, |search, method| search.without(method));
         let search = match &self.min_each {
             Units::Each(units) => search.min_each(*units),
             Units::Column(name) => search.min_from(name),

@@ -88,6 +88,12 @@ pub(crate) fn names() -> Vec<&'static str> {
         .concat()
 }
 
+/// The bit of the method that `scripts/ablate.py` asks to have left out. It is no part of the interface.
+pub(crate) fn ablated() -> u64 {
+    let Some(wanted) = std::env::var_os("ENUMERANT_ABLATE") else { return 0 };
+    names().iter().position(|name| wanted == *name).map_or(0, |bit| 1 << bit)
+}
+
 struct Planner<'a, Model> {
     model: &'a Model,
     settings: &'a Settings,

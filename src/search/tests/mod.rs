@@ -251,7 +251,7 @@ fn a_stopped_listing_resumes_with_no_match_lost_or_repeated() {
         let outcome = search.for_each(&engine.with_cancel(&token), |selection| {
             assert_eq!(selection, whole[seen]);
             seen += 1;
-            if seen > reached {
+            if seen > reached + reached / 4 {
                 token.cancel();
             }
             Continue(())

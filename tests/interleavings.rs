@@ -1,7 +1,15 @@
-//! Checks the PRAM's barrier under every interleaving, with loom.
+//! Checks the two protocols that are built from atomics, under every interleaving and weak order, with loom: the
+//! barrier of teams and of the PRAM, and the cutoff that workers share.
+//!
+//! Every other atomic is a counter or a flag that is read by itself. No data is published by it, and a thread
+//! that reads an old value only acts later.
 
 #[path = "../src/pram/barrier.rs"]
 mod barrier;
+
+#[path = "../src/engine/top.rs"]
+#[allow(dead_code)]
+mod top;
 
 mod sync {
     pub use loom::hint::spin_loop;
@@ -60,4 +68,20 @@ fn a_thread_that_gives_up_releases_the_others() {
             }
         });
     }
+}
+
+/// A copy that bore a newer version than its entry would never be refreshed.
+#[test]
+fn a_workers_copy_of_the_cutoff_is_never_stale_for_good() {
+    loom::model(|| {
+        let cutoff = Rc::new(top::Cutoff::default());
+        let tighten = |entry: u32| {
+            let cutoff = Rc::clone(&cutoff);
+            thread::spawn(move || cutoff.tighten(&entry))
+        };
+        let others = [2, 1].map(tighten);
+        let (version, copy) = (cutoff.version(), cutoff.get());
+        others.into_iter().for_each(|other| other.join().unwrap());
+        assert_eq!(if cutoff.version() == version { copy } else { cutoff.get() }, Some(1));
+    });
 }
