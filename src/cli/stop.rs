@@ -7,7 +7,7 @@
 use super::failure::{cannot, note};
 use super::output;
 use enumerant::{CancelToken, Result};
-use signal_hook::consts::{SIGABRT, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGABRT, SIGINT};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 use std::thread;
@@ -44,14 +44,27 @@ pub fn shield() {
     SHIELDED.store(true, SeqCst);
 }
 
+#[cfg(not(windows))]
+fn note_signals() -> std::io::Result<()> {
+    [SIGINT, signal_hook::consts::SIGTERM].into_iter().try_for_each(|signal| {
+        signal_hook::flag::register_usize(signal, Arc::clone(&STATUS), 128 + signal as usize)
+            .map(drop)
+    })
+}
+
+/// The console's own handler takes Ctrl-Break too, and needs no signals from the C runtime.
+#[cfg(windows)]
+fn note_signals() -> std::io::Result<()> {
+    ctrlc::set_handler(|| STATUS.store(128 + SIGINT as usize, SeqCst))
+        .map_err(std::io::Error::other)
+}
+
 /// From now on the signals cancel the token instead of killing the process. `last_words` go to
 /// standard output if the work is abandoned before it is shielded.
 pub fn watch(deadline: Option<Instant>, last_words: &'static str) -> Result<CancelToken> {
     let token = CancelToken::new();
     let start = || {
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_usize(signal, Arc::clone(&STATUS), 128 + signal as usize)?;
-        }
+        note_signals()?;
         let token = token.clone();
         thread::Builder::new()
             .stack_size(64 << 10)
