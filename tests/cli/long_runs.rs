@@ -127,11 +127,14 @@ fn only_the_spaces_that_mean_something_tell_problems_apart() {
 #[test]
 fn a_resumed_listing_gets_further_however_short_its_time() {
     let desk = Desk::new();
-    let line = "search examples/us-states.csv --all --choose 2..9 --format csv --threads 1 --checkpoint c --time-limit 0.1";
+    let line = "search examples/us-states.csv --all --choose 2..9 --format csv --threads 1 --checkpoint c --time-limit";
+    let mut seconds = 0.1;
     let mut outputs: Vec<Vec<u8>> = Vec::new();
     // A busy machine may get nothing done in one run, but each must print all that the last did.
     while outputs.iter().dedup().count() < 4 {
-        let output = desk.run(line).stdout;
+        let output = desk.run(&format!("{line} {seconds}")).stdout;
+        // An emulator may need longer than that to prepare.
+        seconds *= if output.len() < 1000 { 1.5 } else { 1.0 };
         assert!(output.is_empty() || outputs.last().is_none_or(|last| output.starts_with(last)));
         outputs.extend((!output.is_empty()).then_some(output));
     }

@@ -21,7 +21,7 @@ A selection takes x units of each row. In an expression:
   quad(cov)                  the sum of x_i x_j cov_ij, for --matrix cov=FILE
   + - * / % ^ ( ) sqrt abs ln exp floor ceil round min max if
 A test compares with <= < >= > == !=, and joins with and, or and not:
-  1900 <= weight <= 2000     count() <= 3 per team     fills(pos, 'GK, DF/MF, *')
+  1900 <= weight <= 2000     count() <= 3 per team   fills(pos, 'GK, DF/MF')
 A row that is placed has a column place, and in a formula of one row:
   place.limit, column(place)     its place's cell; its cell for that place
   running(F), prev(COLUMN)       the sum so far; the cell of the row before
@@ -49,6 +49,9 @@ const MATCHING: &[(&str, bool, &str)] = &[
 ];
 
 #[derive(clap::Args)]
+#[command(
+    override_usage = "enumerant search [OPTIONS] <GOAL> <ITEMS.csv>\n\nA GOAL is --maximize, --minimize, --count, --tally or --all."
+)]
 #[command(after_help = HELP, group = ArgGroup::new("goal").required(true).multiple(true))]
 pub(in crate::cli) struct SearchArgs {
     /// The table, with a row for each item; - is standard input
