@@ -4,7 +4,7 @@ use super::durations::{self, Duration};
 use super::numbers::without_unit;
 use super::numbers::{Parts, has_mark, is_missing, mark_shown, plain};
 use super::units::Unit;
-use super::workbook::{MERGED, UNSAVED, UNSAVED_ADVICE};
+use super::workbook::{MERGED, UNSAVED, UNSAVED_ADVICE, unmarked};
 use super::{Mark, Merged, Options};
 use crate::error::{Error, Result, error};
 use crate::search::Decimal;
@@ -104,7 +104,7 @@ impl Cells<'_> {
     }
 
     pub fn read(&self, options: &Options, warn: &dyn Fn(String)) -> Result<Numbers> {
-        let text = |index: usize| (self.cell)(index).trim_start_matches(MERGED);
+        let text = |index: usize| unmarked((self.cell)(index));
         let is_clock = |&index: &usize| {
             (self.cell)(index).bytes().any(|byte| byte == b':')
                 && durations::read(text(index)).is_some()
@@ -118,7 +118,7 @@ impl Cells<'_> {
     /// They are counted in sixtieths of a second, so that any unit is a whole number of those.
     fn durations(&self, first: usize, options: &Options) -> Result<Numbers> {
         const FLAG: &str = "name the unit with --durations hours or --durations minutes";
-        let text = |index: usize| (self.cell)(index).trim_start_matches(MERGED);
+        let text = |index: usize| unmarked((self.cell)(index));
         let unit = options.durations.map(super::TimeUnit::seconds);
         // Beside 1:02.10, a plain 59.80 is in seconds too.
         let has_laps = (0..self.len)
@@ -173,7 +173,7 @@ impl Cells<'_> {
                 unit = unit.or((number.mantissa != 0).then_some(""));
                 return Ok(number);
             }
-            let (cell, word) = without_unit(cell.trim_start_matches(MERGED));
+            let (cell, word) = without_unit(unmarked(cell));
             if let Some(filling) = self.fill(index, options) {
                 return filling;
             } else if let Some(truth) =

@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::grid::Grid;
 use super::numbers::{is_amount, is_currency, is_missing, is_number, mark_shown};
-use super::workbook::{MERGED, Rounded, UNSAVED, UNSAVED_ADVICE};
+use super::workbook::{Rounded, UNSAVED, UNSAVED_ADVICE, unmarked};
 use super::{File, Hidden, LastRow, Mark, Options, Which, layout, matrix};
 use crate::error::{Result, ensure, error};
 use crate::search::Items;
@@ -156,7 +156,7 @@ impl Table {
     }
 
     pub(super) fn cell(&self, row: usize, column: usize) -> &str {
-        self.grid.cell(self.rows[row], column).trim_start_matches(MERGED)
+        unmarked(self.grid.cell(self.rows[row], column))
     }
 
     pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &str> {

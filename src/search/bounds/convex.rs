@@ -11,6 +11,7 @@ use super::box_program::BoxProgram;
 use super::cholesky::Cholesky;
 use super::forms::demanded;
 use super::planes::MARGIN;
+use crate::engine::signals::Stop;
 use crate::search::goals::incumbent::Incumbent;
 use crate::search::model::Model;
 use crate::search::model::form::Form;
@@ -50,6 +51,7 @@ struct Cost {
     threshold: Option<f64>,
     /// The nodes that cheaper bounds have left open. It is prepared once those have cost about as much.
     questions: AtomicUsize,
+    stop: Stop,
     /// `None` if the cost is not convex.
     relaxation: OnceLock<Option<Relaxation>>,
 }
@@ -66,13 +68,14 @@ impl Cost {
         let mut diagonal = poly.pairs.iter().step_by(poly.linear.len() + 1);
         let may_be_convex =
             diagonal.clone().all(|&cell| cell >= 0.0) && diagonal.any(|&cell| cell > 0.0);
-        let (questions, relaxation) = Default::default();
+        let ((questions, relaxation), stop) = (Default::default(), ground.stop.clone());
         may_be_convex.then_some(Self {
             poly,
             size: sum.size,
             is_rooted,
             threshold,
             questions,
+            stop,
             relaxation,
         })
     }
@@ -82,13 +85,15 @@ impl Cost {
 ///
 /// If Cholesky's method succeeds in floating point with `doubt` taken off the diagonal, the matrix is so
 /// (Rump, 2006).
-fn diagonal_shifts(poly: &Poly, caps: &[u32]) -> Option<Vec<f64>> {
+fn diagonal_shifts(poly: &Poly, caps: &[u32], stop: &Stop) -> Option<Vec<f64>> {
     const BISECTIONS: i32 = 5;
     let (n, mut factors) = (caps.len(), Cholesky::default());
     let doubt = 4.0 * (n + 2) as f64 * f64::EPSILON * poly.pairs.iter().step_by(n + 1).sum::<f64>();
     let is_definite = |factors: &mut Cholesky, shifts: &[f64]| {
-        factors
-            .factor(n, |i, j| poly.pairs[i * n + j] + if i == j { shifts[i] - doubt } else { 0.0 })
+        !stop.is_due()
+            && factors.factor(n, |i, j| {
+                poly.pairs[i * n + j] + if i == j { shifts[i] - doubt } else { 0.0 }
+            })
     };
     let mut shifts = vec![4.0 * doubt; n];
     is_definite(&mut factors, &shifts).then_some(())?;
@@ -114,8 +119,12 @@ struct Relaxation {
 }
 
 impl Relaxation {
-    fn new(cost: &Poly, tree: &Tree, inequalities: &Inequalities) -> Option<Self> {
-        let (n, shifts) = (tree.items(), diagonal_shifts(cost, &tree.caps)?);
+    fn new(
+        Cost { poly: cost, stop, .. }: &Cost,
+        tree: &Tree,
+        inequalities: &Inequalities,
+    ) -> Option<Self> {
+        let (n, shifts) = (tree.items(), diagonal_shifts(cost, &tree.caps, stop)?);
         let terms = |words: &[i64]| {
             Vec::from_iter((0..).zip(words.iter().copied()).filter(|term| term.1 != 0))
         };
@@ -165,11 +174,11 @@ struct Follower<'a> {
 
 impl<'a> Follower<'a> {
     fn relaxation(&self) -> Option<&'a Relaxation> {
-        let Cost { poly, questions, relaxation, .. } = self.cost;
+        let Cost { questions, relaxation, .. } = self.cost;
         let is_earned = relaxation.get().is_some()
             || questions.fetch_add(1, Relaxed) >= self.tree.items().pow(2) / 16;
         is_earned.then_some(())?;
-        relaxation.get_or_init(|| Relaxation::new(poly, self.tree, self.inequalities)).as_ref()
+        relaxation.get_or_init(|| Relaxation::new(self.cost, self.tree, self.inequalities)).as_ref()
     }
 
     /// Makes the box that holds every match under the node's children from `item` on.

@@ -19,6 +19,10 @@ pub(super) const UNSAVED_ADVICE: &str = "the column's formulas have no saved val
 /// What stands before a number that is merged down from the row above.
 pub(super) const MERGED: &str = "#MERGED!";
 
+pub(super) fn unmarked(cell: &str) -> &str {
+    cell.strip_prefix(MERGED).unwrap_or(cell)
+}
+
 const MOST_COLUMNS: u32 = 1 << 15;
 
 /// By column: the line of a number that is shown with fewer decimal places than it has, and how many.
