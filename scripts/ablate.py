@@ -37,11 +37,12 @@ def made_up(folder: Path) -> dict[str, list[str]]:
     copies = table("copies", "a,b,c,g", [[*row[:2], row[2] * 999, 0] for row in cells[:12]] * 5)
     covers = [[int(rng.random() < 0.07 or j % 44 == i) for j in range(80)] for i in range(44)]
     cover = table("cover", ",".join(f"r{j}" for j in range(80)), covers)
+    bills = table("bills", "cents", [[round(rng.lognormvariate(9, 1.3))] for _ in range(3000)])
     gears = "--maximize=A.a*B.c + C.a*D.c + E.a*F.c + G.a*H.c + I.c"
     front = ["--pareto", "--maximize=a", "--minimize=b"]
     return {
-        "600 choices": [near, "--where=w <= 3e11", "--where=count() == 1 per g", "--maximize=p"],
-        "gains on an arc": [table("arc", "w,p", arc), "--where=w <= 6e7", "--maximize=p"],
+        "600 choices": [near, "--where=w <= 2e11", "--where=count() == 1 per g", "--maximize=p"],
+        "gains on an arc": [table("arc", "w,p", arc), "--where=w <= 9e7", "--maximize=p"],
         "covers counted": [
             cover,
             *(f"--where=r{j} >= 1" for j in range(80)),
@@ -51,7 +52,9 @@ def made_up(folder: Path) -> dict[str, list[str]]:
         "a front by groups": [many, "--choose=8", "--where=count() <= 1 per g", *front],
         "nine gears": [few, "--places=A,B,C,D,E,F,G,H,I", gears],
         "copies": [copies, "--where=c <= 7e12", "--where=a <= 700", "--maximize=c + b"],
-        "a formula under a cap": [many, "--where=c <= 2.5e8", "--maximize=(a * b) % 1009"],
+        "a formula under a cap": [near, "--where=w <= 3.2e8", "--maximize=p % 1009"],
+        "a wide count": [some, "--only=g < 15", "--choose=20", "--where=c <= 1e10", "--count"],
+        "a large payment": [bills, "--where=cents == 3123456", "--minimize=count()"],
         "a loose count": [some, "--choose=9", "--where=c <= 7e9", "--where=a <= 750", "--count"],
         "a sum of roots": [some, "--choose=9", "--maximize=sqrt(a) + sqrt(b)"],
     }
@@ -82,9 +85,9 @@ def main(scratch: Path) -> None:
             if seconds < LIMIT and run(without, folder, 1.05 * margin)[0] > margin:
                 wins.setdefault(method, []).append(name)
     print("| Method | Chosen for | Wins | Such as |\n|---|--:|--:|---|")
-    for method, problems in tried.items():
+    for method, chosen_for in tried.items():
         won = wins.get(method, [])
-        print(f"| {method} | {problems} | {len(won)} | {', '.join(won[:2])} |")
+        print(f"| {method} | {chosen_for} | {len(won)} | {', '.join(won[:2])} |")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ function x(ratio) { return 330 + 200 * log(ratio) / log(10) }
 function text(at, y, anchor, words) {
     printf "<text x=\"%.0f\" y=\"%d\" text-anchor=\"%s\">%s</text>\n", at, y, anchor, words
 }
-$2 ~ /^(scan: (best|variance|ratio)|for_each)/ && $2 !~ /other|degrees|everyday/ && $5 != "" {
+$2 ~ /^scan: (best|variance|ratio)/ && $5 != "" {
     name[++n] = $2
     for (i = split($5, rivals, ", "); i > 0; i--) {
         ratio = rivals[i]
