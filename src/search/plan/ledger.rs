@@ -1,8 +1,9 @@
 //! Hands out effort: the shortcuts and the walk take turns, which grow, until one of them has the answer.
 //!
 //! Which will pay cannot be told beforehand. By turns, a search takes a small multiple of what its best
-//! method would take alone; [`pace`](super::pace) has the shares. The walk gets its turn in every round, whatever the shortcuts do, so a run
-//! that is resumed often still ends. Effort is counted and never timed, so a run can be repeated.
+//! method would take alone; [`pace`](super::pace) has the shares. The walk gets its turn in every round,
+//! whatever the shortcuts do, so a run that is resumed often still ends. Effort is counted and never timed,
+//! so a run can be repeated.
 
 use super::accounts::Accounts;
 use super::settings::Settings;

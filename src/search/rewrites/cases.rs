@@ -73,8 +73,10 @@ impl Series for Cases<'_> {
         &self.next
     }
 
+    /// By a piece, a rival could come up again with another gain, and take two places.
     fn rivals(&self) -> Vec<Entry> {
-        series::best_so_far(self.shared)
+        let has_pieces = !self.shared.model.spellings.floors.is_empty();
+        if has_pieces { Vec::new() } else { series::best_so_far(self.shared) }
     }
 
     fn learn(&mut self, answer: Answer) -> Result<Turn> {

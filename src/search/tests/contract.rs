@@ -138,6 +138,7 @@ fn random_question<'a>(
         "quad(c) - 9 * p",
         "sqrt(quad(c))",
         "v * u",
+        "max(v, v + p - 4)",
         "3 * max(t) + max(p)",
     ]);
     let rewritten =
@@ -219,6 +220,21 @@ fn each_method_alone_gives_the_answer_of_a_full_scan() {
         }
     }
     assert_eq!(idle.difference(&busy).collect_vec(), [] as [&&str; 0], "these never did anything");
+}
+
+/// The best row is the best by both pieces, and the next best only by the later one, whichever that is.
+#[test]
+fn a_match_that_leads_in_two_cases_takes_one_place() {
+    let items = Items::new(3).with_numbers("a", [10, 1, 0]).unwrap();
+    let items = items.with_numbers("b", [9, 0, 8]).unwrap();
+    for objective in ["max(a, b)", "max(b, a)"] {
+        let settings = Settings { allowance: 1e12, ..alone("linear cases", 1 << 15) };
+        let goal = Goal::Maximize { objective: objective.into(), top: 2 };
+        let ((best, ..), outcome) =
+            answer(&Search::new(&items).choose(1), settings, &goal, &engine(1));
+        assert!(has_worked("linear cases", &outcome));
+        assert_eq!(best.iter().map(|each| each.items[0].0).collect_vec(), [0, 2]);
+    }
 }
 
 /// It would never end without dominance.
