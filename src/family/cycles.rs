@@ -2,7 +2,7 @@
 //!
 //! Invariant: the cells hold the first item and all greater ones, and those past the object are in increasing order.
 
-use super::counting::{check_bits, falls_in};
+use super::counting::falls_in;
 use super::lexical::{Rule, Word, lexical_family, next_arrangement, next_selection};
 use super::tapes::Tapes;
 use super::{Scratch, Suffix, Tree, check_size, tails, unplaced};
@@ -33,12 +33,8 @@ impl Cycles {
     /// Of `choose` of the items `0..from`.
     pub fn new(from: u32, choose: u32) -> Result<Self> {
         check_size("items", from.into(), MAX_ITEMS)?;
-        let (from, choose) = (from as usize, choose as usize);
-        check_bits(choose.min(from) as f64 * (from.max(1) as f64).log2())?;
-        let count = from
-            .checked_sub(choose)
-            .map_or(BigUint::ZERO, |rest| (rest + 1..=from).product::<BigUint>() / choose.max(1));
-        Ok(Self { from, choose, count })
+        let count = super::counts::cycles(from, choose)?;
+        Ok(Self { from: from as usize, choose: choose as usize, count })
     }
 
     /// For each first item in turn: the objects that start with it.

@@ -2,7 +2,8 @@
 //!
 //! Invariant: the cells hold every item, and those past the object are in increasing order.
 
-use super::counting::{binomial, check_bits, multinomial};
+use super::counting::multinomial;
+use super::counts::{self, convolved};
 use super::lexical::{Rule, Word, lexical_family, next_arrangement, next_selection};
 use super::tails::{self, Tail};
 use super::tapes::Tapes;
@@ -37,20 +38,6 @@ pub struct LexPermutations {
     count: BigUint,
 }
 
-/// The arrangements of `choose` items, from kinds with these copies: the places are shared out kind by kind.
-fn convolved(copies: impl Iterator<Item = usize>, choose: usize) -> BigUint {
-    let mut ways = vec![BigUint::ZERO; choose + 1];
-    ways[0] = 1u32.into();
-    for copies in copies {
-        for len in (1..=choose).rev() {
-            ways[len] = (0..=copies.min(len))
-                .map(|own| &ways[len - own] * binomial(len as u64, own as u64))
-                .sum();
-        }
-    }
-    ways.swap_remove(choose)
-}
-
 impl LexPermutations {
     /// Of all these items, which may come in any order.
     pub fn new(items: &[u32]) -> Result<Self> {
@@ -67,10 +54,7 @@ impl LexPermutations {
         let count = match n.checked_sub(choose) {
             None => BigUint::ZERO,
             Some(0) => multinomial(copies.map(|copies| copies as u64))?,
-            Some(rest) if is_distinct => {
-                check_bits((rest + 1..=n).map(|i| (i as f64).log2()).sum())
-                    .map(|()| (rest + 1..=n).product())?
-            }
+            Some(_) if is_distinct => counts::arrangements(n as u32, choose as u32)?,
             Some(_) => check_size(
                 "items, when some are equal and not all are chosen,",
                 n as u64,

@@ -51,6 +51,8 @@ pub(crate) mod backtrack;
 mod branch;
 mod change;
 mod container;
+#[doc(hidden)]
+pub mod counts;
 mod iter;
 mod ordered_tree;
 mod over;

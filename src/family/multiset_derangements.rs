@@ -8,7 +8,7 @@ use super::tallied::{self, Tallied, add, tallied_family};
 use super::tapes::Values;
 use super::{Scratch, check_size};
 use crate::Result;
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigUint;
 
 const MAX_ITEMS: u64 = 100;
 
@@ -77,29 +77,9 @@ impl Tallied for MultisetDerangements {
     }
 
     fn ways(&self, tallies: &Scratch, len: usize) -> BigUint {
-        let factorial = |n: u64| (1..=n).map(BigInt::from).product::<BigInt>();
-        let (mut rooks, mut orders) = (vec![BigInt::from(1)], BigInt::from(1));
-        for [copies, positions] in
-            tallies.as_chunks().0.iter().map(|pair| pair.each_ref().map(|tally| tally.get()))
-        {
-            let (before, mut own) = (rooks.clone(), BigInt::from(1));
-            rooks.resize(before.len() + copies.min(positions) as usize, BigInt::ZERO);
-            for k in 1..=copies.min(positions) {
-                own = -own * (copies + 1 - k) * (positions + 1 - k) / k;
-                rooks[k as usize..]
-                    .iter_mut()
-                    .zip(&before)
-                    .for_each(|(sum, other)| *sum += &own * other);
-            }
-            orders *= factorial(copies);
-        }
-        // Σ rooks[k] × (left − k)!, by Horner's rule.
-        let left = self.own.len() - len;
-        let sum = rooks
-            .iter()
-            .enumerate()
-            .fold(BigInt::ZERO, |sum, (k, rooks)| sum * (left + 1 - k) + rooks);
-        (sum * factorial((left + 1 - rooks.len()) as u64) / orders).into_parts().1
+        let values = tallies.as_chunks().0.iter();
+        let values = values.map(|pair| pair.each_ref().map(|tally| tally.get()));
+        super::counts::avoiding(values, self.own.len() - len)
     }
 
     /// With few values, more cells make as many objects.

@@ -256,3 +256,25 @@ fn a_dangling_link_is_followed_and_no_other_file_is_left() {
         assert_eq!(std::fs::read_dir(desk.path("d")).unwrap().count(), 2);
     }
 }
+
+#[test]
+fn a_count_is_not_held_to_the_limits_of_ranks() {
+    let desk = Desk::new();
+    let partitions = "62340005729544618156627833313618909586398416985237265626490485213410927284014514633212568209644653901093305326338";
+    for (family, count) in [
+        ("partitions --total 11160", partitions),
+        ("partitions --total 100000 --parts 3", "833333333"),
+        ("partitions --total 100000 --parts 2 --distinct --min-part 10", "49990"),
+        ("set-partitions --from 3000 --parts 2999", "4498500"),
+        ("set-partitions --from 100 --block-size 50", "50445672272782096667406248628"),
+        ("subsets --from 100000 --choose 1..2", "5000050000"),
+        ("permutations --from 100000 --choose 2", "9999900000"),
+        ("cycles --from 100000 --choose 3", "333323333400000"),
+        ("groups --sizes 2,2998", "4498500"),
+        ("necklaces --length 1000 --colors 1", "1"),
+    ] {
+        assert_eq!(desk.ok(&format!("count {family}")).trim(), count, "{family}");
+    }
+    desk.refuses("count partitions --total 4000000000", "limit");
+    desk.refuses("list partitions --total 11160", "limit of 5000");
+}

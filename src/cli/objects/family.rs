@@ -4,9 +4,9 @@ use super::usage::{As, Name, Order, Usage, spelling, spellings};
 use crate::cli::args::{List, joined, list, sizes};
 use crate::cli::failure::{invalid, require};
 use clap::ValueEnum;
-use enumerant::Result;
 use enumerant::family::*;
 use enumerant::listing::{Form, Listing};
+use enumerant::{BigUint, ErrorKind, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Family")]
@@ -209,10 +209,10 @@ impl FamilyArgs {
             single("choose", self.choose)
         });
         let arranged = || {
-            require(
-                n <= 1 << 16 || self.from.is_none(),
-                format_args!("{n} items is past the limit of 65536"),
-            )?;
+            if self.from.is_some_and(|from| from > 1 << 16) {
+                let message = format!("{n} items is past the limit of 65536");
+                return Err(enumerant::Error::new(ErrorKind::TooLarge, message));
+            }
             Ok([numbers(&self.of), named.clone(), (0..number(self.from)).collect()].concat())
         };
         let (max_part, beads) =
@@ -292,6 +292,43 @@ impl FamilyArgs {
                 task.run(TaryTrees::new(number(self.arity), number(self.nodes))?)
             }
             (Name::DegreeTrees, _) => task.run(DegreeTrees::new(&numbers(&self.degrees))?),
+        }
+    }
+
+    /// The number of objects, also of a family that is too large to rank.
+    pub fn count(&self) -> Result<BigUint> {
+        let refusal = match self.listing() {
+            Err(error) if error.kind() == ErrorKind::TooLarge => error,
+            listing => return Ok(listing?.count()),
+        };
+        let number = |flag: Option<u32>| flag.unwrap_or(0);
+        let numbers = |flag: &Option<Vec<List>>| joined(flag.as_deref().unwrap_or_default());
+        let range = |flag: Option<(u32, u32)>| flag.unwrap_or((0, u32::MAX));
+        let (_, named) = self.names();
+        let n = self.from.unwrap_or(named.len() as u32);
+        let chosen = self.choose.map_or(n, |(least, _)| least);
+        let list = [numbers(&self.of), named].concat();
+        match self.family {
+            Name::Partitions => {
+                let sizes = (number(self.min_part), self.max_part.unwrap_or(u32::MAX));
+                counts::partitions(number(self.total), range(self.parts), sizes, self.distinct)
+            }
+            Name::SetPartitions => {
+                counts::set_partitions(n, range(self.parts), range(self.block_size))
+            }
+            Name::Subsets => counts::subsets(n, range(self.choose)),
+            Name::Permutations if self.from.is_some() => counts::arrangements(n, chosen),
+            Name::Permutations if self.choose.is_some() => counts::words(&list, chosen),
+            Name::Derangements if self.from.is_some() => counts::derangements(n),
+            Name::Derangements => counts::list_derangements(&list),
+            Name::Cycles => counts::cycles(n, chosen),
+            Name::Groups => counts::groups(&numbers(&self.sizes)),
+            Name::DegreeTrees => counts::degree_trees(&numbers(&self.degrees)),
+            Name::Phylogenies => counts::phylogenies(self.leaves.unwrap_or(n), self.rooted),
+            Name::Necklaces => {
+                counts::necklaces(number(self.length), number(self.colors), self.lyndon)
+            }
+            _ => Err(refusal),
         }
     }
 

@@ -177,7 +177,7 @@ impl Destination {
 pub(super) fn run(command: &Command) -> Result<()> {
     let print = |text: String| Output::write_whole(None, text.as_bytes());
     match command {
-        Command::Count { family } => print(format!("{}\n", family.listing()?.count())),
+        Command::Count { family } => print(format!("{}\n", family.count()?)),
         Command::List { ranks, shard, destination, family } => {
             let (index, of) = shard.unwrap_or((0, 1));
             let listing = ranks.of(family.listing()?, None)?.with_shard(index, of)?;

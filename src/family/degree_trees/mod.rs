@@ -14,7 +14,6 @@ mod ranks;
 
 pub use cursor::DegreeTreesCursor;
 
-use super::counting::multinomial;
 use super::{
     Family, OrderedTree, Permutations, Tree, check_length, check_rank, first_in, runs, sum,
 };
@@ -51,7 +50,6 @@ pub struct DegreeTrees {
 impl DegreeTrees {
     /// The space, given the degrees of the internal nodes in any order.
     pub fn new(degrees: &[u32]) -> Result<Self> {
-        ensure!(!degrees.contains(&0), Invalid, "an internal node cannot have degree 0");
         let (internal, nodes) = (degrees.len(), sum(degrees) + 1);
         ensure!(
             internal <= MAX_INTERNAL && nodes <= MAX_NODES,
@@ -59,10 +57,10 @@ impl DegreeTrees {
             "a tree of {nodes} nodes, {internal} of them internal, is past the limit of \
              {MAX_NODES} nodes, {MAX_INTERNAL} internal"
         );
-        let sequences = Permutations::new(degrees)?;
-        let copies = sequences.copies().into_iter().map(|(_, copies)| copies);
-        let count = multinomial(copies.chain([nodes - internal as u64]))? / nodes;
-        Ok(Self { sequences, count })
+        Ok(Self {
+            sequences: Permutations::new(degrees)?,
+            count: super::counts::degree_trees(degrees)?,
+        })
     }
 
     /// In increasing order.

@@ -5,11 +5,11 @@
 
 mod deal;
 
-use super::counting::{binomial, falls_in, multinomial};
+use super::counting::{binomial, falls_in};
 use super::lexical::{Rule, Word, lexical_family};
 use super::tapes::Tapes;
 use super::{Family, Suffix, Tree, check_size, combinadic, sum};
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use deal::Deal;
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -44,12 +44,9 @@ impl Groups {
     /// Of these sizes, in any order.
     pub fn new(sizes: &[u32]) -> Result<Self> {
         check_size("items", sum(sizes), MAX_ITEMS)?;
-        ensure!(!sizes.contains(&0), Invalid, "a group must have at least one item");
         let mut sizes = sizes.to_vec();
         sizes.sort_unstable();
-        let orders: BigUint =
-            sizes.chunk_by(|a, b| a == b).flat_map(|equal| 1..=equal.len()).product();
-        Ok(Self { count: multinomial(sizes.iter().map(|&size| size.into()))? / orders, sizes })
+        Ok(Self { count: super::counts::groups(&sizes)?, sizes })
     }
 
     fn rank_of(&self, object: &[u32]) -> Result<BigUint> {
