@@ -12,7 +12,7 @@ const MAX_PRINTED_BITS: u64 = 1 << 14;
 /// The value of an expression: exact, unless a function such as `sqrt` made it an `f64`.
 ///
 /// An exact value prints in full when it is a finite decimal. Any other value prints as the
-/// shortest text that reads back as the nearest `f64`. A precision rounds, half to even.
+/// shortest text that reads back as the nearest `f64`, with a larger exponent if it needs one. A precision rounds, half to even.
 ///
 /// ```
 /// use enumerant::{Engine, search::{Items, Search}};
@@ -70,15 +70,34 @@ fn shortest(value: f64) -> String {
     if plain { value.to_string() } else { format!("{value:e}") }
 }
 
+/// A fraction to the precision of an `f64`, however large or small it is.
+fn rounded(numerator: &BigInt, denominator: &BigInt) -> String {
+    let nearest = Value::Exact(numerator.clone(), denominator.clone()).to_f64();
+    if nearest.is_normal() || numerator.is_zero() {
+        return shortest(nearest);
+    }
+    let bits = numerator.bits() as f64 - denominator.bits() as f64;
+    let power = (bits * std::f64::consts::LOG10_2) as i64;
+    let scale = BigInt::from(10).pow(power.unsigned_abs() as u32);
+    let near_one = match power > 0 {
+        true => Value::Exact(numerator.clone(), denominator * scale),
+        false => Value::Exact(numerator * scale, denominator.clone()),
+    };
+    let text = format!("{:e}", near_one.to_f64());
+    let (digits, exponent) = text.split_once('e').expect("the format has an exponent");
+    format!("{digits}e{}", power + exponent.parse::<i64>().expect("the exponent is whole"))
+}
+
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = match (&self.0, f.precision()) {
             (Value::Exact(n, d), Some(places)) => decimal(n, d, places).0,
             (Value::Float(value), Some(places)) => format!("{value:.places$}"),
             (Value::Exact(n, d), None) if self.0.bits() <= MAX_PRINTED_BITS => {
-                finite_decimal(n, d).unwrap_or_else(|| shortest(self.to_f64()))
+                finite_decimal(n, d).unwrap_or_else(|| rounded(n, d))
             }
-            _ => shortest(self.to_f64()),
+            (Value::Exact(n, d), None) => rounded(n, d),
+            (Value::Float(value), None) => shortest(*value),
         };
         if f.precision().is_none() && !f.sign_plus() && !f.sign_aware_zero_pad() {
             return f.pad(&text);
@@ -90,6 +109,15 @@ impl fmt::Display for Number {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_fraction_past_the_range_of_a_float_prints_as_finite() {
+        let text = |n: BigInt, d: BigInt| Number(Value::Exact(n, d)).to_string();
+        let power = |exponent| BigInt::from(10).pow(exponent);
+        assert_eq!(text(power(350), 3.into()), "3.333333333333333e349");
+        assert_eq!(text((-1).into(), 6 * power(350)), "-1.6666666666666666e-351");
+        assert_eq!(text(power(9000) * 25, 1.into()), "2.5e9001");
+    }
 
     #[test]
     fn a_precision_rounds_as_it_does_for_floats() {
