@@ -33,7 +33,8 @@ fn a_signal_stops_a_run_that_keeps_its_checkpoint_to_itself() {
     for (signal, status) in [("INT", 130), ("TERM", 143)] {
         let desk = Desk::new();
         let child = start_saving(&desk, ENDLESS, "c");
-        let second = desk.run(&format!("{ENDLESS} --checkpoint c --time-limit 0"));
+        // A limit that is over before the search is prepared would end it before it tried the lock.
+        let second = desk.run(&format!("{ENDLESS} --checkpoint c --time-limit 60"));
         desk.start("sh", &format!("-c 'kill -{signal} {}'", child.id())).status().unwrap();
         let output = child.wait_with_output().unwrap();
         assert!(text(&second.stderr).contains("another run is using"));
