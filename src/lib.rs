@@ -36,6 +36,7 @@ mod escape;
 pub mod family;
 #[cfg(feature = "listing")]
 pub mod listing;
+mod memory;
 mod number;
 pub mod pram;
 pub mod search;

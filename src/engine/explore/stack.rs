@@ -16,20 +16,6 @@ pub(super) struct Stacks {
     workers: usize,
 }
 
-/// The memory that the system would grant, where it says.
-fn free_memory() -> Option<usize> {
-    let number = |path: &str, label: &str| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.split_once(label)?.1.split_whitespace().next()?.parse::<usize>().ok()
-    };
-    let limits = [
-        number("/proc/meminfo", "MemAvailable:").map(|kib| kib.saturating_mul(1024)),
-        number("/sys/fs/cgroup/memory.max", ""),
-        number("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
-    ];
-    limits.into_iter().flatten().min()
-}
-
 /// About the stack pointer, which falls as the stack grows on every platform that Rust has threads on.
 #[inline(always)]
 pub(super) fn address<T>(local: &T) -> usize {
@@ -60,7 +46,8 @@ impl Stacks {
         };
         if has_run_out && self.bytes.load(Relaxed) == bytes {
             // Half is left for the paths, and for the user's own.
-            let most = (free_memory().unwrap_or(4 << 30) / 2 / self.workers).min(4 << 30);
+            let share = crate::memory::free().unwrap_or(4 << 30) / 2 / self.workers as u64;
+            let most = usize::try_from(share.min(4 << 30)).unwrap_or(usize::MAX);
             ensure!(
                 2 * bytes <= most,
                 TooLarge,
