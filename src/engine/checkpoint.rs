@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 const MAGIC: &[u8] = b"enumerant checkpoint\n";
 /// The newest format. Each kind of run writes the oldest that can hold its state.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// Where and how often a run saves.
 #[derive(Clone, Debug)]
@@ -26,8 +26,9 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     /// Saves to `path` every 30 seconds. The engine cannot see inside your closures, so `problem`
-    /// must change whenever they or their data do. A file saved for another `problem`, or for a
-    /// space of another size or with other objects at its ends, is refused.
+    /// must change whenever they or their data do. A file saved for another `problem` is refused.
+    /// So is one for a family of another size or with other objects at its ends, and one for a tree whose
+    /// first few thousand nodes, at each of several depths, have another shape.
     pub fn new(path: impl Into<PathBuf>, problem: impl Into<String>) -> Self {
         Self { path: path.into(), problem: problem.into(), interval: Duration::from_secs(30) }
     }

@@ -48,7 +48,9 @@ use std::ops::ControlFlow;
 /// # Ok::<(), enumerant::Error>(())
 /// ```
 ///
-/// The tree must be finite. It may be as deep as memory allows.
+/// The tree must be finite, and may be as deep as memory allows. A loop may rely on
+/// [`known`](Self::known) for its end, provided that it also ends at a `Break`: shards are dealt without
+/// any incumbent, so that they agree.
 ///
 /// [`Engine::branch`]: crate::Engine::branch
 pub trait Branch: Sync {

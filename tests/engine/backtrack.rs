@@ -145,21 +145,29 @@ fn a_stopped_search_has_its_best_so_far_and_resumes() {
 
 /// Never write these fixtures again.
 #[test]
-fn version_2_checkpoints_resume() {
+fn checkpoints_of_versions_2_and_3_resume() {
     let (tree, folder, engine) = (Thicket(1, 21), tempfile::tempdir().unwrap(), engine(2));
     let resumed = |name: &str, bytes: &[u8]| {
         std::fs::write(folder.path().join(name), bytes).unwrap();
         engine.backtrack(&tree).checkpoint(Checkpoint::new(folder.path().join(name), "thicket"))
     };
-    let (all, visited) = (listed(&tree), AtomicU64::new(0));
-    let count = resumed("count", include_bytes!("../fixtures/v2-backtrack-count.checkpoint"))
-        .count(|_| visited.fetch_add(1, SeqCst) < u64::MAX);
-    assert!(count == Ok(all.len() as u64) && visited.into_inner() < all.len() as u64);
-    let found = resumed("best", include_bytes!("../fixtures/v2-backtrack-best.checkpoint"))
-        .top_k(5, score, bound);
-    assert!(
-        found.unwrap().best.into_iter().map(|(score, found)| (score, found.path)).eq(best(&all, 5))
-    );
+    let all = listed(&tree);
+    for (count, leaders) in [
+        (
+            &include_bytes!("../fixtures/v2-backtrack-count.checkpoint")[..],
+            &include_bytes!("../fixtures/v2-backtrack-best.checkpoint")[..],
+        ),
+        (
+            include_bytes!("../fixtures/v3-backtrack-count.checkpoint"),
+            include_bytes!("../fixtures/v3-backtrack-best.checkpoint"),
+        ),
+    ] {
+        let visited = AtomicU64::new(0);
+        let count = resumed("count", count).count(|_| visited.fetch_add(1, SeqCst) < u64::MAX);
+        assert!(count == Ok(all.len() as u64) && visited.into_inner() < all.len() as u64);
+        let found = resumed("best", leaders).top_k(5, score, bound).unwrap().best;
+        assert!(found.into_iter().map(|(score, found)| (score, found.path)).eq(best(&all, 5)));
+    }
 }
 
 #[test]

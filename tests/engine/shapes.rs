@@ -3,7 +3,9 @@
 use crate::backtrack::{Node, Thicket, best, bound, listed, score};
 use crate::engine;
 use enumerant::{Backtrack, Branch, CancelToken, Checkpoint, ErrorKind, Incumbent};
+use itertools::Itertools;
 use std::cell::RefCell;
+use std::cmp::Reverse;
 use std::hint::black_box;
 use std::ops::ControlFlow::{self, Continue};
 use std::rc::Rc;
@@ -211,4 +213,76 @@ fn a_shared_board_is_given_as_it_was_found_and_keys_must_rise() {
     assert!(
         engine(2).branch(&Digits).count(|_| true).unwrap_err().to_string().contains("out of order")
     );
+}
+
+/// Golomb rulers of so many marks. Only the incumbent ends the loop, and it starts from a known length.
+struct Rulers(usize, u64);
+
+impl Branch for Rulers {
+    type State = Vec<u64>;
+    type Score = Reverse<u64>;
+
+    fn start(&self) -> Vec<u64> {
+        vec![0]
+    }
+
+    fn branch(
+        &self,
+        marks: &mut Vec<u64>,
+        best: &Incumbent<Reverse<u64>>,
+        mut visit: impl FnMut(usize, &mut Vec<u64>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let used = Vec::from_iter(marks.iter().array_combinations().map(|[a, b]| b - a));
+        let later = (marks[marks.len() - 1] + 1..).take_while(|&at| best.admits(&Reverse(at)));
+        for at in later.take(if marks.len() < self.0 { usize::MAX } else { 0 }) {
+            if marks.iter().all(|mark| !used.contains(&(at - mark))) {
+                marks.push(at);
+                visit(at as usize, marks)?;
+                marks.pop();
+            }
+        }
+        Continue(())
+    }
+
+    fn known(&self) -> Option<Reverse<u64>> {
+        Some(Reverse(self.1))
+    }
+}
+
+impl Rulers {
+    fn length(&self, marks: &[u64]) -> Option<Reverse<u64>> {
+        marks.get(self.0 - 1).copied().map(Reverse)
+    }
+}
+
+#[test]
+fn a_loop_that_only_the_known_score_ends_has_shards_and_progress() {
+    let (rulers, engine) = (Rulers(7, 49), engine(2).with_progress(|_| {}));
+    let best_of = |index| {
+        let found = engine.branch(&rulers).shard(index, 2).top_k(1, |marks| rulers.length(marks));
+        found.unwrap().best.pop().map(|best| best.0)
+    };
+    assert_eq!(best_of(0).max(best_of(1)), Some(Reverse(25)));
+}
+
+#[test]
+fn a_checkpoint_of_another_tree_is_refused() {
+    let (folder, engine) = (tempfile::tempdir().unwrap(), engine(2));
+    let file = |name| Checkpoint::new(folder.path().join(name), "the same words");
+    let shortest = |rulers: Rulers| {
+        let run = engine.branch(&rulers).checkpoint(file("rulers"));
+        let found = run.top_k(1, |marks| rulers.length(marks));
+        found.map(|found| found.best[0].0.0).map_err(|error| error.kind())
+    };
+    assert_eq!(shortest(Rulers(6, 40)), Ok(17));
+    assert_eq!(shortest(Rulers(7, 40)), Err(ErrorKind::Checkpoint));
+    // Another known score prunes otherwise, but it is the same tree.
+    assert_eq!(shortest(Rulers(6, 20)), Ok(17));
+
+    let nodes = |tree| engine.backtrack(&tree).checkpoint(file("thicket")).count(|_| true);
+    let saved = nodes(Thicket(1, 12)).unwrap();
+    for other in [Thicket(1, 13), Thicket(1, 11), Thicket(2, 12)] {
+        assert!(nodes(other).unwrap_err().to_string().contains("another shape"));
+    }
+    assert_eq!(nodes(Thicket(1, 12)), Ok(saved));
 }

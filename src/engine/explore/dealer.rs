@@ -8,7 +8,7 @@
 use super::shape::Shape;
 use crate::Incumbent;
 use crate::engine::span::hash;
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{Break, Continue};
 
 const SUBTREES_PER_SHARD: u64 = 4096;
 const MAX_DEPTH: usize = 64;
@@ -33,13 +33,16 @@ impl Dealer {
     }
 }
 
-/// The nodes at this depth below `node`, counted up to about `enough`.
+/// The nodes at this depth below `node`, counted up to `enough`.
+///
+/// Every shard must count alike, whatever score it knows, so the incumbent is empty. A loop that only an
+/// incumbent would end is left once there are enough.
 fn width<T: Shape>(tree: &T, node: &mut T::Node, depth: usize, enough: u64) -> u64 {
     let Some(depth) = depth.checked_sub(1) else { return 1 };
     let mut nodes = 0;
     tree.children(node, &Incumbent::new(None), |_, child| {
         nodes += if nodes < enough { width(tree, child, depth, enough - nodes) } else { 0 };
-        Continue(())
+        if nodes < enough { Continue(()) } else { Break(()) }
     });
     nodes
 }

@@ -6,6 +6,7 @@
 //! | [`families`], [`trees`] | The operations on each kind of space |
 //! | [`ranked`] | Runs a family: its chunks are merged in order, and saved |
 //! | [`run`] | Runs a tree: its parts are merged with their neighbours, and saved |
+//! | [`survey`] | Tells a tree's checkpoint from another tree's |
 //! | [`shape`], [`purposes`] | Any kind of tree in one form, and what is done at its nodes |
 //! | [`descent`], [`frame`], [`stack`] | One worker's recursion |
 //! | [`sharing`], [`dealer`], `remote` | What goes to another worker, to a shard, and to another process |
@@ -24,6 +25,7 @@ mod run;
 mod shape;
 mod sharing;
 mod stack;
+mod survey;
 mod trees;
 
 pub use exploration::{ByRank, ByValue, Exploration, InPlace};

@@ -42,6 +42,16 @@ pub(super) trait Purpose<Node, Score: PartialOrd + Clone>: Sync {
         Incumbent::new(None)
     }
 
+    /// The score that the workers start with, if there is one, as a part that can be saved.
+    fn known(&self) -> Option<Self::Part> {
+        None
+    }
+
+    /// What a worker started with in a run that had this [`known`](Self::known) score.
+    fn incumbent_from(_known: Option<Self::Part>) -> Incumbent<Score> {
+        Incumbent::new(None)
+    }
+
     /// Brings a worker's incumbent up to date, given its path. Takes and returns a mark of what it knows.
     fn catch_up(&self, _: &Incumbent<Score>, _path: &dyn Fn() -> Path, version: u64) -> u64 {
         version
@@ -200,6 +210,14 @@ where
 
     fn incumbent(&self) -> Incumbent<S> {
         Incumbent::new(self.top().1.clone())
+    }
+
+    fn known(&self) -> Option<Self::Part> {
+        self.top().1.clone().map(|score| vec![(score, Path::new())])
+    }
+
+    fn incumbent_from(known: Option<Self::Part>) -> Incumbent<S> {
+        Incumbent::new(known.and_then(|mut part| part.pop()).map(|(score, _)| score))
     }
 
     fn catch_up(&self, best: &Incumbent<S>, path: &dyn Fn() -> Path, known: u64) -> u64 {

@@ -7,13 +7,15 @@ use super::mode::Codec;
 use super::purposes::Purpose;
 use super::shape::Shape;
 use super::stack::Stacks;
+use super::survey::{Pass, Survey};
 use crate::engine::checkpoint::{self, Hash, Saved, Store};
 use crate::engine::job::{Collector, Job, Policy, Turn};
 use crate::engine::pool::MAX_THREADS;
-use crate::engine::span::{Path, Span};
+use crate::engine::span::{END, Path, Span};
 use crate::error::{Result, ensure};
 use crate::family::slice::check_shard;
 use crate::{Checkpoint, Incumbent, Progress};
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -25,6 +27,14 @@ const BACKLOG: usize = 256;
 type Format2 = (Vec<(Path, Path)>, Option<Vec<u8>>, Option<Vec<u8>>);
 /// Format 3 has a part for each stretch that is done, with its ends. **Frozen.**
 type Format3 = (Vec<(Path, Path)>, Vec<(Path, Path, Vec<u8>)>, Option<Vec<u8>>);
+
+/// Format 4 adds what the tree looked like. **Frozen.** A run that was started without that stays in format 3.
+type Format4 = (Format3, Likeness);
+/// The known score that the tree was surveyed under, which a later run may not have, and the survey.
+type Likeness = (Option<Vec<u8>>, Vec<Pass>);
+
+const UNSURE: &str = "an older release started this checkpoint, and did not note which tree it is for. \
+    If the tree may have changed since then, remove the checkpoint and start again";
 
 /// A search as the scheduler sees it. `view` gives each worker its own view of the tree.
 struct Search<'a, V, P> {
@@ -63,6 +73,21 @@ impl<T: Shape, V: Fn() -> T + Sync, P: Purpose<T::Node, T::Score>> Job for Searc
     }
 }
 
+impl<T: Shape, V: Fn() -> T + Sync, P: Purpose<T::Node, T::Score>> Search<'_, V, P> {
+    fn likeness(&self, codec: Codec<P::Part>) -> Result<Likeness> {
+        let known = self.purpose.known().map(|known| codec.encode_soundly(&known)).transpose()?;
+        let best = &|| self.purpose.incumbent();
+        Ok((known, Survey { view: self.view, best, stacks: &self.stacks }.take()?))
+    }
+
+    fn is_like(&self, (known, passes): &Likeness, codec: Codec<P::Part>) -> Result<bool> {
+        let known = || known.as_deref().map(codec.decode).transpose();
+        known()?;
+        let best = &|| P::incumbent_from(known().unwrap_or_default());
+        Survey { view: self.view, best, stacks: &self.stacks }.confirms(passes)
+    }
+}
+
 /// Merges each part with its neighbours, and saves them.
 struct Merger<'a, Part> {
     /// By its start: the end of each stretch that is done, and its part. No two touch.
@@ -71,13 +96,27 @@ struct Merger<'a, Part> {
     is_final: fn(&Part) -> bool,
     news: &'a dyn Fn() -> Option<Part>,
     report: &'a dyn Fn(&[Span]),
-    file: Option<(Store, Hash, Codec<Part>)>,
+    file: Option<File<Part>>,
+}
+
+struct File<Part> {
+    store: Store,
+    problem: Hash,
+    likeness: Option<Likeness>,
+    codec: Codec<Part>,
+}
+
+/// Reads any version.
+fn load(saved: &Saved) -> Result<(Format3, Option<Likeness>)> {
+    match saved.version {
+        4 => checkpoint::decode(&saved.state)
+            .map(|(state, likeness): Format4| (state, Some(likeness))),
+        3 => Ok((checkpoint::decode(&saved.state)?, None)),
+        _ => Ok((upgrade(saved)?, None)),
+    }
 }
 
 fn upgrade(saved: &Saved) -> Result<Format3> {
-    if saved.version > 2 {
-        return checkpoint::decode(&saved.state);
-    }
     let (remaining, merged, news): Format2 = checkpoint::decode(&saved.state)?;
     let end = remaining.first().map_or(Span::whole_tree().remove(0).to, |span| span.0.clone());
     Ok((remaining, Vec::from_iter(merged.map(|part| (Path::new(), end, part))), news))
@@ -85,19 +124,31 @@ fn upgrade(saved: &Saved) -> Result<Format3> {
 
 impl<Part> Merger<'_, Part> {
     /// Returns the spans that are left, and the news.
-    fn resume(
+    fn resume<T: Shape, V: Fn() -> T + Sync, P: Purpose<T::Node, T::Score, Part = Part>>(
         &mut self,
+        search: &Search<V, P>,
         checkpoint: &Checkpoint,
         problem: Hash,
         codec: Codec<Part>,
     ) -> Result<(Vec<Span>, Option<Part>)> {
         let (store, saved) = Store::open(&checkpoint.path, checkpoint.interval)?;
-        self.file = Some((store, problem, codec));
         let Some(saved) = saved else {
+            let likeness = Some(search.likeness(codec)?);
+            self.file = Some(File { store, problem, likeness, codec });
             return self.save(&Span::whole_tree()).map(|()| (Span::whole_tree(), None));
         };
         saved.check_problem(&problem)?;
-        let (remaining, stretches, news) = upgrade(&saved)?;
+        let ((remaining, stretches, news), likeness) = load(&saved)?;
+        match &likeness {
+            Some(likeness) => ensure!(
+                search.is_like(likeness, codec)?,
+                Checkpoint,
+                "the checkpoint is from another problem, whose tree has another shape; give another file, or remove this one"
+            ),
+            // A library has nobody else to tell.
+            None => eprintln!("warning: {}: {UNSURE}", checkpoint.path.display()),
+        }
+        self.file = Some(File { store, problem, likeness, codec });
         let remaining = Vec::from_iter(remaining.into_iter().map(|(from, to)| Span { from, to }));
         ensure!(remaining.iter().all(Span::is_sound), Checkpoint, "the checkpoint is damaged");
         for (from, to, part) in stretches {
@@ -107,7 +158,7 @@ impl<Part> Merger<'_, Part> {
     }
 
     fn save(&mut self, remaining: &[Span]) -> Result<()> {
-        let Some((store, problem, codec)) = &mut self.file else { return Ok(()) };
+        let Some(File { store, problem, likeness, codec }) = &mut self.file else { return Ok(()) };
         let stretch = |(from, (to, part)): (&Path, &(Path, Part))| {
             Ok((from.clone(), to.clone(), codec.encode_soundly(part)?))
         };
@@ -116,7 +167,10 @@ impl<Part> Merger<'_, Part> {
             self.stretches.iter().map(stretch).collect::<Result<_>>()?,
             (self.news)().map(|news| codec.encode_soundly(&news)).transpose()?,
         );
-        store.save(3, problem, &checkpoint::encode(&saved)?)
+        match likeness {
+            Some(likeness) => store.save(4, problem, &checkpoint::encode(&(saved, likeness))?),
+            None => store.save(3, problem, &checkpoint::encode(&saved)?),
+        }
     }
 
     fn finish(mut self, remaining: &[Span]) -> Result<(Option<Part>, bool)> {
@@ -156,7 +210,7 @@ impl<Part> Collector<Part> for Merger<'_, Part> {
 
     fn tick(&mut self, remaining: &[Span]) -> Result<()> {
         (self.report)(remaining);
-        if self.file.as_ref().is_some_and(|(store, ..)| store.is_due()) {
+        if self.file.as_ref().is_some_and(|file| file.store.is_due()) {
             self.save(remaining)
         } else {
             Ok(())
@@ -165,18 +219,38 @@ impl<Part> Collector<Part> for Merger<'_, Part> {
 }
 
 /// The share of a node's subtree that is before `path`, if its children are alike.
-fn share_before<T: Shape>(tree: &T, node: &mut T::Node, path: &[u64]) -> f64 {
+fn share_before<T: Shape>(
+    tree: &T,
+    node: &mut T::Node,
+    path: &[u64],
+    best: &Incumbent<T::Score>,
+) -> ControlFlow<f64, f64> {
     /// Deeper levels hardly count, and each costs a node's children.
     const LEVELS: usize = 16;
-    let Some((&next, deeper)) = path[..path.len().min(LEVELS)].split_first() else { return 0.0 };
-    let (mut before, mut children) = (0.0, 0u64);
-    tree.children(node, &Incumbent::new(None), |key, child| {
-        before +=
-            if key == next { share_before(tree, child, deeper) } else { f64::from(key < next) };
+    /// A loop that only an incumbent would end is left after so many children past the path.
+    const MOST_LATER: u32 = 1 << 16;
+    let Some((&next, deeper)) = path[..path.len().min(LEVELS)].split_first() else {
+        return Continue(0.0);
+    };
+    let (mut before, mut children, mut later, mut is_left) = (0.0, 0u64, 0, false);
+    tree.children(node, best, |key, child| {
         children += 1;
-        Continue(())
+        match key.cmp(&next) {
+            Ordering::Less => before += 1.0,
+            Ordering::Equal => {
+                let within = share_before(tree, child, deeper, best);
+                let (Break(share) | Continue(share)) = within;
+                before += share;
+                is_left |= within.is_break();
+            }
+            Ordering::Greater => later += 1,
+        }
+        is_left |= later > MOST_LATER;
+        if is_left { Break(()) } else { Continue(()) }
     });
-    before / children.max(1) as f64
+    // Once a loop has been left, the state is of no use to the loops above it.
+    let share = before / children.max(1) as f64;
+    if is_left { Break(share) } else { Continue(share) }
 }
 
 impl Setup<'_> {
@@ -196,8 +270,13 @@ impl Setup<'_> {
         let report = |remaining: &[Span]| {
             let Some(report) = &self.engine.progress else { return };
             let share = |path: &Path| {
+                if *path == [END] {
+                    return 1.0;
+                }
                 let tree = view();
-                share_before(&tree, &mut tree.root(), path)
+                let (Break(share) | Continue(share)) =
+                    share_before(&tree, &mut tree.root(), path, &purpose.incumbent());
+                share
             };
             let left: f64 = remaining.iter().map(|span| share(&span.to) - share(&span.from)).sum();
             report(&Progress {
@@ -214,7 +293,7 @@ impl Setup<'_> {
             };
             let problem = checkpoint::fingerprint(&("backtrack", name, &file.problem, self.shard))?;
             let (spans, news) = merger
-                .resume(file, problem, codec)
+                .resume(&search, file, problem, codec)
                 .map_err(|error| error.at(file.path.display()))?;
             news.iter().for_each(|news| purpose.learn(news));
             Ok(spans)
