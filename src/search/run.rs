@@ -239,7 +239,8 @@ impl Session<'_> {
     pub fn placed(mut self, model: &Placed) -> Result<Outcome> {
         let (Run { settings, shard, checkpoint, .. }, opening) = (self.run, Instant::now());
         let open = |checkpoint| {
-            File::open_placed(checkpoint, (&model.outline, &model.fingerprint), *shard)
+            let warn = &mut |text: &str| self.observer.warning(text);
+            File::open_placed(checkpoint, (&model.outline, &model.fingerprint), *shard, warn)
         };
         let (file, saved) = checkpoint.as_ref().map(open).transpose()?.unzip();
         self.file = file;

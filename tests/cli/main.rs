@@ -70,6 +70,14 @@ impl Desk {
         succeeded(line, self.run(line))
     }
 
+    /// The same, and what it wrote to standard error.
+    #[track_caller]
+    fn said(&self, line: &str) -> (String, String) {
+        let output = self.run(line);
+        let said = text(&output.stderr).to_owned();
+        (succeeded(line, output), said)
+    }
+
     #[track_caller]
     fn ok_with_input(&self, line: &str, input: &str) -> String {
         self.write("input", input);

@@ -130,18 +130,49 @@ fn whole_jobs_give_their_known_answers() {
 
 /// The files pin format 3, its fingerprint and its dealing.
 #[test]
-fn saved_shards_merge_with_new_ones() {
-    for (name, flags) in [
-        ("line", "--arrange line --choose 7 --where 'sum(place * hours) >= 1100'"),
-        ("split", "--split 3..4 --where 'hours <= 150 per place'"),
-    ] {
-        let (desk, search) = (Desk::new(), format!("search examples/pupils.csv {flags} --count"));
-        desk.write(
-            "0",
-            std::fs::read(crate::project(&format!("tests/fixtures/v3-{name}-0-of-2.checkpoint")))
-                .unwrap(),
+fn shards_have_no_object_in_common() {
+    let desk = Desk::new();
+    let search =
+        "search examples/pupils.csv --into A,B,C --count --where 'A.hours * B.mark > C.mark^2'";
+    for threads in [1, 3] {
+        for index in 0..2 {
+            let shard = format!("--shard {index}/2 --checkpoint {threads}-{index}");
+            desk.ok(&format!("{search} {shard} --threads {threads}"));
+        }
+        assert_eq!(
+            desk.said(&format!("merge {threads}-0 {threads}-1")),
+            (desk.ok(search), String::new())
         );
-        desk.ok(&format!("{search} --shard 1/2 --checkpoint 1"));
-        assert_eq!(desk.ok("merge 0 1"), desk.ok(&search));
     }
+}
+
+#[test]
+fn a_checkpoint_of_another_table_is_refused() {
+    for (flags, tables) in [
+        ("--maximize 'a - b' --where 'c <= 5'", ["1,9,1\n2,7,2\n3,4,3", "1,9,9\n2,7,7\n3,4,4"]),
+        ("--maximize 'a + sum(1 per c)'", ["1,9,1\n2,7,1\n3,4,2", "1,9,1\n2,7,2\n3,4,3"]),
+    ] {
+        let desk = Desk::new();
+        let search = format!("search t.csv --arrange line --choose 2 {flags} --checkpoint saved");
+        desk.write("t.csv", format!("a,b,c\n{}\n", tables[0]));
+        assert_eq!(desk.ok(&search), desk.ok(&search));
+        desk.write("t.csv", format!("a,b,c\n{}\n", tables[1]));
+        desk.refuses(&search, "from another problem");
+    }
+}
+
+/// Eight captains take a group each, and the others may go anywhere.
+#[test]
+fn groups_of_many_sizes_are_counted_whole() {
+    let desk = Desk::new();
+    desk.write("t.csv", format!("captain\n{}{}", "1\n".repeat(8), "0\n".repeat(96)));
+    let count = desk.ok("search t.csv --split 2,3,4,5,6,7,8,9,10,11,12,13,14 --count --where 'captain <= 1 per place'");
+    // By the number of groups with a captain: the sum of the products of their sizes.
+    let mut products = [1u64, 0, 0, 0, 0, 0, 0, 0, 0];
+    for size in 2..=14 {
+        (1..=8).rev().for_each(|groups| products[groups] += products[groups - 1] * size);
+    }
+    let factorial = |n: u32| (1..=n).product::<enumerant::BigUint>();
+    let orders: enumerant::BigUint = (2..=14).map(factorial).product();
+    assert_eq!(count.trim(), (factorial(96) * factorial(8) * products[8] / orders).to_string());
 }

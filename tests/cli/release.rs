@@ -144,3 +144,47 @@ fn every_dealing_of_version_2_merges_with_a_new_shard() {
         );
     }
 }
+
+#[test]
+fn version_3_shards_merge_with_new_ones_and_a_warning() {
+    let desk = fixtures();
+    for (name, flags) in [
+        ("line", "--arrange line --choose 7 --where 'sum(place * hours) >= 1100'"),
+        ("split", "--split 3..4 --where 'hours <= 150 per place'"),
+    ] {
+        let search = format!("search examples/pupils.csv {flags} --count");
+        desk.ok(&format!("{search} --shard 1/2 --checkpoint {name}"));
+        let (count, warning) = desk.said(&format!("merge v3-{name}-0-of-2.checkpoint {name}"));
+        assert_eq!(count, desk.ok(&search));
+        assert!(
+            warning.contains("0-of-2.checkpoint: an older release") && warning.contains("too high")
+        );
+    }
+}
+
+/// One match is in both files.
+#[test]
+fn version_3_shards_that_overlap_list_each_match_once() {
+    let desk = fixtures();
+    let search =
+        "search examples/pupils.csv --into A,B,C --where 'A.hours * B.hours == 14400' --all";
+    let (merged, warning) =
+        desk.said("merge v3-overlap-0-of-2.checkpoint v3-overlap-1-of-2.checkpoint --format json");
+    assert!(
+        merged == desk.ok(&format!("{search} --format json")) && warning.contains("listed once")
+    );
+}
+
+#[test]
+fn version_3_checkpoints_resume_and_say_if_they_are_unsure() {
+    let desk = fixtures();
+    let search = "search examples/pupils.csv --arrange line --choose 9 --where 'sum(place * hours) >= 1700' --count";
+    desk.refuses("merge v3-unfinished.checkpoint", "unfinished");
+    for _ in 0..2 {
+        assert_eq!(desk.ok(&format!("{search} --checkpoint v3-unfinished.checkpoint")), "497413\n");
+    }
+    desk.write("t.csv", "name,a,b,c\nw,1,9,1\nx,2,7,2\ny,3,4,3\nz,4,1,4\n");
+    let search = "search t.csv --arrange line --choose 2 --maximize 'a - b' --where 'c <= 5'";
+    let (best, warning) = desk.said(&format!("{search} --checkpoint v3-equal-columns.checkpoint"));
+    assert!(best == desk.ok(search) && warning.contains("cannot tell some tables apart"));
+}

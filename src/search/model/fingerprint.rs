@@ -13,18 +13,29 @@ use sha2::{Digest, Sha256};
 pub(crate) struct Fingerprint {
     /// That of format 1, which ignores every space in an expression, even inside a name.
     pub loose: Hash,
+    /// That of formats 2 and 3. In a placed search it misses which columns are equal to which, and how
+    /// many groups a column makes.
     pub strict: Hash,
+    /// That of format 4, which has those too. Where there are none, it is `strict`.
+    pub full: Hash,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Hasher {
     loose: Sha256,
     texts: Vec<String>,
+    structure: Option<Sha256>,
 }
 
 impl Hasher {
     pub fn note(&mut self, value: &impl Serialize) -> Result<()> {
         encode(value).map(|bytes| self.loose.update(bytes))
+    }
+
+    /// Notes something for the full fingerprint alone, and how far the others had come by then.
+    pub fn note_structure(&mut self, value: &impl Serialize) -> Result<()> {
+        let so_far: Hash = self.loose.clone().finalize().into();
+        encode(&(so_far, value)).map(|bytes| self.structure.get_or_insert_default().update(bytes))
     }
 
     pub fn note_text(&mut self, text: &str) -> Result<()> {
@@ -53,7 +64,10 @@ impl Hasher {
 
     pub fn finish(self) -> Result<Fingerprint> {
         let loose: Hash = self.loose.finalize().into();
-        Ok(Fingerprint { loose, strict: Sha256::digest(encode(&(loose, self.texts))?).into() })
+        let strict: Hash = Sha256::digest(encode(&(loose, self.texts))?).into();
+        let full =
+            self.structure.map_or(strict, |rest| rest.chain_update(strict).finalize().into());
+        Ok(Fingerprint { loose, strict, full })
     }
 }
 

@@ -106,11 +106,12 @@ impl Cells<'_> {
             .leaves
             .iter()
             .position(|known| *known == leaf && !known.is_rounded() && !leaf.is_rounded());
-        if index.is_none() {
-            self.hasher.note(&leaf)?;
-            self.leaves.push(leaf);
+        if let Some(index) = index {
+            return self.hasher.note_structure(&index).map(|()| atom(index));
         }
-        Ok(atom(index.unwrap_or(self.leaves.len().wrapping_sub(1))))
+        self.hasher.note(&leaf)?;
+        self.leaves.push(leaf);
+        Ok(atom(self.leaves.len() - 1))
     }
 
     /// A leaf from a value for each row or place.

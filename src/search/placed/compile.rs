@@ -302,6 +302,7 @@ impl<'a> Compiler<'a> {
                 let rows = group.clone().unwrap_or(self.cells.rows.kept.clone());
                 let groups =
                     self.cells.rows.with_texts((column, at), |cells| Ok(cells.groups(&rows)))?;
+                self.cells.hasher.note_structure(&groups)?;
                 groups.into_iter().map(|group| (Some(group), place)).collect()
             }
         };
@@ -673,6 +674,7 @@ impl<'a> Compiler<'a> {
         let (kept, group) = (self.cells.rows.kept.clone(), self.group.clone());
         let slots =
             self.cells.rows.with_texts((column, at), |cells| Slots::new(list, cells, &kept))?;
+        self.cells.hasher.note_structure(&slots.fits)?;
         let rows = group.clone().unwrap_or(kept);
         let mut tests =
             vec![compare(self.count(at, &[], false)?, Comparison::EQUAL, whole(slots.names.len()))];

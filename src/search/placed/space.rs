@@ -145,10 +145,10 @@ impl Space {
         }
     }
 
-    /// The depth whose subtrees are dealt to the shards, thousands to each.
-    pub fn dealing_depth(&self, shard: Shard) -> usize {
-        let (mut nodes, wanted) =
-            (1u128, if shard.of > 1 { 4096 * u128::from(shard.of) } else { 0 });
+    /// The depth whose subtrees are dealt to the shards, at least `parcels` to each.
+    pub fn dealing_depth(&self, shard: Shard, parcels: u32) -> usize {
+        let wanted = if shard.of > 1 { u128::from(parcels) * u128::from(shard.of) } else { 0 };
+        let mut nodes = 1u128;
         let is_enough = |depth: &usize| {
             let children = match self.layout {
                 Layout::Into => self.places.max(2),

@@ -158,7 +158,7 @@ struct States<'a> {
     axis: Option<Axis>,
     spreads: [(Vec<Spread>, usize); 2],
     harvest: Harvest,
-    completions: FxHashMap<Vec<u32>, BigUint>,
+    completions: FxHashMap<Vec<u32>, Option<BigUint>>,
     scratch: (Key, Vec<Interval>, Vec<u32>),
     spent: u64,
     step_effort: u64,
@@ -182,7 +182,11 @@ impl<'a> States<'a> {
             sieve: Sieve::new(shared),
             layers: vec![Finished { links: vec![Link { parent: 0, choice: 0 }], counts: vec![1] }],
             next: Layer::new(model.outline.aim, 0),
-            dealing_depth: if is_counted { model.space.dealing_depth(shared.shard) } else { 0 },
+            dealing_depth: if is_counted {
+                model.space.dealing_depth(shared.shard, shared.settings.parcels)
+            } else {
+                0
+            },
             reads_prev: model.reads_prev(),
             step_effort: shared.machine.efforts().0,
             habit,
@@ -258,18 +262,16 @@ impl<'a> States<'a> {
             self.habit.note(prospect != Prospect::Open, 16);
             if prospect == Prospect::Nothing {
                 return Ok(true);
-            } else if prospect == Prospect::Whole
-                && depth >= self.dealing_depth
-                && self.cursor.at.opened * space.group_sizes.len() <= 64
-            {
+            } else if prospect == Prospect::Whole && depth >= self.dealing_depth {
                 shape.clear();
                 space.shape(&self.cursor.at, shape);
-                self.harvest.matches += &*self
-                    .completions
-                    .entry(shape.clone())
-                    .or_insert_with(|| space.completions(&self.cursor.at))
-                    * count;
-                return Ok(true);
+                let known = self.completions.entry(shape.clone());
+                if let Some(completions) =
+                    known.or_insert_with(|| space.completions(&self.cursor.at))
+                {
+                    self.harvest.matches += &*completions * count;
+                    return Ok(true);
+                }
             }
         }
         let mut used = [0u64; MOST_ROWS / 64];

@@ -12,7 +12,7 @@ use crate::engine::subtrees::{self, Step};
 use crate::family::hot::hot;
 use crate::number::Value;
 use crate::search::goals::Findings;
-use crate::search::model::{Aim, Entry, Layout};
+use crate::search::model::{Aim, Entry};
 use crate::search::plan::explanation::WALK;
 use crate::search::plan::meter::Meter;
 use crate::search::walking::Walking;
@@ -33,7 +33,8 @@ pub(crate) struct Walk<'a> {
 /// What is known of the nodes of one shape.
 struct Shape {
     tails: Option<Rc<Tails>>,
-    completions: Option<BigUint>,
+    /// Once they have been asked for.
+    completions: Option<Option<BigUint>>,
 }
 
 pub(crate) struct Walker<'a> {
@@ -137,16 +138,29 @@ impl Walker<'_> {
             * (3 + self.efforts.1 / 8 + if tails.is_stepped() { 2 * self.efforts.0 } else { 0 });
     }
 
+    /// Counts every object under the node as a match. Returns false if they cannot be counted quickly.
+    fn count_whole(&mut self) -> bool {
+        let known = self.shape().completions.take();
+        let completions = known.unwrap_or_else(|| self.cursor.space.completions(&self.cursor.at));
+        let is_counted = completions.is_some();
+        if let Some(completions) = &completions {
+            self.findings.matches += completions;
+        }
+        self.shape().completions = Some(completions);
+        is_counted
+    }
+
+    /// Whether the node is one of those that are dealt out, and went to another shard.
+    fn is_foreign(&self) -> bool {
+        let (depth, shard) = (self.cursor.at.depth(), self.shared.shard);
+        let is_dealt =
+            depth == self.dealing_depth || (depth < self.dealing_depth && self.cursor.is_leaf());
+        shard.of > 1 && is_dealt && !owns(shard, &self.cursor.at.path)
+    }
+
     /// Whether the node is settled without entering its children. That may only visit them if they `are_wanted`.
     fn settle(&mut self, are_wanted: bool) -> bool {
-        let (depth, is_leaf, shard) =
-            (self.cursor.at.depth(), self.cursor.is_leaf(), self.shared.shard);
-        if shard.of > 1
-            && (depth == self.dealing_depth || (is_leaf && depth < self.dealing_depth))
-            && !owns(shard, &self.cursor.at.path)
-        {
-            return true;
-        }
+        let (depth, is_leaf) = (self.cursor.at.depth(), self.cursor.is_leaf());
         self.sieve.refresh();
         if is_leaf {
             let verdict = self.sieve.screen_leaf(&self.cursor);
@@ -163,19 +177,11 @@ impl Walker<'_> {
         };
         let is_ours = are_wanted && depth >= self.dealing_depth;
         self.habits[depth].note(prospect != Prospect::Open, 256);
-        // Counting the ways to fill groups of many different sizes is a search in itself.
-        let is_countable = self.cursor.space.layout != Layout::Split
-            || self.cursor.at.opened <= 8
-            || self.cursor.space.group_sizes.first() == self.cursor.space.group_sizes.last();
-        if prospect == Prospect::Whole && is_ours && is_countable {
-            let known = self.shape().completions.take();
-            let completions =
-                known.unwrap_or_else(|| self.cursor.space.completions(&self.cursor.at));
-            self.findings.matches += &completions;
-            self.shape().completions = Some(completions);
-            return true;
-        } else if prospect == Prospect::Nothing || !is_ours {
+        if prospect == Prospect::Nothing || !is_ours {
             return prospect == Prospect::Nothing;
+        }
+        if prospect == Prospect::Whole && self.count_whole() {
+            return true;
         }
         let Some(tails) = self.shape().tails.clone() else { return false };
         let mut scanner = self.scanner.take().unwrap_or_else(|| Scanner::new(self.cursor.machine));
@@ -192,7 +198,8 @@ impl Walker<'_> {
 impl subtrees::Walker for Walker<'_> {
     fn step(&mut self, from: u64, to: u64, _: &Signals) -> Step {
         self.effort += 20 + self.efforts.0;
-        if (from == 0 && self.settle(to == END)) || self.cursor.is_leaf() {
+        // A span may start among a node's later children, so its owner is checked at every step.
+        if self.is_foreign() || (from == 0 && self.settle(to == END)) || self.cursor.is_leaf() {
             return Step::Reached(to);
         }
         match self
@@ -234,7 +241,7 @@ impl<'a> Job for &'a Walk<'a> {
             shared,
             cursor: Cursor::new(&shared.machine),
             sieve: Sieve::new(shared),
-            dealing_depth: space.dealing_depth(shared.shard),
+            dealing_depth: space.dealing_depth(shared.shard, shared.settings.parcels),
             habits: vec![Habit::default(); space.length() + 1],
             efforts: shared.machine.efforts(),
             scanner,

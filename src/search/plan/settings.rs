@@ -2,6 +2,11 @@
 //! the nanoseconds of a quiet machine.
 
 use serde::{Deserialize, Serialize};
+use std::sync::LazyLock;
+
+/// 1 GiB, or half of a control group's limit if that is less.
+static USUAL_MEMORY: LazyLock<u64> =
+    LazyLock::new(|| (crate::memory::limit().unwrap_or(u64::MAX) / 2).min(1 << 30));
 
 /// Users set the first three. Tests make the others small, so that small problems reach every path.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -61,7 +66,9 @@ pub(crate) struct Settings {
     /// The fewest cells of a table that repay a worker's wait at the barrier.
     pub smallest_stripe: usize,
 
-    // Frozen: saved shards depend on these three.
+    // Frozen: saved shards depend on these four.
+    /// The fewest subtrees that are dealt to each shard.
+    pub parcels: u32,
     /// The most effort on ordering the rows for a gain that is not linear.
     pub ordering_effort: f64,
     /// The bits of the largest space whose tree is not shaped by its groups and its formulas.
@@ -78,7 +85,7 @@ impl Default for Settings {
         Self {
             prune: true,
             simd: true,
-            memory: 1 << 30,
+            memory: *USUAL_MEMORY,
             left_out: 0,
             first_turn: 300_000,
             walk_share: 1,
@@ -99,6 +106,7 @@ impl Default for Settings {
             sizing_patience: 16,
             sizing_gain: 2.0,
             smallest_stripe: 1 << 16,
+            parcels: 4096,
             ordering_effort: 2e7,
             most_plain_bits: 30,
             most_counted_bits: 48,

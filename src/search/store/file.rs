@@ -3,7 +3,7 @@
 use super::journal::Spill;
 use super::state::State;
 use super::v2::VERSION;
-use super::{migrate, v1};
+use super::{migrate, v1, v3};
 use crate::Checkpoint;
 use crate::engine::checkpoint::{Hash, Saved, Store};
 use crate::error::{Result, ensure, error};
@@ -15,6 +15,11 @@ use std::sync::Arc;
 
 const ROUNDED: &str = "an older release did a part of this work, and computed its formulas in \
     floating point, where ties can be lost. For an exact answer, remove the checkpoint and start again";
+
+const UNSURE: &str = "an older release started this checkpoint, and its fingerprint cannot tell some \
+    tables apart. If the table may have changed since then, remove the checkpoint and start again";
+pub(super) const OVERLAP: &str = "an older release did a part of this shard, and may have taken some \
+    objects of other shards too";
 
 pub(crate) struct File {
     store: Store,
@@ -48,12 +53,28 @@ impl File {
         checkpoint: &Checkpoint,
         (outline, fingerprint): (&Arc<Outline>, &Fingerprint),
         shard: Shard,
+        warn: &mut dyn FnMut(&str),
     ) -> Result<(Self, Option<State>)> {
-        Self::open_by(checkpoint, fingerprint.strict, |saved| {
-            let state = load(saved, &fingerprint.strict, shard)?;
+        let Fingerprint { strict, full, .. } = fingerprint;
+        let (mut file, state) = Self::open_by(checkpoint, *full, |saved| {
+            let state =
+                load(saved, if saved.version == v3::VERSION { strict } else { full }, shard)?;
             ensure!(state.outline.caps == outline.caps, Checkpoint, "the checkpoint is damaged");
             Ok(State { outline: outline.clone(), ..state })
-        })
+        })?;
+        if let Some(state) = state.as_ref().filter(|state| state.is_of_format_3) {
+            file.fingerprint = *strict;
+            let name = checkpoint.path.display();
+            if strict != full {
+                warn(&format!("{name}: {UNSURE}"));
+            }
+            if state.may_overlap() {
+                warn(&format!(
+                    "{name}: {OVERLAP}. To be sure, remove the checkpoint and start again"
+                ));
+            }
+        }
+        Ok((file, state))
     }
 
     fn open_by(
@@ -109,7 +130,7 @@ fn load(saved: &Saved, fingerprint: &Hash, shard: Shard) -> Result<State> {
 
 /// The model takes the saved caps, since the saved paths are in their tree.
 fn adopt(saved: &Saved, model: &mut Model, shard: Shard) -> Result<State> {
-    let Fingerprint { loose, strict } = &model.fingerprint;
+    let Fingerprint { loose, strict, .. } = &model.fingerprint;
     let mut state = load(saved, if saved.version == 1 { loose } else { strict }, shard)?;
     let (caps, stated) = (&state.outline.caps, &model.outline.caps);
     let fits = caps.len() == stated.len() && caps.iter().zip(stated).all(|(cap, most)| cap <= most);

@@ -1,8 +1,9 @@
 //! Joins the finished checkpoints of a search's shards.
 
+use super::file::OVERLAP;
 use super::journal::Spill;
-use super::migrate;
 use super::state::State;
+use super::{migrate, v4};
 use crate::engine::checkpoint::{Hash, Saved};
 use crate::error::{Result, ensure};
 use crate::number::Value;
@@ -11,15 +12,16 @@ use crate::search::model::{Aim, Entry, Pick, pick_order};
 use crate::search::observer::Observer;
 use crate::search::outcome::{Outcome, Presenter};
 use crate::search::tree::dealer::Shard;
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BinaryHeap};
 use std::path::Path;
 
 /// One shard's file.
 struct Part<'a> {
     path: &'a Path,
-    /// Format 1 has none.
-    strict_fingerprint: Option<Hash>,
+    version: u32,
+    /// Only format 4 has it.
+    full_fingerprint: Option<Hash>,
     state: State,
     spill: Spill,
 }
@@ -31,7 +33,8 @@ impl<'a> Part<'a> {
         let spill = state.journal.open(&path.canonicalize().unwrap_or(path.into()))?;
         Ok(Self {
             path,
-            strict_fingerprint: (saved.version > 1).then_some(saved.fingerprint),
+            version: saved.version,
+            full_fingerprint: (saved.version == v4::VERSION).then_some(saved.fingerprint),
             state,
             spill,
         })
@@ -41,9 +44,10 @@ impl<'a> Part<'a> {
     fn mismatch(&self, other: &Self) -> Option<String> {
         let (name, model, ours, theirs) =
             (self.path.display(), other.path.display(), &self.state.course, &other.state.course);
-        let strict = self.strict_fingerprint.zip(other.strict_fingerprint);
+        let differ = |a: Option<Hash>, b| a.zip(b).is_some_and(|(a, b)| a != b);
         if self.state.loose_fingerprint != other.state.loose_fingerprint
-            || strict.is_some_and(|(a, b)| a != b)
+            || differ(self.state.strict_fingerprint, other.state.strict_fingerprint)
+            || differ(self.full_fingerprint, other.full_fingerprint)
         {
             Some(format!("{name} is from another problem than {model}"))
         } else if ours.shard.of != theirs.shard.of {
@@ -67,10 +71,8 @@ fn read(paths: &[impl AsRef<Path>]) -> Result<Vec<Part<'_>>> {
     for path in paths {
         let part = Part::read(path.as_ref())?;
         let (shard, name) = (part.state.course.shard, part.path.display());
-        let model = parts
-            .values()
-            .find(|model| model.strict_fingerprint.is_some())
-            .or(parts.values().next());
+        // The newest format has the most fingerprints to compare.
+        let model = parts.values().min_by_key(|model| Reverse(model.version));
         if let Some(fault) = model.and_then(|model| part.mismatch(model)) {
             faults.push(fault);
         } else if let Some(other) = parts.get(&shard.index) {
@@ -102,10 +104,12 @@ pub fn merge(checkpoints: &[impl AsRef<Path>], observer: &mut dyn Observer) -> R
     keeper.check_size()?;
     let kept = keeper.kept(usize::MAX);
     check_rounding(&parts, &kept)?;
+    warn_of_overlap(&parts, observer);
     observer.start(&outline)?;
-    if let Aim::All { limit } = outline.aim {
-        interleave(&parts, limit, observer)?;
-    }
+    let repeats = match outline.aim {
+        Aim::All { limit } => interleave(&parts, limit, observer)?,
+        _ => 0,
+    };
     let mut merged = State { kept, ..parts.swap_remove(0).state };
     merged.course.shard = Shard::WHOLE;
     for Part { state, .. } in parts {
@@ -114,9 +118,25 @@ pub fn merge(checkpoints: &[impl AsRef<Path>], observer: &mut dyn Observer) -> R
         merged.tally.absorb(state.tally)?;
     }
     if let Aim::All { limit } = outline.aim {
-        merged.matches = merged.matches.min(limit.into());
+        merged.matches = (merged.matches - repeats).min(limit.into());
     }
     Ok(Outcome::finished(merged))
+}
+
+fn warn_of_overlap(parts: &[Part], observer: &mut dyn Observer) {
+    let mut suspects = parts.iter().filter(|part| part.state.may_overlap());
+    let Some(first) = suspects.next() else { return };
+    let others = match suspects.count() {
+        0 => String::new(),
+        count => format!(" and {count} more"),
+    };
+    let consequence = match first.state.outline.aim {
+        Aim::All { .. } => "A match that is there twice is listed once, so this list is right",
+        _ => {
+            "The counts may be too high. For exact ones, remove those checkpoints and run their shards again"
+        }
+    };
+    observer.warning(&format!("{}{others}: {OVERLAP}. {consequence}", first.path.display()));
 }
 
 /// Format 1 holds a formula's gains as `f64`s. Refuses to rank one against an exact gain that is so
@@ -137,7 +157,7 @@ fn check_rounding(parts: &[Part], kept: &[Entry]) -> Result<()> {
                 .get(exact.partition_point(|&other| other < low))
                 .is_some_and(|&other| other <= high)
     };
-    for part in parts.iter().filter(|part| part.strict_fingerprint.is_none()) {
+    for part in parts.iter().filter(|part| part.version == 1) {
         ensure!(
             !part.state.kept.iter().any(is_doubtful),
             Checkpoint,
@@ -149,8 +169,9 @@ fn check_rounding(parts: &[Part], kept: &[Entry]) -> Result<()> {
     Ok(())
 }
 
-/// Gives `observer` the matches in the order of a single run.
-fn interleave(parts: &[Part], limit: u64, observer: &mut dyn Observer) -> Result<()> {
+/// Gives `observer` the matches in the order of a single run. Returns the number of copies that it
+/// left out, of matches that more than one shard has.
+fn interleave(parts: &[Part], limit: u64, observer: &mut dyn Observer) -> Result<u64> {
     let presenter = Presenter::new(&parts[0].state);
     let mut readers = parts
         .iter()
@@ -160,14 +181,21 @@ fn interleave(parts: &[Part], limit: u64, observer: &mut dyn Observer) -> Result
         |shard: usize| Ok(all::decode(&mut readers[shard])?.map(|picks| Next { picks, shard }));
     let firsts = (0..parts.len()).map(&mut next).collect::<Result<Vec<_>>>()?;
     let mut heap: BinaryHeap<Next> = firsts.into_iter().flatten().collect();
+    let mut repeats = 0;
     for _ in 0..limit {
         let Some(Next { picks, shard }) = heap.pop() else { break };
         if observer.found(presenter.of_items(&picks)?)?.is_break() {
             break;
         }
         heap.extend(next(shard)?);
+        while heap.peek().is_some_and(|other| other.picks == picks)
+            && let Some(copy) = heap.pop()
+        {
+            repeats += 1;
+            heap.extend(next(copy.shard)?);
+        }
     }
-    Ok(())
+    Ok(repeats)
 }
 
 /// A shard's next match. The earliest is the greatest.

@@ -2,7 +2,7 @@
 
 use super::journal::Journal;
 use super::state::State;
-use super::{v1, v2, v3};
+use super::{v1, v2, v3, v4};
 use crate::Result;
 use crate::engine::checkpoint::{Hash, Saved, decode, encode};
 use crate::engine::span::Span;
@@ -19,19 +19,26 @@ use std::borrow::Cow;
 
 /// Reads any version.
 pub(crate) fn load(saved: &Saved) -> Result<State> {
+    let selections = |search| (search, Layout::Selection, Vec::new());
+    let placed = |v3::Search { search, layout, place_names }| {
+        let layout = match layout {
+            v3::Layout::Line => Layout::Line,
+            v3::Layout::Cycle => Layout::Cycle,
+            v3::Layout::Places => Layout::Places,
+            v3::Layout::Into => Layout::Into,
+            v3::Layout::Split => Layout::Split,
+        };
+        (search, layout, place_names)
+    };
+    let mut strict_fingerprint = (saved.version > 1).then_some(saved.fingerprint);
     let (search, layout, place_names): (v2::Search, _, _) = match saved.version {
-        1 => (upgrade(decode(&saved.state)?, saved.fingerprint), Layout::Selection, Vec::new()),
-        v2::VERSION => (decode(&saved.state)?, Layout::Selection, Vec::new()),
+        1 => selections(upgrade(decode(&saved.state)?, saved.fingerprint)),
+        v2::VERSION => selections(decode(&saved.state)?),
+        v3::VERSION => placed(decode(&saved.state)?),
         _ => {
-            let v3::Search { search, layout, place_names } = decode(&saved.state)?;
-            let layout = match layout {
-                v3::Layout::Line => Layout::Line,
-                v3::Layout::Cycle => Layout::Cycle,
-                v3::Layout::Places => Layout::Places,
-                v3::Layout::Into => Layout::Into,
-                v3::Layout::Split => Layout::Split,
-            };
-            (search, layout, place_names)
+            let file: v4::Search = decode(&saved.state)?;
+            strict_fingerprint = Some(file.strict_fingerprint);
+            placed(file.search)
         }
     };
     let is_ordered = |(value, _): &(v1::Value, _)| !matches!(value, v1::Value::Fraction(_, denominator) if *denominator <= BigInt::ZERO);
@@ -40,7 +47,8 @@ pub(crate) fn load(saved: &Saved) -> Result<State> {
         Checkpoint,
         "the checkpoint is damaged: its parts do not agree"
     );
-    let state = thaw(search, layout, place_names);
+    let is_of_format_3 = saved.version == v3::VERSION;
+    let state = State { strict_fingerprint, is_of_format_3, ..thaw(search, layout, place_names) };
     state.check().map(|()| state)
 }
 
@@ -147,6 +155,8 @@ fn thaw(search: v2::Search, layout: Layout, place_names: Vec<String>) -> State {
         journal: Journal { spilled_len, spilled_hash, recent },
         loose_fingerprint,
         rounded,
+        strict_fingerprint: None,
+        is_of_format_3: false,
     }
 }
 
@@ -194,7 +204,13 @@ pub(super) fn store(state: &State, rows: &v1::Rows) -> Result<(u32, Vec<u8>)> {
         Layout::Into => v3::Layout::Into,
         Layout::Split => v3::Layout::Split,
     };
-    Ok((v3::VERSION, encode(&v3::Search { search, layout, place_names })?))
+    let search = v3::Search { search, layout, place_names };
+    match state.strict_fingerprint.filter(|_| !state.is_of_format_3) {
+        Some(strict_fingerprint) => {
+            Ok((v4::VERSION, encode(&v4::Search { search, strict_fingerprint })?))
+        }
+        None => Ok((v3::VERSION, encode(&search)?)),
+    }
 }
 
 fn freeze<'a>(state: &State, rows: &'a v1::Rows) -> v2::Search<'a> {

@@ -1,7 +1,7 @@
 //! What a search saves, and how saved shards are joined.
 //!
-//! The live [`state`] is free to change. Each file format is a set of frozen structs, [`v1`] and
-//! [`v2`], which [`migrate`] converts. A [`file`](mod@file) is one run's checkpoint with its [`journal`] of
+//! The live [`state`] is free to change. Each file format is a set of frozen structs, [`v1`] to
+//! [`v4`], which [`migrate`] converts. A [`file`](mod@file) is one run's checkpoint with its [`journal`] of
 //! matches, and [`merge`] reads many.
 
 pub(crate) mod file;
@@ -12,3 +12,4 @@ pub(crate) mod state;
 mod v1;
 mod v2;
 mod v3;
+mod v4;

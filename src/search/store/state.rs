@@ -30,6 +30,10 @@ pub(crate) struct State {
     pub(super) loose_fingerprint: Hash,
     /// Whether a part of the work was done by a release that computed formulas in `f64`.
     pub(super) rounded: bool,
+    /// The fingerprint of formats 2 and 3, unless this was read from format 1.
+    pub(super) strict_fingerprint: Option<Hash>,
+    /// Whether it is a placed search that was started in format 3.
+    pub(super) is_of_format_3: bool,
 }
 
 impl State {
@@ -58,6 +62,8 @@ impl State {
             journal: Journal::default(),
             loose_fingerprint: fingerprint.loose,
             rounded: false,
+            strict_fingerprint: Some(fingerprint.strict),
+            is_of_format_3: false,
         }
     }
 
@@ -73,6 +79,13 @@ impl State {
     pub(super) fn is_final(&self) -> bool {
         let wanted = if let Aim::Varied { top, .. } = self.outline.aim { top } else { 0 };
         self.is_complete() && (self.kept.is_empty() || self.earlier.len() as u64 + 1 >= wanted)
+    }
+
+    /// Whether it may hold objects of other shards too. A walk that wrote format 3 took them as its own
+    /// when a turn ended just inside their subtree. The best and a front are none the worse for that.
+    pub(super) fn may_overlap(&self) -> bool {
+        let is_added_up = matches!(self.outline.aim, Aim::Count | Aim::Tally | Aim::All { .. });
+        self.is_of_format_3 && self.course.shard.of > 1 && is_added_up
     }
 
     /// Checks what the rest of the code relies on, since a checksum only catches accidents.

@@ -17,9 +17,6 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-/// The fewest parcels for each shard.
-const PARCELS: u32 = 4096;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Shard {
     pub index: u64,
@@ -73,10 +70,11 @@ impl<'a> Dealer<'a> {
         tree: &'a Tree,
         sizes: &'a Sizes,
         space: &BigUint,
+        parcels: u32,
     ) -> Self {
-        let count = (space / shard.of / PARCELS).min(BigUint::from(1u32) << (space.bits() * 2 / 3));
+        let count = (space / shard.of / parcels).min(BigUint::from(1u32) << (space.bits() * 2 / 3));
         let all = sizes.ln(tree, tree.top, 0);
-        let estimate = (all - libm::log(shard.of as f64 * f64::from(PARCELS))).min(all * 2.0 / 3.0);
+        let estimate = (all - libm::log(shard.of as f64 * f64::from(parcels))).min(all * 2.0 / 3.0);
         Self { shard, dealing, tree, sizes, largest: (count, estimate), cuts: FxHashMap::default() }
     }
 

@@ -203,6 +203,7 @@ impl<'a> Prepared<'a> {
             &self.tree,
             &self.sizes,
             &self.model.outline.space,
+            self.settings.parcels,
         )
     }
 
