@@ -65,7 +65,7 @@ impl Engine {
     /// after `token` is cancelled.
     #[must_use]
     pub fn with_cancel(&self, token: &CancelToken) -> Self {
-        Self { stop: Stop { token: token.clone(), ..self.stop }, ..self.clone() }
+        Self { stop: Stop { token: token.clone(), ..self.stop.clone() }, ..self.clone() }
     }
 
     /// The same workers, whose operations are cancelled at this time.

@@ -24,6 +24,8 @@ mod pool;
 mod ranks;
 mod reduce;
 mod schedule;
+#[cfg(test)]
+pub(crate) mod script;
 pub(crate) mod signals;
 pub(crate) mod span;
 pub(crate) mod subtrees;

@@ -111,6 +111,10 @@ pub(super) fn run<'a>(
         to_leader: Condvar::new(),
     };
     let mut lead = Lead { scheduler: &scheduler, leader, last_tick: Instant::now() };
+    #[cfg(test)]
+    if let Some(script) = &stop.script {
+        return lead.play(script, hire);
+    }
     let (mut runner, solo_end) = (None, lead.last_tick + policy.solo_time);
     let mut pace = Pace::new(policy.solo_time / 2);
     let _reservation = loop {
@@ -344,6 +348,31 @@ impl Lead<'_> {
             let quiet = |state: &mut State| !scheduler.needs_leader(state);
             drop(scheduler.to_leader.wait_timeout_while(scheduler.lock(), nap, quiet));
             if let Break(remaining) = self.collect(Instant::now())? {
+                return Ok(remaining);
+            }
+        }
+    }
+
+    /// Plays the workers itself. At each move one of them takes a span, or runs the one that it holds.
+    #[cfg(test)]
+    fn play<'a>(
+        &mut self,
+        script: &super::script::Script,
+        hire: &dyn Fn() -> Runner<'a>,
+    ) -> Result<Vec<Span>> {
+        let mut workers = Vec::from_iter((0..script.workers()).map(|_| (None, None)));
+        let scheduler = self.scheduler;
+        loop {
+            let (runner, held) = &mut workers[script.next_worker()];
+            let mut pace = Pace::new(Duration::ZERO);
+            match held.take() {
+                Some(span) => {
+                    drop(scheduler.perform(runner.get_or_insert_with(hire), span, &mut pace))
+                }
+                None => *held = scheduler.start(&mut scheduler.lock(), pace, 1),
+            }
+            let now = self.last_tick + if script.ticks_now() { TICK } else { Duration::ZERO };
+            if let Break(remaining) = self.collect(now)? {
                 return Ok(remaining);
             }
         }

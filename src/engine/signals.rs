@@ -35,10 +35,16 @@ impl CancelToken {
 pub(crate) struct Stop {
     pub token: CancelToken,
     pub deadline: Option<Instant>,
+    #[cfg(test)]
+    pub script: Option<Arc<super::script::Script>>,
 }
 
 impl Stop {
     pub fn is_due(&self) -> bool {
+        #[cfg(test)]
+        if self.script.as_ref().is_some_and(|script| script.stops_now()) {
+            return true;
+        }
         self.token.is_cancelled() || self.deadline.is_some_and(|at| Instant::now() >= at)
     }
 
@@ -168,6 +174,10 @@ impl Listener<'_> {
     /// It reads a few words that are rarely written.
     #[inline]
     pub fn is_called(&self) -> bool {
+        #[cfg(test)]
+        if let Some(script) = &self.signals.user.script {
+            return self.signals.closed() || script.cuts_now();
+        }
         self.signals.calls.load(Ordering::Relaxed) != self.calls
             || self.signals.closed()
             || self.until.is_some_and(|at| Instant::now() > at)

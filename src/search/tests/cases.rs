@@ -1,6 +1,7 @@
 //! Random problems, each with its answer by brute force. Every limit lies exactly on the value of
 //! some selection, or just beside it.
 
+use super::Problem;
 use super::real::{Real, ratio};
 use crate::search::plan::settings::Settings;
 use crate::search::question::{Question, Units};
@@ -251,25 +252,31 @@ impl Case {
         [best, Goal::Count, Goal::All { limit: None }]
     }
 
-    pub fn check(&self, goal: &Goal, outcome: &Outcome, found: &[Selection], context: &str) {
-        let context = format!("{context}: {goal:?} {:?}", self.question);
-        assert!(
-            outcome.is_complete() && *outcome.outline().space() == self.space.into(),
-            "{context}"
-        );
-        match *goal {
-            Goal::Count => assert_eq!(*outcome.matches(), self.matches.len().into(), "{context}"),
+    pub fn is_right(&self, goal: &Goal, found: &[Selection], outcome: &Outcome) -> bool {
+        let found = found.iter().map(|found| &found.items);
+        let has_right_results = match *goal {
+            Goal::Count => *outcome.matches() == self.matches.len().into(),
             Goal::All { .. } => {
-                let expected = self.matches.iter().map(|(items, _)| items).sorted();
-                assert!(found.iter().map(|found| &found.items).sorted().eq(expected), "{context}");
+                found.sorted().eq(self.matches.iter().map(|(items, _)| items).sorted())
             }
             Goal::Maximize { top, .. } | Goal::Minimize { top, .. } => {
-                let expected =
-                    self.matches.iter().filter(|(_, valid)| *valid).map(|(items, _)| items.clone());
-                let found = outcome.best().map(|found| found.items).collect_vec();
-                assert_eq!(found, expected.take(top as usize).collect_vec(), "{context}");
+                let valid = self.matches.iter().filter(|(_, is_valid)| *is_valid);
+                found.eq(valid.map(|(items, _)| items).take(top as usize))
             }
             _ => unreachable!("the language's cases have the other goals"),
-        }
+        };
+        has_right_results
+            && outcome.is_complete()
+            && *outcome.outline().space() == self.space.into()
+    }
+}
+
+/// Selections with long numbers and limits that are hard to meet.
+pub fn problems(rng: &mut StdRng, visit: &mut dyn FnMut(Problem)) {
+    let case = random_case(rng, 1000);
+    for goal in &case.goals(rng) {
+        let is_right =
+            &|found: &[Selection], outcome: &Outcome| case.is_right(goal, found, outcome);
+        visit(Problem { search: case.search(Settings::default()), goal, is_right });
     }
 }

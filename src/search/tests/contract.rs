@@ -185,7 +185,7 @@ fn with_hindsight(model: &Model, settings: Settings, last: &Entry, engine: &Engi
 fn each_method_alone_gives_the_answer_of_a_full_scan() {
     let (engines, mut idle) = ([1, 2, 3].map(engine), BTreeSet::new());
     let mut busy = BTreeSet::new();
-    for seed in 0..std::env::var("ENUMERANT_CASES").map_or(100, |cases| cases.parse().unwrap()) {
+    for seed in super::seeds(100) {
         let rng = &mut StdRng::seed_from_u64(seed);
         let (items, limits) = random_items(rng, 12);
         let (search, goals) = random_question(rng, &items, limits);

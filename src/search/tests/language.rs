@@ -1,11 +1,12 @@
 //! The whole language and every goal, against the plain evaluator.
 
+use super::contract::answer;
 use super::oracle::{self, OfSelection, Row, Taken};
 use super::real::Real;
-use super::{by_shortcuts, eager, engine};
+use super::{Problem, by_shortcuts, eager, engine};
+use crate::ErrorKind;
 use crate::search::plan::settings::Settings;
-use crate::search::{Goal, Items, Objective, Search, merge};
-use crate::{Checkpoint, ErrorKind};
+use crate::search::{Goal, Items, Objective, Outcome, Search, Selection};
 use itertools::Itertools;
 use rand::prelude::*;
 use std::rc::Rc;
@@ -84,115 +85,93 @@ fn expected(goal: &Goal, max_shared: Option<u64>, matches: &[(Rows, [Real; 2])])
     kept.into_iter().map(|found| found.0.clone()).collect()
 }
 
+/// Selections, under the whole language and every goal.
+pub fn problems(rng: &mut StdRng, visit: &mut dyn FnMut(Problem)) {
+    let rows = random_rows(rng);
+    let items = oracle::items(&rows).unwrap();
+    let (only, keeps) = oracle::condition(rng, 1);
+    let has_only = rng.random_ratio(1, 5);
+    let kept = (0..rows.len()).filter(|&row| !has_only || keeps(&rows[row])).collect_vec();
+    let sizes = [0..=99, 3..=3, 2..=5].choose(rng).unwrap().clone();
+    let taken =
+        |units: &[u32]| kept.iter().map(|&row| &rows[row]).zip(units.iter().copied()).collect_vec();
+    let all =
+        kept.iter().map(|&row| (rows[row].least..=rows[row].most).rev()).multi_cartesian_product();
+    let mut all =
+        all.filter(|units| sizes.contains(&units.iter().sum::<u32>().into())).collect_vec();
+    let mut search = Search::new(&items).choose(sizes).min_from("least").max_from("most");
+    for _ in 0..rng.random_range(0..3) {
+        let pivot = all.choose(rng).map_or(Vec::new(), |units| taken(units));
+        let (text, holds) = random_test(rng, &pivot);
+        all.retain(|units| holds(&taken(units)));
+        search = search.test(&text);
+    }
+    search = if has_only { search.only(&only) } else { search };
+    let ((first, f), (second, g)) = (oracle::expression(rng, 2), oracle::expression(rng, 1));
+    let space = search.clone().test(&format!("{first} < {second}")).space();
+    if space.is_err_and(|error| error.to_string().contains("no row fits")) {
+        return;
+    }
+    let sparse = |units: &[u32]| {
+        kept.iter().copied().zip(units.iter().copied()).filter(|pick| pick.1 > 0).collect_vec()
+    };
+    let matches =
+        all.iter().map(|units| (sparse(units), [f(&taken(units)), g(&taken(units))])).collect_vec();
+    let best = |top| Goal::Maximize { objective: first.clone(), top };
+    let objectives = [Objective::Maximize(first.clone()), Objective::Minimize(second)];
+    for (goal, max_shared) in [
+        (best(1), None),
+        (best(5), None),
+        (best(4), Some(rng.random_range(0..3))),
+        (Goal::Pareto { objectives }, None),
+        (Goal::Tally { statistic: first.clone() }, None),
+        (Goal::Count, None),
+        (Goal::All { limit: Some(7) }, None),
+    ] {
+        let wanted = expected(&goal, max_shared, &matches);
+        let match_of = |rows: &Rows| matches.iter().find(|each| each.0 == *rows);
+        let is_right = &|found: &[Selection], outcome: &Outcome| match goal {
+            Goal::Count => *outcome.matches() == matches.len().into(),
+            Goal::Tally { .. } => {
+                let values = wanted.iter().rev().map(|rows| match_of(rows).unwrap().1[0].float());
+                let tally = outcome
+                    .tally()
+                    .map(|(value, matches)| (usize::try_from(matches).unwrap(), value.to_f64()));
+                tally.eq(values.dedup_with_count())
+            }
+            Goal::All { .. } => {
+                let listed = found.iter().map(|each| &each.items).unique();
+                listed.filter_map(match_of).count() == found.len()
+                    && found.len() == matches.len().min(7)
+            }
+            _ => found.iter().map(|best| &best.items).eq(&wanted),
+        };
+        search.question.max_shared = max_shared;
+        visit(Problem { search: search.clone(), goal: &goal, is_right });
+    }
+}
+
 #[test]
 fn every_goal_and_path_agrees_with_the_plain_evaluator() {
     let engines = [1, 2].map(engine);
-    for seed in 0..std::env::var("ENUMERANT_CASES").map_or(250, |cases| cases.parse().unwrap()) {
+    for seed in super::seeds(250) {
         let rng = &mut StdRng::seed_from_u64(seed);
-        let (rows, (only, keeps), has_only) =
-            (random_rows(rng), oracle::condition(rng, 1), rng.random_ratio(1, 5));
-        let (items, kept) = (
-            oracle::items(&rows).unwrap(),
-            (0..rows.len()).filter(|&row| !has_only || keeps(&rows[row])).collect_vec(),
-        );
-        let sizes = [0..=99, 3..=3, 2..=5].choose(rng).unwrap().clone();
-        let taken = |units: &[u32]| {
-            kept.iter().map(|&row| &rows[row]).zip(units.iter().copied()).collect_vec()
-        };
-        let all = kept
-            .iter()
-            .map(|&row| (rows[row].least..=rows[row].most).rev())
-            .multi_cartesian_product();
-        let mut all =
-            all.filter(|units| sizes.contains(&units.iter().sum::<u32>().into())).collect_vec();
-        let mut search = Search::new(&items).choose(sizes).min_from("least").max_from("most");
-        for _ in 0..rng.random_range(0..3) {
-            let pivot = all.choose(rng).map_or(Vec::new(), |units| taken(units));
-            let (text, holds) = random_test(rng, &pivot);
-            all.retain(|units| holds(&taken(units)));
-            search = search.test(&text);
-        }
-        search = if has_only { search.only(&only) } else { search };
-        let ((first, f), (second, g)) = (oracle::expression(rng, 2), oracle::expression(rng, 1));
-        if search
-            .clone()
-            .test(&format!("{first} < {second}"))
-            .space()
-            .is_err_and(|error| error.to_string().contains("no row fits"))
-        {
-            continue;
-        }
-        let sparse = |units: &[u32]| {
-            kept.iter().copied().zip(units.iter().copied()).filter(|pick| pick.1 > 0).collect_vec()
-        };
-        let matches = all
-            .iter()
-            .map(|units| (sparse(units), [f(&taken(units)), g(&taken(units))]))
-            .collect_vec();
-        let best = |top| Goal::Maximize { objective: first.clone(), top };
-        let front = Goal::Pareto {
-            objectives: [Objective::Maximize(first.clone()), Objective::Minimize(second)],
-        };
-        let tally = Goal::Tally { statistic: first.clone() };
-        for (goal, max_shared) in [
-            (best(1), None),
-            (best(5), None),
-            (best(4), Some(seed % 3)),
-            (front, None),
-            (tally, None),
-            (Goal::Count, None),
-        ] {
-            let wanted = expected(&goal, max_shared, &matches);
+        problems(&mut StdRng::seed_from_u64(seed), &mut |Problem { search, goal, is_right }| {
             for settings in [
                 Settings { prune: false, ..Settings::default() },
                 eager(),
                 by_shortcuts(1 << 22),
                 by_shortcuts(0),
             ] {
-                let (mut search, engine) = (search.clone(), engines.choose(rng).unwrap());
-                (search.run.settings, search.question.max_shared) = (settings, max_shared);
-                let context = format!("seed {seed}: {goal:?} {:?} {settings:?}", search.question);
-                let outcome = if max_shared.is_none() && rng.random_ratio(1, 40) {
-                    let folder = tempfile::tempdir().unwrap();
-                    let paths = [0, 1].map(|index| folder.path().join(index.to_string()));
-                    for (path, index) in paths.iter().zip(0..) {
-                        search
-                            .clone()
-                            .shard(index, 2)
-                            .checkpoint(Checkpoint::new(path, ""))
-                            .run(engine, &goal, &mut ())
-                            .unwrap();
-                    }
-                    merge(&paths, &mut ())
-                } else {
-                    search.run(engine, &goal, &mut ())
-                };
-                let outcome = outcome.expect(&context);
-                match goal {
-                    Goal::Count => {
-                        assert_eq!(*outcome.matches(), matches.len().into(), "{context}")
-                    }
-                    Goal::Tally { .. } => {
-                        let values = wanted.iter().rev().map(|rows| {
-                            matches.iter().find(|found| found.0 == *rows).unwrap().1[0].float()
-                        });
-                        let tally = outcome.tally().map(|(value, matches)| {
-                            (usize::try_from(matches).unwrap(), value.to_f64())
-                        });
-                        assert_eq!(
-                            tally.collect_vec(),
-                            values.dedup_with_count().collect_vec(),
-                            "{context}"
-                        );
-                    }
-                    _ => assert_eq!(
-                        outcome.best().map(|best| best.items).collect_vec(),
-                        wanted,
-                        "{context}"
-                    ),
-                }
+                let ((found, ..), outcome) =
+                    answer(&search, settings, goal, engines.choose(rng).unwrap());
+                let question = &search.question;
+                assert!(
+                    is_right(&found, &outcome),
+                    "seed {seed}: {goal:?} {question:?} {settings:?}"
+                );
             }
-        }
+        });
     }
 }
 

@@ -7,6 +7,7 @@ mod language;
 mod oracle;
 mod placed;
 mod real;
+mod schedules;
 
 use super::bounds::prices::Relaxation;
 use super::goals::Findings;
@@ -70,6 +71,19 @@ fn engine(threads: usize) -> Engine {
     Engine::builder().threads(threads).build().unwrap()
 }
 
+/// The number of seeds for a random test. `ENUMERANT_CASES` asks for a longer run.
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("ENUMERANT_CASES").map_or(usual, |cases| cases.parse().unwrap())
+}
+
+/// A random question, and its answer by brute force.
+struct Problem<'a> {
+    search: Search<'a>,
+    goal: &'a Goal,
+    /// Whether a complete outcome is right, given the matches that it listed or else its best.
+    is_right: &'a dyn Fn(&[Selection], &Outcome) -> bool,
+}
+
 impl Observer for Vec<Selection> {
     fn found(&mut self, selection: Selection) -> Result<ControlFlow<()>> {
         self.push(selection);
@@ -80,8 +94,7 @@ impl Observer for Vec<Selection> {
 #[test]
 fn every_path_gives_the_oracles_answer() {
     let engines = [1, 3].map(engine);
-    let cases = std::env::var("ENUMERANT_CASES").map_or(400, |cases| cases.parse().unwrap());
-    for seed in 0..cases {
+    for seed in seeds(400) {
         let mut rng = StdRng::seed_from_u64(seed);
         let case = random_case(&mut rng, if seed % 50 == 0 { 20_000 } else { 400 });
         let paths = [
@@ -100,9 +113,12 @@ fn every_path_gives_the_oracles_answer() {
                     .search(settings)
                     .run(engines.choose(&mut rng).unwrap(), &goal, &mut found)
                     .unwrap();
-                case.check(&goal, &outcome, &found, &format!("seed {seed}, {settings:?}"));
-                assert!(settings.prune || outcome.evaluated() == case.space as u128, "seed {seed}");
                 found.extend(outcome.best());
+                assert!(
+                    case.is_right(&goal, &found, &outcome),
+                    "seed {seed}, {goal:?}, {settings:?}"
+                );
+                assert!(settings.prune || outcome.evaluated() == case.space as u128, "seed {seed}");
                 assert!(*first.get_or_insert_with(|| found.clone()) == found, "seed {seed}");
             }
         }
@@ -169,35 +185,6 @@ fn a_tree_may_be_cut_anywhere() {
             engine.run(&&Walk::new(&shared), spans, &mut Accept(add)).unwrap();
         }
         assert_eq!(matches, case.matches.len().into(), "seed {seed}");
-    }
-}
-
-#[test]
-fn merged_shards_equal_a_single_run() {
-    let engine = engine(2);
-    for seed in 0..40 {
-        let mut rng = StdRng::seed_from_u64(seed);
-        let case = random_case(&mut rng, if seed % 8 == 0 { 50_000 } else { 2000 });
-        for goal in case.goals(&mut rng).into_iter().chain([Goal::All { limit: Some(3) }]) {
-            let (folder, of) = (tempfile::tempdir().unwrap(), rng.random_range(1..5));
-            let paths = (0..of).map(|index| folder.path().join(index.to_string())).collect_vec();
-            for (path, index) in paths.iter().zip(0..) {
-                let settings = Settings {
-                    prune: rng.random(),
-                    most_counted_bits: seed % 2 * 48,
-                    most_pivoted: seed as usize % 3 * 100,
-                    ..*[eager(), by_shortcuts(1 << 22)].choose(&mut rng).unwrap()
-                };
-                let shard =
-                    case.search(settings).shard(index, of).checkpoint(Checkpoint::new(path, ""));
-                assert!(shard.run(&engine, &goal, &mut ()).unwrap().is_complete());
-            }
-            let (mut merged, mut single) = (Vec::new(), Vec::new());
-            let outcome = merge(&paths, &mut merged).unwrap();
-            let whole = case.search(Settings::default()).run(&engine, &goal, &mut single).unwrap();
-            assert!(merged == single && outcome.best().eq(whole.best()), "seed {seed}");
-            assert_eq!(outcome.matches(), whole.matches(), "seed {seed}");
-        }
     }
 }
 

@@ -2,13 +2,13 @@
 
 use super::contract::{alone, answer, has_worked};
 use super::real::{Real, ratio};
-use super::{eager, engine};
+use super::{Problem, eager, engine};
+use crate::BigUint;
 use crate::search::model::Layout::{self, Cycle, Into, Line, Places, Split};
 use crate::search::placed::definition::Placed;
 use crate::search::plan::planner;
 use crate::search::plan::settings::Settings;
-use crate::search::{Goal, Items, Objective, Outcome, Search, Selection, merge};
-use crate::{BigUint, Checkpoint};
+use crate::search::{Goal, Items, Objective, Outcome, Search, Selection};
 use itertools::Itertools;
 use rand::prelude::*;
 use std::cmp::Ordering;
@@ -490,7 +490,7 @@ fn goals(rng: &mut StdRng, [first, second]: [&Expression; 2]) -> [Goal; 3] {
 #[test]
 fn each_method_alone_and_all_together_agree_with_a_brute_force() {
     let (engines, mut idle, mut busy) = ([1, 3].map(engine), BTreeSet::new(), BTreeSet::new());
-    for seed in 0..std::env::var("ENUMERANT_CASES").map_or(500, |cases| cases.parse().unwrap()) {
+    for seed in super::seeds(500) {
         let rng = &mut StdRng::seed_from_u64(seed);
         let case = Case::new(rng);
         let ((search, matches), expressions) =
@@ -530,48 +530,16 @@ fn each_method_alone_and_all_together_agree_with_a_brute_force() {
     assert_eq!(idle.difference(&busy).collect_vec(), [] as [&&str; 0], "these never did anything");
 }
 
-#[test]
-fn shards_that_are_stopped_and_resumed_merge_into_the_whole() {
-    let (engine, mut stops) = (engine(2), 0);
-    for seed in 0..60 {
-        let rng = &mut StdRng::seed_from_u64(seed);
-        let case = Case::new(rng);
-        let ((search, matches), expressions) =
-            (case.tested(rng), [case.expression(rng), case.expression(rng)]);
-        let (goal, folder, of) = (
-            &goals(rng, expressions)[1 + usize::from(seed % 3 > 0)],
-            tempfile::tempdir().unwrap(),
-            rng.random_range(1..4),
-        );
-        let paths = (0..of).map(|index| folder.path().join(index.to_string())).collect_vec();
-        for (path, index) in paths.iter().zip(0..) {
-            let mut shard = search.clone().shard(index, of).checkpoint(Checkpoint::new(path, ""));
-            for most_effort in [300, 3000, 30_000, u64::MAX] {
-                shard.run.settings = Settings {
-                    most_effort,
-                    most_tails: 6,
-                    first_turn: 100,
-                    prune: rng.random(),
-                    ..eager()
-                };
-                let outcome = shard.run(&engine, goal, &mut ()).unwrap();
-                stops += usize::from(!outcome.is_complete());
-                if let (Some(bound), 1) = (outcome.bound(), of) {
-                    let least = extreme(
-                        matches.iter().map(|object| (expressions[0].2)(&case.data, object)),
-                        Ordering::Less,
-                    );
-                    assert!(
-                        least.is_none_or(|least| bound.to_f64() <= least.float()),
-                        "seed {seed}"
-                    );
-                }
-            }
-        }
-        let mut found = Vec::new();
-        let outcome = merge(&paths, &mut found).unwrap();
-        found.extend(outcome.best());
-        assert!(check(&case, (goal, expressions), &matches, (&found, &outcome)), "seed {seed}");
+/// Orderings, places and splits.
+pub fn problems(rng: &mut StdRng, visit: &mut dyn FnMut(Problem)) {
+    let case = Case::new(rng);
+    let (search, matches) = case.tested(rng);
+    let expressions = [case.expression(rng), case.expression(rng)];
+    let [_, best, other] = goals(rng, expressions);
+    for goal in &[best, other, Goal::Count] {
+        let is_right = &|found: &[Selection], outcome: &Outcome| {
+            check(&case, (goal, expressions), &matches, (found, outcome))
+        };
+        visit(Problem { search: search.clone(), goal, is_right });
     }
-    assert!(stops > 30, "{stops} stops");
 }
