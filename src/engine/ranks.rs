@@ -8,11 +8,17 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Source};
 use serde::{Serialize, de::DeserializeOwned};
 use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
 /// MPI's blocking calls spin, which would take a core from the workers. So ranks poll and sleep.
 pub(super) const NAP: Duration = Duration::from_millis(1);
+
+/// MPI counts bytes in an `i32`, so a message travels in pieces of at most this size. Those from one rank
+/// arrive in order, and their tags say which is the last.
+const PIECE: usize = 1 << 22;
+const LAST: mpi::Tag = 0;
+const MORE: mpi::Tag = 1;
 
 /// This process's place among the ranks that `mpirun` or `srun` started. Rank 0 is the *leader*: it
 /// hands out the work, saves checkpoints and gets the results.
@@ -22,6 +28,8 @@ pub struct Cluster {
     world: SimpleCommunicator,
     /// The messages that have arrived and are not yet read, with their senders.
     inbox: RefCell<VecDeque<(i32, Vec<u8>)>>,
+    /// By sender: the pieces so far of a message that is still arriving.
+    arriving: RefCell<HashMap<i32, Vec<u8>>>,
     /// Whether the leader's farewell, an empty message, has come.
     dismissed: Cell<bool>,
     _universe: Universe,
@@ -40,6 +48,7 @@ impl Cluster {
         Ok(Self {
             world: universe.world(),
             inbox: RefCell::default(),
+            arriving: RefCell::default(),
             dismissed: false.into(),
             _universe: universe,
         })
@@ -58,10 +67,19 @@ impl Cluster {
         encode(message).map(|bytes| self.send_bytes(rank, &bytes))
     }
 
+    fn send_bytes(&self, rank: i32, mut bytes: &[u8]) {
+        while bytes.len() > PIECE {
+            self.send_piece(rank, &bytes[..PIECE], MORE);
+            bytes = &bytes[PIECE..];
+        }
+        self.send_piece(rank, bytes, LAST);
+    }
+
     /// A send may wait for its receiver, who may be sending too. So it takes messages in meanwhile.
-    fn send_bytes(&self, rank: i32, bytes: &[u8]) {
+    fn send_piece(&self, rank: i32, piece: &[u8], tag: mpi::Tag) {
         mpi::request::scope(|scope| {
-            let mut sending = self.world.process_at_rank(rank).immediate_send(scope, bytes);
+            let receiver = self.world.process_at_rank(rank);
+            let mut sending = receiver.immediate_send_with_tag(scope, piece, tag);
             while let Err(unfinished) = sending.test() {
                 sending = unfinished;
                 self.inbox.borrow_mut().extend(self.arrival());
@@ -70,10 +88,18 @@ impl Cluster {
         });
     }
 
+    /// Takes in the pieces that are there, until one ends a message.
     fn arrival(&self) -> Option<(i32, Vec<u8>)> {
-        let (bytes, status) =
-            self.world.any_process().immediate_matched_probe()?.matched_receive_vec();
-        Some((status.source_rank(), bytes))
+        let mut arriving = self.arriving.borrow_mut();
+        loop {
+            let (piece, status) =
+                self.world.any_process().immediate_matched_probe()?.matched_receive_vec::<u8>();
+            let sender = status.source_rank();
+            arriving.entry(sender).or_default().extend(piece);
+            if status.tag() == LAST {
+                return arriving.remove_entry(&sender);
+            }
+        }
     }
 
     pub(super) fn poll<T: DeserializeOwned>(&self) -> Option<(i32, Result<T>)> {

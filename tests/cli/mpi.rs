@@ -65,6 +65,29 @@ fn orderings_and_splits_are_shared_too() {
 }
 
 #[test]
+fn shards_that_ranks_share_add_up() {
+    let desk = Desk::new();
+    let search = "search examples/pupils.csv --into A,B,C,D --count --where 'A.hours * B.mark > C.mark^2' --memory 0";
+    for index in 0..2 {
+        succeeded(
+            search,
+            mpirun(&desk, 3, &format!("{search} --shard {index}/2 --checkpoint {index}")),
+        );
+    }
+    assert_eq!(desk.ok("merge 0 1"), desk.ok(search));
+}
+
+/// The names go to the other rank with the model, and take several pieces.
+#[test]
+fn a_long_message_arrives_whole() {
+    let desk = Desk::new();
+    let rows = (0..24).map(|row| format!("{row}{},{}\n", "n".repeat(400_000), row * row));
+    desk.write("t.csv", format!("name,a\n{}", String::from_iter(rows)));
+    let search = "search t.csv --where 'a % 7 == 3' --count --no-prune";
+    assert_eq!(succeeded(search, mpirun(&desk, 2, search)), desk.ok(search));
+}
+
+#[test]
 fn a_stopped_run_resumes_on_another_number_of_ranks() {
     let desk = Desk::new();
     let search = "search examples/us-states.csv --choose 14 --where 'electors >= 270' --count";
