@@ -178,7 +178,8 @@ pub fn partitions(
 ) -> Result<BigUint> {
     let total = u64::from(total);
     let (least, most) = (u64::from(sizes.0.max(1)), u64::from(sizes.1).min(total));
-    if !are_distinct && parts.0 <= 1 && u64::from(parts.1) >= total && (least, most) == (1, total) {
+    let has_any_parts = u64::from(parts.0) <= total.min(1) && u64::from(parts.1) >= total;
+    if !are_distinct && has_any_parts && (least, most) == (1, total) {
         return all_partitions(total as usize);
     }
     let choices = (most + 1).saturating_sub(least);

@@ -43,8 +43,6 @@ pub(crate) struct Settings {
     pub longest_swept: usize,
     /// The most children that one sweep settles, so that a stop is noticed.
     pub most_swept: usize,
-    /// The most constraints that the kernel scans. It pays for each at every tail, so others are followed sparsely.
-    pub most_scanned: usize,
     /// The most bytes in the tables of tails: about a last-level cache.
     pub tail_bytes: usize,
     /// The fewest in a first, smaller stage of them: about a first-level cache.
@@ -66,7 +64,9 @@ pub(crate) struct Settings {
     /// The fewest cells of a table that repay a worker's wait at the barrier.
     pub smallest_stripe: usize,
 
-    // Frozen: saved shards depend on these four.
+    // Frozen: saved shards depend on these five.
+    /// The most constraints that the kernel scans. It pays for each at every tail, so others are followed sparsely.
+    pub most_scanned: usize,
     /// The fewest subtrees that are dealt to each shard.
     pub parcels: u32,
     /// The most effort on ordering the rows for a gain that is not linear.

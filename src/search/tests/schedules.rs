@@ -60,6 +60,7 @@ impl Director {
             parcels: frozen.parcels,
             most_counted_bits: frozen.most_counted_bits,
             most_pivoted: frozen.most_pivoted,
+            most_scanned: frozen.most_scanned,
             ..usual
         }
     }
@@ -109,6 +110,7 @@ impl Director {
             parcels: *[1, 2, 8, 4096].choose(rng).unwrap(),
             most_counted_bits: *[0, 48].choose(rng).unwrap(),
             most_pivoted: *[0, 200].choose(rng).unwrap(),
+            most_scanned: *[1, 48].choose(rng).unwrap(),
             ..eager()
         };
         let context = format!("seed {seed}, {shards} shards: {goal:?} {:?}", search.question);
