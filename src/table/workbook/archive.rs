@@ -60,7 +60,16 @@ pub(super) fn checked(bytes: &[u8], most: u64) -> Result<Cow<'_, [u8]>> {
     Ok(bytes)
 }
 
-/// The text of the part with this path.
+/// The text of the part with this path. Some programs write paths in another case, or with backslashes.
 pub(super) fn part(bytes: &[u8], path: &str) -> Option<String> {
-    io::read_to_string(ZipArchive::new(Cursor::new(bytes)).ok()?.by_name(path).ok()?).ok()
+    let spelling = |path: &str| path.replace('\\', "/").trim_start_matches('/').to_lowercase();
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let is_it = |index: &usize| {
+        archive
+            .name_for_index(*index)
+            .and_then(Result::ok)
+            .is_some_and(|name| spelling(&name) == spelling(path))
+    };
+    let index = (0..archive.len()).find(is_it)?;
+    io::read_to_string(archive.by_index(index).ok()?).ok()
 }

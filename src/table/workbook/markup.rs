@@ -19,8 +19,11 @@ pub(super) struct Markup {
     pub unsaved: BTreeSet<Position>,
 }
 
+/// Gives an element's attribute by its name.
+type Attribute<'a> = &'a dyn Fn(&str) -> Option<String>;
+
 /// Gives `visit` each element's name, a way to get its attributes, and the text that it starts with.
-fn elements(xml: &str, mut visit: impl FnMut(&str, &dyn Fn(&str) -> Option<String>, &str)) {
+fn elements(xml: &str, mut visit: impl FnMut(&str, Attribute, &str)) {
     let mut reader = quick_xml::Reader::from_str(xml);
     loop {
         let (element, is_empty): (BytesStart, _) = match reader.read_event() {
@@ -39,6 +42,18 @@ fn elements(xml: &str, mut visit: impl FnMut(&str, &dyn Fn(&str) -> Option<Strin
         let rest = xml.get(reader.buffer_position() as usize..).filter(|_| !is_empty).unwrap_or("");
         visit(element.local_name().as_ref(), &attribute, rest.split('<').next().unwrap_or(""));
     }
+}
+
+/// The path of the first part that the part at `path` refers to, and that passes the test. The archive
+/// itself has the empty path.
+fn related(bytes: &[u8], path: &str, is_wanted: impl Fn(Attribute) -> bool) -> Option<String> {
+    let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+    let mut target = None;
+    elements(&part(bytes, &format!("{folder}_rels/{name}.rels"))?, |_, attribute, _| {
+        target = target.take().or(attribute("Target").filter(|_| is_wanted(attribute)));
+    });
+    let target = target?;
+    Some(target.strip_prefix('/').map_or_else(|| format!("{folder}{target}"), str::to_owned))
 }
 
 /// That of a cell such as `B7`.
@@ -61,19 +76,20 @@ impl Markup {
     }
 
     pub fn of_xlsx(bytes: &[u8], sheet: &str) -> Option<Self> {
-        let (mut id, mut path, mut is_stale) = (None, None, false);
-        elements(&part(bytes, "xl/workbook.xml")?, |name, attribute, _| match name {
+        let is_book = |attribute: Attribute| {
+            attribute("Type").is_some_and(|kind| kind.ends_with("/officeDocument"))
+        };
+        let book = related(bytes, "", is_book).unwrap_or("xl/workbook.xml".into());
+        let (mut id, mut is_stale) = (None, false);
+        elements(&part(bytes, &book)?, |name, attribute, _| match name {
             "sheet" if attribute("name").as_deref() == Some(sheet) => id = attribute("id"),
             "calcPr" => is_stale = is_set(attribute("fullCalcOnLoad")),
             _ => {}
         });
-        elements(&part(bytes, "xl/_rels/workbook.xml.rels")?, |_, attribute, _| {
-            path = path.take().or(attribute("Target").filter(|_| attribute("Id") == id));
-        });
-        let path = path?;
-        let path = path.strip_prefix('/').map_or_else(|| format!("xl/{path}"), str::to_owned);
+        let path = related(bytes, &book, |attribute| attribute("Id") == id)?;
 
         let (mut markup, mut next, mut is_text) = (Self::default(), (0u32, 0u32), false);
+        let mut has_cells_ended = false;
         // The formulas whose value is 0, and the columns in which some formula has another.
         let (mut cell, mut zeros, mut worked_out) = ((0, 0), Vec::new(), BTreeSet::new());
         elements(&part(bytes, &path)?, |name, attribute, text| match name {
@@ -87,13 +103,16 @@ impl Markup {
                     .extend(is_set(attribute("hidden")).then_some(row.saturating_sub(1)..row));
             }
             "c" => {
+                has_cells_ended = false;
                 cell = attribute("r")
                     .as_deref()
                     .and_then(position)
                     .unwrap_or((next.0.saturating_sub(1), next.1));
                 (next.1, is_text) = (cell.1 + 1, attribute("t").as_deref() == Some("str"));
             }
-            "f" => _ = markup.unsaved.insert(cell),
+            // Sparklines and drop-down lists have formulas too, in the extensions after the cells.
+            "ext" => has_cells_ended = true,
+            "f" if !has_cells_ended => _ = markup.unsaved.insert(cell),
             "v" if (is_text || !text.is_empty()) && markup.unsaved.remove(&cell) => match text {
                 "0" => zeros.push(cell),
                 _ => _ = worked_out.insert(cell.1),
