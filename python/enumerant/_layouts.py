@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
 from ._arguments import U64, ends, whole
-from ._tables import cell, is_path, items_source
+from ._tables import Source, cell, is_path, items_source
 
 Split: TypeAlias = int | range | Literal["any"] | Iterable[int]
 
@@ -34,18 +34,14 @@ def _is_table(places: Any) -> bool:
     return is_path(places) or isinstance(places, Mapping) or has_columns
 
 
-def places_source(
-    places: Any, for_file: dict[str, Any], for_frame: dict[str, Any]
-) -> tuple[list[str] | dict[str, Any], list[list[str]]]:
-    """Their names, or how to read their table; and the lists of labels that may name them."""
+def places_source(places: Any) -> tuple[Source | None, list[str], list[list[str]]]:
+    """Their table, or else their names; and the lists of labels that may name them."""
     if not _is_table(places):
         names = [cell(name) for name in (() if places is None else places)]
-        return names, [names]
+        return None, names, [names]
     # Any column may be used, so none is left out.
     source, labels = items_source(places, ["\0"])
-    own: dict[str, Any] = {"items": source, "matrix": [], "columns": [], "name": None}
-    elsewhere = {"header_line": None, "sheet": None, "last_row": None}
-    return (for_file | elsewhere if is_path(places) else for_frame) | own, labels()
+    return source, [], labels()
 
 
 def between_places(texts: Iterable[str]) -> set[str]:

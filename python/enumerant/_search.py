@@ -15,7 +15,8 @@ from ._layouts import Split, between_places, layout_of, places_source
 from ._machine import workers
 from ._matrices import matrix_source
 from ._numbers import Number
-from ._tables import cell, is_path, items_source
+from ._reading import own_reading, reading
+from ._tables import is_path, items_source
 from ._watcher import Watcher, in_python_terms
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -24,20 +25,6 @@ Texts: TypeAlias = str | Iterable[str]
 _P = ParamSpec("_P")
 # How `pareto` is passed on if `minimize` was given before `maximize`.
 _MINIMIZE_FIRST = object()
-# What the library is told of a table in memory, which leaves it nothing to guess.
-_IN_MEMORY = {
-    "delimiter": ord(","),
-    "decimal": "point",
-    "header_line": 1,
-    "last_row": "item",
-    "totals": "keep",
-    "no_header": False,
-    "no_quotes": False,
-    "encoding": None,
-    "sheet": None,
-    "hidden": None,
-    "merged": None,
-}
 
 
 def _noting_order(function: Callable[_P, Found]) -> Callable[_P, Found]:
@@ -107,6 +94,7 @@ def search(
     totals: Literal["keep", "drop"] | None = None,
     hidden: Literal["keep", "drop"] | None = None,
     merged: Literal["each", "first"] | None = None,
+    read: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Found:
     """Finds the best selections, orders or splits of a table's rows; or counts or lists them.
 
@@ -145,7 +133,8 @@ def search(
         explain: print to standard error which methods are used, why, and what each did.
 
     `name` is the column that names the rows, and `empty_as` the number for a missing value.
-    `delimiter` and the keywords after it are only for files.
+    `delimiter` and the keywords after it are only for files. `read` has keywords for one file
+    alone: "items", "places" or a matrix, as in `read={"km": {"sheet": "Roads"}}`.
 
     >>> invoices = {"amount": [0.1, 0.2, 0.3, 0.4]}
     >>> [each.rows for each in search(invoices, where="amount == 0.5", all=True)]
@@ -197,49 +186,70 @@ def search(
 
     labels = [text for text, _ in objectives] + statistic
     texts = labels + question["tests"] + question["only"]
-    columns = {column for text in texts for column in _native.columns_in(text)}
-    columns |= {column for column in (min_each, max_each) if isinstance(column, str)}
-    layout: dict[str, Any] = {
-        "delimiter": _delimiter(delimiter),
+    for_files: dict[str, Any] = {
+        "delimiter": delimiter,
         "decimal": decimal,
-        "header_line": _optional("header_line", header_line),
+        "header_line": header_line,
         "last_row": last_row,
         "totals": totals,
-        "no_header": bool(no_header),
-        "no_quotes": bool(no_quotes),
+        "no_header": no_header,
+        "no_quotes": no_quotes,
         "encoding": encoding,
         "sheet": sheet,
         "hidden": hidden,
         "merged": merged,
     }
-    is_frame = not is_path(items)
-    if is_frame and (given := [keyword for keyword, value in layout.items() if value]):
-        raise ValueError(f"{given[0]} is for files, and the items are a table in memory")
-    if not isinstance(matrix or {}, Mapping):
-        raise TypeError("matrix must be a dict from names to matrices")
-    named = into if places is None else places
-    if question["layout"]:
-        columns = {column for column in columns if column.lower() != "place"}
-    # `column(place)` may read any column.
-    used = [*columns, *_texts("name", name)] + ["\0"] * (named is not None)
-    source, labels_of_rows = items_source(items, used)
-    habits = {
-        "empty_as": None if empty_as is None else cell(empty_as),
+    for_all = {
+        "name": name,
+        "empty_as": empty_as,
         "duplicate_columns": duplicate_columns,
         "credit": credit,
         "durations": durations,
         "triangle": triangle,
     }
-    table_of_places, labels_of_places = places_source(named, layout | habits, _IN_MEMORY | habits)
-    far = between_places(texts)
-    matrices = [
-        (key, matrix_source(key, each, labels_of_places.copy if key in far else labels_of_rows))
-        for key, each in (matrix or {}).items()
-    ]
-    own = {"items": source, "matrix": matrices, "columns": sorted(columns), "name": name}
-    tables = ((_IN_MEMORY if is_frame else layout) | habits | own, table_of_places)
+    is_frame = not is_path(items)
+    if is_frame and (given := [keyword for keyword, value in for_files.items() if value]):
+        raise ValueError(f"{given[0]} is for files, and the items are a table in memory")
+    if not isinstance(matrix or {}, Mapping):
+        raise TypeError("matrix must be a dict from names to matrices")
+    bounds = [column for column in (min_each, max_each) if isinstance(column, str)]
+    used = [column for text in texts for column in _native.columns_in(text)]
+    if question["layout"]:
+        used = [column for column in used if column.lower() != "place"]
+    named = into if places is None else places
+    # `column(place)` may read any column.
+    used += bounds + _texts("name", name) + ["\0"] * (named is not None)
+    tables = _sources(items, used, named, matrix or {}, texts, read or {})
+    tables |= {"reading": reading(for_files | for_all), "texts": texts, "columns": bounds}
     run = functools.partial(_native.search, tables, question, workers(threads, pin))
     return _watched(run, Watcher(quiet, is_frame), plot, labels)
+
+
+def _sources(
+    items: Any,
+    used: list[str],
+    places: Any,
+    matrices: Mapping[str, Any],
+    texts: list[str],
+    read: Mapping[str, Mapping[str, Any]],
+) -> dict[str, Any]:
+    """The items, the places and the matrices, each with the keywords that `read` has for it."""
+    of_items, labels_of_rows = items_source(items, used)
+    of_places, place_names, labels_of_places = places_source(places)
+    if not isinstance(read, Mapping) or any(not isinstance(own, Mapping) for own in read.values()):
+        raise TypeError('read must be a dict of dicts, as in {"km": {"sheet": "Roads"}}')
+    for key in read.keys() - {"items", *matrices, *(["places"] if of_places else [])}:
+        raise ValueError(f'read has {key!r}, which is not "items", "places" or a matrix')
+    far, of_matrices = between_places(texts), []
+    for key, each in matrices.items():
+        source = matrix_source(key, each, labels_of_places.copy if key in far else labels_of_rows)
+        of_matrices.append((key, own_reading(source, read.get(key, {}), is_matrix=True)))
+    return {
+        "items": own_reading(of_items, read.get("items", {})),
+        "places": of_places and own_reading(of_places, read.get("places", {})),
+        "place_names": place_names,
+        "matrices": of_matrices,
+    }
 
 
 def merge(checkpoints: Iterable[Path], *, plot: Path | None = None) -> Found:
@@ -307,12 +317,3 @@ def _bytes(memory: int | str | None) -> int | None:
     if size is None:
         raise ValueError('memory must be a number of bytes, or a size such as "512M" or "8G"')
     return min(int(float(size[1]) * 1024 ** " KMGT".index(size[2])), U64)
-
-
-def _delimiter(delimiter: str | None) -> int | None:
-    if delimiter is None:
-        return None
-    character = "\t" if delimiter == "tab" else delimiter
-    if len(character) != 1 or not character.isascii() or character in '"\r\n':
-        raise ValueError('delimiter must be one character, or "tab"')
-    return ord(character)

@@ -2,7 +2,7 @@
 
 use crate::call::{self, Stopped};
 use crate::found::Outcome;
-use crate::tables::{Places, Reading, either};
+use crate::tables::{Tables, either};
 use crate::workers::Workers;
 use enumerant::search::{Goal, Items, Objective, Observer, Outline, Search, Selection, Status};
 use enumerant::{CancelToken, Checkpoint, Error, ErrorKind, Result};
@@ -226,12 +226,11 @@ fn watch(
 /// `None` if the time limit comes before the search is prepared.
 #[pyfunction]
 pub fn search(
-    tables: (Reading, Places),
+    tables: Tables,
     question: Question,
     workers: &Workers,
     watcher: &Bound<'_, PyAny>,
 ) -> PyResult<Option<Outcome>> {
-    let (reading, places) = tables;
     let deadline = question.time_limit.and_then(|limit| Instant::now().checked_add(limit));
     let engine = deadline.into_iter().fold(workers.engine(), |engine, at| engine.with_deadline(at));
     let patience = match question.checkpoint {
@@ -239,9 +238,10 @@ pub fn search(
         None => (call::GRACE, deadline.map(|deadline| deadline + OVERTIME)),
     };
     let outcome = watch(watcher, patience, move |watch| {
-        let (items, engine) =
-            (reading.read(question.layout.is_some())?, engine.with_cancel(&watch.token));
-        question.search(&items, &places.read()?)?.run(&engine, &question.goal(), watch)
+        let (items, places) =
+            tables.read(question.layout.is_some(), &mut |text| watch.warning(text))?;
+        let engine = engine.with_cancel(&watch.token);
+        question.search(&items, &places)?.run(&engine, &question.goal(), watch)
     });
     match outcome {
         Err(raised) if raised.is_instance_of::<Stopped>(watcher.py()) => Ok(None),

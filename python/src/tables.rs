@@ -2,7 +2,7 @@
 
 use enumerant::search::Items;
 use enumerant::table::{
-    File, Hidden, LastRow, Mark, Merged, Options, Table, TimeUnit, Totals, Triangle, Which,
+    File, Files, Hidden, LastRow, Mark, Merged, Options, TimeUnit, Totals, Triangle, Which,
 };
 use enumerant::{Error, ErrorKind, Result};
 use pyo3::prelude::*;
@@ -16,22 +16,21 @@ pub enum Source {
     Path(PathBuf),
 }
 
-impl Source {
-    fn file(&self) -> Result<File> {
-        match self {
-            Self::Text(name, bytes) => File::from_reader(name, &bytes[..]),
-            Self::Path(path) => File::open(path),
-        }
-    }
+/// A source, with the flags that are for it alone.
+type Input = (Source, Reading);
+
+fn file((source, reading): &Input) -> Result<File> {
+    let file = match source {
+        Source::Text(name, bytes) => File::from_reader(name, &bytes[..]),
+        Source::Path(path) => File::open(path),
+    };
+    Ok(file?.with_options(reading.options()?))
 }
 
-/// The sources, and the command's flags for reading them.
+/// The command's flags for reading a file.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Reading {
-    items: Source,
-    matrix: Vec<(String, Source)>,
-    columns: Vec<String>,
     delimiter: Option<u8>,
     decimal: Option<String>,
     header_line: Option<usize>,
@@ -67,7 +66,6 @@ pub fn either<T, const N: usize>(
 impl Reading {
     fn options(&self) -> Result<Options> {
         let mut options = Options::default();
-        options.columns.clone_from(&self.columns);
         options.name.clone_from(&self.name);
         (options.delimiter, options.header_line) = (self.delimiter, self.header_line);
         (options.no_header, options.no_quotes) = (self.no_header, self.no_quotes);
@@ -106,32 +104,37 @@ impl Reading {
             either("merged", &self.merged, [("each", Merged::Each), ("first", Merged::First)])?;
         Ok(options)
     }
-
-    pub fn read(&self, is_placed: bool) -> Result<Items> {
-        let mut table = Table::new(&self.items.file()?, &self.options()?)?;
-        for (name, source) in &self.matrix {
-            match is_placed {
-                true => table.attach_matrix(name, source.file()?)?,
-                false => table.add_matrix(name, &source.file()?)?,
-            }
-        }
-        Ok(table.into())
-    }
 }
 
+/// All that a search reads.
 #[derive(FromPyObject)]
-#[expect(clippy::large_enum_variant, reason = "there is one for a search")]
-pub enum Places {
-    Names(Vec<String>),
-    Table(Reading),
+#[pyo3(from_item_all)]
+pub struct Tables {
+    items: Input,
+    places: Option<Input>,
+    place_names: Vec<String>,
+    matrices: Vec<(String, Input)>,
+    /// The flags that the files share.
+    reading: Reading,
+    texts: Vec<String>,
+    /// The columns that bound the units of each item.
+    columns: Vec<String>,
 }
 
-impl Places {
-    pub fn read(&self) -> Result<Items> {
-        match self {
-            Self::Names(names) => Ok(Items::named(names)),
-            Self::Table(reading) => reading.read(true),
+impl Tables {
+    /// Returns the items and the places.
+    pub fn read(&self, is_placed: bool, warn: &mut dyn FnMut(&str)) -> Result<(Items, Items)> {
+        let mut files = Files::new(file(&self.items)?);
+        files.places = self.places.as_ref().map(file).transpose()?;
+        files.place_names.clone_from(&self.place_names);
+        for (name, input) in &self.matrices {
+            files.matrices.push((name.clone(), file(input)?));
         }
+        files.texts.clone_from(&self.texts);
+        files.is_placed = is_placed;
+        let mut options = self.reading.options()?;
+        options.columns.clone_from(&self.columns);
+        files.read(&options, warn)
     }
 }
 

@@ -57,3 +57,13 @@ def test_an_explanation_goes_to_standard_error(capsys):
     assert en.search({"a": [1, 2]}, maximize="a", explain=True)[0].rows == [0, 1]
     captured = capsys.readouterr()
     assert not captured.out and "declined" in captured.err and "finished by" in captured.err
+
+
+def test_each_file_may_have_keywords_of_its_own(tmp_path):
+    (path := tmp_path / "km.csv").write_text("from;to;km\na;b;1.350\nb;c;900\na;c;5\n")
+    question = {"arrange": "line", "matrix": {"km": path}, "maximize": "sum(step(km))"}
+    found = en.search({"town": list("abc")}, read={"km": {"decimal": "comma"}}, **question)
+    assert found[0].objective == 2250
+    for read, fault in [({"miles": {}}, "miles"), ({"km": {"sheat": "x"}}, "sheat")]:
+        with pytest.raises(ValueError, match=fault):
+            en.search({"town": list("abc")}, read=read, **question)

@@ -1,7 +1,7 @@
 //! The table that a search reads.
 
 use super::names::Names;
-use super::source::{Column, MAX_MATRIX_ROWS, MatrixUse, Numbers, Source, find};
+use super::source::{Column, MAX_MATRIX_ROWS, MatrixUse, Numbers, Relation, Source, find};
 use crate::error::{Result, ensure, error};
 use crate::number::{Decimal, Number};
 use crate::text::{loose, quoted};
@@ -162,6 +162,18 @@ impl Source for Items {
         Ok(Column { name: name.clone(), numbers: cells.into() })
     }
 
+    fn place_columns(&self, names: &[String], rows: &[u32]) -> Result<Vec<Relation>> {
+        let is_filed = |name: &String| self.file_for(&self.numbers, name).is_some();
+        let filed = Vec::from_iter(names.iter().filter(|name| is_filed(name)).cloned());
+        let filed = self.file.as_ref().map(|file| file.place_columns(&filed, rows)).transpose()?;
+        let mut filed = filed.into_iter().flatten();
+        let column = |name: &String| match is_filed(name).then(|| filed.next()).flatten() {
+            Some(column) => Ok(column),
+            None => self.numbers(name, rows).map(|column| column.numbers.into()),
+        };
+        names.iter().map(column).collect()
+    }
+
     fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
         let cells = get("column of text", &self.texts, name)
             .map(|(_, cells)| cells.iter().map(Cow::from).collect());
@@ -185,12 +197,7 @@ impl Source for Items {
         }
     }
 
-    fn relation(
-        &self,
-        name: &str,
-        how: MatrixUse,
-        labels: Option<&[String]>,
-    ) -> Result<(Numbers, Vec<bool>)> {
+    fn relation(&self, name: &str, how: MatrixUse, labels: Option<&[String]>) -> Result<Relation> {
         if let Some(file) = self.file_for(&self.matrices, name) {
             return file.relation(name, how, labels);
         }
@@ -201,7 +208,7 @@ impl Source for Items {
             "matrix {} is over the items; give the one between places to the table of places",
             quoted(name)
         );
-        Ok((matrix.clone(), Vec::new()))
+        Ok(matrix.clone().into())
     }
 
     fn matrix(&self, name: &str) -> Result<&Numbers> {

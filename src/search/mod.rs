@@ -77,6 +77,7 @@ mod builder;
 mod cluster;
 mod gather;
 mod items;
+pub(crate) mod mentions;
 pub(crate) mod names;
 mod observer;
 mod outcome;
@@ -91,8 +92,8 @@ pub use crate::number::{Decimal, Number};
 pub use builder::Search;
 #[cfg(feature = "cluster")]
 pub use cluster::assist;
-pub use expression::parse::columns_in;
 pub use items::Items;
+pub use mentions::columns_in;
 pub use model::{Answer, Layout, Outline};
 pub use observer::{Observer, Status};
 pub use outcome::{Outcome, Selection};

@@ -15,11 +15,57 @@ pub(crate) struct Numbers {
     pub cells: Vec<Decimal>,
     /// What each is to be divided by. It is 1 but for durations, since a third of an hour is no decimal.
     pub divisor: u32,
+    pub measure: Measure,
+}
+
+/// What the cells were written in.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "table"), expect(dead_code))]
+pub(crate) enum Measure {
+    Plain,
+    /// Yes and no, as 1 and 0.
+    Ticks,
+    /// A unit that stands beside each number, in one spelling.
+    Named(String),
+    /// Such as 1:02:03, with the unit that they are read in, and whether the user has said which.
+    Duration {
+        unit: &'static str,
+        is_stated: bool,
+    },
+}
+
+impl Measure {
+    pub fn unit(&self) -> &str {
+        match self {
+            Self::Plain | Self::Ticks => "",
+            Self::Named(unit) => unit,
+            Self::Duration { unit, .. } => unit,
+        }
+    }
+}
+
+/// Numbers with gaps: a matrix of a placed search, or the column of a place.
+pub(crate) struct Relation {
+    pub numbers: Numbers,
+    /// Whether each cell is empty or barred, and so forbids a step or a place. If none can be, it has no members.
+    pub gaps: Vec<bool>,
+}
+
+impl From<Numbers> for Relation {
+    fn from(numbers: Numbers) -> Self {
+        Self { numbers, gaps: Vec::new() }
+    }
+}
+
+impl Relation {
+    pub fn get(&self, index: usize) -> Option<Value> {
+        (self.gaps.get(index) != Some(&true)).then(|| self.numbers.value(index))
+    }
 }
 
 impl From<Vec<Decimal>> for Numbers {
     fn from(cells: Vec<Decimal>) -> Self {
-        Self { cells, divisor: 1 }
+        Self { cells, divisor: 1, measure: Measure::Plain }
     }
 }
 
@@ -75,6 +121,9 @@ pub(crate) trait Source: Send + Sync {
     /// A column's numbers in these rows.
     fn numbers(&self, name: &str, rows: &[u32]) -> Result<Column>;
 
+    /// The columns that are named as the places, in these rows. They are read alike, as one matrix is.
+    fn place_columns(&self, names: &[String], rows: &[u32]) -> Result<Vec<Relation>>;
+
     /// A row whose cell a workbook shows with fewer decimal places than it has, and how many it shows.
     fn shown_rounded(&self, name: &str) -> Option<(usize, usize)>;
 
@@ -87,14 +136,8 @@ pub(crate) trait Source: Send + Sync {
     /// A square matrix, row by row.
     fn matrix(&self, name: &str) -> Result<&Numbers>;
 
-    /// The same for a placed search, with whether each cell is empty, if any may be. It is over the
-    /// rows, or over these labels.
-    fn relation(
-        &self,
-        name: &str,
-        how: MatrixUse,
-        labels: Option<&[String]>,
-    ) -> Result<(Numbers, Vec<bool>)>;
+    /// The same for a placed search. It is over the rows, or over these labels.
+    fn relation(&self, name: &str, how: MatrixUse, labels: Option<&[String]>) -> Result<Relation>;
 }
 
 /// The indices of the headers that `name` means: those spelt so, or else those that differ from it

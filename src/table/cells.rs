@@ -1,15 +1,77 @@
 //! Reads a column or a matrix, whose cells settle each other's decimal mark and unit.
 
 use super::durations::{self, Duration};
-use super::numbers::without_unit;
-use super::numbers::{Parts, has_mark, is_missing, mark_shown, plain};
+use super::marks::{is_barrier, truth};
+use super::numbers::{Parts, has_mark, is_missing, mark_shown, plain, without_unit};
 use super::units::Unit;
-use super::workbook::{MERGED, UNSAVED, UNSAVED_ADVICE, unmarked};
-use super::{Mark, Merged, Options};
+use super::workbook::{HOURS, MERGED, UNSAVED, UNSAVED_ADVICE, unmarked};
+use super::{Mark, Merged, Options, TimeUnit};
 use crate::error::{Error, Result, error};
 use crate::search::Decimal;
-use crate::search::source::Numbers;
+use crate::search::source::{Measure, Numbers};
 use crate::text::quoted;
+
+/// What kind of thing some cells hold. All that stand for one quantity decide it together.
+pub(super) enum Style {
+    Amounts,
+    /// Words such as Yes, or marks such as ✓.
+    Ticks {
+        has_no: bool,
+    },
+    Durations(Clock),
+}
+
+pub(super) struct Clock {
+    example: String,
+    /// Beside 1:02.10, a plain 59.80 is in seconds too.
+    has_laps: bool,
+    /// Whether a workbook has shown that the first field of 12:30 is hours.
+    has_hours: bool,
+}
+
+impl Style {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let mut clocks = cells.clone().filter(|cell| cell.bytes().any(|byte| byte == b':'));
+        let Some(example) =
+            clocks.clone().map(unmarked).find(|cell| durations::read(cell).is_some())
+        else {
+            return Self::of_words(cells);
+        };
+        Self::Durations(Clock {
+            example: example.to_owned(),
+            has_laps: clocks.clone().any(|cell| cell.matches(':').count() == 1 && has_mark(cell)),
+            has_hours: clocks.any(|cell| cell.contains(HOURS)),
+        })
+    }
+
+    /// Ticks, if every cell is one or is missing. But `x` beside `y` is a name, and `TRUE` is a number.
+    pub fn of_words<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let words = || cells.clone().filter(|cell| !is_missing(cell));
+        let is = |word: &str, others: [&str; 2]| {
+            others.iter().any(|other| word.eq_ignore_ascii_case(other))
+        };
+        let has = |letter| words().any(|word| word.eq_ignore_ascii_case(letter));
+        let are_ticks = words().all(|word| truth(word).is_some())
+            && !words().all(|word| is(word, ["true", "false"]))
+            && !(has("x") && has("y"));
+        if are_ticks {
+            Self::Ticks { has_no: words().any(|word| truth(word) == Some(false)) }
+        } else {
+            Self::Amounts
+        }
+    }
+
+    /// Whether only the yeses are marked.
+    pub fn has_blank_for_no(&self) -> bool {
+        matches!(self, Self::Ticks { has_no: false })
+    }
+
+    /// Whether a cell forbids a step or a place, where one can.
+    pub fn is_gap(&self, cell: &str, options: &Options) -> bool {
+        let is_empty = is_missing(cell) && cell != UNSAVED && options.empty_as.is_none();
+        is_empty || (is_barrier(cell) && !matches!(self, Self::Ticks { .. }))
+    }
+}
 
 /// Cells that are to be read alike: a column, or a whole matrix.
 pub(super) struct Cells<'a> {
@@ -71,6 +133,11 @@ impl Cells<'_> {
     fn settle(&self, index: usize, warn: &dyn Fn(String)) -> Result<Mark> {
         const FLAG: &str = "say which with --decimal point or --decimal comma";
         let has_point = (self.cell)(index).contains('.');
+        // 1.350 beside 360 and 930 is more likely over a thousand than near one.
+        let is_hundreds = |other: usize| {
+            let cell = (self.cell)(other);
+            cell.len() == 3 && cell.bytes().all(|byte| byte.is_ascii_digit())
+        };
         match ((self.mark_elsewhere)(), has_point) {
             (None, false) => {
                 return Err(self.refuse(
@@ -80,6 +147,7 @@ impl Cells<'_> {
             }
             (None, true)
                 if self.delimiter == b';'
+                    || (0..self.len).any(is_hundreds)
                     || !matches!(Parts::new((self.cell)(index)).unit, "" | "%") =>
             {
                 warn(self.about(
@@ -103,26 +171,38 @@ impl Cells<'_> {
         Ok(Mark::Point)
     }
 
-    pub fn read(&self, options: &Options, warn: &dyn Fn(String)) -> Result<Numbers> {
-        let text = |index: usize| unmarked((self.cell)(index));
-        let is_clock = |&index: &usize| {
-            (self.cell)(index).bytes().any(|byte| byte == b':')
-                && durations::read(text(index)).is_some()
-        };
-        match (0..self.len).find(is_clock) {
-            Some(first) => self.durations(first, options),
-            None => self.amounts(options, warn).map(Numbers::from),
+    pub fn read(&self, style: &Style, options: &Options, warn: &dyn Fn(String)) -> Result<Numbers> {
+        match style {
+            Style::Amounts => self.amounts(options, warn),
+            Style::Ticks { .. } => self.ticks(style, options),
+            Style::Durations(clock) => self.durations(clock, options),
         }
     }
 
+    fn ticks(&self, style: &Style, options: &Options) -> Result<Numbers> {
+        let read = |index: usize| match truth((self.cell)(index)) {
+            Some(is_ticked) => Ok(u8::from(is_ticked).into()),
+            None if style.has_blank_for_no()
+                && options.empty_as.is_none()
+                && (self.cell)(index) != UNSAVED =>
+            {
+                Ok(0.into())
+            }
+            None => self.fill(index, options).unwrap_or(Ok(0.into())),
+        };
+        Ok(Numbers {
+            cells: (0..self.len).map(read).collect::<Result<_>>()?,
+            divisor: 1,
+            measure: Measure::Ticks,
+        })
+    }
+
     /// They are counted in sixtieths of a second, so that any unit is a whole number of those.
-    fn durations(&self, first: usize, options: &Options) -> Result<Numbers> {
+    fn durations(&self, clock: &Clock, options: &Options) -> Result<Numbers> {
         const FLAG: &str = "name the unit with --durations hours or --durations minutes";
         let text = |index: usize| unmarked((self.cell)(index));
-        let unit = options.durations.map(super::TimeUnit::seconds);
-        // Beside 1:02.10, a plain 59.80 is in seconds too.
-        let has_laps = (0..self.len)
-            .any(|index| text(index).matches(':').count() == 1 && has_mark(text(index)));
+        let unit = options.durations.map(TimeUnit::seconds);
+        let first_field = if clock.has_hours { Some(TimeUnit::Hours.seconds()) } else { unit };
         let divisor = 60 * unit.unwrap_or(1);
         let read = |index: usize| {
             let plainly = plain(&text(index).replace(',', "."));
@@ -139,12 +219,12 @@ impl Cells<'_> {
                                 ),
                             )
                         };
-                        (parts, unit.ok_or_else(unsaid)?)
+                        (parts, first_field.ok_or_else(unsaid)?)
                     }
-                    (.., Some(number)) if has_laps || number.mantissa == 0 => (number, 60),
+                    (.., Some(number)) if clock.has_laps || number.mantissa == 0 => (number, 60),
                     (.., Some(number)) if unit.is_some() => (number, divisor),
                     (.., Some(_)) => {
-                        let other = quoted(text(first));
+                        let other = quoted(&clock.example);
                         return Err(self.refuse(
                             index,
                             &format!("has no unit, beside the duration {other}; {FLAG}"),
@@ -154,10 +234,12 @@ impl Cells<'_> {
                 };
             durations::times(number, factor).ok_or_else(|| self.refuse(index, &Decimal::limit()))
         };
-        Ok(Numbers { cells: (0..self.len).map(read).collect::<Result<_>>()?, divisor })
+        let unit = options.durations.unwrap_or(TimeUnit::Seconds).symbol();
+        let measure = Measure::Duration { unit, is_stated: options.durations.is_some() };
+        Ok(Numbers { cells: (0..self.len).map(read).collect::<Result<_>>()?, divisor, measure })
     }
 
-    fn amounts(&self, options: &Options, warn: &dyn Fn(String)) -> Result<Vec<Decimal>> {
+    fn amounts(&self, options: &Options, warn: &dyn Fn(String)) -> Result<Numbers> {
         let shown = (0..self.len).find_map(|index| Some((mark_shown((self.cell)(index))?, index)));
         let (mut mark, mut unit) = (options.decimal.or(shown.map(|(mark, _)| mark)), None);
         // The word beside the first number that is not 0, and where that is.
@@ -218,7 +300,17 @@ impl Cells<'_> {
                         warn(self.about(index, "is read as so many millions"));
                     }
                 }
-                let name = if let Unit::Named(name) = beside { Some(name) } else { None };
+                if let Unit::HalfDay { is_afternoon } = beside
+                    && let hour @ 1..=12 = number.to_value().floor().to_f64() as i64
+                {
+                    const HOUR: &str = "is a time of day, and only its number is read; write it by the 24-hour clock";
+                    if hour == 12 {
+                        return Err(self.refuse(index, HOUR));
+                    } else if is_afternoon && !std::mem::replace(&mut warned, true) {
+                        warn(self.about(index, HOUR));
+                    }
+                }
+                let name = beside.name();
                 let (usual, first) = named.get_or_insert((name.clone(), index));
                 if *usual != name {
                     let advice = match ["C", "D", "H", "S"].contains(&word) {
@@ -243,6 +335,7 @@ impl Cells<'_> {
         };
         let mut numbers = Vec::with_capacity(self.len);
         (0..self.len).try_for_each(|index| read(index).map(|number| numbers.push(number)))?;
-        Ok(numbers)
+        let measure = named.and_then(|(name, _)| name).map_or(Measure::Plain, Measure::Named);
+        Ok(Numbers { cells: numbers, divisor: 1, measure })
     }
 }

@@ -13,6 +13,14 @@ pub(super) enum Duration {
 }
 
 impl TimeUnit {
+    pub(super) fn symbol(self) -> &'static str {
+        match self {
+            Self::Hours => "h",
+            Self::Minutes => "min",
+            Self::Seconds => "s",
+        }
+    }
+
     pub(super) fn seconds(self) -> u32 {
         match self {
             Self::Hours => 3600,

@@ -3,6 +3,7 @@
 use super::Options;
 use crate::error::{ErrorKind, Result, ensure, error};
 use crate::search::source::MAX_ROWS;
+use std::cmp::Reverse;
 
 const MAX_COLUMNS: usize = 20_000;
 const MAX_CELLS: usize = 30_000_000;
@@ -28,37 +29,72 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// Reads `text` with the given delimiter, or else with the one whose first rows `score` best.
-    pub fn read<S: Ord>(
-        text: &str,
-        options: &Options,
+    /// Reads `text` with the given delimiter; or else with each that parts its cells, starting with the one
+    /// whose first rows `score` best. There is always at least one reading.
+    pub fn readings<'a, S: Ord>(
+        text: &'a str,
+        options: &'a Options,
         candidates: &[u8],
         score: impl Fn(&Grid) -> S,
-    ) -> Result<Self> {
+    ) -> impl Iterator<Item = Result<Self>> + 'a {
         // Excel reads and writes a first line that names the delimiter.
-        let hint = text
+        let named = text
             .strip_prefix("sep=")
             .filter(|rest| rest.get(1..).is_some_and(|rest| rest.starts_with(['\r', '\n'])));
-        let (text, hint) = hint.map_or((text, None), |rest| (&rest[1..], Some(rest.as_bytes()[0])));
+        let (text, named) =
+            named.map_or((text, None), |rest| (&rest[1..], Some(rest.as_bytes()[0])));
         let split =
-            |delimiter, most_rows| Self::split(text, delimiter, !options.no_quotes, most_rows);
-        if let Some(delimiter) = options.delimiter.or(hint) {
-            return split(delimiter, usize::MAX);
-        }
-        let samples =
-            Vec::from_iter(candidates.iter().rev().map(|&delimiter| split(delimiter, SAMPLE)));
-        let best = samples.iter().flatten().max_by_key(|grid| score(grid));
+            move |delimiter, most_rows| Self::split(text, delimiter, !options.no_quotes, most_rows);
+        let delimiters = match options.delimiter.or(named) {
+            Some(delimiter) => vec![Ok(delimiter)],
+            None => {
+                let likely = options.hints.delimiter;
+                let candidates =
+                    likely.iter().chain(candidates.iter().filter(|&&other| Some(other) != likely));
+                Self::ranked(
+                    candidates.map(|&delimiter| split(delimiter, SAMPLE)).collect(),
+                    likely,
+                    score,
+                )
+            }
+        };
+        delimiters.into_iter().map(move |delimiter| split(delimiter?, usize::MAX))
+    }
+
+    /// The delimiters of these samples that are worth trying. A `likely` one is first if it parts any cells.
+    fn ranked<S: Ord>(
+        samples: Vec<Result<Self>>,
+        likely: Option<u8>,
+        score: impl Fn(&Grid) -> S,
+    ) -> Vec<Result<u8>> {
+        let is_parted = |grid: &Grid| (0..grid.height()).any(|row| grid.len(row) > 1);
+        let mut grids = Vec::from_iter(samples.iter().flatten());
+        grids.sort_by_cached_key(|grid| {
+            Reverse((Some(grid.delimiter) == likely && is_parted(grid), score(grid)))
+        });
         // A file that is too wide for one delimiter would pass for one column under another.
-        let too_wide = samples
-            .iter()
-            .filter_map(|sample| sample.as_ref().err())
-            .find(|error| error.kind() == ErrorKind::TooLarge);
-        match too_wide
-            .filter(|_| best.is_none_or(|grid| (0..grid.height()).all(|row| grid.len(row) == 1)))
-        {
-            Some(error) => Err(error.clone()),
-            None => split(best.map_or(b',', |grid| grid.delimiter), usize::MAX),
+        let mut errors = samples.iter().filter_map(|sample| sample.as_ref().err());
+        match (grids.split_first(), errors.find(|error| error.kind() == ErrorKind::TooLarge)) {
+            (best, Some(too_wide)) if best.is_none_or(|(best, _)| !is_parted(best)) => {
+                vec![Err(too_wide.clone())]
+            }
+            (Some((best, others)), _) => {
+                let others = others.iter().filter(|grid| is_parted(grid));
+                [best].into_iter().chain(others).map(|grid| Ok(grid.delimiter)).collect()
+            }
+            (None, _) => vec![Ok(b',')],
         }
+    }
+
+    /// The row that starts on this line.
+    pub fn row_at(&self, line: usize) -> Result<usize> {
+        ensure!(
+            line > 0,
+            Invalid,
+            "lines count from 1; for a file with no header, give --no-header"
+        );
+        let row = (0..self.height()).find(|&row| self.line(row) == line);
+        row.ok_or_else(|| error!(Invalid, "line {line} is blank"))
     }
 
     /// Puts in a row that the file does not have, and says that it is on this line.

@@ -2,6 +2,7 @@
 
 use super::grid::{Grid, SAMPLE};
 use super::numbers::{is_amount, is_currency, is_missing, is_number, plain};
+use super::sheet::Role;
 use super::{Options, Totals};
 use crate::error::{Result, ensure, error};
 use crate::text::loose;
@@ -19,7 +20,18 @@ fn find_header(grid: &Grid, wanted: &[String]) -> Option<(usize, usize)> {
     };
     let fullest = rows.clone().map(|row| grid.filled(row)).max()?;
     let full = |row: usize| grid.filled(row) >= fullest.min(2).max(fullest / 2 + 1);
-    rows.map(|row| (row, named(row))).max_by_key(|&(row, named)| (named, full(row), Reverse(row)))
+    let body = body_start(grid);
+    let rank = |&(row, named): &(usize, usize)| (named, row >= body, full(row), Reverse(row));
+    rows.map(|row| (row, named(row))).max_by_key(rank)
+}
+
+/// The first row after a preamble: a few lines, narrower than the table, that a blank line parts from it.
+fn body_start(grid: &Grid) -> usize {
+    let follows_gap = |&row: &usize| grid.line(row) > grid.line(row - 1) + 1;
+    let is_wider = |&row: &usize| {
+        (0..row).all(|above| grid.len(above) < grid.width(row).min(grid.len(row + 1)))
+    };
+    (1..grid.height().saturating_sub(1).min(8)).filter(follows_gap).find(is_wider).unwrap_or(0)
 }
 
 /// A, B, …, Z, AA, …
@@ -33,6 +45,7 @@ pub(super) fn read(
     text: &str,
     options: &Options,
     wanted: &[String],
+    role: Role,
     warn: &dyn Fn(String),
 ) -> Result<(Grid, usize)> {
     let score = |grid: &Grid| {
@@ -50,18 +63,12 @@ pub(super) fn read(
     let (is_quoted, first_line) = (text.starts_with('"'), text.lines().next().unwrap_or(""));
     let candidates: &[u8] =
         if is_quoted && first_line.contains("\" \"") { b"\t;,| " } else { b"\t;,|" };
-    let mut grid = Grid::read(text, options, candidates, score)?;
+    let mut grid =
+        Grid::readings(text, options, candidates, score).next().expect("there is one")?;
+    let no_header = options.no_header || (options.hints.no_header && seems_headless(&grid, wanted));
     let header = match options.header_line {
-        Some(0) => {
-            return Err(error!(
-                Invalid,
-                "lines count from 1; for a file with no header, give --no-header"
-            ));
-        }
-        Some(line) => (0..grid.height())
-            .find(|&row| grid.line(row) == line)
-            .ok_or_else(|| error!(Invalid, "line {line} is blank"))?,
-        None if options.no_header => {
+        Some(line) => grid.row_at(line)?,
+        None if no_header => {
             let widest = (0..grid.height()).map(|row| grid.width(row)).max().unwrap_or(0);
             grid.insert(0, 0, (0..widest).map(letters));
             0
@@ -73,7 +80,8 @@ pub(super) fn read(
     {
         let line = grid.line(next);
         warn(format!(
-            "a second table starts at line {line}, and is left out; --header-line {line} reads that one, and --totals keep takes its rows as items"
+            "a second table starts at line {line}, and is left out; {} reads that one, and --totals keep takes its rows as items",
+            options.flag(&format!("header-line {line}"))
         ));
         grid.truncate(end);
     }
@@ -85,24 +93,47 @@ pub(super) fn read(
             [String::new()].into_iter().chain(grid.cells(header).map(str::to_owned)),
         );
         grid.insert(header + 1, grid.line(header), cells);
-        return check(&grid, header + 1, true, warn).map(|()| (grid, header + 1));
+        return check(&grid, header + 1, true, options, warn).map(|()| (grid, header + 1));
     }
-    let is_settled = options.header_line.is_some() || options.no_header;
-    let is_like_next = |column: usize| {
-        is_number(grid.cell(header, column)) == is_number(grid.cell(header + 1, column))
-    };
-    if !is_settled
-        && !rows.is_empty()
-        && grid.cells(header).any(is_number)
-        && (0..len).all(is_like_next)
-        && !grid.cells(header).any(|cell| wanted.contains(&loose(cell)))
-    {
+    let is_settled = options.header_line.is_some() || no_header;
+    let is_doubtful =
+        looks_like_data(&grid, header) || (role == Role::Places && is_bare_list(&grid, header));
+    if !is_settled && is_doubtful && !grid.cells(header).any(|cell| wanted.contains(&loose(cell))) {
         let line = grid.line(header);
         warn(format!(
-            "line {line} looks like data, but is read as the header; --no-header names the columns A, B, …, and --header-line {line} keeps it"
+            "line {line} looks like data, but is read as the header; {} names the columns A, B, …, and {} keeps it",
+            options.flag("no-header"),
+            options.flag(&format!("header-line {line}"))
         ));
     }
-    check(&grid, header, is_settled, warn).map(|()| (grid, header))
+    check(&grid, header, is_settled, options, warn).map(|()| (grid, header))
+}
+
+/// Whether a row has numbers, and just where the next one has them.
+fn looks_like_data(grid: &Grid, row: usize) -> bool {
+    let is_like_next =
+        |column: usize| is_number(grid.cell(row, column)) == is_number(grid.cell(row + 1, column));
+    row + 1 < grid.height()
+        && grid.cells(row).any(is_number)
+        && (0..grid.len(row)).all(is_like_next)
+}
+
+/// Whether the file is one column of names, of which the first is written like the others.
+fn is_bare_list(grid: &Grid, first: usize) -> bool {
+    const HEADERS: [&str; 4] = ["name", "names", "place", "places"];
+    let manner = |row: usize| {
+        (grid.cell(row, 0).starts_with(char::is_lowercase), is_number(grid.cell(row, 0)))
+    };
+    !HEADERS.contains(&&*loose(grid.cell(first, 0)))
+        && (first..grid.height()).all(|row| grid.width(row) == 1 && manner(row) == manner(first))
+}
+
+/// Whether a file has no header, if the items have none.
+fn seems_headless(grid: &Grid, wanted: &[String]) -> bool {
+    let is_letter =
+        |name: &String| name.len() == 1 && !grid.cells(0).any(|cell| loose(cell) == *name);
+    grid.height() > 0
+        && (looks_like_data(grid, 0) || is_bare_list(grid, 0) || wanted.iter().any(is_letter))
 }
 
 /// Where the table under `header` ends, and the header of another, if there is one: a row of words
@@ -132,7 +163,13 @@ fn is_cut_number(before: &str, after: &str) -> bool {
 }
 
 /// A row with too many or too few cells may have its values under the wrong headers.
-fn check(grid: &Grid, header: usize, is_settled: bool, warn: &dyn Fn(String)) -> Result<()> {
+fn check(
+    grid: &Grid,
+    header: usize,
+    is_settled: bool,
+    options: &Options,
+    warn: &dyn Fn(String),
+) -> Result<()> {
     let (rows, len, named) = (header + 1..grid.height(), grid.len(header), grid.width(header));
     let place = |row: usize| format!("row {} (line {})", row - header, grid.line(row));
     let may_be_shifted = grid.delimiter == b',' && rows.clone().any(|row| grid.len(row) == len);
@@ -143,9 +180,10 @@ fn check(grid: &Grid, header: usize, is_settled: bool, warn: &dyn Fn(String)) ->
         ensure!(
             grid.width(row) <= len && !is_shifted,
             Invalid,
-            "{} has {} cells, but the header has {len}; put quotes round a cell that holds the delimiter, or give --delimiter",
+            "{} has {} cells, but the header has {len}; put quotes round a cell that holds the delimiter, or give {}",
             place(row),
-            if is_shifted { grid.len(row) } else { grid.width(row) }
+            if is_shifted { grid.len(row) } else { grid.width(row) },
+            options.flag("delimiter CHAR")
         );
     }
     let is_odd = |&row: &usize| {
@@ -173,7 +211,8 @@ fn check(grid: &Grid, header: usize, is_settled: bool, warn: &dyn Fn(String)) ->
     if let Some(row) = (0..header).find(|&row| grid.filled(row) >= named.max(2) && !is_settled) {
         let (line, header) = (grid.line(row), grid.line(header));
         warn(format!(
-            "line {line} is left out, since line {header} looks like the header; --header-line settles it"
+            "line {line} is left out, since line {header} looks like the header; {} settles it",
+            options.flag("header-line LINE")
         ));
     }
     Ok(())

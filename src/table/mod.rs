@@ -14,12 +14,14 @@
 
 // A file or a `workbook` becomes `text`, then a `grid` of cells, then a `matrix` or a `sheet` of items,
 // with its `layout`, `totals` and `labels`. A column's `cells` become `numbers`, with their `units`, or
-// `durations`, only when a search asks for them.
+// `durations` or `marks`, only when a search asks for them. `files` reads all that one search has.
 mod cells;
 mod durations;
+mod files;
 mod grid;
 mod labels;
 mod layout;
+mod marks;
 mod matrix;
 mod numbers;
 mod options;
@@ -29,6 +31,7 @@ mod totals;
 mod units;
 mod workbook;
 
+pub use files::Files;
 pub use options::{Hidden, LastRow, Mark, Merged, Options, TimeUnit, Totals, Triangle, Which};
 pub use sheet::Table;
 pub use text::File;

@@ -1,5 +1,6 @@
 //! What the user may say about a file.
 
+use crate::escape::printable;
 use crate::number::Decimal;
 
 /// How to read a table. What is left as `None` is found from the file.
@@ -13,7 +14,7 @@ pub struct Options {
     pub delimiter: Option<u8>,
     /// The decimal mark.
     pub decimal: Option<Mark>,
-    /// The line of the items file, from 1, that holds the headers.
+    /// The line, from 1, that holds the headers.
     pub header_line: Option<usize>,
     /// The number that an empty cell stands for. Without it, one is an error.
     pub empty_as: Option<Decimal>,
@@ -23,13 +24,13 @@ pub struct Options {
     pub last_row: Option<LastRow>,
     /// The column that names the items.
     pub name: Option<String>,
-    /// The items file has no header, and its columns are called A, B, ….
+    /// The file has no header, and its columns are called A, B, ….
     pub no_header: bool,
     /// A quotation mark is an ordinary character.
     pub no_quotes: bool,
     /// The encoding of a file that is not UTF-8 or marked, by any of its usual names.
     pub encoding: Option<String>,
-    /// The sheet of the items' workbook. A matrix is always on its first.
+    /// The sheet of a workbook.
     pub sheet: Option<String>,
     /// What to do with a report's totals, headings and footers.
     pub totals: Option<Totals>,
@@ -43,6 +44,73 @@ pub struct Options {
     pub hidden: Option<Hidden>,
     /// Whose a number is that a workbook merges down several rows. Without it, using one is an error.
     pub merged: Option<Merged>,
+    /// Unless the file is that of the items: what `--read` calls it.
+    pub(super) scope: Option<String>,
+    pub(super) hints: Hints,
+}
+
+/// What was said of the items. Another file follows it only where that fits.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Hints {
+    pub delimiter: Option<u8>,
+    pub no_header: bool,
+    pub name: Option<String>,
+}
+
+impl Options {
+    /// What the items' options say of the places or of a matrix.
+    pub(super) fn for_another(&self, scope: &str) -> Self {
+        Self {
+            columns: Vec::new(),
+            delimiter: None,
+            header_line: None,
+            last_row: self.last_row.filter(|&last| last == LastRow::Item),
+            name: None,
+            no_header: false,
+            sheet: None,
+            scope: Some(scope.to_owned()),
+            hints: Hints {
+                delimiter: self.delimiter,
+                no_header: self.no_header,
+                name: self.name.clone(),
+            },
+            ..self.clone()
+        }
+    }
+
+    /// These options, and the `shared` ones wherever these say nothing.
+    pub(super) fn over(self, shared: &Self) -> Self {
+        let shared = shared.clone();
+        Self {
+            columns: [self.columns, shared.columns].concat(),
+            delimiter: self.delimiter.or(shared.delimiter),
+            decimal: self.decimal.or(shared.decimal),
+            header_line: self.header_line.or(shared.header_line),
+            empty_as: self.empty_as.or(shared.empty_as),
+            duplicate_columns: self.duplicate_columns.or(shared.duplicate_columns),
+            last_row: self.last_row.or(shared.last_row),
+            name: self.name.or(shared.name),
+            no_header: self.no_header || shared.no_header,
+            no_quotes: self.no_quotes || shared.no_quotes,
+            encoding: self.encoding.or(shared.encoding),
+            sheet: self.sheet.or(shared.sheet),
+            totals: self.totals.or(shared.totals),
+            credit_is_negative: self.credit_is_negative.or(shared.credit_is_negative),
+            triangle: self.triangle.or(shared.triangle),
+            durations: self.durations.or(shared.durations),
+            hidden: self.hidden.or(shared.hidden),
+            merged: self.merged.or(shared.merged),
+            ..shared
+        }
+    }
+
+    /// How a message spells a flag, such as `sheet NAME`, so that it applies to this file.
+    pub(super) fn flag(&self, flag: &str) -> String {
+        match &self.scope {
+            Some(scope) => format!("--read {}:{}", printable(scope), flag.replacen(' ', "=", 1)),
+            None => format!("--{flag}"),
+        }
+    }
 }
 
 /// A unit of time.

@@ -1,22 +1,34 @@
-//! The items file, as the source of a search.
+//! A table of items or of places, as the source of a search.
 
-use super::cells::Cells;
+use super::cells::{Cells, Style};
 use super::grid::Grid;
+use super::matrix::{Key, Keys, Reading};
 use super::numbers::{is_amount, is_currency, is_missing, is_number, mark_shown};
 use super::workbook::{Rounded, UNSAVED, UNSAVED_ADVICE, unmarked};
-use super::{File, Hidden, LastRow, Mark, Options, Which, layout, matrix};
-use crate::error::{Result, ensure, error};
+use super::{File, Hidden, LastRow, Mark, Options, Which, layout};
+use crate::error::{Error, Result, ensure, error};
 use crate::search::Items;
 use crate::search::names::Names;
-use crate::search::source::{Column, MatrixUse, Numbers, Source, find};
+use crate::search::source::{Column, MatrixUse, Numbers, Relation, Source, find};
 use crate::text::{loose, quoted, visible};
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// What a table's rows are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Items,
+    Places,
+}
 
 /// A table of items, and any matrices over them. [`Items::from`] makes it searchable.
 pub struct Table {
     file: String,
+    pub(super) role: Role,
     pub(super) options: Options,
+    /// What the table shares with its matrices.
+    shared: Options,
     pub(super) grid: Grid,
     /// The grid's row for the header, and for each item.
     pub(super) header: usize,
@@ -28,6 +40,11 @@ pub struct Table {
     warnings: Mutex<Vec<String>>,
 }
 
+/// The columns in use, as [`loose`] gives them.
+fn wanted(options: &Options) -> Vec<String> {
+    options.columns.iter().map(|name| loose(name)).collect()
+}
+
 impl From<Table> for Items {
     fn from(table: Table) -> Self {
         Self::over(Arc::new(table))
@@ -37,46 +54,64 @@ impl From<Table> for Items {
 impl Table {
     /// Finds the header and the rows. A column is read as numbers only when a search uses it.
     pub fn new(file: &File, options: &Options) -> Result<Self> {
-        Self::read(file, options).map_err(|error| error.at(&file.name))
+        Self::lay_out(file, options, Role::Items)?.settled()
     }
 
-    fn read(file: &File, options: &Options) -> Result<Self> {
-        let wanted: Vec<String> = options.columns.iter().map(|name| loose(name)).collect();
-        let warnings = Mutex::new(Vec::new());
-        let warn = |warning| {
-            warnings
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .push(format!("{}: {warning}", file.name))
-        };
-        let (text, rounded) = file.text(options, &warn)?;
-        let (grid, header) = layout::read(&text, &file.settle(options), &wanted, &warn)?;
-        let rows = (header + 1
-            ..grid.height() - usize::from(options.last_row == Some(LastRow::Total)))
-            .collect();
-        let (file, options) = (file.name.clone(), options.clone());
-        let mut table = Self {
-            file,
+    /// Finds the header. Every row below it is an item until the table is [`settled`](Self::settled).
+    pub(super) fn lay_out(file: &File, shared: &Options, role: Role) -> Result<Self> {
+        let options = file.options(shared);
+        let warnings = RefCell::new(Vec::new());
+        let warn = |warning| warnings.borrow_mut().push(format!("{}: {warning}", file.name));
+        let in_file = |error: Error| error.at(&file.name);
+        let (text, rounded) = file.text(&options, &warn).map_err(in_file)?;
+        let (grid, header) =
+            layout::read(&text, &options, &wanted(&options), role, &warn).map_err(in_file)?;
+        Ok(Self {
+            file: file.name.clone(),
+            role,
             options,
+            shared: shared.clone(),
+            rows: (header + 1..grid.height()).collect(),
             grid,
             header,
-            rows,
             name_column: None,
             rounded,
-            matrices: vec![],
-            warnings,
+            matrices: Vec::new(),
+            warnings: warnings.into_inner().into(),
+        })
+    }
+
+    /// Finds the column of names, and deals with the rows that are not items.
+    pub(super) fn settled(mut self) -> Result<Self> {
+        if self.options.last_row == Some(LastRow::Total) {
+            self.rows.pop();
+        }
+        let settle = |table: &mut Self| {
+            table.name_column = table.find_names()?;
+            table.settle_totals(&wanted(&table.options))
         };
-        table.name_column = match &table.options.name {
-            Some(name) => Some(table.column(name)?),
-            None => (0..table.grid.width(header)).find(|&column| table.is_text(column)),
-        };
-        table.settle_totals(&wanted).map(|()| table)
+        settle(&mut self).map_err(|error| error.at(&self.file))?;
+        Ok(self)
+    }
+
+    fn find_names(&self) -> Result<Option<usize>> {
+        let Options { name, hints, .. } = &self.options;
+        let named = name.as_ref().map(|name| self.column(name)).transpose()?;
+        let hinted = || self.column(hints.name.as_ref()?).ok();
+        let first_text = || (0..self.grid.width(self.header)).find(|&column| self.is_text(column));
+        Ok(named.or_else(hinted).or_else(first_text))
+    }
+
+    /// The cells that are likely to be the rows' names, before the table is settled.
+    pub(super) fn first_texts(&self) -> Vec<String> {
+        let column = self.find_names().ok().flatten().or_else(|| self.numbering_column());
+        column.into_iter().flat_map(|column| self.cells(column)).map(str::to_owned).collect()
     }
 
     /// Adds a matrix for `quad(name)`: bare numbers in the items' order, or with their names.
     pub fn add_matrix(&mut self, name: &str, file: &File) -> Result<()> {
         self.check_new(name)?;
-        let (matrix, _) = self.read_matrix(file, None, None)?;
+        let matrix = self.read_matrix(name, file, None, None)?.numbers;
         self.matrices.push((name.to_owned(), Ok(matrix)));
         Ok(())
     }
@@ -97,35 +132,48 @@ impl Table {
         Ok(())
     }
 
+    /// The matrix is over the rows, or over these `labels`.
     fn read_matrix(
         &self,
+        name: &str,
         file: &File,
         how: Option<MatrixUse>,
         labels: Option<&[String]>,
-    ) -> Result<(Numbers, Vec<bool>)> {
-        let columns = self
-            .name_column
-            .into_iter()
-            .chain(0..self.grid.width(self.header))
-            .filter(|_| labels.is_none());
-        let names = labels
-            .into_iter()
-            .map(|labels| labels.iter().map(String::as_str).collect())
-            .chain(columns.map(|column| self.cells(column).collect()));
-        let warn = |warning| self.warnings().push(format!("{}: {warning}", file.name));
-        let options = file.settle(&Options {
-            sheet: None,
-            hidden: Some(Hidden::Keep),
-            ..self.options.clone()
+    ) -> Result<Relation> {
+        let is_identifier =
+            |column: usize| self.name_column == Some(column) || self.is_identifier(column);
+        let mut columns = Vec::from_iter(0..self.grid.width(self.header));
+        columns.sort_by_cached_key(|&column| {
+            (self.name_column != Some(column), !is_identifier(column))
         });
-        matrix::read(
-            file,
-            labels.map_or(self.rows.len(), <[_]>::len),
-            names,
-            (&options, how),
-            &warn,
-        )
-        .map_err(|error| error.at(&file.name))
+        let key = &|index: usize| match labels {
+            Some(labels) => Key {
+                header: "",
+                names: labels.iter().map(String::as_str).collect(),
+                is_identifier: true,
+            },
+            None => Key {
+                header: self.grid.cell(self.header, columns[index]),
+                names: self.cells(columns[index]).collect(),
+                is_identifier: is_identifier(columns[index]),
+            },
+        };
+        let keys = match labels {
+            Some(labels) => Keys { len: labels.len(), columns: 1, key },
+            None => Keys { len: self.rows.len(), columns: columns.len(), key },
+        };
+        // A matrix's labels say which of its rows count, so it does not matter which are hidden.
+        let shared = Options { hidden: Some(Hidden::Keep), ..self.shared.for_another(name) };
+        let warn = &|warning| self.warnings().push(format!("{}: {warning}", file.name));
+        let reading = Reading {
+            name,
+            keys,
+            how,
+            options: &file.options(&shared),
+            mark: self.options.decimal,
+            warn,
+        };
+        reading.read(file).map_err(|error| error.at(&file.name))
     }
 
     fn find_matrix(&self, name: &str) -> Result<&Result<Numbers, File>> {
@@ -159,7 +207,7 @@ impl Table {
         unmarked(self.grid.cell(self.rows[row], column))
     }
 
-    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         (0..self.rows.len()).map(move |row| self.cell(row, column))
     }
 
@@ -225,27 +273,48 @@ impl Table {
         marks.next().filter(|&first| marks.all(|mark| mark == first))
     }
 
+    fn raw_cells(&self, column: usize, rows: &[u32]) -> impl Iterator<Item = &str> + Clone {
+        rows.iter().map(move |&row| self.grid.cell(self.rows[row as usize], column))
+    }
+
     pub(super) fn read_column(
         &self,
         column: usize,
         rows: &[u32],
         warn: &dyn Fn(String),
     ) -> Result<Numbers> {
+        let style = match Style::of(self.raw_cells(column, rows)) {
+            // A few rows of any column of letters might pass for ticks.
+            Style::Ticks { .. } | Style::Amounts => Style::of_words(self.cells(column)),
+            durations => durations,
+        };
+        self.read_in(&style, column, rows, &[], warn)
+    }
+
+    /// The `gaps`, by index among the rows, are read as 0.
+    fn read_in(
+        &self,
+        style: &Style,
+        column: usize,
+        rows: &[u32],
+        gaps: &[bool],
+        warn: &dyn Fn(String),
+    ) -> Result<Numbers> {
         let cells = Cells {
             len: rows.len(),
-            cell: &|index| self.grid.cell(self.rows[rows[index] as usize], column),
+            cell: &|index| match gaps.get(index) {
+                Some(true) => "0",
+                _ => self.grid.cell(self.rows[rows[index] as usize], column),
+            },
             place: &|index| {
-                format!(
-                    "{}, column {}",
-                    self.row_place(rows[index] as usize),
-                    quoted(self.grid.cell(self.header, column))
-                )
+                let header = quoted(self.grid.cell(self.header, column));
+                format!("{}, column {header}", self.row_place(rows[index] as usize))
             },
             mark_elsewhere: &|| self.mark_shown(),
             is_remark: &|index| self.is_remark(rows[index] as usize),
             delimiter: self.grid.delimiter,
         };
-        cells.read(&self.options, warn)
+        cells.read(style, &self.options, warn)
     }
 }
 
@@ -298,6 +367,26 @@ impl Source for Table {
         self.column(name).and_then(read).map_err(|error| error.at(&self.file))
     }
 
+    fn place_columns(&self, names: &[String], rows: &[u32]) -> Result<Vec<Relation>> {
+        let read = || {
+            let columns = names
+                .iter()
+                .map(|name| self.column(name).map(|column| self.amounts_beside(column)));
+            let columns = columns.collect::<Result<Vec<_>>>()?;
+            let style = Style::of(columns.iter().flat_map(|&column| self.raw_cells(column, rows)));
+            let relation = |&column: &usize| {
+                let gaps = Vec::from_iter(
+                    self.raw_cells(column, rows).map(|cell| style.is_gap(cell, &self.options)),
+                );
+                let numbers =
+                    self.read_in(&style, column, rows, &gaps, &|warning| self.warn(warning))?;
+                Ok(Relation { numbers, gaps })
+            };
+            columns.iter().map(relation).collect::<Result<_>>()
+        };
+        read().map_err(|error| error.at(&self.file))
+    }
+
     fn shown_rounded(&self, name: &str) -> Option<(usize, usize)> {
         let &(line, places) = self.rounded.get(&self.column(name).ok()?)?;
         Some((self.rows.iter().position(|&row| self.grid.line(row) == line)?, places))
@@ -317,20 +406,15 @@ impl Source for Table {
         })
     }
 
-    fn relation(
-        &self,
-        name: &str,
-        how: MatrixUse,
-        labels: Option<&[String]>,
-    ) -> Result<(Numbers, Vec<bool>)> {
+    fn relation(&self, name: &str, how: MatrixUse, labels: Option<&[String]>) -> Result<Relation> {
         match self.find_matrix(name)? {
-            Ok(matrix) if labels.is_none() => Ok((matrix.clone(), Vec::new())),
+            Ok(matrix) if labels.is_none() => Ok(matrix.clone().into()),
             Ok(_) => Err(error!(
                 Invalid,
                 "matrix {} is over the items; attach it to have it read over the places",
                 quoted(name)
             )),
-            Err(file) => self.read_matrix(file, Some(how), labels),
+            Err(file) => self.read_matrix(name, file, Some(how), labels),
         }
     }
 }

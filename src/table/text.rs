@@ -24,11 +24,18 @@ const GZIP: &[u8] = b"\x1f\x8b";
 pub struct File {
     pub(super) name: String,
     bytes: Vec<u8>,
+    options: Box<Options>,
 }
 
 fn check_size(name: &str, bytes: u64) -> Result<()> {
     ensure!(bytes <= MAX_BYTES, TooLarge, "{name} is past the limit of {} MiB", MAX_BYTES >> 20);
     Ok(())
+}
+
+/// Whether the first lines have TSPLIB's keywords for the size and for the start of the data.
+fn is_tsplib(text: &str) -> bool {
+    let has = |keyword| text.lines().take(12).any(|line| line.trim_start().starts_with(keyword));
+    has("DIMENSION") && (has("EDGE_WEIGHT_SECTION") || has("NODE_COORD_SECTION"))
 }
 
 /// A guess is too unsure to act on, but it makes good advice.
@@ -77,16 +84,23 @@ impl File {
             )?;
             bytes = read(&mut unpacked())?;
         }
-        Ok(Self { name, bytes })
+        Ok(Self { name, bytes, options: Box::default() })
     }
 
-    /// `options`, with what this kind of file settles.
-    pub(super) fn settle(&self, options: &Options) -> Options {
+    /// Gives the file options of its own, which come before those that it shares with other files.
+    #[must_use]
+    pub fn with_options(self, options: Options) -> Self {
+        Self { options: options.into(), ..self }
+    }
+
+    /// Its own options over the `shared` ones, with what this kind of file settles.
+    pub(super) fn options(&self, shared: &Options) -> Options {
+        let options = (*self.options).clone().over(shared);
         let is_workbook = WORKBOOKS.iter().any(|start| self.bytes.starts_with(start));
         if is_workbook {
-            Options { delimiter: Some(b','), no_quotes: false, ..options.clone() }
+            Options { delimiter: Some(b','), no_quotes: false, ..options }
         } else {
-            options.clone()
+            options
         }
     }
 
@@ -101,7 +115,12 @@ impl File {
             return super::workbook::to_csv(bytes, options, MAX_BYTES, warn)
                 .map(|(text, rounded)| (text.into(), rounded));
         }
-        ensure!(options.sheet.is_none(), Invalid, "--sheet is for workbooks, and this is not one");
+        ensure!(
+            options.sheet.is_none(),
+            Invalid,
+            "{} is for workbooks, and this is not one",
+            options.flag("sheet")
+        );
         let named = |name: &String| {
             Encoding::for_label(name.as_bytes())
                 .or(name.trim_start_matches("cp").parse().ok().and_then(codepage::to_encoding))
@@ -139,6 +158,11 @@ impl File {
             !text.contains('\0'),
             Invalid,
             "the file is not text in UTF-8, UTF-16 or Windows-1252"
+        );
+        ensure!(
+            !is_tsplib(&text),
+            Invalid,
+            "this is a TSPLIB file, not a table; save its distances as a matrix or a from-to list, or its coordinates as columns"
         );
         Ok((text, Rounded::new()))
     }

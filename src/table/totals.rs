@@ -63,6 +63,13 @@ fn may_have_label(text: &str) -> bool {
 /// A column in use, as whole numbers. A cell that is no number is `None`.
 type Amounts = (usize, Vec<Option<BigInt>>);
 
+fn ends_in_sum(amounts: &[Option<BigInt>]) -> bool {
+    amounts.split_last().is_some_and(|(last, others)| {
+        let sum: BigInt = others.iter().flatten().sum();
+        sum != BigInt::ZERO && *last == Some(sum)
+    })
+}
+
 impl Table {
     fn is_called_total(&self, row: usize) -> bool {
         let mut words = self
@@ -178,6 +185,26 @@ impl Table {
         called.iter().enumerate().filter(adds_up).map(|(_, &row)| (row, *column)).collect()
     }
 
+    /// In a table of a few small numbers, a last cell often adds up the others by chance. Another column in
+    /// use then shows that the row is no total.
+    fn is_chance(&self, wanted: &[String]) -> bool {
+        let columns = wanted.iter().filter_map(|name| self.column(name).ok());
+        let is_no_sum = |(_, amounts): Amounts| {
+            amounts.last().is_some_and(Option::is_some) && !ends_in_sum(&amounts)
+        };
+        self.rows.len() <= 4 && columns.filter_map(|column| self.amounts(column)).any(is_no_sum)
+    }
+
+    /// Whether the last row is called a total, has no name, or adds up the others in some column.
+    pub(super) fn may_end_in_total(&self) -> bool {
+        let Some(last) = self.rows.len().checked_sub(1) else { return false };
+        let mut columns =
+            (0..self.grid.width(self.header)).filter_map(|column| self.amounts(column));
+        self.is_called_total(last)
+            || (self.cell(last, 0).is_empty() && !self.cell(0, 0).is_empty())
+            || (last > 1 && columns.any(|(_, amounts)| ends_in_sum(&amounts)))
+    }
+
     /// Stops at, warns of or leaves out the rows that are not items, as the options say.
     pub(super) fn settle_totals(&mut self, wanted: &[String]) -> Result<()> {
         let (len, is_last_open) = (self.rows.len(), self.options.last_row.is_none());
@@ -198,11 +225,8 @@ impl Table {
             .iter()
             .filter_map(|name| self.column(name).ok())
             .filter(|_| !suspects.is_empty());
-        let is_whole = |(column, amounts): &Amounts| {
-            let others: BigInt = amounts[..len - 1].iter().flatten().sum();
-            (others != BigInt::ZERO && amounts[len - 1] == Some(others))
-                .then_some((len - 1, *column))
-        };
+        let is_whole =
+            |(column, amounts): &Amounts| ends_in_sum(amounts).then_some((len - 1, *column));
         // Items whose names only look like totals, such as a fund's.
         let mut items = Vec::new();
         let sure = |amounts: Amounts| {
@@ -256,9 +280,11 @@ impl Table {
         }
         let flag = |row: usize| {
             if row + 1 == len && called.len() < 2 {
-                "--last-row total leaves it out, and --last-row item keeps it"
+                let [total, item] =
+                    ["last-row total", "last-row item"].map(|flag| self.options.flag(flag));
+                format!("{total} leaves it out, and {item} keeps it")
             } else {
-                FLAG
+                FLAG.to_owned()
             }
         };
         match (
@@ -273,7 +299,7 @@ impl Table {
                     flag(row)
                 ));
             }
-            (Some((row, column)), _) if len > 2 => self.warn(format!(
+            (Some((row, column)), _) if len > 2 && !self.is_chance(wanted) => self.warn(format!(
                 "{}, column {column}: this equals the total of the other rows; {}",
                 self.row_place(row),
                 flag(row)

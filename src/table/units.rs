@@ -7,11 +7,45 @@ pub(super) enum Unit {
     Side(bool),
     /// A power of ten, such as k.
     Multiplier(i32),
+    /// `am` or `pm`.
+    HalfDay {
+        is_afternoon: bool,
+    },
     /// Any other word, in one spelling.
     Named(String),
 }
 
+/// The usual symbols, each with its other spellings. A final s has been taken off those.
+const SPELLINGS: [(&str, &[&str]); 10] = [
+    ("s", &["sec", "second"]),
+    ("min", &["minute"]),
+    ("h", &["hr", "hour"]),
+    ("d", &["day"]),
+    ("g", &["gram"]),
+    ("kg", &["kilo", "kilogram"]),
+    ("t", &["tonne"]),
+    ("m", &["metre", "meter"]),
+    ("km", &["kilometre", "kilometer"]),
+    ("th", &["st", "nd", "rd"]),
+];
+
 impl Unit {
+    /// What the cells of one column must agree on.
+    pub fn name(self) -> Option<String> {
+        match self {
+            Self::Named(name) => Some(name),
+            Self::HalfDay { is_afternoon } => {
+                Some(if is_afternoon { "pm" } else { "am" }.to_owned())
+            }
+            _ => None,
+        }
+    }
+
+    fn named(word: &str) -> Self {
+        let symbol = SPELLINGS.iter().find(|(_, others)| others.contains(&word));
+        Self::Named(symbol.map_or(word, |(symbol, _)| symbol).to_owned())
+    }
+
     /// A lone letter is a side only if the user `knows_sides`, and `m` is a million only of money.
     pub fn new(word: &str, is_money: bool, knows_sides: bool) -> Self {
         match (word, &*word.trim_end_matches('.').to_lowercase()) {
@@ -24,8 +58,9 @@ impl Unit {
             (_, "m" | "mm") if is_money => Self::Multiplier(6),
             (_, "bn") => Self::Multiplier(9),
             ("B" | "b", _) if is_money => Self::Multiplier(9),
-            (_, word) if word.len() > 2 => Self::Named(word.trim_end_matches('s').to_owned()),
-            _ => Self::Named(word.to_owned()),
+            (_, half @ ("am" | "pm")) => Self::HalfDay { is_afternoon: half == "pm" },
+            (_, word) if word.len() > 2 => Self::named(word.trim_end_matches('s')),
+            _ => Self::named(word),
         }
     }
 }

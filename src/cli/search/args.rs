@@ -1,13 +1,13 @@
 //! The arguments of `search` and `merge`.
 
-use super::files::Reading;
+use super::files::{OwnFlag, Reading, own_flag};
 use super::layout::Placing;
 use super::report::Format;
 use crate::cli::args::{Workers, one_of, seconds, shard, sizes};
 use crate::cli::failure::require;
 use clap::{ArgGroup, ArgMatches};
 use enumerant::Checkpoint;
-use enumerant::search::{Decimal, Goal, Items, Objective, Search, columns_in};
+use enumerant::search::{Decimal, Goal, Items, Objective, Search};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -81,6 +81,9 @@ pub(in crate::cli) struct SearchArgs {
     /// How texts are compared and grouped [default: exactly, with a warning where it matters]
     #[arg(long = "match", value_name = "HOW", value_parser = one_of(MATCHING), help_heading = "Reading files")]
     loose: Option<bool>,
+    /// A flag of this group for one file alone: items, places or a matrix's name, as in km:sheet=Roads
+    #[arg(long, value_name = "FILE:FLAG[=VALUE]", value_parser = own_flag, help_heading = "Reading files")]
+    pub read: Vec<OwnFlag>,
 
     /// Find the selections with the greatest value
     #[arg(long, value_name = "EXPR", group = "goal", allow_hyphen_values = true)]
@@ -254,30 +257,17 @@ impl SearchArgs {
         })
     }
 
-    pub fn has_steps(&self) -> bool {
-        let mut texts = self.expressions().into_iter().chain(self.tests.iter().map(String::as_str));
-        texts.any(|text| ["step(", "step_back(", "before("].iter().any(|call| text.contains(call)))
+    /// Every expression, test and condition.
+    pub fn texts(&self) -> Vec<String> {
+        let tests = self.tests.iter().chain(&self.only).map(String::as_str);
+        self.expressions().into_iter().chain(tests).map(str::to_owned).collect()
     }
 
-    /// The columns that the search names.
-    pub fn columns(&self) -> Vec<String> {
+    /// The columns that bound the units of each item.
+    pub fn unit_columns(&self) -> Vec<String> {
         let column =
             |units: &Units| if let Units::Column(name) = units { Some(name.clone()) } else { None };
-        let texts = self
-            .maximize
-            .iter()
-            .chain(&self.minimize)
-            .chain(&self.tally)
-            .chain(&self.tests)
-            .chain(&self.only);
-        let mut columns: Vec<_> = texts
-            .flat_map(|text| columns_in(text))
-            .chain(column(&self.min_each))
-            .chain(column(&self.max_each))
-            .collect();
-        columns.sort();
-        columns.dedup();
-        columns
+        [&self.min_each, &self.max_each].into_iter().filter_map(column).collect()
     }
 }
 

@@ -1,13 +1,16 @@
 //! The files of a search, and the flags that say how to read them.
 
+use super::args::SearchArgs;
+use super::layout::Places;
 use crate::cli::args::one_of;
-use crate::cli::failure::warn;
-use enumerant::Result;
+use crate::cli::failure::{invalid, warn};
+use clap::Parser;
 use enumerant::search::{Decimal, Items};
 use enumerant::table::{
-    File, Hidden, LastRow, Mark, Merged, Options, Table, TimeUnit, Totals, Triangle, Which,
+    File, Files, Hidden, LastRow, Mark, Merged, Options, TimeUnit, Totals, Triangle, Which,
 };
-use std::path::{Path, PathBuf};
+use enumerant::{Error, Result};
+use std::path::Path;
 
 const MARKS: &[(&str, Mark, &str)] =
     &[("point", Mark::Point, "1,234.5"), ("comma", Mark::Comma, "1.234,5")];
@@ -131,48 +134,82 @@ impl Reading {
             (self.durations, self.hidden, self.merged);
         options
     }
+}
 
-    /// `columns` are those that the search names.
-    pub fn read(
-        &self,
-        items: &Path,
-        (matrices, is_placed, has_steps): (&[(String, PathBuf)], bool, bool),
-        mut columns: Vec<String>,
-    ) -> Result<Items> {
-        let mut options = self.options();
-        columns.retain(|column| !is_placed || !column.eq_ignore_ascii_case("place"));
-        options.columns = columns;
-        let mut table = Table::new(&open(items)?, &options)?;
-        let added = matrices.iter().try_for_each(|(name, path)| match is_placed {
-            true => table.attach_matrix(name, open(path)?),
-            // If steps are asked of a selection, that is the mistake to name.
-            false => open(path).and_then(|file| {
-                table.add_matrix(name, &file).or_else(|error| {
-                    if has_steps { table.attach_matrix(name, file) } else { Err(error) }
-                })
-            }),
-        });
-        table.take_warnings().into_iter().for_each(warn);
-        added.map(|()| table.into())
-    }
+/// A flag for one file alone: the file's name, and the flag as it would be written for the items.
+#[derive(Clone)]
+pub struct OwnFlag {
+    file: String,
+    words: String,
+}
 
-    /// The flags that say where things are in the items' file do not apply, and `--name` only if it fits.
-    pub fn read_places(&self, path: &Path) -> Result<Items> {
-        let remedy = |error: enumerant::Error| {
-            enumerant::Error::new(
-                error.kind(),
-                format!(
-                    "{error}; a word with no comma is a file of places, and a list has commas, as in back,fly"
-                ),
-            )
+/// Parses the flags of one file.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct OwnFlags {
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl OwnFlags {
+    fn of<'a>(flags: impl Iterator<Item = &'a OwnFlag>) -> Result<Options, String> {
+        let parsed = Self::try_parse_from(flags.map(|flag| &flag.words));
+        let first_line = |error: clap::Error| {
+            error.to_string().lines().next().unwrap_or("").trim_start_matches("error: ").to_owned()
         };
-        let (file, mut options) = (open(path).map_err(remedy)?, self.options());
-        (options.header_line, options.sheet) = (None, None);
-        options.last_row = options.last_row.filter(|&last| last == LastRow::Item);
-        let table = Table::new(&file, &options).or_else(|_| {
-            options.name = None;
-            Table::new(&file, &options)
-        });
-        table.map(Items::from)
+        parsed.map(|flags| flags.reading.options()).map_err(first_line)
     }
+}
+
+pub fn own_flag(text: &str) -> Result<OwnFlag, String> {
+    let (file, flag) = text
+        .split_once(':')
+        .ok_or("expected FILE:FLAG or FILE:FLAG=VALUE, such as km:sheet=Roads")?;
+    let flag = OwnFlag {
+        file: file.trim().to_owned(),
+        words: format!("--{}", flag.trim_start_matches('-')),
+    };
+    OwnFlags::of([&flag].into_iter()).map(|_| flag)
+}
+
+/// Returns the items and the places.
+pub fn read(args: &SearchArgs) -> Result<(Items, Items)> {
+    let places = args.placing.places();
+    let has_file = |name: &str| {
+        name == "items"
+            || (name == "places" && matches!(places, Some(Places::File(_))))
+            || args.matrix.iter().any(|(matrix, _)| matrix == name)
+    };
+    if let Some(flag) = args.read.iter().find(|flag| !has_file(&flag.file)) {
+        return Err(invalid(format_args!(
+            "--read names {:?}, but there is no such file; it takes items, places or the name of a matrix",
+            flag.file
+        )));
+    }
+    let with_flags = |name: &str, file: File| {
+        let options = OwnFlags::of(args.read.iter().filter(|flag| flag.file == name));
+        options
+            .map(|options| file.with_options(options))
+            .map_err(|fault| invalid(format_args!("--read {name}: {fault}")))
+    };
+    let mut files = Files::new(with_flags("items", open(&args.items)?)?);
+    for (name, path) in &args.matrix {
+        files.matrices.push((name.clone(), with_flags(name, open(path)?)?));
+    }
+    match places {
+        Some(Places::Names(names)) => files.place_names = names,
+        Some(Places::File(path)) => {
+            let remedy =
+                "a word with no comma is a file of places, and a list has commas, as in back,fly";
+            let file = open(path)
+                .map_err(|error| Error::new(error.kind(), format!("{error}; {remedy}")))?;
+            files.places = Some(with_flags("places", file)?);
+        }
+        None => {}
+    }
+    files.texts = args.texts();
+    files.is_placed = args.placing.is_given();
+    let mut options = args.reading.options();
+    options.columns = args.unit_columns();
+    files.read(&options, &mut |warning| warn(warning))
 }

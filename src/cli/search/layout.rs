@@ -1,8 +1,6 @@
 //! The flags that search another space than selections.
 
-use super::files::Reading;
 use crate::cli::args::{one_of, sizes};
-use enumerant::Result;
 use enumerant::search::{Items, Search};
 use std::path::Path;
 
@@ -26,6 +24,11 @@ pub struct Placing {
     /// Split the rows into unnamed groups: K, A..B or any; or their sizes, such as 4,4,5
     #[arg(long, value_name = "GROUPS", value_parser = split)]
     split: Option<Split>,
+}
+
+pub enum Places<'a> {
+    Names(Vec<String>),
+    File(&'a Path),
 }
 
 #[derive(Clone)]
@@ -55,15 +58,15 @@ impl Placing {
             || self.split.is_some()
     }
 
-    /// The table of places, which is empty if they have no names.
-    pub fn read(&self, reading: &Reading) -> Result<Items> {
-        match self.places.as_ref().or(self.into.as_ref()) {
-            Some(list) if list.contains(',') => {
-                Ok(Items::named(list.split_terminator(',').map(str::trim)))
-            }
-            Some(file) => reading.read_places(Path::new(file)),
-            None => Ok(Items::default()),
-        }
+    /// A file may have a comma in its path.
+    pub fn places(&self) -> Option<Places<'_>> {
+        let word = self.places.as_ref().or(self.into.as_ref())?;
+        Some(match word.contains(',') && !Path::new(word).is_file() {
+            true => Places::Names(
+                word.split_terminator(',').map(|name| name.trim().to_owned()).collect(),
+            ),
+            false => Places::File(Path::new(word)),
+        })
     }
 
     pub fn apply<'a>(&self, search: Search<'a>, places: &Items) -> Search<'a> {

@@ -71,12 +71,7 @@ fn lead(
     let token = stop::watch(deadline, unstarted)?;
     let (goal, picture) =
         (args.goal()?, args.plot.as_deref().map(|path| Output::open(Some(path))).transpose()?);
-    let items = args.reading.read(
-        &args.items,
-        (&args.matrix, args.placing.is_given(), args.has_steps()),
-        args.columns(),
-    )?;
-    let places = args.placing.read(&args.reading)?;
+    let (items, places) = files::read(args)?;
     let engine = args.workers.engine()?.with_cancel(&token);
     let engine = deadline.map_or(engine.clone(), |deadline| engine.with_deadline(deadline));
 

@@ -2,6 +2,7 @@
 
 use crate::number::Number;
 use crate::search::expression::functions::Function;
+use crate::search::expression::measures::{Check, Subject};
 use crate::search::expression::operators::Binary;
 use crate::search::expression::rows::Rows;
 use crate::search::expression::syntax::{Expr, Kind};
@@ -21,6 +22,17 @@ impl Rows<'_> {
                 ));
             }
         });
+    }
+
+    /// Warns of quantities in different units that are added or compared.
+    pub fn check_units(&mut self, expression: &Expr, places: Option<&Rows>) {
+        let measure_of = &|subject: &Subject| match subject {
+            Subject::PlaceColumn(name) => {
+                places?.measures.get(&Subject::Column(name.clone())).cloned()
+            }
+            _ => self.measures.get(subject).cloned(),
+        };
+        Check { measure_of, warnings: &mut self.warnings }.expression(expression);
     }
 
     /// Warns of a test on cells that are not what they look like, unless it rounds something.
@@ -51,7 +63,7 @@ impl Rows<'_> {
                 quoted(name),
                 crate::escape::printable(name)
             );
-            self.warnings.extend(Some(warning).filter(|new| !self.warnings.contains(new)));
+            self.warn(warning);
         }
     }
 }

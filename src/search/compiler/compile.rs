@@ -44,7 +44,8 @@ impl Model {
             .into_iter()
             .map(|objective| objective.0)
             .chain(question.tests.iter().map(String::as_str));
-        let columns = std::collections::BTreeSet::from_iter(texts.flat_map(parse::columns_in));
+        let columns =
+            std::collections::BTreeSet::from_iter(texts.flat_map(crate::search::columns_in));
         Sums::new(&[]).spend(kept.len() * columns.len())?;
         let (minimums, caps) = question.unit_bounds(source, &kept)?;
         let (base, capacity) = (sum(&minimums), sum(&caps));
@@ -220,6 +221,7 @@ impl<'a> Compiler<'a> {
                 .push("the objective is a constant, so every selection ties".to_owned());
         }
         self.reader.rows.check_numbers(&expression, is_constant);
+        self.reader.rows.check_units(&expression, None);
         Ok(if maximize { objective } else { self.reader.terms.unary(Op::Negate, objective) })
     }
 
@@ -246,6 +248,7 @@ impl<'a> Compiler<'a> {
         self.reader.rows.check_numbers(&condition, is_constant);
         self.demand_of_each(&condition, per)?;
         self.reader.rows.check_rounding(&condition);
+        self.reader.rows.check_units(&condition, None);
         Ok(())
     }
 

@@ -28,7 +28,7 @@ fn masked(matrix: &Numbers, n: usize, rows: &[u32]) -> Numbers {
     for cell in rows.iter().flat_map(|&i| rows.iter().map(move |&j| i as usize * n + j as usize)) {
         masked[cell] = matrix.cells[cell];
     }
-    Numbers { cells: masked, ..*matrix }
+    Numbers { cells: masked, divisor: matrix.divisor, measure: matrix.measure.clone() }
 }
 
 impl Terms<'_> {

@@ -5,6 +5,7 @@ use super::term::{Draft, Term, Terms};
 use crate::Result;
 use crate::number::{Decimal, Value};
 use crate::search::expression::formula::Op;
+use crate::search::expression::measures::Subject;
 use crate::search::expression::operators::{Binary, Comparison};
 use crate::search::expression::rows::Rows;
 use crate::search::expression::syntax::{Aggregate, Expr, Kind, Reducer};
@@ -109,6 +110,7 @@ impl<'a> Reader<'a> {
         let matrix = self.rows.source.matrix(name).map_err(|error| self.rows.point(at, error))?;
         if self.known.insert(Key::Matrix(name.to_owned()), 0).is_none() {
             self.hasher.note_numbers(matrix)?;
+            self.rows.measures.insert(Subject::Matrix(name.to_owned()), matrix.measure.clone());
         }
         Ok(Term::Formula(
             self.terms.atom(Draft::Matrix(name.to_owned(), scope.map(<[u32]>::to_vec))),

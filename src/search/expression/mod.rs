@@ -9,6 +9,7 @@ pub(crate) mod dates;
 pub(crate) mod formula;
 pub(crate) mod functions;
 pub(crate) mod interval;
+pub(crate) mod measures;
 pub(crate) mod operators;
 pub(crate) mod parse;
 pub(crate) mod rows;

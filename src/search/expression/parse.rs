@@ -40,24 +40,6 @@ pub(crate) fn test(text: &str) -> Result<Test> {
     scanner.finish("an operator or a comparison").map(|()| Test { condition, per })
 }
 
-/// The columns that an expression or a test names, as far as it can be read.
-pub fn columns_in(text: &str) -> Vec<String> {
-    let alone = |condition| Test { condition, per: None };
-    let Ok(Test { condition, per }) = test(text).or_else(|_| expression(text).map(alone)) else {
-        return Vec::new();
-    };
-    let mut columns = Vec::from_iter(per.map(|(column, _)| column));
-    condition.visit(&mut |kind| match kind {
-        Kind::Member(owner, _) if owner.eq_ignore_ascii_case("place") => {}
-        Kind::Column(column)
-        | Kind::Fills { column, .. }
-        | Kind::Member(_, column)
-        | Kind::Per(Per { column, .. }) => columns.push(column.clone()),
-        _ => {}
-    });
-    columns
-}
-
 struct Parser<'a> {
     scanner: Scanner<'a>,
     depth: usize,

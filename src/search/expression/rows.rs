@@ -3,6 +3,7 @@
 //! Each is evaluated for a list of rows at a time. A cell is read only if its row gets that far, so
 //! a condition can guard against cells that are not numbers.
 
+use super::measures::Subject;
 use super::operators::Comparison;
 use super::scanner::point_at;
 use super::syntax::{Expr, Kind};
@@ -11,7 +12,7 @@ use super::{dates, parse};
 use crate::engine::signals::Stop;
 use crate::error::{Error, Result, ensure, error};
 use crate::number::Value;
-use crate::search::source::{Column, Source};
+use crate::search::source::{Column, Measure, Source};
 use crate::text::quoted;
 use std::collections::HashMap;
 
@@ -32,6 +33,8 @@ pub(crate) struct Rows<'a> {
     /// The columns that hold the noise of floating-point arithmetic, each with a row that shows it
     /// and the decimal places that were meant.
     pub noisy: HashMap<String, (usize, usize)>,
+    /// The unit of all that has been read so far.
+    pub measures: HashMap<Subject, Measure>,
 }
 
 /// The `rows` that are not in `taken`, which is a part of them.
@@ -55,6 +58,7 @@ impl<'a> Rows<'a> {
             text: "",
             warnings: Vec::new(),
             noisy: HashMap::new(),
+            measures: HashMap::new(),
         }
     }
 
@@ -73,7 +77,17 @@ impl<'a> Rows<'a> {
             self.text = text;
             self.passing(&parse::expression(text)?, &kept)
         })?;
+        for text in conditions {
+            self.check_units(&parse::expression(text)?, None);
+        }
         Ok(self.kept.clone())
+    }
+
+    /// Each warning is given once.
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     pub fn point(&self, at: usize, error: Error) -> Error {
@@ -96,10 +110,17 @@ impl<'a> Rows<'a> {
         })
     }
 
+    /// Ticks can be added up, but two columns of them are compared as texts.
+    pub fn holds_numbers(&self, column: &str, rows: &[u32]) -> bool {
+        self.source
+            .numbers(column, rows)
+            .is_ok_and(|column| column.numbers.measure != Measure::Ticks)
+    }
+
     fn holds_text(&self, column: &str) -> bool {
         let is_word =
             |cell: &str| cell.contains(char::is_alphabetic) || dates::readings(cell) != [None; 3];
-        self.source.numbers(column, &[0][..self.source.rows().min(1)]).is_err()
+        !self.holds_numbers(column, &[0][..self.source.rows().min(1)])
             && self.source.texts(column).is_ok_and(|cells| {
                 cells.iter().any(|cell| !cell.is_empty())
                     && cells.iter().all(|cell| cell.is_empty() || is_word(cell))
@@ -115,9 +136,7 @@ impl<'a> Rows<'a> {
         let mut texts =
             Texts::new(self.source, name, self.habits).map_err(|error| self.point(at, error))?;
         let outcome = work(&mut texts).map_err(|error| self.point(at, error));
-        for warning in texts.warnings {
-            self.warnings.extend(Some(warning).filter(|new| !self.warnings.contains(new)));
-        }
+        texts.warnings.into_iter().for_each(|warning| self.warn(warning));
         outcome
     }
 
@@ -142,6 +161,7 @@ impl<'a> Rows<'a> {
         })?;
         let mut cells = rows.iter().zip(&column.numbers.cells);
         let noise = cells.find_map(|(&row, cell)| Some((row as usize, cell.meant_places()?)));
+        self.measures.insert(Subject::Column(name.to_owned()), column.numbers.measure.clone());
         self.noisy.extend(noise.map(|noise| (name.to_owned(), noise)));
         Ok(column)
     }

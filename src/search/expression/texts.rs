@@ -8,7 +8,7 @@ use crate::number::Decimal;
 use crate::search::source::Source;
 use crate::text::{loose, quoted, visible};
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 const LOOSE: &str =
     "--match loose ignores case, spacing and leading zeros, and --match exact does not";
@@ -122,6 +122,28 @@ impl<'a> Texts<'a> {
         same
     }
 
+    /// For each of `rows`: whether its cell is this text.
+    pub fn equal_to_text(&mut self, text: &str, rows: &[u32]) -> Result<Vec<bool>> {
+        let (members, wanted) = (self.source.has_text(self.name, text)?, folded(text));
+        let tests = (|row, _: &str| members[row as usize], |cell: &str| folded(cell) == wanted);
+        Ok(self.either(rows, tests, &format!("is not counted as {}", quoted(text))))
+    }
+
+    /// Warns if one of these rows has a cell that is nearly, but not quite, one of the `others`.
+    pub fn check_spellings(&mut self, rows: &[u32], others: &[String]) {
+        let exact = HashSet::<&str>::from_iter(others.iter().map(String::as_str));
+        let near = HashMap::<String, &String>::from_iter(
+            others.iter().map(|other| (folded(other), other)),
+        );
+        let misses = |&row: &u32| {
+            let other =
+                near.get(&folded(self.cell(row))).filter(|_| !exact.contains(self.cell(row)))?;
+            Some(format!("{} is not counted as {}; {LOOSE}", self.about(row), quoted(other)))
+        };
+        let warning = rows.iter().filter(|_| self.habits.loose.is_none()).find_map(misses);
+        self.warnings.extend(warning);
+    }
+
     /// For each of `rows`: whether its cell compares so with a text or a date.
     pub fn compare(
         &mut self,
@@ -154,10 +176,8 @@ impl<'a> Texts<'a> {
                 "text has no order; write a number without quotes, or a date as \"2026-01-31\""
             ));
         }
-        let (members, wanted, before) =
-            (self.source.has_text(self.name, text)?, folded(text), self.warnings.len());
-        let tests = (|row, _: &str| members[row as usize], |cell: &str| folded(cell) == wanted);
-        let equal = self.either(rows, tests, &format!("is not counted as {}", quoted(text)));
+        let before = self.warnings.len();
+        let equal = self.equal_to_text(text, rows)?;
         let lists_it =
             |&(&row, &equal): &(&u32, &bool)| !equal && tags(self.cell(row)).any(|tag| tag == text);
         if let Some((&row, _)) = rows.iter().zip(&equal).find(lists_it) {
@@ -167,8 +187,8 @@ impl<'a> Texts<'a> {
                 quoted(text)
             ));
         } else if before == self.warnings.len()
-            && !members.contains(&true)
             && !equal.contains(&true)
+            && !self.source.has_text(self.name, text)?.contains(&true)
         {
             self.warnings.push(format!(
                 "no row has {} in column {}",

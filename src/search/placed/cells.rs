@@ -9,13 +9,16 @@ use super::syntax::{Level, atom, choose, compare, positive};
 use crate::error::{Error, Result, ensure};
 use crate::number::Value;
 use crate::search::expression::formula::Formula;
+use crate::search::expression::measures::Subject;
 use crate::search::expression::operators::{Binary, Comparison};
 use crate::search::expression::rows::{Rows, without};
 use crate::search::expression::syntax::{Expr, Kind, Placing};
+use crate::search::expression::texts::Texts;
 use crate::search::model::Layout;
 use crate::search::model::fingerprint::Hasher;
-use crate::search::source::MatrixUse;
+use crate::search::source::{MatrixUse, Measure, Relation};
 use crate::text::quoted;
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 const MAX_CELLS: usize = 1 << 20;
@@ -46,7 +49,7 @@ pub(super) struct Cells<'a> {
     pub texts: HashMap<String, usize>,
 }
 
-impl Cells<'_> {
+impl<'a> Cells<'a> {
     /// Whether this is the word `place`, and not a column of that name in backquotes.
     pub fn is_place(&self, name: &str, at: usize) -> bool {
         name.eq_ignore_ascii_case("place") && !self.rows.text[at..].starts_with('`')
@@ -180,23 +183,64 @@ impl Cells<'_> {
         };
         self.strip(&mut plain);
         let Kind::Column(name) = plain.kind else { return None };
-        let is_numeric = reader.source.numbers(&name, &reader.kept).is_ok();
+        let is_numeric = reader.holds_numbers(&name, &reader.kept);
         Some((subject, name, is_numeric))
     }
 
-    /// A number for each text of a column.
-    fn text_leaf(&mut self, subject: u8, name: &str, at: usize) -> Result<Formula> {
-        let reader = if subject == PLACE { &mut self.places } else { &mut self.rows };
+    fn reader_of(&mut self, subject: u8) -> &mut Rows<'a> {
+        if subject == PLACE { &mut self.places } else { &mut self.rows }
+    }
+
+    /// A column's cells, in the spelling by which they are compared.
+    fn keys(&mut self, subject: u8, name: &str, at: usize) -> Result<Vec<String>> {
+        let reader = self.reader_of(subject);
         let rows = reader.kept.clone();
-        let keys = reader.with_texts((name, at), |cells| {
-            Ok(Vec::from_iter(rows.iter().map(|&row| cells.key(row))))
-        })?;
+        reader.with_texts((name, at), |cells| Ok(rows.iter().map(|&row| cells.key(row)).collect()))
+    }
+
+    /// A number for each of these texts.
+    fn text_leaf(&mut self, subject: u8, keys: Vec<String>) -> Result<Formula> {
         let number = |key| {
             let next = self.texts.len();
             Value::whole(*self.texts.entry(key).or_insert(next))
         };
         let numbers = Vec::from_iter(keys.into_iter().map(number));
         self.listed(subject, &numbers)
+    }
+
+    /// `=` or `!=` between two columns of different subjects, if either is of text.
+    fn text_comparison(
+        &mut self,
+        left: &Expr,
+        comparison: Comparison,
+        right: &Expr,
+    ) -> Result<Option<Formula>> {
+        let Some(((subject, name, is_numeric), other)) =
+            self.as_column(left).zip(self.as_column(right))
+        else {
+            return Ok(None);
+        };
+        let (other_subject, other_name, other_is_numeric) = other;
+        if is_numeric && other_is_numeric {
+            return Ok(None);
+        }
+        let keys = self.keys(subject, &name, left.at)?;
+        let others = self.keys(other_subject, &other_name, right.at)?;
+        // A near miss is named in the items, where the user can find it.
+        let (column, at, wanted) =
+            if subject == PLACE { (other_name, right.at, &keys) } else { (name, left.at, &others) };
+        if subject == PLACE || other_subject == PLACE {
+            let kept = self.rows.kept.clone();
+            self.rows.with_texts((&column, at), |cells| {
+                cells.check_spellings(&kept, wanted);
+                Ok(())
+            })?;
+        } else {
+            let kept = self.rows.kept.clone();
+            self.rows.with_texts((&column, at), |cells| Ok(cells.groups(&kept)))?;
+        }
+        let left = self.text_leaf(subject, keys)?;
+        Ok(Some(compare(left, comparison, self.text_leaf(other_subject, others)?)))
     }
 
     /// A matrix over the rows that are kept; `None` for an empty cell.
@@ -208,13 +252,13 @@ impl Cells<'_> {
             "a matrix over {} placed rows is past the limit of 1023",
             kept.len()
         );
-        let (numbers, gaps) =
+        let matrix =
             source.relation(name, how, None).map_err(|error| self.rows.point(at, error))?;
-        let cell = |index: usize| (gaps.get(index) != Some(&true)).then(|| numbers.value(index));
+        self.rows.measures.insert(Subject::Matrix(name.to_owned()), matrix.numbers.measure.clone());
         let indices = kept.iter().flat_map(|&from| {
             kept.iter().map(move |&to| from as usize * source.rows() + to as usize)
         });
-        Ok(indices.map(cell).collect())
+        Ok(indices.map(|index| matrix.get(index)).collect())
     }
 
     fn forbid(&mut self, axes: u8, is_forbidden: impl FnMut(Step) -> bool) -> Result<()> {
@@ -226,51 +270,113 @@ impl Cells<'_> {
         Ok(())
     }
 
+    /// By place and row: the text in the column that is named as the place.
+    fn own_texts(&self, at: usize) -> Result<Vec<Vec<Cow<'a, str>>>> {
+        let texts = |name: &String| {
+            self.rows.source.texts(name).map_err(|error| {
+                let fault = format!(
+                    "column(place) needs a column for the place {}, but {error}",
+                    quoted(name)
+                );
+                self.rows.mistake(at, &fault)
+            })
+        };
+        self.place_names.iter().map(texts).collect()
+    }
+
     /// `column(place)`.
     fn own_column(&mut self, at: usize) -> Result<Formula> {
-        let mut columns = Vec::new();
-        for name in self.place_names {
-            let kept = self.rows.kept.clone();
-            let cells = self.rows.source.texts(name).map_err(|error| {
-                self.rows.mistake(
-                    at,
-                    &format!(
-                        "column(place) needs a column for the place {}, but {error}",
-                        quoted(name)
-                    ),
-                )
-            })?;
-            let filled =
-                Vec::from_iter(kept.iter().copied().filter(|&row| !cells[row as usize].is_empty()));
-            let read = |rows: &[u32]| {
-                Ok::<_, Error>(HashMap::<u32, Value>::from_iter(
-                    rows.iter()
-                        .copied()
-                        .zip(self.rows.source.numbers(name, rows)?.numbers.values()),
-                ))
-            };
-            let mut column = read(&kept)
-                .or_else(|_| read(&filled))
-                .map_err(|error| self.rows.point(at, error))?;
-            columns.push(Vec::from_iter(kept.iter().map(|row| column.remove(row))));
-        }
-        self.forbid(ROW | PLACE, |step| columns[step.place][step.row].is_none())?;
-        let table = self.table(ROW | PLACE, |step| {
-            columns[step.place][step.row].clone().unwrap_or(Value::whole(0))
-        })?;
+        self.own_texts(at)?;
+        let columns = self.rows.source.place_columns(self.place_names, &self.rows.kept);
+        let columns = columns.map_err(|error| self.rows.point(at, error))?;
+        self.note_units(&columns);
+        self.forbid(ROW | PLACE, |step| columns[step.place].get(step.row).is_none())?;
+        let cell = |step: Step| columns[step.place].get(step.row).unwrap_or(Value::whole(0));
+        let table = self.table(ROW | PLACE, cell)?;
         self.add_leaf(Leaf::Table(table))
     }
 
-    fn placing(&mut self, placing: &Placing, at: usize) -> Result<Formula> {
-        let (layout, n) = (self.space.layout, self.space.rows);
+    /// The places' columns stand for one quantity, so they should have one unit.
+    fn note_units(&mut self, columns: &[Relation]) {
+        let measures =
+            self.place_names.iter().zip(columns.iter().map(|column| &column.numbers.measure));
+        let mut named = measures.filter(|(_, measure)| !measure.unit().is_empty());
+        let first = named.next();
+        let measure = first.map_or(Measure::Plain, |(_, measure)| measure.clone());
+        if let Some(((name, _), (other, theirs))) =
+            first.zip(named.find(|(_, other)| other.unit() != measure.unit()))
+        {
+            let [name, ours, other, theirs] =
+                [name, measure.unit(), other, theirs.unit()].map(quoted);
+            self.rows.warn(format!("column {name} is in {ours} and column {other} in {theirs}, but units are not converted"));
+        }
+        self.rows.measures.insert(Subject::ColumnOfPlace, measure);
+    }
+
+    /// `column(place) = "Yes"`, or with `!=`. An empty cell forbids the place here too.
+    fn own_column_is(&mut self, comparison: Comparison, text: &str, at: usize) -> Result<Formula> {
+        self.check_layout(&Placing::Column, at)?;
+        let kept = self.rows.kept.clone();
+        let gaps = self.own_gaps(at)?;
+        self.forbid(ROW | PLACE, |step| gaps[step.place][step.row])?;
+        let mut verdicts = Vec::new();
+        for name in self.place_names {
+            let equal = |cells: &mut Texts| cells.equal_to_text(text, &kept);
+            verdicts.push(self.rows.with_texts((name, at), equal)?);
+        }
+        if !text.is_empty() && !verdicts.iter().flatten().any(|&is_equal| is_equal) {
+            self.rows.warn(format!("no row has {} in the column of any place", quoted(text)));
+        }
+        let cell =
+            |step: Step| Value::whole(u8::from(verdicts[step.place][step.row] == comparison.equal));
+        let table = self.table(ROW | PLACE, cell)?;
+        self.add_leaf(Leaf::Table(table)).map(positive)
+    }
+
+    /// By place and row: whether the cell is empty, and no number has been given for such cells.
+    fn own_gaps(&self, at: usize) -> Result<Vec<Vec<bool>>> {
+        let Rows { source, kept, .. } = &self.rows;
+        let gaps = |(cells, name): (Vec<Cow<str>>, &String)| {
+            let is_empty = |row: &u32| cells[*row as usize].is_empty();
+            let is_gap = |&row: &u32| {
+                let read = source.place_columns(std::slice::from_ref(name), &[row]);
+                read.is_ok_and(|columns| columns[0].get(0).is_none())
+            };
+            let are_gaps = kept.iter().find(|row| is_empty(row)).is_some_and(is_gap);
+            kept.iter().map(|row| are_gaps && is_empty(row)).collect()
+        };
+        Ok(self.own_texts(at)?.into_iter().zip(self.place_names).map(gaps).collect())
+    }
+
+    /// Warns if the table has a column for each place, with empty cells that forbid nothing in this question.
+    pub fn check_unused_gaps(&mut self) {
+        let gaps = self.own_gaps(0).unwrap_or_default();
+        let first = gaps
+            .iter()
+            .zip(self.place_names)
+            .find_map(|(gaps, name)| Some((gaps.iter().position(|&is_gap| is_gap)?, name)));
+        if let Some((row, name)) = first {
+            self.rows.warn(format!(
+                "{}, column {}: the cell is empty, but that forbids the place only in a search that reads column(place); --where 'count(column(place) = \"\") == 0' keeps the rule",
+                self.rows.source.place(self.rows.kept[row] as usize),
+                quoted(name)
+            ));
+        }
+    }
+
+    fn check_layout(&self, placing: &Placing, at: usize) -> Result<()> {
+        let layout = self.space.layout;
         let is_meaningful = match placing {
             Placing::Column => matches!(layout, Layout::Places | Layout::Into),
             Placing::Before(_) => layout == Layout::Line,
             _ => layout.is_arrangement(),
         };
-        if !is_meaningful {
-            return Err(self.rows.mistake(at, placing.remedy()));
-        }
+        if is_meaningful { Ok(()) } else { Err(self.rows.mistake(at, placing.remedy())) }
+    }
+
+    fn placing(&mut self, placing: &Placing, at: usize) -> Result<Formula> {
+        self.check_layout(placing, at)?;
+        let n = self.space.rows;
         let (name, how) = match placing {
             Placing::Column => return self.own_column(at),
             Placing::Prev(_) => {
@@ -413,15 +519,16 @@ impl Level for Cells<'_> {
         };
         if let Some(leaf) = self.leaf(&alone)? {
             return Ok(leaf);
-        } else if comparison.less == comparison.greater
-            && let Some((a, b)) =
-                self.as_column(left).zip(self.as_column(right)).filter(|(a, b)| !a.2 || !b.2)
-        {
-            return Ok(compare(
-                self.text_leaf(a.0, &a.1, left.at)?,
-                comparison,
-                self.text_leaf(b.0, &b.1, right.at)?,
-            ));
+        }
+        if comparison.less == comparison.greater {
+            if let (Kind::Placing(Placing::Column), Kind::Text(text))
+            | (Kind::Text(text), Kind::Placing(Placing::Column)) = (&left.kind, &right.kind)
+            {
+                return self.own_column_is(comparison, text, left.at);
+            }
+            if let Some(formula) = self.text_comparison(left, comparison, right)? {
+                return Ok(formula);
+            }
         }
         Ok(compare(self.number(left)?, comparison, self.number(right)?))
     }

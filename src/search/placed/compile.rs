@@ -14,6 +14,7 @@ use crate::search::expression::parse;
 use crate::search::expression::rows::Rows;
 use crate::search::expression::syntax::{Aggregate, Expr, Kind, Per, Reducer, Test};
 use crate::search::items::Items;
+use crate::search::mentions::Mentions;
 use crate::search::model::affine::Affine;
 use crate::search::model::fingerprint::Hasher;
 use crate::search::model::slots::Slots;
@@ -96,13 +97,17 @@ fn places(question: &Question, space: &Space) -> Result<(Vec<String>, Items)> {
     if !matches!(space.layout, Layout::Places | Layout::Into) {
         return Ok((Vec::new(), Items::new(space.places).with_numbers("place", 1..=space.places)?));
     }
-    let (mut names, mut seen) = (question.places.names().to_vec(), HashSet::new());
+    let (mut names, mut seen) = (
+        question.places.labels().unwrap_or_else(|| question.places.names()).to_vec(),
+        HashSet::new(),
+    );
     names.extend((names.len()..space.places).map(|place| (place + 1).to_string()));
-    for name in &names {
+    for (row, name) in names.iter().enumerate() {
         ensure!(
             !name.trim().is_empty(),
             Invalid,
-            "a place has no name; write them as in back,breast,fly"
+            "{}: a place has no name; a list of them is written as back,breast,fly",
+            question.places.place(row)
         );
         ensure!(
             seen.insert(loose(name)),
@@ -131,7 +136,14 @@ impl Placed {
         let (space, aim) = (space(question, kept.len())?, goal.aim(None)?);
         let ((place_names, table), names, mut hasher) =
             (places(question, &space)?, source.names(), Hasher::default());
-        hasher.note(&("placed", aim, &space, &kept, &names, &place_names))?;
+        // A file of places with no text has numbers for names, but the older fingerprints call them by row.
+        let has_labels = !place_names.is_empty() && question.places.labels().is_some();
+        let hashed_names =
+            if has_labels { question.places.names().to_vec() } else { place_names.clone() };
+        hasher.note(&("placed", aim, &space, &kept, &names, hashed_names))?;
+        if has_labels {
+            hasher.note_structure(&place_names)?;
+        }
         let (leaves, accumulators, slots, forbidden, tabulated, texts) = Default::default();
         let (places, readable) = (Rows::new(&table, question.habits, stop), kept.clone());
         let cells = Cells {
@@ -153,7 +165,9 @@ impl Placed {
         let (mut gains, mut conditions) = (Vec::new(), Vec::new());
         for (text, maximize) in goal.objectives() {
             compiler.open(text)?;
-            let objective = compiler.number(&parse::expression(text)?)?;
+            let expression = parse::expression(text)?;
+            let objective = compiler.number(&expression)?;
+            compiler.cells.rows.check_units(&expression, Some(&compiler.cells.places));
             let is_constant = objective.as_constant().is_some();
             warnings.extend(
                 is_constant.then(|| format!("{} is the same for every object", quoted(text))),
@@ -162,7 +176,14 @@ impl Placed {
         }
         for text in &question.tests {
             compiler.open(text)?;
-            conditions.extend(compiler.test(&parse::test(text)?)?);
+            let test = parse::test(text)?;
+            conditions.extend(compiler.test(&test)?);
+            compiler.cells.rows.check_units(&test.condition, Some(&compiler.cells.places));
+        }
+        let objectives = goal.objectives().into_iter().map(|(text, _)| text);
+        let texts = Vec::from_iter(objectives.chain(question.tests.iter().map(String::as_str)));
+        if !Mentions::of(&texts, true).has_column_of_place {
+            compiler.cells.check_unused_gaps();
         }
         let Compiler {
             cells: Cells { rows, places, hasher, leaves, accumulators, slots, forbidden, .. },
@@ -655,8 +676,7 @@ impl<'a> Compiler<'a> {
             };
             let far =
                 far.map(between_places).transpose().map_err(|error| cells.rows.point(at, error))?;
-            let term =
-                Term::Pairs { flow, far: far.map(|(numbers, _)| numbers.values().collect()) };
+            let term = Term::Pairs { flow, far: far.map(|far| far.numbers.values().collect()) };
             cells.hasher.note(&term)?;
             let slot = cells.accumulate(Accumulator {
                 join: Binary::Add,

@@ -18,9 +18,13 @@ pub(super) const UNSAVED: &str = "#UNSAVED!";
 pub(super) const UNSAVED_ADVICE: &str = "the column's formulas have no saved values; open the workbook in a spreadsheet, recalculate it and save it";
 /// What stands before a number that is merged down from the row above.
 pub(super) const MERGED: &str = "#MERGED!";
+/// What stands before a time that is shown as hours and minutes, but has seconds too. It is written in full,
+/// so the times beside it must be read as hours and minutes, whatever their text could also mean.
+pub(super) const HOURS: &str = "#HOURS!";
 
 pub(super) fn unmarked(cell: &str) -> &str {
-    cell.strip_prefix(MERGED).unwrap_or(cell)
+    let cell = cell.strip_prefix(MERGED).unwrap_or(cell);
+    cell.strip_prefix(HOURS).unwrap_or(cell)
 }
 
 const MOST_COLUMNS: u32 = 1 << 15;
@@ -135,9 +139,10 @@ pub(super) fn to_csv(
     let name = names.get(index).ok_or_else(|| error!(Invalid, "the workbook has no sheet"))?;
     if sheet.is_none() && names.len() > 1 {
         warn(format!(
-            "the first of {} sheets, {}, is read; --sheet NAME picks another",
+            "the first of {} sheets, {}, is read; {} picks another",
             names.len(),
-            crate::text::quoted(name)
+            crate::text::quoted(name),
+            options.flag("sheet NAME")
         ));
     }
     let merging = |ranges: Vec<Dimensions>| Markup {
@@ -150,6 +155,9 @@ pub(super) fn to_csv(
         Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).ok().map(merging),
         Sheets::Xlsb(book) => book.merge_cells_by_sheet_name(name).ok().map(merging),
     };
+    if markup.is_none() && matches!(book, Sheets::Xlsx(_) | Sheets::Ods(_)) {
+        warn("its hidden rows, merged cells and unsaved formulas cannot be told, since its parts are not where they should be; a spreadsheet can save it again".into());
+    }
     let (text, row, cells, width, merging, hidden, rounded, bare_time) = Default::default();
     let markup = markup.unwrap_or_default();
     let mut csv =

@@ -22,6 +22,14 @@ fn clock(days: f64, format: &str) -> String {
         (true, false) if millis.is_multiple_of(60_000) => {
             format!("{sign}{}:{:02}", minutes / 60, minutes % 60)
         }
+        (true, false) => {
+            format!(
+                "{}{sign}{}:{:02}:{seconds:02}{fraction}",
+                super::HOURS,
+                minutes / 60,
+                minutes % 60
+            )
+        }
         (false, true) => format!("{sign}{minutes}:{seconds:02}{fraction}"),
         _ => format!("{sign}{}:{:02}:{seconds:02}{fraction}", minutes / 60, minutes % 60),
     }
