@@ -1,121 +1,128 @@
 """The checkpoint of a run of the user's own function.
 
-Format 1 is **frozen**: a line that names it, the SHA-256 of the problem, that of the rest, and a
-pickle of plain values: the total, and the ends of the ranges that are left.
+Both formats are **frozen**. A file is a line that names its format, the SHA-256 of the problem,
+that of the rest, and a pickle of plain values.
+
+In format 1 those are the total, and the ends of the ranges that are left. Format 2 has a third: by
+version of Python, the digests that the problem is known by. A function may keep a cache or count
+its calls, so the problem is known both as it was at the start and as the last run left it.
 """
 
 from __future__ import annotations
 
-import dis
-import functools
+import contextlib
 import hashlib
 import os
 import pickle
 import sys
 import tempfile
-import types
-from collections.abc import Iterator
 from typing import Any
 
+from . import _fingerprints_v1
+from ._fingerprints import Fingerprint, fingerprint
 from ._goals import ExactSum, Sum
 from ._tasks import Job
+from ._watcher import warn
 
 _NAME = b"enumerant scores "
-_HEAD = _NAME + b"1\n"
-
-
-def _of_function(function: Any, seen: set[int]) -> Iterator[Any]:
-    """Its code, and the constant data and the functions that it reads from outside."""
-    code = function.__code__
-    codes = [code, *(each for each in code.co_consts if isinstance(each, types.CodeType))]
-    steps = [step for each in codes for step in dis.get_instructions(each)]
-    changed = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
-    read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
-    outside = {name: function.__globals__[name] for name in read & function.__globals__.keys()}
-    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        outside[name] = cell.cell_contents
-    yield from _parts((code, function.__defaults__, function.__kwdefaults__), seen)
-    for name, value in sorted(outside.items()):
-        value = getattr(value, "py_func", value)
-        is_own = isinstance(value, types.FunctionType) and value.__module__ == function.__module__
-        is_data = isinstance(value, int | float | str | tuple) or hasattr(value, "shape")
-        if name not in changed and (is_own or is_data) and not isinstance(value, types.ModuleType):
-            yield from _parts(value, seen)
-
-
-def _parts(value: Any, seen: set[int]) -> Iterator[bytes]:
-    """Bytes that tell a value from others, and are the same in every process."""
-    value = getattr(value, "py_func", value)
-    yield type(value).__name__.encode()
-    if isinstance(value, types.FunctionType):
-        if id(value) not in seen:
-            yield from _of_function(value, seen | {id(value)})
-    elif isinstance(value, types.CodeType):
-        yield from _parts((value.co_code, value.co_consts, value.co_names), seen)
-    elif isinstance(value, functools.partial):
-        yield from _parts((value.func, value.args, value.keywords), seen)
-    elif isinstance(value, tuple | list):
-        yield str(len(value)).encode()
-        yield from (part for each in value for part in _parts(each, seen))
-    elif isinstance(value, dict):
-        yield from _parts(list(value.items()), seen)
-    elif isinstance(value, set | frozenset):
-        yield from sorted(b"".join(_parts(each, seen)) for each in value)
-    elif isinstance(value, range):
-        yield from _parts((value.start, value.stop, value.step), seen)
-    elif isinstance(value, int):
-        yield hex(value).encode()
-    elif "numpy" in sys.modules and isinstance(value, sys.modules["numpy"].ndarray):
-        cells = value.tolist() if value.dtype.hasobject else value.tobytes()
-        yield from _parts((str(value.dtype), value.shape, cells), seen)
-    elif hasattr(value, "to_numpy") and hasattr(value, "shape"):
-        yield from _parts((list(map(str, getattr(value, "columns", ()))), value.to_numpy()), seen)
-    elif type(value).__module__.startswith("numba.typed"):
-        yield from _parts(list(value.items() if hasattr(value, "items") else value), seen)
-    else:
-        try:
-            yield pickle.dumps(value, 4)
-        except Exception:
-            yield type(value).__qualname__.encode()
+_HEADS = (_NAME + b"1\n", _NAME + b"2\n")
+_PYTHON = f"{sys.implementation.name} {sys.version_info.major}.{sys.version_info.minor}"
+_ANOTHER = "is from another problem: the family, the function or its data differ"
 
 
 class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], job: Job) -> None:
-        self._path, self._is_sum = os.path.realpath(path), isinstance(job.goal, Sum)
-        family, digest = job.family, hashlib.sha256()
+        self._path, self._job = os.path.realpath(path), job
+        self._is_sum = isinstance(job.goal, Sum)
+        # Each is a version of Python, and the problem's exact and portable digests under it.
+        self._known: list[tuple[str, bytes, bytes]] = []
+        # That of a file of format 1 which may be another problem's. It stays in that format.
+        self._old_fingerprint: bytes | None = None
+
+    def _space(self) -> tuple[Any, ...]:
+        job, family = self._job, self._job.family
         items = family._lens.pools if job.each else ()
-        problem = (tuple(family._recipe), family.ranks, items, repr(job.goal), job.each)
-        for part in _parts((problem, job.function, job.keep_prefix, job.args), set()):
-            digest.update(len(part).to_bytes(8) + part)
-        self._fingerprint = digest.digest()
+        return tuple(family._recipe), family.ranks, items, repr(job.goal), job.each
+
+    def _fingerprint(self) -> Fingerprint:
+        job = self._job
+        arguments = [(f"args[{index}]", each) for index, each in enumerate(job.args)]
+        functions = [("the function", job.function), ("keep_prefix", job.keep_prefix)]
+        return fingerprint([("the family", self._space()), *functions, *arguments])
+
+    def _note(self, found: Fingerprint) -> None:
+        """Keeps the first state under each version of Python, and the latest."""
+        earlier = [each for each in self._known if each[0] == _PYTHON][:1]
+        others = [each for each in self._known if each[0] != _PYTHON]
+        self._known = list(dict.fromkeys([*others, *earlier, (_PYTHON, *found[:2])]))
+
+    def _require(self, is_met: bool, fault: str) -> None:
+        if not is_met:
+            raise ValueError(f"{self._path} {fault}; give another path, or remove it")
+
+    def _check_format_1(self, saved: bytes) -> None:
+        job = self._job
+        problem = (self._space(), job.function, job.keep_prefix, job.args)
+        digest, unseen = _fingerprints_v1.fingerprint(problem)
+        self._require(digest == saved, _ANOTHER)
+        if not unseen:
+            self._note(self._fingerprint())
+            return
+        self._old_fingerprint = saved
+        warn(
+            f"{self._path} was started by an older release, which did not look into {unseen[0]}; "
+            "if the data may have changed since then, remove it and start again"
+        )
+
+    def _check_format_2(self, known: list[tuple[str, bytes, bytes]]) -> None:
+        found, self._known = self._fingerprint(), known
+        exact = [digest for python, digest, _ in known if python == _PYTHON]
+        is_portable = any(found.portable == digest for _, _, digest in known)
+        self._require(found.exact in exact if exact else is_portable, _ANOTHER)
+        if not exact and not found.has_all_sources:
+            warn(
+                f"{self._path} was saved by another version of Python, and a function has no "
+                "source to compare; if it may have changed since then, remove it and start again"
+            )
+        self._note(found)
 
     def load(self) -> tuple[Any, list[range]] | None:
         try:
             with open(self._path, "rb") as file:
-                head, problem, checksum = file.read(len(_HEAD)), file.read(32), file.read(32)
-                state = file.read() if head == _HEAD else b""
+                head, problem, checksum = file.read(len(_HEADS[0])), file.read(32), file.read(32)
+                state = file.read() if head in _HEADS else b""
         except FileNotFoundError:
+            self._note(self._fingerprint())
             return None
-        for is_met, fault in [
-            (head.startswith(_NAME), "is not a checkpoint of a function over a family"),
-            (head == _HEAD, "is from a newer release"),
-            (hashlib.sha256(state).digest() == checksum, "is damaged"),
-            (problem == self._fingerprint, "is from another problem: the family, the function or "
-             "its args differ"),
-        ]:  # fmt: skip
-            if not is_met:
-                raise ValueError(f"{self._path} {fault}; give another path, or remove it")
-        total, ends = pickle.loads(state)
+        self._require(head.startswith(_NAME), "is not a checkpoint of a function over a family")
+        self._require(head in _HEADS, "is from a newer release")
+        self._require(hashlib.sha256(state).digest() == checksum, "is damaged")
+        total, ends, *known = pickle.loads(state)
+        if head == _HEADS[0]:
+            self._check_format_1(problem)
+        else:
+            self._check_format_2(*known)
         return ExactSum(*total) if self._is_sum else total, [range(*each) for each in ends]
+
+    def note_end(self) -> None:
+        """Notes the problem as the run has left it, for another call in this process."""
+        if self._old_fingerprint is None:
+            # If the function has since made something that cannot be seen, the start still serves.
+            with contextlib.suppress(TypeError, RuntimeError):
+                self._note(self._fingerprint())
 
     def save(self, total: Any, left: list[range]) -> None:
         ends = [(each.start, each.stop) for each in left]
-        state = pickle.dumps((tuple(total) if self._is_sum else total, ends), 4)
+        values = (tuple(total) if self._is_sum else total, ends)
+        if self._old_fingerprint is None:
+            head, state = _HEADS[1] + self._known[0][2], pickle.dumps((*values, self._known), 4)
+        else:
+            head, state = _HEADS[0] + self._old_fingerprint, pickle.dumps(values, 4)
         folder, name = os.path.split(self._path)
         descriptor, draft = tempfile.mkstemp(prefix=f".{name}.", dir=folder)
         try:
             with open(descriptor, "wb") as file:
-                file.write(_HEAD + self._fingerprint + hashlib.sha256(state).digest() + state)
+                file.write(head + hashlib.sha256(state).digest() + state)
                 file.flush()
                 os.fsync(descriptor)
             os.replace(draft, self._path)
