@@ -25,7 +25,12 @@ def _workers(process: int, threads: int | None, pin: bool | None) -> _native.Wor
     return _native.Workers(threads, pin)
 
 
-def _number_in(path: str, label: str = "") -> int | None:
+def cores() -> int:
+    """Those that this process may keep busy, by its affinity and its CPU quota."""
+    return workers(None).threads
+
+
+def _number_in(path: str, label: str) -> int | None:
     try:
         with open(path, encoding="ascii") as lines:
             words = next(line for line in lines if line.startswith(label)).removeprefix(label)
@@ -36,11 +41,7 @@ def _number_in(path: str, label: str = "") -> int | None:
 
 def free_memory() -> int:
     """In bytes. Linux would grant more, and kill the process that used it."""
-    limits = [
-        _number_in("/proc/meminfo", "MemAvailable:"),
-        _number_in("/sys/fs/cgroup/memory.max"),
-        _number_in("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
-    ]
+    limits = [_native.free_memory()]
     if address_space := _number_in("/proc/self/limits", "Max address space"):
         limits.append(max(address_space - (_number_in("/proc/self/status", "VmSize:") or 0), 0))
     if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):

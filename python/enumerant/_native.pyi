@@ -15,6 +15,7 @@ __all__ = [
     "exact_sum",
     "fill",
     "find_first",
+    "free_memory",
     "from_newick",
     "merge",
     "phylogeny_from_newick",
@@ -38,6 +39,8 @@ VERSION: str
 @final
 class Workers:
     def __new__(cls, threads: int | None, pin: bool | None) -> Self: ...
+    @property
+    def threads(self) -> int: ...
 
 @final
 class Space:
@@ -94,6 +97,7 @@ class Outcome:
 
 def columns_in(text: str) -> list[str]: ...
 def command(arguments: Sequence[str]) -> int: ...
+def free_memory() -> int | None: ...
 def fill(space: Space, array: object, workers: Workers) -> None: ...
 def to_newick(preorder: Sequence[int]) -> str: ...
 def from_newick(text: str) -> list[int]: ...
@@ -108,7 +112,7 @@ def survivors(
     space: Space, kernel: object
 ) -> tuple[bytes, int, tuple[int, int], list[int] | None] | None: ...
 def search(
-    tables: tuple[dict[str, Any], list[str] | dict[str, Any]],
+    tables: dict[str, Any],
     question: dict[str, Any],
     workers: Workers,
     watcher: object,

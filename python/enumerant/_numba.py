@@ -8,16 +8,21 @@ address, so it is compiled once for their types, whatever their values.
 import ctypes
 import functools
 import sys
+import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from . import _native
+from ._fingerprints import outside_values
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _COPIED_CELLS = 1024
 _SCORE_TYPES = {"f": "float64", "u": "uint64", "i": "int64"}
+
+SOLITUDE = threading.RLock()
+"""Held while a solitary kernel runs."""
 
 Role = Literal["score", "test", "prefix", "rows"]
 
@@ -57,6 +62,19 @@ def is_compiled(function: object) -> bool:
     from numba.extending import is_jitted
 
     return bool(is_jitted(function)) or isinstance(function, CFunc)
+
+
+def is_parallel(function: Any) -> bool:
+    """Whether it, or a function that it calls by name, was compiled with `parallel=True`."""
+    pending, seen = [function], set()
+    while pending:
+        each = pending.pop()
+        if id(each) not in seen and is_compiled(each) and hasattr(each, "py_func"):
+            if each.targetoptions.get("parallel"):
+                return True
+            seen.add(id(each))
+            pending += outside_values(each.py_func).values()
+    return False
 
 
 def _cell_type(function: Any, largest: int) -> str:

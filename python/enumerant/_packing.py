@@ -89,7 +89,8 @@ class Packed:
         self._memory = np.zeros(size // 16 + 1, np.complex128)
         self.address: int = self._memory.ctypes.data
         if args:
-            _pack(self.address, args)
+            # A plain call would take any Python integer for one of the type that it met first.
+            _pack.compile((types.intp, self.type))(self.address, args)
         if not all(
             isinstance(each, types.Array | types.Number | types.Boolean) for each in members
         ):

@@ -7,21 +7,24 @@ from __future__ import annotations
 
 import bisect
 import contextlib
-import os
 import pickle
 import queue
 import time
+import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from typing import Any
 
 from ._checkpoints import Checkpoint
+from ._machine import cores
 from ._tasks import Done, Job
 
 # A task is meant to take this long: enough to repay sending it, and short enough for a stop.
 _TASK_SECONDS = 0.1
 _SAVE_SECONDS = 10
 _NAP_SECONDS = 0.05
+# A cluster may gain or lose workers, so it is asked this often.
+_RECOUNT_SECONDS = 1
 
 
 def _length(indices: range) -> int:
@@ -29,11 +32,15 @@ def _length(indices: range) -> int:
 
 
 def _places(executor: Any) -> int:
-    """The tasks to keep in flight."""
+    """The tasks to keep in flight: two for each worker that the executor has now."""
     workers = getattr(executor, "_max_workers", None)
-    if workers is None and hasattr(executor, "nthreads"):
-        workers = sum(executor.nthreads().values())
-    return 2 * int(workers or os.cpu_count() or 1)
+    # Dask's `get_executor()` wraps a client.
+    client = getattr(executor, "_client", executor)
+    if workers is None and hasattr(client, "nthreads"):
+        # A cluster that has no worker yet may still say what one will be like.
+        planned = getattr(getattr(client, "cluster", None), "new_spec", None) or {}
+        workers = sum(client.nthreads().values()) or planned.get("options", {}).get("nthreads")
+    return 2 * int(workers or cores())
 
 
 class Run:
@@ -106,13 +113,19 @@ class Run:
             self._accept(self._take(_length(indices)), done)
             self._tick()
 
-    def _elsewhere(self, executor: Any, places: int) -> None:
+    def _elsewhere(self, executor: Any) -> None:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        places, counted_at = _places(executor), time.monotonic()
         while not self.is_complete and self._time_left() != 0:
+            if time.monotonic() > counted_at + _RECOUNT_SECONDS:
+                places, counted_at = _places(executor), time.monotonic()
             while self.left and len(self.flying) < places:
                 # Near the end, the last objects are shared out.
                 most = min(self.size, sum(map(_length, self.left[:places])) // places + 1)
-                future = executor.submit(self.job, self.left[0][:most], 2 * _TASK_SECONDS)
+                # Dask names a task by its arguments, and would take it for one that was cancelled.
+                ticket = uuid.uuid4().hex
+                task = (self.left[0][:most], 2 * _TASK_SECONDS, None, ticket)
+                future = executor.submit(self.job, *task)
                 self.flying[future] = self._take(most)
                 future.add_done_callback(lambda _, future=future: finished.put(future))
             with contextlib.suppress(queue.Empty):
@@ -125,6 +138,11 @@ class Run:
             done = future.result()
         except Exception as error:
             self._check_pickling(error)
+            if isinstance(error, BrokenExecutor) and self.job.has_own_threads:
+                error.add_note(
+                    "a process cannot run parallel=True if it was forked after its parent had; "
+                    'give the pool mp_context=multiprocessing.get_context("spawn")'
+                )
             if not self.job.goal.may_end_early:
                 raise
             # It only counts if nothing before it matches.
@@ -164,12 +182,10 @@ class Run:
 
     def go(self, executor: Any, progress: bool) -> None:
         job = self.job
-        if job.is_compiled:
-            job.kernel()
-        if job.keep_prefix is not None:
-            job.kernel("prefix")
-        is_solitary = any(kernel.is_solitary for kernel in job._kernels.values())
-        threads = 1 if is_solitary else job.threads or _cores()
+        # Compiling `parallel=True` starts numba's threads, which a forked worker would not survive.
+        is_forking = executor is not None and not isinstance(executor, ThreadPoolExecutor)
+        is_solitary = not (is_forking and job.has_own_threads) and job.compile()
+        threads = 1 if is_solitary else job.threads or cores()
         # Compiling is not on the clock, or a short limit might never get anywhere.
         self.deadline = time.monotonic() + (self.time_limit or 0)
         self._save()
@@ -181,7 +197,7 @@ class Run:
                 if executor is None:
                     self._here(progress or bool(self.checkpoint) or self.time_limit is not None)
                 else:
-                    self._elsewhere(executor, _places(executor))
+                    self._elsewhere(executor)
             finally:
                 for future in self.flying:
                     future.cancel()
@@ -191,11 +207,8 @@ class Run:
                 else:
                     self.failure = None
                 self._save()
+                if self.checkpoint:
+                    self.checkpoint.note_end()
+                    self._save()
         if self.failure and len(self._unfinished()) == 1:
             raise self.failure[1]
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -92,7 +92,8 @@ def top_k(
     is raised here.
 
     Options:
-        args: a tuple of further arguments for the function, and for `keep_prefix`.
+        args: a tuple of further arguments for the function, and for `keep_prefix`. All workers
+            share them, so a numba function must not change them.
         each: give a plain function one object at a time, as a `for` loop would.
         keep_prefix: a numba function of a prefix of an object's array. An object counts only if
             each of its prefixes passes, itself included.

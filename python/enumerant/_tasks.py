@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -58,10 +59,29 @@ class Job:
             self._kernels[role] = _numba.kernel(function, role, self.family._space, self.args)
         return self._kernels[role]
 
+    @property
+    def has_own_threads(self) -> bool:
+        return any(map(_numba.is_parallel, (self.function, self.keep_prefix)))
+
+    def compile(self) -> bool:
+        """Makes the kernels. Returns whether only one thread at a time may run them."""
+        if self.is_compiled:
+            self.kernel()
+        if self.keep_prefix is not None:
+            self.kernel("prefix")
+        return any(kernel.is_solitary for kernel in list(self._kernels.values()))
+
     def __call__(
-        self, indices: range, seconds: float | None, deadline: float | None = None
+        self, indices: range, seconds: float | None, deadline: float | None = None, _: str = ""
     ) -> Done:
-        """Works for about `seconds`. Work is lost only at a `deadline`, which is in seconds."""
+        """Works for about `seconds`. Work is lost only at a `deadline`, which is in seconds.
+
+        The last argument only makes one task differ from all others.
+        """
+        with _numba.SOLITUDE if self.compile() else contextlib.nullcontext():
+            return self._work(indices, seconds, deadline)
+
+    def _work(self, indices: range, seconds: float | None, deadline: float | None) -> Done:
         start, part, left = time.monotonic(), self.goal.empty(), [indices]
         if self.is_compiled and self.keep_prefix is None:
             return self._natively(indices, deadline)

@@ -18,6 +18,8 @@ mod cli;
 mod families;
 mod found;
 mod indices;
+#[path = "../../src/memory.rs"]
+mod memory;
 mod pieces;
 mod pruning;
 mod reader;
@@ -49,6 +51,12 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// The bytes that the system would grant now, where it says.
+    #[pyfunction]
+    fn free_memory() -> Option<u64> {
+        crate::memory::free()
+    }
 
     /// Runs the command, which takes over the process's signals. Returns its exit status.
     #[pyfunction]

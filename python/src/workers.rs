@@ -19,6 +19,11 @@ impl Workers {
         let engine = pin.into_iter().fold(builder, EngineBuilder::pin).build();
         Ok(Self { engine: Some(engine.map_err(exception)?), process: std::process::id() })
     }
+
+    #[getter]
+    fn threads(&self) -> usize {
+        self.engine().threads()
+    }
 }
 
 impl Workers {

@@ -2,6 +2,8 @@
 
 import math
 import os
+import subprocess
+import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -13,6 +15,7 @@ import numpy as np
 import pytest
 
 import enumerant as en
+from enumerant._runner import _places
 
 WEIGHTS = np.random.default_rng(1).normal(size=20) * 10.0 ** np.arange(-10, 10)
 
@@ -195,3 +198,54 @@ def test_each_mistake_says_what_to_do(pool):
         en.top_k(family, lambda _: 1, each=True, executor=pool)
     with pytest.raises(ValueError, match="no prefixes"):
         en.top_k(en.degree_trees([2, 2]), weigh, args=(WEIGHTS,), keep_prefix=is_uneven)
+
+
+def test_dask_never_takes_a_task_for_a_cancelled_one():
+    from distributed import Client
+
+    keys = []
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with Client(processes=False, n_workers=1, threads_per_worker=3, **options) as client:
+
+        class Recording:
+            nthreads = client.nthreads
+
+            def submit(self, *task):
+                keys.append((future := client.submit(*task)).key)
+                return future
+
+        for _ in range(3):
+            assert en.find_first(en.product(99), sum, each=True, executor=Recording()).rank == 1
+        assert len(set(keys)) == len(keys)
+        assert _places(client) == _places(client.get_executor()) == 6
+
+
+def test_an_integer_in_args_keeps_its_value_whatever_came_before():
+    echo = numba.njit(lambda row, number: number)
+    for number in (1, 2**63, -1):
+        assert en.top_k(en.product(1), echo, args=(number,))[0].score == number
+
+
+PARALLEL = """
+import concurrent.futures, sys, enumerant as en, numba
+
+@numba.njit(parallel=True)
+def test(row):
+    total = 0.0
+    for i in numba.prange(100_000):
+        total += (i + row[0]) ** 0.5
+    return total > 0
+
+if __name__ == "__main__":
+    with getattr(concurrent.futures, sys.argv[1])(2) as pool:
+        print(en.count_if(en.product(100), test, executor=pool))
+"""
+
+
+@pytest.mark.parametrize(
+    ("pool", "layer"), [("ProcessPoolExecutor", "default"), ("ThreadPoolExecutor", "workqueue")]
+)
+def test_a_parallel_function_runs_under_an_executor(tmp_path, pool, layer):
+    (script := tmp_path / "script.py").write_text(PARALLEL)
+    environment = os.environ | {"NUMBA_THREADING_LAYER": layer}
+    assert subprocess.check_output([sys.executable, script, pool], env=environment) == b"100\n"
