@@ -21,7 +21,8 @@ fn piped_output_is_the_releases() {
     let desk = Desk::new();
     let transcript = concat!(
         include_str!("../fixtures/release-outputs.txt"),
-        include_str!("../fixtures/second-release-outputs.txt")
+        include_str!("../fixtures/second-release-outputs.txt"),
+        include_str!("../fixtures/third-release-outputs.txt")
     );
     for example in transcript.replace('\r', "").split("$ enumerant ").skip(1) {
         let (line, expected) = example.split_once('\n').unwrap();
