@@ -87,8 +87,9 @@ pub(super) fn convolved(copies: impl Iterator<Item = usize>, choose: usize) -> B
 /// The orders of `from` different items that leave none in its place: D(n) = n D(n − 1) ± 1.
 pub fn derangements(from: u32) -> Result<BigUint> {
     check_bits(factorial_bits(from.into()))?;
-    let next =
-        |count: BigUint, n: u32| if n % 2 == 0 { count * n + 1u32 } else { count * n - 1u32 };
+    let next = |count: BigUint, n: u32| {
+        if n.is_multiple_of(2) { count * n + 1u32 } else { count * n - 1u32 }
+    };
     Ok((1..=from).fold(BigUint::one(), next))
 }
 

@@ -399,7 +399,8 @@ impl<'a> Frame<'a> {
         // A triangle with its diagonal, for one item fewer, has the same shape. Its zeros give it away.
         let lacks_diagonal = lacks_diagonal && !self.rows.clone().all(ends_in_zero);
         let is_square = self.rows.len() == n && self.right() - self.left() == n;
-        if !is_square && !(lacks_diagonal && self.rows.len() <= n) {
+        let is_triangle = lacks_diagonal && self.rows.len() <= n;
+        if !is_square && !is_triangle {
             return Err(self.wrong_size(n));
         }
         let rowless = usize::from(is_lower && self.rows.len() < n);
