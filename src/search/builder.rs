@@ -1,17 +1,18 @@
 //! Stating a search, and starting it.
 
-use super::expression::dates::First;
-use super::items::Items;
-use super::model::{Layout, Model};
-use super::observer::Observer;
-use super::outcome::{Outcome, Selection};
-use super::placed::definition::Placed;
+use super::language::Layout;
+use super::language::data::dates::First;
+use super::language::data::items::Items;
+use super::language::data::source::Source;
+use super::language::question::{Goal, Question, Units};
+use super::language::sizes::Sizes;
+use super::placed::model::definition::Placed;
 use super::plan::settings::Settings;
-use super::question::{Goal, Question, Units};
-use super::run::{Helpers, Run, preparation};
-use super::sizes::Sizes;
-use super::source::Source;
-use super::tree::dealer::Shard;
+use super::run::observer::Observer;
+use super::run::outcome::{Outcome, Selection};
+use super::run::session::{Helpers, Run, preparation};
+use super::selections::model::Model;
+use super::store::course::Shard;
 use crate::error::{Result, ensure};
 use crate::family::slice::check_shard;
 use crate::{BigUint, Checkpoint, Engine};

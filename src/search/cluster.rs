@@ -1,21 +1,22 @@
 //! A search over MPI. The leader sends the other ranks its model, so they need no files.
 
-use super::bounds::prices::Relaxation;
 use super::builder::Search;
-use super::gather::Gatherer;
-use super::model::Model;
-use super::observer::Observer;
-use super::outcome::Outcome;
-use super::placed::{self, definition::Placed, shared::Shared};
+use super::language::question::Goal;
+use super::placed;
+use super::placed::model::definition::Placed;
+use super::placed::walk::prepared::Shared;
 use super::plan::planner;
 use super::plan::settings::Settings;
-use super::question::Goal;
-use super::tree::dealer::Shard;
-use super::walk::job::Walk;
-use super::walk::prepared::Prepared;
+use super::run::gather::Gatherer;
+use super::run::observer::Observer;
+use super::run::outcome::Outcome;
+use super::selections::bounds::prices::Relaxation;
+use super::selections::model::Model;
+use super::selections::walk::job::Walk;
+use super::selections::walk::prepared::Prepared;
+use super::store::course::{Course, Shard};
 use crate::engine::signals::Stop;
 use crate::error::{ErrorKind, Result, ensure};
-use crate::search::tree::dealer::Course;
 use crate::{Cluster, Engine, EngineBuilder};
 
 /// What the leader's walk sends: a model of one kind or the other.
@@ -51,7 +52,7 @@ pub fn assist(cluster: &Cluster, workers: EngineBuilder) -> Result<()> {
         if let Some((model, shard)) = placed {
             let shared =
                 Shared::new(&model, shard, planner::placed(&model, &settings).verdicts, settings);
-            let walk = &placed::walk::Walk::new(&shared);
+            let walk = &placed::walk::job::Walk::new(&shared);
             cluster.follow(engine.as_ref().map(|engine| (engine, &walk)).map_err(Clone::clone))?;
         }
         let Some((model, course)) = selections else { continue };

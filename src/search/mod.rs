@@ -57,34 +57,16 @@
 //   cutoff       the last of the best k so far; a worker's copy is its incumbent
 //   floor        a guess at the best gain; the core is the rows that it leaves open
 //   span         a stretch of the tree in depth-first order: what is shared out and saved
-mod bounds;
-mod compiler;
-mod expression;
-mod goals;
-mod model;
-mod placed;
-mod plan;
-mod rewrites;
-mod scan;
-mod shortcuts;
-mod store;
-mod tree;
-mod walk;
-mod walking;
-
 mod builder;
 #[cfg(feature = "cluster")]
 mod cluster;
-mod gather;
-mod items;
-pub(crate) mod mentions;
-pub(crate) mod names;
-mod observer;
-mod outcome;
-mod question;
+mod goals;
+pub(crate) mod language;
+mod placed;
+mod plan;
 mod run;
-mod sizes;
-pub(crate) mod source;
+mod selections;
+mod store;
 #[cfg(test)]
 mod tests;
 
@@ -92,10 +74,11 @@ pub use crate::number::{Decimal, Number};
 pub use builder::Search;
 #[cfg(feature = "cluster")]
 pub use cluster::assist;
-pub use items::Items;
-pub use mentions::columns_in;
-pub use model::{Answer, Layout, Outline};
-pub use observer::{Observer, Status};
-pub use outcome::{Outcome, Selection};
-pub use question::{Goal, Objective};
-pub use store::merge::merge;
+pub use goals::{Answer, Outline};
+pub use language::Layout;
+pub use language::data::items::Items;
+pub use language::question::{Goal, Objective};
+pub use language::syntax::mentions::columns_in;
+pub use run::merge::merge;
+pub use run::observer::{Observer, Status};
+pub use run::outcome::{Outcome, Selection};

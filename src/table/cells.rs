@@ -8,7 +8,7 @@ use super::workbook::{HOURS, MERGED, UNSAVED, UNSAVED_ADVICE, unmarked};
 use super::{Mark, Merged, Options, TimeUnit};
 use crate::error::{Error, Result, error};
 use crate::search::Decimal;
-use crate::search::source::{Measure, Numbers};
+use crate::search::language::data::source::{Measure, Numbers};
 use crate::text::quoted;
 
 /// What kind of thing some cells hold. All that stand for one quantity decide it together.

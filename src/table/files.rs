@@ -4,7 +4,7 @@ use super::sheet::Role;
 use super::{File, LastRow, Options, Table};
 use crate::Result;
 use crate::search::Items;
-use crate::search::mentions::Mentions;
+use crate::search::language::syntax::mentions::Mentions;
 
 /// The items of a search, and its places and matrices. Each helps to read the others: the places' names
 /// show the items' header, and the items' names show a matrix's labels.

@@ -2,7 +2,7 @@
 
 use super::Options;
 use crate::error::{ErrorKind, Result, ensure, error};
-use crate::search::source::MAX_ROWS;
+use crate::search::language::data::source::MAX_ROWS;
 use std::cmp::Reverse;
 
 const MAX_COLUMNS: usize = 20_000;

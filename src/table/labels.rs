@@ -3,7 +3,7 @@
 use super::Table;
 use super::numbers::is_number;
 use super::sheet::Role;
-use crate::search::names::Names;
+use crate::search::language::data::names::Names;
 use rustc_hash::FxBuildHasher;
 use std::collections::HashMap;
 use std::hash::BuildHasher;

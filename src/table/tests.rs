@@ -1,7 +1,7 @@
 use super::{File, LastRow, Mark, Options, Table, Totals, Triangle, Which};
 use crate::Result;
 use crate::search::Decimal;
-use crate::search::source::Source;
+use crate::search::language::data::source::Source;
 use rand::prelude::*;
 
 fn file(bytes: impl AsRef<[u8]>) -> File {

@@ -1,8 +1,8 @@
 //! The best k matches.
 
+use super::Entry;
 use super::keeper::Keeper;
 use crate::engine::top::{Cutoff, Top};
-use crate::search::model::Entry;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(super) struct Best {

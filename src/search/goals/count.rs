@@ -1,7 +1,7 @@
 //! The number of matches.
 
 use super::keeper::{Findings, Keeper};
-use crate::search::model::Pick;
+use crate::search::language::exact::pick::Pick;
 
 pub(super) struct Count;
 

@@ -1,9 +1,9 @@
 //! The trade-off between two gains: for each pair that no match dominates, the first match with it.
 
+use super::Entry;
 use super::keeper::Keeper;
 use super::staircase::Staircase;
 use crate::error::{Result, ensure};
-use crate::search::model::Entry;
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

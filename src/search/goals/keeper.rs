@@ -1,9 +1,10 @@
 //! What every goal does.
 
+use super::Entry;
 use super::staircase::Staircase;
+use super::tally::Tally;
 use crate::Result;
-use crate::search::model::tally::Tally;
-use crate::search::model::{Entry, Pick};
+use crate::search::language::exact::pick::Pick;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;

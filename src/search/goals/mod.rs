@@ -3,19 +3,23 @@
 //! A goal is a [`Keeper`]. What it may safely be told twice, such as the best so far, it keeps in one
 //! place for all workers. What must be added up exactly once goes into each span's [`Findings`].
 
+pub(crate) mod aim;
 pub(crate) mod all;
 mod best;
 mod count;
-pub(crate) mod enclosure;
+pub(crate) mod entry;
 mod front;
-pub(crate) mod incumbent;
 mod keeper;
+pub(crate) mod outline;
+pub(crate) mod records;
 pub(crate) mod staircase;
-mod tally;
+pub(crate) mod tally;
 
+pub(crate) use aim::Aim;
+pub(crate) use entry::{Entry, Gains};
 pub(crate) use keeper::{Findings, Keeper};
+pub use outline::{Answer, Outline};
 
-use super::model::{Aim, Entry};
 use crate::engine::top::Cutoff;
 
 /// The keeper for an aim. It tightens `cutoff` as it learns what cannot matter.

@@ -1,7 +1,7 @@
 //! A front in `f64`, for ruling things out.
 
-use crate::search::expression::interval::Interval;
-use crate::search::model::Entry;
+use super::Entry;
+use crate::search::language::exact::interval::Interval;
 
 /// Each point's gains, rounded down. The first gains fall, and the second ones rise.
 #[derive(Default)]

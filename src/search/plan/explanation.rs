@@ -3,8 +3,9 @@
 use super::accounts::Account;
 use super::method::Verdicts;
 use crate::escape::printable;
-use crate::search::model::linear::Constraint;
-use crate::search::model::{Aim, Gain, Model, Outline};
+use crate::search::goals::{Aim, Outline};
+use crate::search::language::exact::linear::Constraint;
+use crate::search::selections::model::{Gain, Model};
 
 /// The name of the walk's own account.
 pub(crate) const WALK: &str = "the walk";

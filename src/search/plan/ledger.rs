@@ -11,7 +11,7 @@ use super::shortcut::{Grant, Shortcut, Solution, Turn};
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
 use crate::number::Value;
-use crate::search::gather::Gatherer;
+use crate::search::run::gather::Gatherer;
 use crate::{Engine, ErrorKind, Result};
 
 /// The longest turn for each thread, so that progress is shown and saved.

@@ -2,7 +2,8 @@
 //! the walk lends its look-ups' share to a join, or to a table that will finish the search.
 
 use super::settings::Settings;
-use crate::search::model::{Aim, Gain, Model};
+use crate::search::goals::Aim;
+use crate::search::selections::model::{Gain, Model};
 
 pub(crate) struct Shares {
     pub lookups: u64,

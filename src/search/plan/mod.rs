@@ -17,3 +17,4 @@ pub(crate) mod pace;
 pub(crate) mod planner;
 pub(crate) mod settings;
 pub(crate) mod shortcut;
+pub(crate) mod walking;

@@ -5,25 +5,25 @@
 //! without going through it. The *shortcuts* go for the whole answer in another way, and take turns with
 //! the walk by the [ledger](super::ledger). Whichever finishes first ends the search.
 //!
-//! The tree itself is not chosen here but in [`course`](crate::search::tree::course): checkpoints and
+//! The tree itself is not chosen here but in [`course`](crate::search::selections::course): checkpoints and
 //! shards depend on it, so it is frozen, while all of this may be tuned.
 
 use super::method::{Method, Verdicts};
 use super::settings::Settings;
-use crate::search::bounds::{self, Build};
-use crate::search::model::Model;
-use crate::search::placed::{self, definition::Placed};
-use crate::search::rewrites;
-use crate::search::shortcuts::{self, Start};
-use crate::search::walk::aids;
+use crate::search::placed;
+use crate::search::placed::model::definition::Placed;
+use crate::search::selections::bounds::{self, Build};
+use crate::search::selections::methods::{self, Start, rewrites};
+use crate::search::selections::model::Model;
+use crate::search::selections::walk::aids;
 
 /// Cheapest first.
 const BOUNDS: &[Method<Model, Build>] = &[
     bounds::extremes::METHOD,
-    bounds::exchanges::METHOD,
-    bounds::forms::METHOD,
-    bounds::knapsack::METHOD,
-    bounds::ranges::METHOD,
+    bounds::dominance::METHOD,
+    bounds::row_bound::METHOD,
+    bounds::upper_planes::METHOD,
+    bounds::intervals::METHOD,
     bounds::convex::METHOD,
 ];
 
@@ -32,30 +32,37 @@ const AIDS: &[Method<Model, ()>] =
 
 /// The first finds an incumbent for the others.
 const SHORTCUTS: &[Method<Model, Start>] = &[
-    shortcuts::swaps::METHOD,
-    shortcuts::deepening::METHOD,
-    shortcuts::table::METHOD,
-    shortcuts::four_lists::METHOD,
-    shortcuts::halves::METHOD,
-    shortcuts::front_lists::METHOD,
+    methods::swaps::METHOD,
+    methods::deepening::METHOD,
+    methods::table::METHOD,
+    methods::four_lists::METHOD,
+    methods::sorted_halves::METHOD,
+    methods::point_lists::METHOD,
     rewrites::cases::METHOD,
-    rewrites::ratio::METHOD,
+    rewrites::dinkelbach::METHOD,
     rewrites::threshold::METHOD,
     rewrites::majorant::METHOD,
     rewrites::value_sets::METHOD,
     rewrites::indicators::METHOD,
-    rewrites::steps::METHOD,
+    rewrites::point_by_point::METHOD,
 ];
 
 /// The ways in which deepening walks a floor.
-const PASSES: &[Method<Model, ()>] = shortcuts::deepening::PASSES;
+const PASSES: &[Method<Model, ()>] = methods::deepening::PASSES;
 
 /// For orderings, places and splits. Each narrows the ranges that the first finds.
-const PLACED_BOUNDS: &[Method<Placed, ()>] =
-    &[placed::reach::METHOD, placed::assignment::METHOD, placed::capacity::METHOD];
+const PLACED_BOUNDS: &[Method<Placed, ()>] = &[
+    placed::bounds::ranges::METHOD,
+    placed::bounds::assignment::METHOD,
+    placed::bounds::capacity::METHOD,
+];
 
-const PLACED_SHORTCUTS: &[Method<Placed, placed::shared::Start>] =
-    &[placed::start::METHOD, placed::pairs::METHOD, placed::groups::METHOD, placed::states::METHOD];
+const PLACED_SHORTCUTS: &[Method<Placed, placed::walk::prepared::Start>] = &[
+    placed::methods::local_search::METHOD,
+    placed::methods::pairs::METHOD,
+    placed::methods::groups::METHOD,
+    placed::methods::states::METHOD,
+];
 
 pub(crate) struct Plan<Bound, Shortcut> {
     pub verdicts: Verdicts,
@@ -73,7 +80,10 @@ pub(crate) fn selections(model: &Model, settings: &Settings) -> Plan<Build, Star
     Plan { verdicts: planner.verdicts, bounds, shortcuts }
 }
 
-pub(crate) fn placed(model: &Placed, settings: &Settings) -> Plan<(), placed::shared::Start> {
+pub(crate) fn placed(
+    model: &Placed,
+    settings: &Settings,
+) -> Plan<(), placed::walk::prepared::Start> {
     let mut planner = Planner { model, settings, refusal: None, verdicts: Verdicts::default() };
     let (bounds, shortcuts) = (planner.choose(PLACED_BOUNDS), planner.choose(PLACED_SHORTCUTS));
     Plan { verdicts: planner.verdicts, bounds, shortcuts }

@@ -3,8 +3,10 @@
 
 use super::pace;
 use crate::number::Value;
-use crate::search::model::tally::Tally;
-use crate::search::model::{Entry, Model, Pick};
+use crate::search::goals::Entry;
+use crate::search::goals::tally::Tally;
+use crate::search::language::exact::pick::Pick;
+use crate::search::selections::model::Model;
 use crate::{BigUint, Result};
 
 /// The effort that the ledger offers.

@@ -1,5 +1,7 @@
 //! One run's checkpoint.
 
+use super::course::Shard;
+use super::fingerprint::Fingerprint;
 use super::journal::Spill;
 use super::state::State;
 use super::v2::VERSION;
@@ -7,9 +9,8 @@ use super::{migrate, v1, v3};
 use crate::Checkpoint;
 use crate::engine::checkpoint::{Hash, Saved, Store};
 use crate::error::{Result, ensure, error};
-use crate::search::model::fingerprint::Fingerprint;
-use crate::search::model::{Model, Outline};
-use crate::search::tree::dealer::Shard;
+use crate::search::goals::Outline;
+use crate::search::selections::model::Model;
 use std::io::BufRead;
 use std::sync::Arc;
 
@@ -18,7 +19,7 @@ const ROUNDED: &str = "an older release did a part of this work, and computed it
 
 const UNSURE: &str = "an older release started this checkpoint, and its fingerprint cannot tell some \
     tables apart. If the table may have changed since then, remove the checkpoint and start again";
-pub(super) const OVERLAP: &str = "an older release did a part of this shard, and may have taken some \
+pub(crate) const OVERLAP: &str = "an older release did a part of this shard, and may have taken some \
     objects of other shards too";
 
 pub(crate) struct File {

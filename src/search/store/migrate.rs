@@ -1,6 +1,8 @@
 //! Between the frozen formats and the live state.
 
+use super::course::{Course, Dealing, Shard};
 use super::journal::Journal;
+use super::order::Order;
 use super::state::State;
 use super::{v1, v2, v3, v4};
 use crate::Result;
@@ -8,12 +10,11 @@ use crate::engine::checkpoint::{Hash, Saved, decode, encode};
 use crate::engine::span::Span;
 use crate::error::ensure;
 use crate::number::Value;
-use crate::search::model::slots::Slots;
-use crate::search::model::tally::Tally;
-use crate::search::model::{Aim, Entry, Layout, Linear, Outline};
-use crate::search::tree::dealer::Course;
-use crate::search::tree::dealer::{Dealing, Shard};
-use crate::search::tree::order::Order;
+use crate::search::goals::tally::Tally;
+use crate::search::goals::{Aim, Entry, Outline};
+use crate::search::language::Layout;
+use crate::search::language::data::slots::Slots;
+use crate::search::language::exact::linear::Linear;
 use num_bigint::BigInt;
 use std::borrow::Cow;
 

@@ -4,12 +4,14 @@
 //! [`v4`], which [`migrate`] converts. A [`file`](mod@file) is one run's checkpoint with its [`journal`] of
 //! matches, and [`merge`] reads many.
 
+pub(crate) mod course;
 pub(crate) mod file;
-mod journal;
-pub(crate) mod merge;
+pub(crate) mod fingerprint;
+pub(crate) mod journal;
 pub(crate) mod migrate;
+pub(crate) mod order;
 pub(crate) mod state;
 mod v1;
 mod v2;
 mod v3;
-mod v4;
+pub(crate) mod v4;

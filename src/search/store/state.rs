@@ -1,14 +1,16 @@
 //! Where a search stands.
 
+use super::course::Course;
+use super::fingerprint::Fingerprint;
 use super::journal::Journal;
 use crate::engine::checkpoint::Hash;
 use crate::engine::span::Span;
 use crate::error::{Result, ensure};
 use crate::number::Value;
-use crate::search::model::fingerprint::Fingerprint;
-use crate::search::model::tally::Tally;
-use crate::search::model::{Aim, Entry, Model, Outline, fits};
-use crate::search::tree::dealer::Course;
+use crate::search::goals::tally::Tally;
+use crate::search::goals::{Aim, Entry, Outline};
+use crate::search::language::exact::pick::fits;
+use crate::search::selections::model::Model;
 use num_bigint::{BigInt, BigUint};
 use std::sync::Arc;
 
@@ -26,14 +28,14 @@ pub(crate) struct State {
     /// Under [`Aim::Varied`]: the results of the earlier walks.
     pub earlier: Vec<Entry>,
     pub tally: Tally,
-    pub(super) journal: Journal,
-    pub(super) loose_fingerprint: Hash,
+    pub(crate) journal: Journal,
+    pub(crate) loose_fingerprint: Hash,
     /// Whether a part of the work was done by a release that computed formulas in `f64`.
-    pub(super) rounded: bool,
+    pub(crate) rounded: bool,
     /// The fingerprint of formats 2 and 3, unless this was read from format 1.
-    pub(super) strict_fingerprint: Option<Hash>,
+    pub(crate) strict_fingerprint: Option<Hash>,
     /// Whether it is a placed search that was started in format 3.
-    pub(super) is_of_format_3: bool,
+    pub(crate) is_of_format_3: bool,
 }
 
 impl State {
@@ -76,20 +78,20 @@ impl State {
     }
 
     /// Whether it is complete, and no further walk is to come for another result.
-    pub(super) fn is_final(&self) -> bool {
+    pub(crate) fn is_final(&self) -> bool {
         let wanted = if let Aim::Varied { top, .. } = self.outline.aim { top } else { 0 };
         self.is_complete() && (self.kept.is_empty() || self.earlier.len() as u64 + 1 >= wanted)
     }
 
     /// Whether it may hold objects of other shards too. A walk that wrote format 3 took them as its own
     /// when a turn ended just inside their subtree. The best and a front are none the worse for that.
-    pub(super) fn may_overlap(&self) -> bool {
+    pub(crate) fn may_overlap(&self) -> bool {
         let is_added_up = matches!(self.outline.aim, Aim::Count | Aim::Tally | Aim::All { .. });
         self.is_of_format_3 && self.course.shard.of > 1 && is_added_up
     }
 
     /// Checks what the rest of the code relies on, since a checksum only catches accidents.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let Outline { caps, minimums, totals, slots, .. } = &*self.outline;
         let positive = |value: &Value| !matches!(value, Value::Exact(_, denominator) if *denominator <= BigInt::ZERO);
         let sound = minimums.len() == caps.len()

@@ -3,8 +3,8 @@
 
 use super::Problem;
 use super::real::{Real, ratio};
+use crate::search::language::question::{Question, Units};
 use crate::search::plan::settings::Settings;
-use crate::search::question::{Question, Units};
 use crate::search::{Decimal, Goal, Items, Outcome, Search, Selection};
 use itertools::Itertools;
 use rand::prelude::*;

@@ -9,21 +9,20 @@ mod placed;
 mod real;
 mod schedules;
 
-use super::bounds::prices::Relaxation;
 use super::goals::Findings;
-use super::model::Model;
 use super::plan::settings::Settings;
+use super::selections::bounds::prices::Relaxation;
+use super::selections::model::Model;
+use super::selections::model::tree::shape::key;
+use super::selections::walk::job::Walk;
+use super::selections::walk::prepared::Prepared;
+use super::store::course::{Course, Dealing, Shard};
 use super::store::migrate;
-use super::tree::dealer::{Dealing, Shard};
-use super::tree::shape::key;
-use super::walk::job::Walk;
-use super::walk::prepared::Prepared;
 use super::{Decimal, Goal, Items, Observer, Outcome, Search, Selection, merge};
 use crate::engine::checkpoint::Saved;
 use crate::engine::job::Accept;
 use crate::engine::signals::Stop;
 use crate::engine::span::{END, Span};
-use crate::search::tree::dealer::Course;
 use crate::{CancelToken, Checkpoint, Engine, Result};
 use cases::random_case;
 use itertools::Itertools;
@@ -147,7 +146,8 @@ fn a_tree_may_be_cut_anywhere() {
         let (relaxation, of) =
             (Relaxation::new(&model, &settings, &stop).unwrap(), rng.random_range(1..3));
         let (order, mut matches) = (
-            super::tree::course::choose(&model, relaxation.as_ref(), Shard::WHOLE, &settings).order,
+            super::selections::course::choose(&model, relaxation.as_ref(), Shard::WHOLE, &settings)
+                .order,
             crate::BigUint::ZERO,
         );
         for index in 0..of {

@@ -20,7 +20,7 @@ use super::numbers::{is_amount, is_missing, is_number, plain};
 use super::workbook::unmarked;
 use super::{File, Mark, Options, Triangle, durations};
 use crate::error::{Result, ensure, error};
-use crate::search::source::{MAX_MATRIX_ROWS, MatrixUse, Numbers, Relation};
+use crate::search::language::data::source::{MAX_MATRIX_ROWS, MatrixUse, Numbers, Relation};
 use crate::text::quoted;
 
 const TRIANGLE_FLAGS: &str = "--triangle mirror copies the other half, as for a covariance or a distance, \

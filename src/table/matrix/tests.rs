@@ -1,6 +1,6 @@
 //! One matrix, written in every form, must read the same.
 
-use crate::search::source::{MatrixUse, Source};
+use crate::search::language::data::source::{MatrixUse, Source};
 use crate::table::{File, Options, Table};
 use itertools::{Itertools, iproduct};
 use rand::prelude::*;

@@ -6,7 +6,7 @@ mod shown;
 
 use super::{Hidden, Options};
 use crate::error::{Result, ensure, error};
-use crate::search::source::find;
+use crate::search::language::data::source::find;
 use archive::unreadable;
 use calamine::{Data, DataType, Dimensions, Reader, SheetVisible, Sheets};
 use markup::{Markup, Position};

@@ -1,0 +1,5 @@
+//! Ways to rule out a subtree of paths without looking inside it.
+
+pub(crate) mod assignment;
+pub(crate) mod capacity;
+pub(crate) mod ranges;

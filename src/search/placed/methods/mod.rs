@@ -1,0 +1,16 @@
+//! Ways to get the whole answer, or a good start on it, without finishing the walk of the paths.
+//!
+//! | Part | Idea |
+//! |---|---|
+//! | [`local_search`] | Moves and swaps, for a good incumbent |
+//! | [`pairs`] | A question about (row, place) pairs is a selection of them |
+//! | [`states`], [`labels`], [`histogram`] | Dynamic programming, one choice at a time |
+//! | [`groups`], [`catalog`] | Dynamic programming, one whole group at a time |
+
+pub(crate) mod catalog;
+pub(crate) mod groups;
+pub(crate) mod histogram;
+pub(crate) mod labels;
+pub(crate) mod local_search;
+pub(crate) mod pairs;
+pub(crate) mod states;

@@ -1,0 +1,420 @@
+//! Dynamic programming over the choices, as in Held and Karp's method: prefixes with equal states merge.
+//!
+//! A state is the rows used, the last row if a step needs it, and the slots. Layers are in the order of the
+//! tie rule, and a cursor follows them as it would a tree, so the bounds prune labels as they do nodes.
+
+use super::histogram::{Axis, Spread};
+use super::labels::{Finished, Growth, Key, Layer, Link, Signature};
+use crate::search::goals::tally::Tally;
+use crate::search::goals::{Aim, Entry};
+use crate::search::language::exact::interval::Interval;
+use crate::search::language::exact::operators::Binary;
+use crate::search::placed::model::cursor::Cursor;
+use crate::search::placed::model::definition::{Leaf, Placed, Term};
+use crate::search::placed::model::machine::{Machine, Source};
+use crate::search::placed::model::space::owns;
+use crate::search::placed::walk::prepared::{Context, Shared, Start};
+use crate::search::placed::walk::pruner::{Habit, Prospect, Sieve};
+use crate::search::plan::method::{Method, needs};
+use crate::search::plan::pace;
+use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
+use crate::{BigUint, Result};
+use rustc_hash::FxHashMap;
+
+pub(crate) const METHOD: Method<Placed, Start> = Method {
+    name: "table over states",
+    applies: |model| {
+        suits_a_table(model)?;
+        let needs_history = |each: &(
+            usize,
+            crate::search::placed::model::definition::Accumulator,
+        )| matches!(&each.1.term, Term::Pairs { far, .. } if far.is_some() || each.1.is_by_place || !model.space.picks_rows());
+        needs(
+            !model.accumulators.iter().any(needs_history),
+            "a quad depends on where each row is",
+        )?;
+        Ok("prefixes with the same rows and sums have the same future")
+    },
+    work: |context| Some(Box::new(States::new(context)?)),
+};
+
+pub(crate) fn suits_a_table(model: &Placed) -> Result<(), &'static str> {
+    const MOST_RESULTS: u64 = 1000;
+    match model.outline.aim {
+        Aim::All { .. } => Err("every match is wanted"),
+        Aim::Count | Aim::Tally => {
+            needs(model.outline.space.bits() < 128, "the counts may pass 2^128")
+        }
+        aim => needs(aim.top() <= Some(MOST_RESULTS), "too many results are wanted"),
+    }
+}
+
+/// What a table has found among its complete labels.
+#[derive(Default)]
+pub(crate) struct Harvest {
+    pub matches: BigUint,
+    tally: Tally,
+}
+
+impl Harvest {
+    /// Takes the leaf where the cursor is, which stands for `count` objects.
+    pub fn take(
+        &mut self,
+        shared: &Shared,
+        sieve: &mut Sieve,
+        cursor: &Cursor,
+        count: u128,
+    ) -> Result<()> {
+        let (verdict, aim) = (sieve.screen_leaf(cursor), shared.model.outline.aim);
+        if verdict.surely != 0 && aim == Aim::Count {
+            self.matches += count;
+        } else if let Some((gain, second)) =
+            (verdict.possibly != 0).then(|| sieve.judge(cursor)).flatten()
+        {
+            match aim {
+                Aim::Count => self.matches += count,
+                Aim::Tally => self.tally.add(gain, count.into()).check_size()?,
+                _ => shared.keeper.offer(Entry {
+                    gain,
+                    second,
+                    picks: shared.model.picks(&cursor.at.path),
+                }),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn solution(&mut self, aim: Aim) -> Solution {
+        match aim {
+            Aim::Count => Solution::Count(std::mem::take(&mut self.matches)),
+            Aim::Tally => Solution::Tally(std::mem::take(&mut self.tally)),
+            _ => Solution::Kept,
+        }
+    }
+}
+
+/// How a slot grows, if the key has the rows that are used.
+pub(crate) fn growth(machine: &Machine, slot: usize, knows_rows: bool) -> Growth {
+    let counter = machine.counter_of(slot);
+    let is_positive = |cell: &Interval| cell.low > 0.0;
+    match (&counter.source, counter.join) {
+        (Source::Table(table), _)
+            if knows_rows && table.is_by_row() && !counter.is_by_place && !counter.needs_prev =>
+        {
+            Growth::Implied
+        }
+        (Source::Pairs { far: None, .. }, _) if knows_rows && !counter.is_by_place => {
+            Growth::Implied
+        }
+        (_, Binary::Add)
+            if counter.scale.is_exact() || machine.model.summed_table(slot).is_some() =>
+        {
+            Growth::Additive
+        }
+        (Source::Table(table), Binary::Multiply) if table.cells.iter().all(is_positive) => {
+            Growth::Monotone
+        }
+        (_, Binary::Multiply) => Growth::Other,
+        _ => Growth::Monotone,
+    }
+}
+
+fn signature(machine: &Machine) -> Option<Signature> {
+    let model = machine.model;
+    let running = model
+        .leaves
+        .iter()
+        .filter_map(|leaf| if let Leaf::Running(slot) = leaf { Some(*slot) } else { None });
+    let growths = Vec::from_iter(
+        model.accumulators.iter().map(|each| growth(machine, each.0, model.space.picks_rows())),
+    );
+    Signature::new(
+        (
+            model.outline.aim,
+            &model.gains,
+            &Vec::from_iter(model.conditions.iter().map(|each| &each.0)),
+        ),
+        (&machine.scales, &|slot| growths[model.accumulator_of(slot)]),
+        &|atom| model.expanded(atom),
+        &|formula| model.slots_of(formula),
+        running.collect(),
+    )
+}
+
+struct States<'a> {
+    context: Context<'a>,
+    signature: Signature,
+    cursor: Cursor<'a>,
+    sieve: Sieve<'a>,
+    habit: Habit,
+    /// By depth; the last is being expanded, as far as `done`.
+    layers: Vec<Finished>,
+    done: usize,
+    next: Layer,
+    /// By depth: the label that the cursor passes through.
+    visited: Vec<u32>,
+    /// A count is of this shard alone, so above this depth nothing merges.
+    dealing_depth: usize,
+    reads_prev: bool,
+    /// In a count, the sum that is not in the key; its counts by label of the last layer and of the next; and
+    /// the bytes of those.
+    axis: Option<Axis>,
+    spreads: [(Vec<Spread>, usize); 2],
+    harvest: Harvest,
+    completions: FxHashMap<Vec<u32>, Option<BigUint>>,
+    scratch: (Key, Vec<Interval>, Vec<u32>),
+    spent: u64,
+    step_effort: u64,
+}
+
+impl<'a> States<'a> {
+    fn new(context: Context<'a>) -> Option<Self> {
+        let (shared, model) = (context.shared, context.shared.model);
+        let is_counted = matches!(model.outline.aim, Aim::Count | Aim::Tally);
+        let (habit, done, visited, harvest, completions, scratch, spent) = Default::default();
+        let signature = signature(&shared.machine)?;
+        let is_free = |slot: usize| {
+            is_counted && signature.has_in_key(slot) && !model.leaves.contains(&Leaf::Running(slot))
+        };
+        Some(Self {
+            context,
+            axis: Axis::new(&shared.machine, is_free),
+            spreads: [(vec![Spread { least: 0, counts: vec![1] }], 0), Default::default()],
+            signature,
+            cursor: Cursor::new(&shared.machine),
+            sieve: Sieve::new(shared),
+            layers: vec![Finished { links: vec![Link { parent: 0, choice: 0 }], counts: vec![1] }],
+            next: Layer::new(model.outline.aim, 0),
+            dealing_depth: if is_counted {
+                model.space.dealing_depth(shared.shard, shared.settings.parcels)
+            } else {
+                0
+            },
+            reads_prev: model.reads_prev(),
+            step_effort: shared.machine.efforts().0,
+            habit,
+            done,
+            visited,
+            harvest,
+            completions,
+            scratch,
+            spent,
+        })
+    }
+
+    /// Moves the cursor to a label of the last layer.
+    fn visit(&mut self, mut label: u32) {
+        let mut depth = self.layers.len() - 1;
+        self.visited.resize(depth + 1, u32::MAX);
+        while depth > 0 && self.visited[depth] != label {
+            self.visited[depth] = label;
+            (label, depth) = (self.layers[depth].links[label as usize].parent, depth - 1);
+        }
+        (depth..self.cursor.at.depth()).for_each(|_| self.cursor.pop());
+        for depth in depth + 1..self.layers.len() {
+            self.cursor
+                .push(self.layers[depth].links[self.visited[depth] as usize].choice as usize);
+            self.spent += self.step_effort;
+        }
+    }
+
+    /// False if some state is not known exactly.
+    fn expand(&mut self, label: usize) -> Result<bool> {
+        self.visit(label as u32);
+        let (shared, space, depth) =
+            (self.context.shared, self.cursor.space, self.cursor.at.depth());
+        let spread = self.axis.map(|axis| (axis, std::mem::take(&mut self.spreads[0].0[label])));
+        let count = match &spread {
+            Some((_, spread)) => spread.counts.iter().sum::<u64>().into(),
+            None => self.layers[depth].counts.get(label).copied().unwrap_or(1),
+        };
+        let is_leaf = self.cursor.is_leaf();
+        let is_dealt = self.dealing_depth > 0
+            && (depth == self.dealing_depth || (is_leaf && depth < self.dealing_depth));
+        let is_whole_space =
+            self.dealing_depth == 0 && depth == 0 && is_leaf && shared.shard.of > 1;
+        if (is_dealt || is_whole_space) && !owns(shared.shard, &self.cursor.at.path) {
+            return Ok(true);
+        }
+        self.sieve.refresh();
+        if let Some((axis, spread)) = spread.as_ref().filter(|_| is_leaf) {
+            for (value, &count) in (spread.least..).zip(&spread.counts).filter(|each| *each.1 > 0) {
+                let old = axis.shift(&mut self.cursor.slots, value as f64, value as f64);
+                self.harvest.take(shared, &mut self.sieve, &self.cursor, count.into())?;
+                axis.restore(&mut self.cursor.slots, old);
+            }
+            return Ok(true);
+        } else if is_leaf {
+            return self.harvest.take(shared, &mut self.sieve, &self.cursor, count).map(|()| true);
+        }
+        let (key, coordinates, shape) = &mut self.scratch;
+        if self.habit.is_due() {
+            let widen = |(axis, Spread { least, counts }): &(Axis, Spread)| {
+                (
+                    *axis,
+                    axis.shift(
+                        &mut self.cursor.slots,
+                        *least as f64,
+                        (least + counts.len() as i64 - 1) as f64,
+                    ),
+                )
+            };
+            let old = spread.as_ref().map(widen);
+            let prospect = self.sieve.prospect(&self.cursor, false);
+            old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
+            self.habit.note(prospect != Prospect::Open, 16);
+            if prospect == Prospect::Nothing {
+                return Ok(true);
+            } else if prospect == Prospect::Whole && depth >= self.dealing_depth {
+                shape.clear();
+                space.shape(&self.cursor.at, shape);
+                let known = self.completions.entry(shape.clone());
+                if let Some(completions) =
+                    known.or_insert_with(|| space.completions(&self.cursor.at))
+                {
+                    self.harvest.matches += &*completions * count;
+                    return Ok(true);
+                }
+            }
+        }
+        let mut used = [0u64; MOST_ROWS / 64];
+        self.cursor
+            .at
+            .path
+            .iter()
+            .filter(|_| space.picks_rows())
+            .for_each(|&row| used[row as usize / 64] |= 1 << (row % 64));
+        let (mut from, before) =
+            (0, self.axis.map_or(0.0, |axis| self.cursor.slots[axis.slot].low));
+        while let Some(choice) = self.cursor.next_choice(from) {
+            from = choice + 1;
+            self.cursor.push(choice);
+            key.clear();
+            if depth < self.dealing_depth {
+                key.push(label as u64, 32);
+                key.push(choice as u64, 16);
+            } else if space.picks_rows() {
+                for (index, word) in used[..space.rows / 64 + 1].iter().enumerate() {
+                    key.push(
+                        word | u64::from(choice / 64 == index) << (choice % 64),
+                        (space.rows + 1 - 64 * index).min(64) as u32,
+                    );
+                }
+                key.push(if self.reads_prev { choice as u64 } else { 0 }, 10);
+            } else {
+                shape.clear();
+                space.shape(&self.cursor.at, shape);
+                let (fields, bits) =
+                    (space.group_sizes.len().max(1), usize::BITS - space.rows.leading_zeros());
+                (1..=fields).for_each(|field| {
+                    key.push(shape.get(field).map_or(0, |&field| field.into()), bits)
+                });
+            }
+            let old = self.axis.map(|axis| (axis, axis.shift(&mut self.cursor.slots, 0.0, 0.0)));
+            let (is_known, link) = (
+                self.signature.read(&self.cursor.slots, key, coordinates),
+                Link { parent: label as u32, choice: choice as u32 },
+            );
+            old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
+            match &spread {
+                _ if !is_known => return Ok(false),
+                _ if self.cursor.faults > 0 => {}
+                Some((axis, spread)) => {
+                    let (label, (spreads, bytes)) =
+                        (self.next.find(&self.signature, key, link), &mut self.spreads[1]);
+                    spreads.resize_with(spreads.len().max(label + 1), Spread::default);
+                    *bytes += spreads[label]
+                        .add(spread, (self.cursor.slots[axis.slot].low - before) as i64);
+                    self.spent += 60 + spread.counts.len() as u64 / 2;
+                }
+                None => self.next.offer(key, coordinates, link, count),
+            }
+            self.cursor.pop();
+            self.spent += self.step_effort + 40;
+        }
+        Ok(true)
+    }
+
+    /// Whether the table has outgrown its memory, or is on its way to.
+    fn is_too_large(&self) -> bool {
+        /// Smaller layers say little of those to come.
+        const TELLING: usize = 100_000;
+        let (memory, last) =
+            (self.context.shared.settings.memory as f64 / 2.0, &self.layers[self.layers.len() - 1]);
+        let bytes = self.spreads[0].1
+            + self.spreads[1].1
+            + self.next.bytes()
+            + self
+                .layers
+                .iter()
+                .map(|layer| 8 * layer.links.len() + 16 * layer.counts.len())
+                .sum::<usize>();
+        // Layers grow until about the middle, ever more slowly.
+        let (growth, to_middle) = (
+            self.next.distinct as f64 / last.links.len() as f64,
+            (self.cursor.space.length() / 2).saturating_sub(self.layers.len()),
+        );
+        let projected = bytes as f64 * growth.max(1.0).powf(to_middle as f64 / 3.0);
+        bytes as f64 > memory
+            || (self.next.distinct > TELLING
+                && self.cursor.space.picks_rows()
+                && projected > 16.0 * memory)
+    }
+}
+
+/// If rows are picked: the most, and one more.
+const MOST_ROWS: usize = 1024;
+
+impl Shortcut for States<'_> {
+    fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    fn pace(&self) -> f64 {
+        pace::STATES
+    }
+
+    fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
+        let Context { shared, engine, .. } = self.context;
+        if self.cursor.space.picks_rows() && self.cursor.space.rows >= MOST_ROWS {
+            return Ok(Turn::Spent);
+        }
+        while self.spent < grant.total {
+            let depth = self.layers.len() - 1;
+            let labels = self.done..self.layers[depth].links.len().min(self.done + 256);
+            if self.layers[depth].links.is_empty() {
+                return Ok(Turn::Solved(
+                    self.harvest.solution(shared.model.outline.aim),
+                    "a table over states",
+                ));
+            } else if labels.is_empty() {
+                let empty = Layer::new(shared.model.outline.aim, self.next.distinct);
+                self.layers[depth].counts = Vec::new();
+                self.spreads[0] = std::mem::take(&mut self.spreads[1]);
+                self.layers.push(std::mem::replace(&mut self.next, empty).finish());
+                (self.done, self.habit) = (0, Habit::default());
+                pulse()?;
+                continue;
+            }
+            self.done = labels.end;
+            for label in labels {
+                if !self.expand(label)? {
+                    return Ok(Turn::Spent);
+                }
+            }
+            self.next.settle(&self.signature, |_, _| true);
+            self.spent +=
+                self.sieve.render_accounts() + 4 * std::mem::take(&mut self.next.comparisons);
+            engine.stop.check()?;
+            // Where nothing merges, the walk does the same for less.
+            let is_futile = depth >= self.dealing_depth + 2
+                && self.next.offered > 50_000
+                && self.next.distinct > self.next.offered / 20 * 19
+                && depth + 2 >= self.cursor.space.length();
+            if is_futile || self.is_too_large() {
+                return Ok(Turn::Spent);
+            }
+        }
+        Ok(Turn::Unfinished)
+    }
+}

@@ -1,0 +1,24 @@
+//! A placed question as mathematics.
+//!
+//! It is compiled into *accumulators*, which each choice adds to, and formulas over their values, the
+//! *slots*. `max(hours per place)` with two places is one accumulator with two slots, and the formula
+//! `max(S0, S1)`.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`space`], [`completions`] | The paths, and their number |
+//! | [`definition`], [`forms`] | The model and its exact values; what in it is linear |
+//! | [`compile`], [`cells`], [`syntax`] | From the texts to the model |
+//! | [`program`], [`machine`], [`cursor`], [`screen`] | The model in `f64`: exact where the numbers are short, and else in intervals |
+
+pub(crate) mod cells;
+pub(crate) mod compile;
+pub(crate) mod completions;
+pub(crate) mod cursor;
+pub(crate) mod definition;
+pub(crate) mod forms;
+pub(crate) mod machine;
+pub(crate) mod program;
+pub(crate) mod screen;
+pub(crate) mod space;
+pub(crate) mod syntax;

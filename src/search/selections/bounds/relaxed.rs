@@ -1,0 +1,116 @@
+//! Solves the linear relaxation again at each node. It is dear, and sees what fixed prices cannot:
+//! how hundreds of sparse tests bear on each other.
+
+use super::bound::{Bound, Ground, Prospect, Table};
+use super::incumbent::Incumbent;
+use super::program::Program;
+use super::simplex::Simplex;
+use crate::engine::signals::Stop;
+use crate::search::selections::model::Gain;
+use crate::search::selections::model::tree::inequalities::Inequalities;
+use crate::search::selections::model::tree::node::Node;
+use crate::search::selections::model::tree::shape::Tree;
+
+/// After this many pivots a worker goes back to the root's tableau, so that rounding cannot pile up.
+const FRESH_PIVOTS: u64 = 4000;
+const MOST_EFFORT: u64 = 20_000_000;
+
+pub(super) struct Relaxed {
+    program: Program,
+    root: Simplex,
+}
+
+impl Relaxed {
+    pub fn new(program: Program, stop: &Stop) -> Self {
+        let mut root = Simplex::new(&program);
+        root.solve(&program, f64::NEG_INFINITY, &|simplex| {
+            simplex.effort < 10 * MOST_EFFORT && !stop.is_due()
+        });
+        (root.effort, root.pivots) = (0, 0);
+        Self { program, root }
+    }
+}
+
+impl Table for Relaxed {
+    fn bound<'a>(&'a self, _: &'a Tree, inequalities: &'a Inequalities) -> Box<dyn Bound + 'a> {
+        let (simplex, reduced) = (self.root.clone(), Vec::new());
+        Box::new(Solver {
+            shared: self,
+            inequalities,
+            simplex,
+            reduced,
+            version: 0,
+            thresholds: [f64::NEG_INFINITY; 2],
+            last: Prospect::Nothing,
+        })
+    }
+}
+
+struct Solver<'a> {
+    shared: &'a Relaxed,
+    inequalities: &'a Inequalities,
+    simplex: Simplex,
+    reduced: Vec<f64>,
+    /// The incumbent's version, and the scaled gains that reach it and beat it.
+    version: u64,
+    thresholds: [f64; 2],
+    last: Prospect,
+}
+
+impl Bound for Solver<'_> {
+    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+        let program = &self.shared.program;
+        if self.version != incumbent.version {
+            let sum =
+                |beat| self.inequalities.ceiling_sum(0, &incumbent.entry.as_ref()?.gain, beat);
+            self.thresholds = [false, true]
+                .map(|beat| sum(beat).map_or(f64::NEG_INFINITY, |sum| program.scale.of(&sum)));
+            (self.version, self.last) = (incumbent.version, Prospect::Nothing);
+        }
+        if self.simplex.pivots > FRESH_PIVOTS {
+            (self.simplex, self.last) = (self.shared.root.clone(), Prospect::Nothing);
+        }
+        let ranges = self.simplex.ranges();
+        ranges[..item].fill((0.0, 0.0));
+        node.picks
+            .iter()
+            .for_each(|&(picked, units)| ranges[picked as usize] = (units.into(), units.into()));
+        ranges
+            .iter_mut()
+            .zip(&program.caps)
+            .skip(item)
+            .for_each(|(range, &cap)| *range = (0.0, cap));
+        self.simplex.effort += program.caps.len() as u64;
+        if self.last == Prospect::Open && self.simplex.is_in_range() {
+            return self.last;
+        }
+        let ([reach, beat], most) = (self.thresholds, self.simplex.effort + MOST_EFFORT);
+        let (weight, prices) =
+            self.simplex.solve(program, reach - 1e-7, &|simplex| simplex.effort < most);
+        let (bound, _) = program.bound(weight, &prices, self.simplex.ranges(), &mut self.reduced);
+        self.simplex.effort +=
+            prices.iter().map(|price| program.limits[price.0].terms.len() as u64).sum::<u64>()
+                + 4 * program.caps.len() as u64;
+        self.last = match weight {
+            0.0 if bound < 0.0 => Prospect::Nothing,
+            1.0 if bound < reach => Prospect::Nothing,
+            1.0 if bound < beat => Prospect::Tie,
+            _ => Prospect::Open,
+        };
+        self.last
+    }
+
+    fn take_effort(&mut self) -> u64 {
+        std::mem::take(&mut self.simplex.effort)
+    }
+}
+
+/// The bound with its name, if this is a pass of deepening that asks for it.
+pub(crate) fn for_pass(ground: &Ground) -> Option<(&'static str, Box<dyn Table>)> {
+    let Ground { model, order, tree, settings, stop, .. } = *ground;
+    let (Gain::Linear(gain), true) = (&model.gain, settings.relax_nodes) else { return None };
+    Some((
+        "prices at each node",
+        Box::new(Relaxed::new(Program::new(model, gain, order, tree), stop)),
+    ))
+}

@@ -1,0 +1,109 @@
+//! Bisection for a gain that rises or falls with one `min(F)` or `max(F)`.
+//!
+//! To reach a value is to leave out some rows, or to take one of some. With no gain, a search gives the first
+//! k matches by the tie rule. Those for the best value that has k, and for the next, are the best k.
+
+use super::series::{self, Series};
+use crate::Result;
+use crate::search::language::exact::linear::Linear;
+use crate::search::language::exact::operators::Comparison;
+use crate::search::plan::method::Method;
+use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::selections::methods::Start;
+use crate::search::selections::model::Model;
+use crate::search::selections::model::aggregate::{Aggregate, Kind};
+use crate::search::selections::walk::prepared::Prepared;
+use num_traits::Signed;
+use std::ops::Range;
+
+pub(crate) const METHOD: Method<Model, Start> = Method {
+    name: "threshold",
+    applies: |model| {
+        extreme(model).ok_or("the goal is not the best of one min(F) or max(F)")?;
+        Ok("each value of the objective only leaves rows out, or wants one")
+    },
+    work: |context| {
+        let (model, (aggregate, _)) = (context.shared.model, extreme(context.shared.model)?);
+        let open = 0..aggregate.values.len();
+        series::start(
+            Threshold { shared: context.shared, next: question(model, middle(&open))?, open },
+            context.solve,
+            context.allowance,
+        )
+    },
+};
+
+/// The aggregate, and whether the gain rises with it.
+fn extreme(model: &Model) -> Option<(&Aggregate, bool)> {
+    let gain = Model::affine(&model.formula().filter(|_| model.outline.aim.top().is_some())?.0)?;
+    let (atom, multiple) = gain.multiples.first_key_value().filter(|_| {
+        gain.multiples.len() == 1 && model.formula().is_some_and(|gain| gain.atoms().count() == 1)
+    })?;
+    let aggregate = &model.aggregates[atom.checked_sub(model.atoms.len())?];
+    // Rounding could make two values one gain.
+    let is_plain =
+        aggregate.values.iter().all(|value| value.0.is_finite() && !value.0.is_rounded());
+    (aggregate.kind == Kind::Greatest
+        && is_plain
+        && aggregate.always.is_empty()
+        && !aggregate.values.is_empty())
+    .then_some((aggregate, multiple.is_positive()))
+}
+
+fn middle(open: &Range<usize>) -> usize {
+    (open.start + open.end) / 2
+}
+
+/// The first matches whose gain is among the best `level` + 1 that there could be.
+fn question(model: &Model, level: usize) -> Option<Model> {
+    let (aggregate, rises) = extreme(model)?;
+    let is_good = |index: u32| {
+        level >= if rises { aggregate.values.len() - 1 - index as usize } else { index as usize }
+    };
+    let (mut next, mut caps) =
+        (series::by_gain(model, Linear::count([], 0))?, model.outline.caps.clone());
+    aggregate
+        .cells
+        .iter()
+        .filter(|cell| !rises && !is_good(cell.1))
+        .for_each(|cell| caps[cell.0 as usize] = 0);
+    let wanted = Vec::from_iter(
+        aggregate
+            .cells
+            .iter()
+            .filter(|cell| is_good(cell.1) && caps[cell.0 as usize] > 0)
+            .map(|cell| cell.0),
+    );
+    let is_implied =
+        model.sizes.0 > 0 && wanted.len() == caps.iter().filter(|&&cap| cap > 0).count();
+    next.set_caps(caps);
+    Some(next.demanding((!is_implied).then(|| (Linear::count(wanted, 0), Comparison::GREATER))))
+}
+
+struct Threshold<'a> {
+    shared: &'a Prepared<'a>,
+    /// The levels before these have fewer than k matches, and those after have k.
+    open: Range<usize>,
+    next: Model,
+}
+
+impl Series for Threshold<'_> {
+    fn question(&self) -> &Model {
+        &self.next
+    }
+
+    fn learn(&mut self, answer: Answer) -> Result<Turn> {
+        let (model, level) = (self.shared.model, middle(&self.open));
+        series::offer(self.shared, &answer);
+        self.open = if Some(answer.kept.len() as u64) == model.outline.aim.top() {
+            self.open.start..level
+        } else {
+            level + 1..self.open.end
+        };
+        if self.open.is_empty() {
+            return Ok(Turn::Solved(Solution::Kept, "bisection on a threshold"));
+        }
+        Ok(question(model, middle(&self.open))
+            .map_or(Turn::Spent, |next| (self.next = next, Turn::Unfinished).1))
+    }
+}

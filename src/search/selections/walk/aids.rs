@@ -1,0 +1,55 @@
+//! The walk's own ways to skip work, which the planner switches on.
+
+use crate::search::goals::Aim;
+use crate::search::plan::method::{Method, needs};
+use crate::search::selections::model::{Gain, Model};
+
+/// See [`deadlines`](crate::search::selections::bounds::deadlines).
+pub(crate) const DEADLINES: Method<Model, ()> = Method {
+    name: "deadlines",
+    applies: |model| {
+        needs(model.constraints.len() > 1, "there are not many tests")?;
+        Ok("each sparse test must be met before its rows run out")
+    },
+    work: (),
+};
+
+/// See [`budgets`](crate::search::selections::bounds::budgets).
+pub(crate) const BUDGETS: Method<Model, ()> = Method {
+    name: "budgets",
+    applies: |_| Ok("rows that no longer fit a budget are passed over"),
+    work: (),
+};
+
+/// See [`prices`](crate::search::selections::bounds::prices).
+pub(crate) const PRICES: Method<Model, ()> = Method {
+    name: "prices",
+    applies: |model| {
+        let is_linear = matches!(model.gain, Gain::Linear(_)) && model.outline.aim.top().is_some();
+        needs(is_linear, "the goal is not the best of a linear objective")?;
+        Ok("the linear relaxation's prices join the objective and the tests in one inequality")
+    },
+    work: (),
+};
+
+/// See [`whole`](super::whole).
+pub(crate) const WHOLES: Method<Model, ()> = Method {
+    name: "whole subtrees",
+    applies: |model| {
+        needs(
+            model.outline.aim == Aim::Count && model.is_linear(),
+            "the goal is not a count under linear tests",
+        )?;
+        Ok("a subtree whose worst selection passes is counted unseen")
+    },
+    work: (),
+};
+
+/// See [`lookup`](super::scan::lookup).
+pub(crate) const LOOKUPS: Method<Model, ()> = Method {
+    name: "meeting in the middle",
+    applies: |_| {
+        Ok("where a sum has a narrow window, or is counted, tails are sorted and looked up")
+    },
+    work: (),
+};

@@ -1,0 +1,93 @@
+//! What tells one problem's checkpoints from another's.
+//!
+//! Saved files depend on every byte that is hashed here, and on their order: the sizes and the rows,
+//! then the objective and each test, each followed by the numbers that it is the first to read.
+
+use crate::engine::checkpoint::{Hash, encode};
+use crate::error::Result;
+use crate::search::language::data::source::Numbers;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Fingerprint {
+    /// That of format 1, which ignores every space in an expression, even inside a name.
+    pub loose: Hash,
+    /// That of formats 2 and 3. In a placed search it misses which columns are equal to which, and how
+    /// many groups a column makes.
+    pub strict: Hash,
+    /// That of format 4, which has those too. Where there are none, it is `strict`.
+    pub full: Hash,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Hasher {
+    loose: Sha256,
+    texts: Vec<String>,
+    structure: Option<Sha256>,
+}
+
+impl Hasher {
+    pub fn note(&mut self, value: &impl Serialize) -> Result<()> {
+        encode(value).map(|bytes| self.loose.update(bytes))
+    }
+
+    /// Notes something for the full fingerprint alone, and how far the others had come by then.
+    pub fn note_structure(&mut self, value: &impl Serialize) -> Result<()> {
+        let so_far: Hash = self.loose.clone().finalize().into();
+        encode(&(so_far, value)).map(|bytes| self.structure.get_or_insert_default().update(bytes))
+    }
+
+    pub fn note_text(&mut self, text: &str) -> Result<()> {
+        self.texts.push(without_padding(text));
+        self.note(&text.split_whitespace().collect::<String>())
+    }
+
+    pub fn note_numbers(&mut self, numbers: &Numbers) -> Result<()> {
+        if numbers.divisor != 1 {
+            self.note(&numbers.divisor)?;
+        }
+        // A list is its length and then its members, so a long one needs no copy.
+        self.note(&numbers.cells.len())?;
+        let mut bytes = Vec::new();
+        for cells in numbers.cells.chunks(1024) {
+            bytes.clear();
+            for cell in cells {
+                let mut buffer = [0; 32];
+                let encoded = postcard::to_slice(&(cell.mantissa, cell.exponent), &mut buffer);
+                bytes.extend_from_slice(encoded.expect("they take 24 bytes at most"));
+            }
+            self.loose.update(&bytes);
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Fingerprint> {
+        let loose: Hash = self.loose.finalize().into();
+        let strict: Hash = Sha256::digest(encode(&(loose, self.texts))?).into();
+        let full =
+            self.structure.map_or(strict, |rest| rest.chain_update(strict).finalize().into());
+        Ok(Fingerprint { loose, strict, full })
+    }
+}
+
+/// `text` with only the spaces that mean something: those in quotes, and one between two words.
+fn without_padding(text: &str) -> String {
+    let (mut kept, mut quote, mut spaced) = (String::new(), None, false);
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    for c in text.chars() {
+        if quote.is_none() && c.is_whitespace() {
+            spaced = true;
+            continue;
+        }
+        if std::mem::take(&mut spaced) && is_word(c) && kept.ends_with(is_word) {
+            kept.push(' ');
+        }
+        kept.push(c);
+        quote = match quote {
+            None => Some(c).filter(|c| "`'\"".contains(*c)),
+            open => open.filter(|&open| open != c),
+        };
+    }
+    kept
+}
