@@ -81,7 +81,7 @@ def main(scratch: Path) -> None:
         margin = 2 * seconds + 0.05
         for method in re.findall(r"^  (\S.*?)  ", chosen, re.MULTILINE)[1:]:
             tried[method] = tried.get(method, 0) + 1
-            without = ["env", f"ENUMERANT_ABLATE={method}", program, *args]
+            without = [program, *args, "--without-method", method]
             if seconds < LIMIT and run(without, folder, 1.05 * margin)[0] > margin:
                 wins.setdefault(method, []).append(name)
     print("| Method | Chosen for | Wins | Such as |\n|---|--:|--:|---|")

@@ -3,14 +3,14 @@
 use super::language::Layout;
 use super::language::data::dates::First;
 use super::language::data::items::Items;
-use super::language::data::source::Source;
 use super::language::question::{Goal, Question, Units};
 use super::language::sizes::Sizes;
 use super::placed::model::definition::Placed;
 use super::plan::settings::Settings;
 use super::run::observer::Observer;
 use super::run::outcome::{Outcome, Selection};
-use super::run::session::{Helpers, Run, preparation};
+use super::run::ranks::Ranks;
+use super::run::session::{Run, Session};
 use super::selections::model::Model;
 use super::store::course::Shard;
 use crate::error::{Result, ensure};
@@ -30,9 +30,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// A search over these items.
     pub fn new(items: &'a Items) -> Self {
-        let settings =
-            Settings { left_out: super::plan::planner::ablated(), ..Settings::default() };
-        Self { items, question: Question::default(), run: Run::new(settings) }
+        Self { items, question: Question::default(), run: Run::new(Settings::default()) }
     }
 
     /// The number of units in a selection, such as `12`, `3..=5` or `..5`.
@@ -122,25 +120,26 @@ impl<'a> Search<'a> {
 
     /// Whether the date 02/03/2026 is in March. It need only be said if no cell shows it.
     pub fn day_first(mut self, day_first: bool) -> Self {
-        self.question.habits.dates = Some(if day_first { First::Day } else { First::Month });
+        self.question.conventions.dates = Some(if day_first { First::Day } else { First::Month });
         self
     }
 
     /// Says that the date 26-02-03 is in 2026.
     pub fn year_first(mut self) -> Self {
-        self.question.habits.dates = Some(First::Year);
+        self.question.conventions.dates = Some(First::Year);
         self
     }
 
     /// Whether texts that differ only in case, spacing or leading zeros are one value. If it is not
     /// said, they are not, and there is a warning where that matters.
     pub fn match_loosely(mut self, loosely: bool) -> Self {
-        self.question.habits.loose = Some(loosely);
+        self.question.conventions.loose = Some(loosely);
         self
     }
 
     /// Makes each of the best results the best other match that shares at most this many rows with
-    /// each one before it. Such a search cannot be sharded.
+    /// each one before it. In a line or in places, a row is shared only if it has the same place in both.
+    /// Such a search cannot be sharded.
     pub fn max_shared(mut self, rows: u64) -> Self {
         self.question.max_shared = Some(rows);
         self
@@ -158,6 +157,16 @@ impl<'a> Search<'a> {
         self
     }
 
+    /// Leaves out the method that `--explain` gives this name, to measure what it is worth. The names
+    /// may change, and an unknown one leaves nothing out.
+    #[doc(hidden)]
+    pub fn without_method(mut self, method: &str) -> Self {
+        if let Some(bit) = super::placed::planner::names().iter().position(|name| *name == method) {
+            self.run.settings.left_out |= 1 << bit;
+        }
+        self
+    }
+
     /// Whether to tell the [`Observer`] how the question is read, which methods are chosen and why, and
     /// what each has done. It never changes a result.
     pub fn explain(mut self, explain: bool) -> Self {
@@ -171,7 +180,7 @@ impl<'a> Search<'a> {
         self
     }
 
-    /// The most bytes for the sorted tables of a meet in the middle; 1 GiB by default.
+    /// The most bytes for the tables and lists of all methods together; 1 GiB by default.
     pub fn memory(mut self, bytes: u64) -> Self {
         self.run.settings.memory = bytes;
         self
@@ -255,7 +264,7 @@ impl<'a> Search<'a> {
         engine: &Engine,
         goal: &Goal,
         observer: &mut dyn Observer,
-        helpers: Option<Helpers>,
+        ranks: Option<&Ranks>,
     ) -> Result<Outcome> {
         check_shard(self.run.shard.index, self.run.shard.of)?;
         ensure!(
@@ -263,18 +272,10 @@ impl<'a> Search<'a> {
             Invalid,
             "a search with max-shared cannot be sharded, since each result depends on those before it; threads and MPI can share it"
         );
-        let (mut warnings, stop) = (Vec::new(), &preparation(engine));
-        let (selections, placed) = match self.question.layout {
-            Layout::Selection => {
-                (Some(Model::new(self.items, &self.question, goal, stop, &mut warnings)), None)
-            }
-            _ => (None, Some(Placed::new(self.items, &self.question, goal, stop, &mut warnings))),
-        };
-        self.items.take_warnings().iter().chain(&warnings).for_each(|text| observer.warning(text));
-        let session = self.run.session(engine, observer, helpers.map(|helpers| helpers as _));
-        match (selections, placed) {
-            (Some(model), _) => session.selections(model?),
-            (_, model) => session.placed(&model.expect("it is one or the other")?),
+        let session = Session::new(&self.run, engine, observer, ranks);
+        match self.question.layout {
+            Layout::Selection => session.answer::<Model>(self.items, &self.question, goal),
+            _ => session.answer::<Placed>(self.items, &self.question, goal),
         }
     }
 

@@ -131,6 +131,9 @@ pub(in crate::cli) struct SearchArgs {
     /// Say on standard error which methods are used, why, and what each did
     #[arg(long, help_heading = "Speed")]
     explain: bool,
+    /// Leave out one of the methods that --explain lists, to measure what it is worth
+    #[arg(long, hide = true, value_name = "NAME")]
+    without_method: Option<String>,
     /// Use the scalar kernel
     #[arg(long, help_heading = "Speed")]
     no_simd: bool,
@@ -201,7 +204,8 @@ impl SearchArgs {
             .shard(index, of)
             .prune(!self.no_prune)
             .explain(self.explain)
-            .simd(!self.no_simd);
+            .simd(!self.no_simd)
+            .without_method(self.without_method.as_deref().unwrap_or_default());
         let search = match &self.min_each {
             Units::Each(units) => search.min_each(*units),
             Units::Column(name) => search.min_from(name),

@@ -1,9 +1,13 @@
 //! What a search is for.
 
+use crate::error::{Result, ensure};
+use crate::search::language::question::Goal;
 use serde::{Deserialize, Serialize};
 
-/// A [`Goal`](crate::search::Goal) without its texts. Fingerprints hash it, so variants are only
-/// ever added, at the end.
+const MAX_TOP: u64 = 1_000_000;
+const MAX_VARIED: u64 = 10_000;
+
+/// A [`Goal`](crate::search::Goal) without its texts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Aim {
     Best {
@@ -27,6 +31,31 @@ pub(crate) enum Aim {
 }
 
 impl Aim {
+    pub fn of(goal: &Goal, max_shared: Option<u64>) -> Result<Self> {
+        let is_greatest = |index: usize| goal.objectives()[index].1;
+        let aim = match *goal {
+            Goal::Maximize { top, .. } | Goal::Minimize { top, .. } => {
+                let most = if max_shared.is_some() { MAX_VARIED } else { MAX_TOP };
+                ensure!(
+                    top <= most,
+                    TooLarge,
+                    "keeping the best {top} is past the limit of {most}"
+                );
+                let maximize = is_greatest(0);
+                return Ok(match max_shared {
+                    Some(shared) => Self::Varied { top, maximize, shared },
+                    None => Self::Best { top, maximize },
+                });
+            }
+            Goal::Count => Self::Count,
+            Goal::All { limit } => Self::All { limit: limit.unwrap_or(u64::MAX) },
+            Goal::Tally { .. } => Self::Tally,
+            Goal::Pareto { .. } => Self::Front { maximize: [0, 1].map(is_greatest) },
+        };
+        ensure!(max_shared.is_none(), Invalid, "max-shared is only for a search for the best");
+        Ok(aim)
+    }
+
     /// If one walk is for the best few: how many.
     pub fn top(self) -> Option<u64> {
         match self {

@@ -3,15 +3,11 @@
 use super::Layout;
 use super::data::items::Items;
 use super::data::source::{Column, Source};
-use super::data::texts::Habits;
+use super::data::texts::Conventions;
 use crate::error::{Result, ensure, error};
 use crate::number::Decimal;
-use crate::search::goals::Aim;
 use crate::text::quoted;
 use num_traits::ToPrimitive;
-
-const MAX_TOP: u64 = 1_000_000;
-const MAX_VARIED: u64 = 10_000;
 
 /// What a search is for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,33 +74,6 @@ impl Goal {
             Self::Count | Self::All { .. } => Vec::new(),
         }
     }
-
-    pub(crate) fn aim(&self, max_shared: Option<u64>) -> Result<Aim> {
-        let maximize = |index: usize| self.objectives()[index].1;
-        Ok(match (self, max_shared) {
-            (&(Self::Maximize { top, .. } | Self::Minimize { top, .. }), _) => {
-                let (most, maximize) =
-                    (if max_shared.is_some() { MAX_VARIED } else { MAX_TOP }, maximize(0));
-                ensure!(
-                    top <= most,
-                    TooLarge,
-                    "keeping the best {top} is past the limit of {most}"
-                );
-                max_shared.map_or(Aim::Best { top, maximize }, |shared| Aim::Varied {
-                    top,
-                    maximize,
-                    shared,
-                })
-            }
-            (_, Some(_)) => {
-                return Err(error!(Invalid, "max-shared is only for a search for the best"));
-            }
-            (Self::Count, _) => Aim::Count,
-            (Self::All { limit }, _) => Aim::All { limit: limit.unwrap_or(u64::MAX) },
-            (Self::Tally { .. }, _) => Aim::Tally,
-            (Self::Pareto { .. }, _) => Aim::Front { maximize: [0, 1].map(maximize) },
-        })
-    }
 }
 
 /// The least or the most units of each item.
@@ -128,7 +97,7 @@ pub(crate) struct Question {
     pub tests: Vec<String>,
     pub only: Vec<String>,
     pub max_shared: Option<u64>,
-    pub habits: Habits,
+    pub conventions: Conventions,
 }
 
 impl Default for Question {
@@ -144,12 +113,18 @@ impl Default for Question {
             tests: Vec::new(),
             only: Vec::new(),
             max_shared: None,
-            habits: Habits::default(),
+            conventions: Conventions::default(),
         }
     }
 }
 
 impl Question {
+    /// The goal's expressions, and then the tests.
+    pub(crate) fn texts<'a>(&'a self, goal: &'a Goal) -> Vec<&'a str> {
+        let objectives = goal.objectives().into_iter().map(|(text, _)| text);
+        objectives.chain(self.tests.iter().map(String::as_str)).collect()
+    }
+
     /// By row: the least units, and how many more are allowed. Both are 0 unless it is `kept`.
     pub(crate) fn unit_bounds(
         &self,

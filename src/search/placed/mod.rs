@@ -6,6 +6,8 @@
 //!
 //! | Part | Job |
 //! |---|---|
+//! | [`space`] | What the run calls, in its order |
+//! | [`planner`] | Lists the methods, and chooses among them |
 //! | [`model`] | The question as mathematics, and the tree of paths |
 //! | [`walk`] | Branch and bound, with a vector scan of the last levels |
 //! | [`bounds`] | Ways to rule out a subtree |
@@ -14,4 +16,6 @@
 pub(crate) mod bounds;
 pub(crate) mod methods;
 pub(crate) mod model;
+pub(crate) mod planner;
+mod space;
 pub(crate) mod walk;

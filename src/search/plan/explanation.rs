@@ -2,13 +2,10 @@
 
 use super::accounts::Account;
 use super::method::Verdicts;
-use crate::escape::printable;
 use crate::search::goals::{Aim, Outline};
-use crate::search::language::exact::linear::Constraint;
-use crate::search::selections::model::{Gain, Model};
 
 /// The name of the walk's own account.
-pub(crate) const WALK: &str = "the walk";
+pub(crate) const WALK: &str = "branch and bound";
 
 fn line(name: &str, text: &str) -> String {
     format!("  {name:<30} {text}\n")
@@ -29,47 +26,6 @@ pub(crate) fn goal(outline: &Outline) -> String {
         Aim::Tally => "the number of matches at each value".into(),
         Aim::Front { .. } => "the front of two objectives".into(),
     }
-}
-
-/// The question as a model of selections reads it.
-pub(crate) fn selections(model: &Model) -> Vec<(&'static str, String)> {
-    const SHOWN: usize = 8;
-    let (outline, (least, most)) = (&model.outline, model.sizes);
-    let rows = outline.free_rows().len();
-    let mut lines = vec![("selections", format!("{least} to {most} free units of {rows} rows"))];
-    match &model.gain {
-        Gain::None => {}
-        Gain::Linear(gain) => {
-            lines.push(("objective", format!("linear, in {} rows", gain.coefficients.len())))
-        }
-        Gain::Formula(_) => lines.push(("objective", "a formula that is not linear".into())),
-    }
-    for Constraint { coefficients, least, most, excluded, .. } in
-        model.constraints.iter().take(SHOWN)
-    {
-        let terms =
-            coefficients.iter().take(3).map(|(row, value)| match outline.name(*row as usize) {
-                "" => format!("{value} × row {}", row + 1),
-                name => format!("{value} × {}", printable(name)),
-            });
-        let terms = terms
-            .chain((coefficients.len() > 3).then(|| format!("… ({} rows)", coefficients.len())));
-        let below = least.iter().map(|least| format!("{least} <= "));
-        let above = most.iter().map(|most| format!(" <= {most}"));
-        let gaps = excluded.iter().take(3).map(|sum| format!(", not {sum}"));
-        lines.push((
-            "linear test",
-            below.chain([Vec::from_iter(terms).join(" + ")]).chain(above).chain(gaps).collect(),
-        ));
-    }
-    let more = [
-        ("more linear tests", model.constraints.len().saturating_sub(SHOWN)),
-        ("tests that are not linear", model.conditions.len()),
-    ];
-    lines.extend(
-        more.into_iter().filter(|each| each.1 > 0).map(|(name, count)| (name, count.to_string())),
-    );
-    lines
 }
 
 pub(crate) fn plan(outline: &Outline, question: &[(&str, String)], verdicts: &Verdicts) -> String {

@@ -7,11 +7,12 @@
 
 use super::accounts::Accounts;
 use super::settings::Settings;
-use super::shortcut::{Grant, Shortcut, Solution, Turn};
+use super::shortcut::{Grant, Heartbeat, Shortcut, Solution, Started, Turn};
+use super::walking::Walking;
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
 use crate::number::Value;
-use crate::search::run::gather::Gatherer;
+use crate::search::goals::Findings;
 use crate::{Engine, ErrorKind, Result};
 
 /// The longest turn for each thread, so that progress is shown and saved.
@@ -26,94 +27,126 @@ const SHARED_ALLOWANCE: f64 = 1e10;
 
 /// The most effort for a shortcut that may come to nothing.
 pub(crate) fn allowance(scan_effort: f64, settings: &Settings, is_shared: bool) -> u64 {
-    (scan_effort * settings.allowance).min(if is_shared { SHARED_ALLOWANCE } else { f64::MAX })
-        as u64
+    let most = if is_shared { SHARED_ALLOWANCE } else { f64::MAX };
+    (scan_effort * settings.allowance).min(most) as u64
+}
+
+/// Takes what the walk and the shortcuts find.
+pub(crate) trait Recorder: Collector<Findings> {
+    /// Takes a shortcut's answer in place of what the walk has found.
+    fn adopt(&mut self, solution: Solution) -> Result<()>;
+
+    /// Notes the share of its work that the furthest shortcut has done.
+    fn note_progress(&mut self, share: f64);
+}
+
+/// A shortcut that is still in the running.
+struct Entrant<'a> {
+    name: &'static str,
+    shortcut: Box<dyn Shortcut + 'a>,
+    /// The effort that it has been granted in all.
+    granted: u64,
 }
 
 pub(crate) struct Ledger<'a> {
-    /// Each with its last grant.
-    pub shortcuts: Vec<(&'static str, Box<dyn Shortcut + 'a>, Grant)>,
-    pub settings: &'a Settings,
-    pub accounts: &'a Accounts,
+    walk: &'a dyn Walking,
+    engine: &'a Engine,
+    settings: &'a Settings,
+    accounts: &'a Accounts,
     /// A gain that a shortcut has shown no match to beat.
     pub bound: Option<Value>,
-    /// The shortcut that found the answer, in plain words.
+    /// The name of the shortcut that found the answer.
     pub finisher: Option<&'static str>,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(settings: &'a Settings, accounts: &'a Accounts) -> Self {
-        Self { shortcuts: Vec::new(), settings, accounts, bound: None, finisher: None }
+    pub fn new(
+        walk: &'a dyn Walking,
+        engine: &'a Engine,
+        settings: &'a Settings,
+        accounts: &'a Accounts,
+    ) -> Self {
+        Self { walk, engine, settings, accounts, bound: None, finisher: None }
     }
 
     /// On a long table, gives the walk a turn before any shortcut has started. Returns what is left of it.
     pub fn lead_off(
         &self,
-        engine: &Engine,
+        rows: usize,
         spans: Vec<Span>,
-        gatherer: &mut Gatherer,
+        recorder: &mut dyn Recorder,
     ) -> Result<Vec<Span>> {
-        let effort =
-            STARTING_PER_ROW * gatherer.state.outline.caps.len() as u64 * self.settings.walk_share;
+        let effort = STARTING_PER_ROW * rows as u64 * self.settings.walk_share;
         if effort < 4 * self.settings.first_turn {
             return Ok(spans);
         }
-        let walk = gatherer.walk;
-        walk.run(engine, spans, effort, gatherer)
+        self.walk.run(self.engine, spans, effort, recorder)
     }
 
     /// Returns what is left of the walk once there is an answer, a stop, or no shortcut left.
     pub fn run(
         &mut self,
-        engine: &Engine,
+        shortcuts: Started,
         mut spans: Vec<Span>,
-        gatherer: &mut Gatherer,
+        recorder: &mut dyn Recorder,
     ) -> Result<Vec<Span>> {
-        let Settings { first_turn, walk_share, most_effort, .. } = *self.settings;
-        let (walk, mut turn, mut earned) = (gatherer.walk, first_turn, 0);
-        let has_time = || walk.meter().spent() < most_effort && !engine.stop.is_due();
-        while !self.shortcuts.is_empty() && !spans.is_empty() && has_time() {
-            match self.round(turn, &mut || gatherer.tick(&spans)) {
+        let enter = |(name, shortcut): (_, Option<_>)| {
+            Some(Entrant { name, shortcut: shortcut?, granted: 0 })
+        };
+        let mut entrants: Vec<Entrant> = shortcuts.into_iter().filter_map(enter).collect();
+        let mut turn = self.settings.first_turn;
+        let mut walk_earned = 0;
+        while !entrants.is_empty() && !spans.is_empty() && self.has_time() {
+            match self.round(&mut entrants, turn, &mut || recorder.tick(&spans)) {
                 Ok(None) => {}
-                Ok(Some(solution)) => return gatherer.adopt(solution).map(|()| Vec::new()),
+                Ok(Some(solution)) => {
+                    recorder.adopt(solution)?;
+                    return Ok(Vec::new());
+                }
                 Err(error) if error.kind() == ErrorKind::Cancelled => break,
                 Err(error) => return Err(error),
             }
-            gatherer.unsaved =
-                self.shortcuts.iter().map(|each| each.1.progress()).fold(0.0, f64::max);
-            earned += turn
-                * walk_share
-                * if walk.meter().spent() < EQUAL_EFFORT { 1 } else { LATE_SHARE };
-            if walk.meter().spent() < earned {
-                spans = walk.run(engine, spans, earned - walk.meter().spent(), gatherer)?;
+            let shares = entrants.iter().map(|entrant| entrant.shortcut.progress());
+            recorder.note_progress(shares.fold(0.0, f64::max));
+
+            let walked = self.walk.meter().spent();
+            let favour = if walked < EQUAL_EFFORT { 1 } else { LATE_SHARE };
+            walk_earned += turn * self.settings.walk_share * favour;
+            if walked < walk_earned {
+                spans = self.walk.run(self.engine, spans, walk_earned - walked, recorder)?;
             }
             if turn > LONGEST_TURN / 16 {
-                gatherer.tick(&spans)?;
+                recorder.tick(&spans)?;
             }
-            turn = (turn * 3 / 2).min(LONGEST_TURN * engine.threads() as u64);
+            turn = (turn * 3 / 2).min(LONGEST_TURN * self.engine.threads() as u64);
         }
         Ok(spans)
     }
 
-    /// Gives each shortcut a turn.
+    fn has_time(&self) -> bool {
+        self.walk.meter().spent() < self.settings.most_effort && !self.engine.stop.is_due()
+    }
+
+    /// Gives each shortcut a turn, and drops those that give up.
     fn round(
         &mut self,
+        entrants: &mut Vec<Entrant>,
         turn: u64,
-        pulse: &mut dyn FnMut() -> Result<()>,
+        heartbeat: Heartbeat,
     ) -> Result<Option<Solution>> {
         let mut index = 0;
-        while let Some((name, shortcut, grant)) = self.shortcuts.get_mut(index) {
-            grant.turn = (turn as f64 * shortcut.pace()).ceil() as u64;
-            grant.total += grant.turn;
-            let before = shortcut.spent();
-            let outcome = shortcut.advance(*grant, pulse);
-            self.accounts.charge(name, shortcut.spent() - before);
+        while let Some(Entrant { name, shortcut, granted }) = entrants.get_mut(index) {
+            let own_turn = (turn as f64 * shortcut.pace()).ceil() as u64;
+            *granted += own_turn;
+            let spent_before = shortcut.spent();
+            let outcome = shortcut.advance(Grant { turn: own_turn, total: *granted }, heartbeat);
+            self.accounts.charge(name, shortcut.spent() - spent_before);
             self.bound = self.bound.take().into_iter().chain(shortcut.bound()).min();
             match outcome? {
                 Turn::Unfinished => index += 1,
-                Turn::Spent => drop(self.shortcuts.remove(index)),
-                Turn::Solved(solution, method) => {
-                    self.finisher = Some(method);
+                Turn::Spent => drop(entrants.remove(index)),
+                Turn::Solved(solution) => {
+                    self.finisher = Some(name);
                     return Ok(Some(solution));
                 }
             }

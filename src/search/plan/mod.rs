@@ -3,14 +3,13 @@
 //! | Part | Job |
 //! |---|---|
 //! | [`planner`] | Chooses the [`method`]s for a model |
-//! | [`ledger`], [`memory`] | Hand out effort and bytes to the walk and the [`shortcut`]s |
+//! | [`ledger`], [`pace`], [`meter`] | Hand out effort to the [`walking`] and the [`shortcut`]s |
 //! | [`settings`] | The constants that may be tuned |
 //! | [`accounts`], [`explanation`] | What each method has done, and all of this in words |
 
 pub(crate) mod accounts;
 pub(crate) mod explanation;
 pub(crate) mod ledger;
-pub(crate) mod memory;
 pub(crate) mod meter;
 pub(crate) mod method;
 pub(crate) mod pace;

@@ -80,6 +80,19 @@ pub(crate) struct Settings {
     pub most_recent: usize,
 }
 
+impl Settings {
+    /// For a search inside a search. There may be many, so each is prepared in haste.
+    pub fn for_part(&self, most_effort: u64) -> Self {
+        Self {
+            tail_bytes: self.tail_bytes / 64,
+            memory: self.memory / 2,
+            most_effort,
+            ordering_effort: 5e5,
+            ..*self
+        }
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {

@@ -2,12 +2,12 @@
 //! with each run.
 
 use super::pace;
+use super::settings::Settings;
 use crate::number::Value;
 use crate::search::goals::Entry;
 use crate::search::goals::tally::Tally;
 use crate::search::language::exact::pick::Pick;
-use crate::search::selections::model::Model;
-use crate::{BigUint, Result};
+use crate::{BigUint, Engine, Result};
 
 /// The effort that the ledger offers.
 #[derive(Clone, Copy, Default)]
@@ -18,7 +18,7 @@ pub(crate) struct Grant {
 }
 
 /// Shows the progress and saves the checkpoint, for a turn that goes on for long.
-pub(crate) type Pulse<'a> = &'a mut dyn FnMut() -> Result<()>;
+pub(crate) type Heartbeat<'a> = &'a mut dyn FnMut() -> Result<()>;
 
 pub(crate) enum Solution {
     /// The keeper has it.
@@ -33,12 +33,11 @@ pub(crate) enum Turn {
     Unfinished,
     /// It has nothing more to offer.
     Spent,
-    /// With the method, in plain words.
-    Solved(Solution, &'static str),
+    Solved(Solution),
 }
 
 pub(crate) trait Shortcut {
-    fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn>;
+    fn advance(&mut self, grant: Grant, heartbeat: Heartbeat) -> Result<Turn>;
 
     /// The effort that it has used.
     fn spent(&self) -> u64;
@@ -59,12 +58,20 @@ pub(crate) trait Shortcut {
     }
 }
 
-/// Searches a model that a shortcut has made, as if these entries were matches of it, with at most this
-/// much effort for the walk. `None` if that was not enough.
-pub(crate) type Solver<'a> = &'a dyn Fn(&Model, Vec<Entry>, u64, Pulse) -> Result<Option<Answer>>;
+/// What a run gives every shortcut.
+#[derive(Clone, Copy)]
+pub(crate) struct Means<'a> {
+    pub engine: &'a Engine,
+    pub settings: Settings,
+    /// The most effort for a shortcut that may come to nothing.
+    pub allowance: u64,
+}
 
-/// What such a search has found.
-pub(crate) struct Answer {
+/// The plan's shortcuts by name, with `None` for one that has found nothing to work with.
+pub(crate) type Started<'a> = Vec<(&'static str, Option<Box<dyn Shortcut + 'a>>)>;
+
+/// What a search inside a search has found.
+pub(crate) struct Found {
     /// Best first.
     pub kept: Vec<Entry>,
     pub matches: BigUint,

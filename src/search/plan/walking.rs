@@ -43,6 +43,10 @@ pub(crate) trait Walking: Sync {
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>>;
 
+    /// Walks the spans that the leader sends, until it sends no more.
+    #[cfg(feature = "cluster")]
+    fn follow(&self, cluster: &crate::Cluster, engine: Result<&Engine>) -> Result<()>;
+
     /// About the share of the space that is in these spans.
     fn share(&self, spans: &[Span]) -> f64;
 
@@ -54,6 +58,6 @@ pub(crate) trait Walking: Sync {
     /// In a search for the best: a gain that its bounds show no match to beat.
     fn bound(&self) -> Option<Value>;
 
-    /// How it has gone about it, in plain words.
+    /// The name of the method that it has worked by.
     fn method(&self) -> &'static str;
 }

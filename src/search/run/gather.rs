@@ -6,6 +6,7 @@ use crate::Result;
 use crate::engine::job::Collector;
 use crate::engine::span::Span;
 use crate::search::goals::{Aim, Findings, records};
+use crate::search::plan::ledger::Recorder;
 use crate::search::plan::shortcut::Solution;
 use crate::search::plan::walking::Walking;
 use crate::search::store::file::File;
@@ -25,9 +26,12 @@ pub(crate) struct Gatherer<'a> {
     pub unsaved: f64,
 }
 
-impl Gatherer<'_> {
-    /// Takes a shortcut's answer in place of what the walk has found.
-    pub fn adopt(&mut self, solution: Solution) -> Result<()> {
+impl Recorder for Gatherer<'_> {
+    fn note_progress(&mut self, share: f64) {
+        self.unsaved = share;
+    }
+
+    fn adopt(&mut self, solution: Solution) -> Result<()> {
         let state = &mut self.state;
         match self.walk.own(solution) {
             Solution::Count(matches) => state.matches = matches,
@@ -47,7 +51,9 @@ impl Gatherer<'_> {
         }
         Ok(())
     }
+}
 
+impl Gatherer<'_> {
     pub fn save(&mut self, remaining: &[Span]) -> Result<()> {
         self.walk.keeper().check_size()?;
         (self.state.remaining, self.state.kept) =

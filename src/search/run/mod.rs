@@ -3,6 +3,8 @@
 //! | Part | Job |
 //! |---|---|
 //! | [`session`] | The run itself. Read it first. |
+//! | [`space`] | What it needs of a space |
+//! | [`pool`], [`ranks`] | Results that must differ; help from a cluster |
 //! | [`gather`] | Takes the workers' findings as they come, and saves them |
 //! | [`observer`], [`outcome`] | What the caller sees during the run, and after it |
 //! | [`merge`] | Joins the checkpoints of shards into one outcome |
@@ -11,4 +13,7 @@ pub(crate) mod gather;
 pub(crate) mod merge;
 pub(crate) mod observer;
 pub(crate) mod outcome;
+mod pool;
+pub(crate) mod ranks;
 pub(crate) mod session;
+pub(crate) mod space;

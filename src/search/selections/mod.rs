@@ -5,6 +5,8 @@
 //!
 //! | Part | Job |
 //! |---|---|
+//! | [`space`] | What the run calls, in its order |
+//! | [`planner`] | Lists the methods, and chooses among them |
 //! | [`model`] | The question as mathematics, and the tree of picks |
 //! | [`course`] | Chooses the order of the rows, and how shards are dealt |
 //! | [`walk`] | Branch and bound, with a vector scan of the last levels |
@@ -15,4 +17,6 @@ pub(crate) mod bounds;
 pub(crate) mod course;
 pub(crate) mod methods;
 pub(crate) mod model;
+pub(crate) mod planner;
+mod space;
 pub(crate) mod walk;

@@ -1,10 +1,15 @@
-//! What tells one problem's checkpoints from another's.
+//! What tells one problem's checkpoints from another's. **Frozen.**
 //!
 //! Saved files depend on every byte that is hashed here, and on their order: the sizes and the rows,
 //! then the objective and each test, each followed by the numbers that it is the first to read.
 
+use super::migrate::freeze_aim;
 use crate::engine::checkpoint::{Hash, encode};
 use crate::error::Result;
+use crate::number::Value;
+use crate::search::goals::Aim;
+use crate::search::language::Layout;
+use crate::search::language::data::names::Names;
 use crate::search::language::data::source::Numbers;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -27,7 +32,67 @@ pub(crate) struct Hasher {
     structure: Option<Sha256>,
 }
 
+/// What tells one tree of paths from another.
+pub(crate) struct PathShape<'a> {
+    pub layout: Layout,
+    pub rows: usize,
+    pub places: usize,
+    pub sizes: (usize, usize),
+    pub fewest_groups: usize,
+    pub group_sizes: &'a [usize],
+}
+
+/// What a formula of one row reads, in a placed search. A table is its strides and its cells.
+#[derive(Serialize)]
+pub(crate) enum RowInput<'a> {
+    Table([usize; 3], &'a [Value]),
+    Running(usize),
+    Before([usize; 3], &'a [Value]),
+}
+
 impl Hasher {
+    pub fn of_selections(
+        aim: Aim,
+        sizes: (u64, u64),
+        caps: &[u32],
+        names: &Names,
+        minimums: &[u32],
+    ) -> Result<Self> {
+        let mut hasher = Self::default();
+        hasher.note(&("search", freeze_aim(aim), sizes, caps, names, minimums))?;
+        Ok(hasher)
+    }
+
+    pub fn of_places(
+        aim: Aim,
+        shape: PathShape,
+        kept: &[u32],
+        names: &Names,
+        place_names: &[String],
+    ) -> Result<Self> {
+        let PathShape { layout, rows, places, sizes, fewest_groups, group_sizes } = shape;
+        let layout: u8 = match layout {
+            Layout::Selection => 0,
+            Layout::Line => 1,
+            Layout::Cycle => 2,
+            Layout::Places => 3,
+            Layout::Into => 4,
+            Layout::Split => 5,
+        };
+        let shape = (layout, rows, places, sizes, fewest_groups, group_sizes);
+        let mut hasher = Self::default();
+        hasher.note(&("placed", freeze_aim(aim), shape, kept, names, place_names))?;
+        Ok(hasher)
+    }
+
+    /// Notes the matrices of a `quad` in a placed search.
+    pub fn note_pairs(&mut self, flow: &[Value], far: &Option<Vec<Value>>) -> Result<()> {
+        const TAG: u8 = 2;
+        self.note(&(TAG, flow, far))
+    }
+
+    /// Only numbers, texts, lists of those and the types of this file may be noted. The encoding of any
+    /// other type would change with it.
     pub fn note(&mut self, value: &impl Serialize) -> Result<()> {
         encode(value).map(|bytes| self.loose.update(bytes))
     }

@@ -224,14 +224,7 @@ fn freeze<'a>(state: &State, rows: &'a v1::Rows) -> v2::Search<'a> {
         )
     };
     v2::Search {
-        goal: match state.outline.aim {
-            Aim::Best { top, maximize } => v2::Goal::Best { top, maximize },
-            Aim::Count => v2::Goal::Count,
-            Aim::Tally => v2::Goal::Tally,
-            Aim::Front { maximize } => v2::Goal::Front { maximize },
-            Aim::Varied { top, maximize, shared } => v2::Goal::Varied { top, maximize, shared },
-            Aim::All { limit } => v2::Goal::All { limit },
-        },
+        goal: freeze_aim(state.outline.aim),
         rows: Cow::Borrowed(rows),
         progress: v1::Progress {
             shard: (shard.index, shard.of),
@@ -263,5 +256,16 @@ fn freeze<'a>(state: &State, rows: &'a v1::Rows) -> v2::Search<'a> {
         },
         loose_fingerprint: state.loose_fingerprint,
         rounded: state.rounded,
+    }
+}
+
+pub(super) fn freeze_aim(aim: Aim) -> v2::Goal {
+    match aim {
+        Aim::Best { top, maximize } => v2::Goal::Best { top, maximize },
+        Aim::Count => v2::Goal::Count,
+        Aim::Tally => v2::Goal::Tally,
+        Aim::Front { maximize } => v2::Goal::Front { maximize },
+        Aim::Varied { top, maximize, shared } => v2::Goal::Varied { top, maximize, shared },
+        Aim::All { limit } => v2::Goal::All { limit },
     }
 }

@@ -5,6 +5,7 @@
 //! matches, and [`merge`] reads many.
 
 pub(crate) mod course;
+pub(crate) mod dealing;
 pub(crate) mod file;
 pub(crate) mod fingerprint;
 pub(crate) mod journal;

@@ -10,7 +10,6 @@ use crate::number::Value;
 use crate::search::goals::tally::Tally;
 use crate::search::goals::{Aim, Entry, Outline};
 use crate::search::language::exact::pick::fits;
-use crate::search::selections::model::Model;
 use num_bigint::{BigInt, BigUint};
 use std::sync::Arc;
 
@@ -39,15 +38,7 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub fn new(model: &Model, course: Course, evaluated: u128) -> Self {
-        Self {
-            evaluated,
-            earlier: model.earlier.clone(),
-            ..Self::fresh(model.outline.clone(), &model.fingerprint, course)
-        }
-    }
-
-    pub fn fresh(outline: Arc<Outline>, fingerprint: &Fingerprint, course: Course) -> Self {
+    pub fn new(outline: Arc<Outline>, fingerprint: &Fingerprint, course: Course) -> Self {
         let nothing = outline.space == BigUint::ZERO
             || course.order.is_void()
             || outline.aim.top() == Some(0)
@@ -71,6 +62,10 @@ impl State {
 
     pub fn finished_with(self, best: Entry) -> Self {
         Self { remaining: Vec::new(), kept: vec![best], ..self }
+    }
+
+    pub fn is_of_format_1(&self) -> bool {
+        self.strict_fingerprint.is_none()
     }
 
     pub fn is_complete(&self) -> bool {

@@ -5,11 +5,12 @@ use super::{by_shortcuts, eager, engine};
 use crate::engine::job::Accept;
 use crate::engine::span::Span;
 use crate::search::goals::Entry;
-use crate::search::plan::planner;
+use crate::search::placed;
 use crate::search::plan::settings::Settings;
 use crate::search::selections::bounds::prices::Relaxation;
 use crate::search::selections::course;
 use crate::search::selections::model::Model;
+use crate::search::selections::planner;
 use crate::search::selections::walk::job::Walk;
 use crate::search::selections::walk::prepared::Prepared;
 use crate::search::store::course::Shard;
@@ -22,7 +23,11 @@ use std::ops::ControlFlow::Continue;
 
 /// A bit for each method whose name is chosen.
 pub fn bits(is_chosen: impl Fn(&str) -> bool) -> u64 {
-    planner::names().iter().zip(0..).map(|(name, bit)| u64::from(is_chosen(name)) << bit).sum()
+    placed::planner::names()
+        .iter()
+        .zip(0..)
+        .map(|(name, bit)| u64::from(is_chosen(name)) << bit)
+        .sum()
 }
 
 /// Leaves out all but one method, its parts and what it is a part of. The walk waits until that is spent.
@@ -34,7 +39,7 @@ pub fn alone(method: &str, memory: u64) -> Settings {
     let left_out = bits(|name| {
         name != method && !is_part(name, method) && !is_part(method, name) && !is_needed(name)
     });
-    let allowance = if method.contains("swaps") { 30.0 } else { 1e6 };
+    let allowance = if ["swaps", "local search"].contains(&method) { 30.0 } else { 1e6 };
     let most_scanned = if method == "deadlines" { 1 } else { 48 };
     Settings { left_out, allowance, most_scanned, ..by_shortcuts(memory) }
 }
@@ -48,7 +53,7 @@ pub fn has_worked(method: &str, outcome: &Outcome) -> bool {
 }
 
 /// Rows with a value v, weights w and u, a cap and a group. Some are copies, and v may follow w.
-fn random_items(rng: &mut StdRng, bits: u32) -> (Items, [i128; 3]) {
+pub fn random_items(rng: &mut StdRng, bits: u32) -> (Items, [i128; 3]) {
     let (size, widest): (i128, u32) =
         (*[4, 30, 1000, 1 << 30, 1 << 70].choose(rng).unwrap(), *[1, 1, 1, 3].choose(rng).unwrap());
     let (low, noise) =
@@ -100,7 +105,7 @@ pub fn answer(
     ((found, outcome.matches().clone(), tally.collect()), outcome)
 }
 
-fn random_question<'a>(
+pub fn random_question<'a>(
     rng: &mut StdRng,
     items: &'a Items,
     [v, w, u]: [i128; 3],
@@ -165,7 +170,7 @@ fn model(items: &Items, search: &Search, goal: &Goal) -> Model {
 /// The best matches that the walk finds if it knows from the start how good the last of them is. A
 /// bound has no stronger temptation.
 fn with_hindsight(model: &Model, settings: Settings, last: &Entry, engine: &Engine) -> Vec<Entry> {
-    let (stop, plan) = (Default::default(), planner::selections(model, &settings));
+    let (stop, plan) = (Default::default(), planner::plan(model, &settings));
     let relaxation = Relaxation::new(model, &settings, &stop).unwrap();
     let course = course::choose(model, relaxation.as_ref(), Shard::WHOLE, &settings);
     let shared = Prepared::new(
@@ -196,7 +201,7 @@ fn each_method_alone_gives_the_answer_of_a_full_scan() {
             let (expected, scanned) =
                 answer(&search, Settings { prune: false, ..eager() }, &goal, &engines[0]);
             let model = model(&items, &search, &goal);
-            let plan = planner::selections(&model, &Settings::default());
+            let plan = planner::plan(&model, &Settings::default());
             for &(method, verdict) in &plan.verdicts.0 {
                 idle.insert(method);
                 let (Ok(_), settings) =

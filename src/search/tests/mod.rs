@@ -4,6 +4,7 @@ mod cases;
 mod contract;
 mod faults;
 mod language;
+mod one_front;
 mod oracle;
 mod placed;
 mod real;
@@ -157,7 +158,7 @@ fn a_tree_may_be_cut_anywhere() {
                 dealing: Dealing::Estimated,
             };
             let shared = {
-                let plan = super::plan::planner::selections(&model, &settings);
+                let plan = super::selections::planner::plan(&model, &settings);
                 Prepared::new(
                     &model,
                     relaxation.as_ref(),

@@ -3,12 +3,18 @@
 use super::contract::{alone, answer, has_worked};
 use super::real::{Real, ratio};
 use super::{Problem, eager, engine};
-use crate::BigUint;
+use crate::engine::job::Accept;
+use crate::engine::span::Span;
+use crate::search::goals::{Aim, Entry};
 use crate::search::language::Layout::{self, Cycle, Into, Line, Places, Split};
 use crate::search::placed::model::definition::Placed;
-use crate::search::plan::planner;
+use crate::search::placed::planner;
+use crate::search::placed::walk::job::Walk;
+use crate::search::placed::walk::prepared::Prepared;
 use crate::search::plan::settings::Settings;
+use crate::search::store::course::Shard;
 use crate::search::{Goal, Items, Objective, Outcome, Search, Selection};
+use crate::{BigUint, Engine};
 use itertools::Itertools;
 use rand::prelude::*;
 use std::cmp::Ordering;
@@ -221,6 +227,18 @@ const TESTS: &[Test] = &[
                 || Data::total(&d.a, &rows) > 0
         })
     }),
+    ("mean(b) >= 1.1 per place", NAMED, |d, o| {
+        let means_enough = |rows: Vec<usize>| {
+            !rows.is_empty() && Data::total(&d.b, &rows) >= 11 * rows.len() as i128
+        };
+        d.groups(o).all(means_enough)
+    }),
+    ("max(b where team != 'z') >= 1.2 per place", NAMED, |d, o| {
+        d.groups(o).all(|rows| rows.iter().any(|&row| d.team[row] != "z" && d.b[row] >= 12))
+    }),
+    ("min(b) <= 1.5 per place", NAMED, |d, o| {
+        d.groups(o).all(|rows| rows.iter().any(|&row| d.b[row] <= 15))
+    }),
     ("count() <= 2 per team", ANY, |d, o| {
         o.iter().counts_by(|x| d.team[x.0]).values().all(|&count| count <= 2)
     }),
@@ -233,6 +251,7 @@ struct Case {
     sizes: Option<(u64, u64)>,
     groups: (u64, u64),
     group_sizes: Vec<u64>,
+    max_shared: Option<usize>,
     /// In the order of the tie rule.
     objects: Vec<Vec<(usize, usize)>>,
 }
@@ -346,7 +365,9 @@ impl Case {
             }
         };
         objects.iter_mut().for_each(|object| object.sort_by_key(|each| each.1));
-        Self { data, items, places, sizes, groups, group_sizes, objects }
+        let may_vary = matches!(layout, Line | Places | Into) && rng.random_ratio(1, 3);
+        let max_shared = may_vary.then(|| rng.random_range(0..=n));
+        Self { data, items, places, sizes, groups, group_sizes, max_shared, objects }
     }
 
     fn search(&self) -> Search<'_> {
@@ -362,6 +383,29 @@ impl Case {
             _ if self.group_sizes.is_empty() => search.split(self.groups.0..=self.groups.1),
             _ => search.split_sizes(&self.group_sizes),
         }
+    }
+
+    /// The search for this goal, whose results may have to differ.
+    fn for_goal<'a>(&self, search: &Search<'a>, goal: &Goal) -> Search<'a> {
+        match (self.max_shared, goal) {
+            (Some(most), Goal::Maximize { .. } | Goal::Minimize { .. }) => {
+                search.clone().max_shared(most as u64)
+            }
+            _ => search.clone(),
+        }
+    }
+
+    /// The first `top` of these that share few enough pairs with each one before.
+    fn first_few<'a>(&self, ranked: Vec<(Real, &'a Object)>, top: u64) -> Vec<(Real, &'a Object)> {
+        let mut results = Vec::<(Real, &Object)>::new();
+        for (value, object) in ranked {
+            let shared = |other: &Object| other.iter().filter(|pair| object.contains(pair)).count();
+            let differs = |most| results.iter().all(|(_, other)| shared(other) <= most);
+            if results.len() < top as usize && self.max_shared.is_none_or(differs) {
+                results.push((value, object));
+            }
+        }
+        results
     }
 
     fn expression(&self, rng: &mut StdRng) -> &'static Expression {
@@ -430,12 +474,8 @@ fn check(
     };
     *outcome.outline().space() == case.objects.len().into()
         && match *goal {
-            Goal::Maximize { top, .. } => {
-                are(ranked(true).into_iter().take(top as usize).collect())
-            }
-            Goal::Minimize { top, .. } => {
-                are(ranked(false).into_iter().take(top as usize).collect())
-            }
+            Goal::Maximize { top, .. } => are(case.first_few(ranked(true), top)),
+            Goal::Minimize { top, .. } => are(case.first_few(ranked(false), top)),
             Goal::Count => *outcome.matches() == matches.len().into(),
             Goal::All { limit } => found.iter().map(object).eq(matches
                 .iter()
@@ -468,7 +508,7 @@ fn check(
 }
 
 fn goals(rng: &mut StdRng, [first, second]: [&Expression; 2]) -> [Goal; 3] {
-    let (objective, top) = (first.0.to_owned(), *[1, 1, 3].choose(rng).unwrap());
+    let (objective, top) = (first.0.to_owned(), *[1, 1, 3, 5].choose(rng).unwrap());
     let others = [
         Goal::Count,
         Goal::Tally { statistic: objective.clone() },
@@ -487,6 +527,16 @@ fn goals(rng: &mut StdRng, [first, second]: [&Expression; 2]) -> [Goal; 3] {
     ]
 }
 
+/// The best matches that the walk finds if it knows the last of them from the start.
+fn with_hindsight(model: &Placed, settings: Settings, last: &Entry, engine: &Engine) -> Vec<Entry> {
+    let plan = planner::plan(model, &settings);
+    let shared = Prepared::new(model, Shard::WHOLE, plan.verdicts, &plan.bounds, settings);
+    shared.cutoff.tighten(last);
+    let ignore = &mut Accept(|_| Ok(std::ops::ControlFlow::Continue(())));
+    engine.run(&&Walk::new(&shared), Span::whole_tree(), ignore).unwrap();
+    shared.keeper.kept(usize::MAX)
+}
+
 #[test]
 fn each_method_alone_and_all_together_agree_with_a_brute_force() {
     let (engines, mut idle, mut busy) = ([1, 3].map(engine), BTreeSet::new(), BTreeSet::new());
@@ -496,6 +546,7 @@ fn each_method_alone_and_all_together_agree_with_a_brute_force() {
         let ((search, matches), expressions) =
             (case.tested(rng), [case.expression(rng), case.expression(rng)]);
         for goal in goals(rng, expressions) {
+            let search = case.for_goal(&search, &goal);
             let model = Placed::new(
                 &case.items,
                 &search.question,
@@ -504,7 +555,8 @@ fn each_method_alone_and_all_together_agree_with_a_brute_force() {
                 &mut Vec::new(),
             )
             .unwrap();
-            let verdicts = planner::placed(&model, &Settings::default()).verdicts.0;
+            let plan = planner::plan(&model, &Settings::default());
+            let verdicts = plan.verdicts.0;
             idle.extend(verdicts.iter().map(|each| each.0));
             let most_tails = *[1, 6, 256].choose(rng).unwrap();
             let methods = verdicts
@@ -524,6 +576,13 @@ fn each_method_alone_and_all_together_agree_with_a_brute_force() {
                     "seed {seed}, {method}: {context:?}"
                 );
                 busy.extend(has_worked(method, &outcome).then_some(method));
+                let is_bound = plan.bounds.iter().any(|(name, _)| *name == method);
+                if let (true, Aim::Best { .. }, best @ [.., last]) =
+                    (is_bound, model.outline.aim, &outcome.state.kept[..])
+                {
+                    let again = with_hindsight(&model, settings, last, &engines[0]);
+                    assert!(again == best, "seed {seed}, {method} with hindsight: {context:?}");
+                }
             }
         }
     }
@@ -540,6 +599,6 @@ pub fn problems(rng: &mut StdRng, visit: &mut dyn FnMut(Problem)) {
         let is_right = &|found: &[Selection], outcome: &Outcome| {
             check(&case, (goal, expressions), &matches, (found, outcome))
         };
-        visit(Problem { search: search.clone(), goal, is_right });
+        visit(Problem { search: case.for_goal(&search, goal), goal, is_right });
     }
 }

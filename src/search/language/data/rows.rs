@@ -6,7 +6,7 @@
 use super::dates;
 use super::measures::Subject;
 use super::source::{Column, Measure, Source};
-use super::texts::{Habits, Texts};
+use super::texts::{Conventions, Texts};
 use crate::engine::signals::Stop;
 use crate::error::{Error, Result, ensure, error};
 use crate::number::Value;
@@ -21,7 +21,7 @@ pub(crate) const MAX_BITS: u64 = 1 << 30;
 
 pub(crate) struct Rows<'a> {
     pub source: &'a dyn Source,
-    pub habits: Habits,
+    pub conventions: Conventions,
     pub stop: &'a Stop,
     /// The expression that is being read.
     pub text: &'a str,
@@ -48,10 +48,10 @@ fn keep(rows: &[u32], verdicts: impl IntoIterator<Item = bool>) -> Vec<u32> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(source: &'a dyn Source, habits: Habits, stop: &'a Stop) -> Self {
+    pub fn new(source: &'a dyn Source, conventions: Conventions, stop: &'a Stop) -> Self {
         Self {
             source,
-            habits,
+            conventions,
             stop,
             kept: (0..source.rows() as u32).collect(),
             is_placed: false,
@@ -133,8 +133,8 @@ impl<'a> Rows<'a> {
         (name, at): (&str, usize),
         work: impl FnOnce(&mut Texts) -> Result<T>,
     ) -> Result<T> {
-        let mut texts =
-            Texts::new(self.source, name, self.habits).map_err(|error| self.point(at, error))?;
+        let mut texts = Texts::new(self.source, name, self.conventions)
+            .map_err(|error| self.point(at, error))?;
         let outcome = work(&mut texts).map_err(|error| self.point(at, error));
         texts.warnings.into_iter().for_each(|warning| self.warn(warning));
         outcome
@@ -300,7 +300,7 @@ impl<'a> Rows<'a> {
             (Kind::Column(a), Kind::Column(b))
                 if is_equality && self.holds_text(a) && self.holds_text(b) =>
             {
-                let other = Texts::new(self.source, b, self.habits)?;
+                let other = Texts::new(self.source, b, self.conventions)?;
                 let equal =
                     self.with_texts((a, left.at), |cells| Ok(cells.equal_to(&other, rows)))?;
                 Ok(keep(rows, equal.into_iter().map(|equal| equal == comparison.equal)))

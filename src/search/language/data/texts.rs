@@ -15,7 +15,7 @@ const LOOSE: &str =
 
 /// What the user has said of how to read text.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Habits {
+pub(crate) struct Conventions {
     pub dates: Option<First>,
     /// Whether spellings that differ only in case and spacing are one value.
     pub loose: Option<bool>,
@@ -25,7 +25,7 @@ pub(crate) struct Habits {
 pub(crate) struct Texts<'a> {
     source: &'a dyn Source,
     name: &'a str,
-    habits: Habits,
+    conventions: Conventions,
     cells: Vec<Cow<'a, str>>,
     pub warnings: Vec<String>,
 }
@@ -42,8 +42,8 @@ fn tags(text: &str) -> impl Iterator<Item = &str> {
 }
 
 impl<'a> Texts<'a> {
-    pub fn new(source: &'a dyn Source, name: &'a str, habits: Habits) -> Result<Self> {
-        Ok(Self { source, name, habits, cells: source.texts(name)?, warnings: Vec::new() })
+    pub fn new(source: &'a dyn Source, name: &'a str, conventions: Conventions) -> Result<Self> {
+        Ok(Self { source, name, conventions, cells: source.texts(name)?, warnings: Vec::new() })
     }
 
     pub fn cell(&self, row: u32) -> &str {
@@ -52,7 +52,7 @@ impl<'a> Texts<'a> {
 
     /// Two cells are the same text if these are equal.
     pub fn key(&self, row: u32) -> String {
-        if self.habits.loose == Some(true) {
+        if self.conventions.loose == Some(true) {
             folded(self.cell(row))
         } else {
             self.cell(row).to_owned()
@@ -75,11 +75,11 @@ impl<'a> Texts<'a> {
         let (mut known, mut doubtful) = (HashMap::new(), None);
         let mut answer = |row: u32| {
             let cell = &*self.cells[row as usize];
-            if self.habits.loose == Some(true) {
+            if self.conventions.loose == Some(true) {
                 return loosely(cell);
             }
             let answer = strictly(row, cell);
-            if self.habits.loose.is_none() && doubtful.is_none() {
+            if self.conventions.loose.is_none() && doubtful.is_none() {
                 let other = known.entry(cell).or_insert_with(|| loosely(cell));
                 doubtful = (*other != answer).then_some(row);
             }
@@ -111,10 +111,11 @@ impl<'a> Texts<'a> {
     pub fn equal_to(&mut self, other: &Texts, rows: &[u32]) -> Vec<bool> {
         let is_near = |row: &u32| folded(self.cell(*row)) == folded(other.cell(*row));
         let is_same = |row: &u32| self.cell(*row) == other.cell(*row);
-        let is_loose = self.habits.loose == Some(true);
+        let is_loose = self.conventions.loose == Some(true);
         let same = rows.iter().map(|row| is_same(row) || (is_loose && is_near(row))).collect();
-        let doubtful =
-            rows.iter().find(|row| self.habits.loose.is_none() && !is_same(row) && is_near(row));
+        let doubtful = rows
+            .iter()
+            .find(|row| self.conventions.loose.is_none() && !is_same(row) && is_near(row));
         let warning = doubtful.map(|&row| {
             format!("{} is not counted as {}; {LOOSE}", self.about(row), quoted(other.cell(row)))
         });
@@ -140,7 +141,7 @@ impl<'a> Texts<'a> {
                 near.get(&folded(self.cell(row))).filter(|_| !exact.contains(self.cell(row)))?;
             Some(format!("{} is not counted as {}; {LOOSE}", self.about(row), quoted(other)))
         };
-        let warning = rows.iter().filter(|_| self.habits.loose.is_none()).find_map(misses);
+        let warning = rows.iter().filter(|_| self.conventions.loose.is_none()).find_map(misses);
         self.warnings.extend(warning);
     }
 
@@ -201,8 +202,8 @@ impl<'a> Texts<'a> {
 
     /// Which field comes first, if the user or the column says.
     fn order(&mut self, readings: &[Readings]) -> Option<First> {
-        if self.habits.dates.is_some() {
-            return self.habits.dates;
+        if self.conventions.dates.is_some() {
+            return self.conventions.dates;
         }
         let dates = || readings.iter().filter(|each| **each != [None; 3]);
         // The years that the column spans, if all of it can be read so.
@@ -276,10 +277,10 @@ impl<'a> Texts<'a> {
             let value = cell.parse::<Decimal>().ok().filter(|_| !is_code).ok_or(cell);
             let index = *exactly.entry(value).or_insert_with(|| {
                 let alike = *loosely.entry(folded(cell)).or_insert(groups.len());
-                if alike < groups.len() && self.habits.loose.is_none() {
+                if alike < groups.len() && self.conventions.loose.is_none() {
                     doubtful = doubtful.or(Some((row, groups[alike][0])));
                 }
-                if self.habits.loose == Some(true) { alike } else { groups.len() }
+                if self.conventions.loose == Some(true) { alike } else { groups.len() }
             });
             groups.resize(groups.len().max(index + 1), Vec::new());
             groups[index].push(row);

@@ -5,19 +5,23 @@
 //! that their flows and distances can make. The duals at the root bound every node for a few additions;
 //! solving again at a node is tighter and dearer.
 
+use super::ranges::Ranges;
+use super::{Bound, Build, Table};
 use crate::search::language::Layout;
 use crate::search::language::exact::interval::Interval;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::{Placed, Step, Term};
 use crate::search::placed::model::machine::{Counter, Machine, Source};
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::{Method, needs};
 use num_traits::Signed;
 
 /// The Hungarian method is cubic.
 const MOST_ROWS: usize = 500;
 
-pub(crate) const METHOD: Method<Placed, ()> = Method {
+pub(crate) const METHOD: Method<Placed, Build> = Method {
     name: "assignment",
+    serves: FIVE_GOALS,
     applies: |model| {
         let space = &model.space;
         needs(
@@ -36,12 +40,48 @@ pub(crate) const METHOD: Method<Placed, ()> = Method {
         )?;
         Ok("each place, or each row, needs a partner of its own")
     },
-    work: (),
+    work: |machine| {
+        let sides = sides(machine);
+        (!sides.is_empty()).then(|| Box::new(sides) as _)
+    },
 };
+
+impl Table for Vec<Side> {
+    fn bound(&self) -> Box<dyn Bound + '_> {
+        Box::new(Assignments { sides: self, solver: Hungarian::default() })
+    }
+
+    fn suggestion(&self) -> Option<&[u32]> {
+        self.iter().filter(|side| side.is_wanted).find_map(|side| side.solution.as_deref())
+    }
+}
+
+struct Assignments<'a> {
+    sides: &'a [Side],
+    solver: Hungarian,
+}
+
+impl Bound for Assignments<'_> {
+    fn narrow(&mut self, cursor: &Cursor, ranges: &mut Ranges) -> bool {
+        for side in self.sides {
+            side.by_duals(cursor, &ranges.free, &mut ranges.slots);
+        }
+        true
+    }
+
+    fn can_tighten(&self) -> bool {
+        self.sides.iter().any(|side| side.is_wanted)
+    }
+
+    fn tighten(&mut self, cursor: &Cursor, Ranges { free, slots, .. }: &mut Ranges) -> u64 {
+        let wanted = self.sides.iter().filter(|side| side.is_wanted);
+        wanted.map(|side| side.by_solving(cursor, free, &mut self.solver, slots)).sum()
+    }
+}
 
 /// The least total cost of giving each task its own agent.
 #[derive(Default)]
-pub(crate) struct Hungarian {
+struct Hungarian {
     /// By task, then by agent. There are at least as many agents.
     costs: Vec<f64>,
     /// The duals. Those of the agents are at most 0.
@@ -107,7 +147,7 @@ impl Hungarian {
 }
 
 /// One side of one sum. Its costs are its cells times `sign`, so the least cost bounds that side.
-pub(crate) struct Side {
+struct Side {
     counter: usize,
     sign: f64,
     /// The cost of what is not allowed: more than any assignment without it.
@@ -116,16 +156,16 @@ pub(crate) struct Side {
     /// The root's duals, by place or row, and by row.
     duals: Option<(Vec<f64>, Vec<f64>)>,
     /// The root's solution as a path, if it is one.
-    pub solution: Option<Vec<u32>>,
+    solution: Option<Vec<u32>>,
     /// Whether the gain rises as the cost falls.
-    pub is_wanted: bool,
+    is_wanted: bool,
 }
 
 fn is_of_steps(counter: &Counter) -> bool {
     counter.summed_table().is_some_and(|table| table.reads_prev())
 }
 
-pub(crate) fn sides(machine: &Machine) -> Vec<Side> {
+fn sides(machine: &Machine) -> Vec<Side> {
     const MOST_SIDES: usize = 8;
     let (space, gain, mut sides) = (&machine.model.space, machine.model.linear_gain(), Vec::new());
     for (index, counter) in machine.counters.iter().enumerate().filter(|each| !each.1.is_by_place) {
@@ -250,7 +290,7 @@ impl Side {
     }
 
     /// By the root's duals. `free` are the rows that are left.
-    pub fn by_duals(&self, cursor: &Cursor, free: &[usize], ranges: &mut [Interval]) {
+    fn by_duals(&self, cursor: &Cursor, free: &[usize], ranges: &mut [Interval]) {
         let (Some((of_tasks, of_agents)), depth @ 1..) = (&self.duals, cursor.at.depth()) else {
             return;
         };
@@ -270,7 +310,7 @@ impl Side {
     }
 
     /// By solving the node's own problem. It returns about the effort.
-    pub fn by_solving(
+    fn by_solving(
         &self,
         cursor: &Cursor,
         free: &[usize],

@@ -4,6 +4,8 @@
 //! placed have to fit in all of that together, which may call for more groups. Those that may be left
 //! out are a knapsack of that size. Weights are rounded down to a coarse unit, which only relaxes.
 
+use super::ranges::Ranges;
+use super::{Bound, Build, Table};
 use crate::search::language::Layout;
 use crate::search::language::exact::affine::Affine;
 use crate::search::language::exact::formula::{Formula, Op};
@@ -11,25 +13,47 @@ use crate::search::language::exact::interval::Interval;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::Placed;
 use crate::search::placed::model::machine::{Counter, Machine};
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::{Method, needs};
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-pub(crate) const METHOD: Method<Placed, ()> = Method {
+pub(crate) const METHOD: Method<Placed, Build> = Method {
     name: "capacity",
+    serves: FIVE_GOALS,
     applies: |model| {
         needs(!model.space.picks_rows(), "each place has one row")?;
         needs(model.conditions.iter().any(|each| each.1.is_some()), "there is no test per place")?;
         Ok("the rows left must fit in the room that the places have left")
     },
-    work: (),
+    work: |machine| {
+        let by_place = machine.counters.iter().filter(|counter| counter.is_by_place);
+        let capacities = by_place.filter_map(|counter| Capacity::new(machine, counter));
+        let capacities: Vec<Capacity> = capacities.take(MOST_LIMITS).collect();
+        (!capacities.is_empty()).then(|| Box::new(capacities) as _)
+    },
 };
+
+impl Table for Vec<Capacity> {
+    fn bound(&self) -> Box<dyn Bound + '_> {
+        Box::new(&self[..])
+    }
+}
+
+impl Bound for &[Capacity] {
+    fn narrow(&mut self, cursor: &Cursor, ranges: &mut Ranges) -> bool {
+        self.iter().all(|capacity| capacity.narrow(cursor, &mut ranges.slots))
+    }
+}
+
+/// Each is asked at every node.
+const MOST_LIMITS: usize = 3;
 
 /// The most cells in one table.
 const MOST_CELLS: usize = 1 << 21;
 
-pub(crate) struct Capacity {
+struct Capacity {
     first: usize,
     /// By place, in the scale of the slots.
     limits: Vec<f64>,
@@ -60,11 +84,6 @@ fn limit(machine: &Machine, test: &Formula, slot: usize) -> Option<f64> {
 }
 
 impl Capacity {
-    pub fn all(machine: &Machine) -> Vec<Self> {
-        let weighed = machine.counters.iter().filter(|counter| counter.is_by_place);
-        weighed.filter_map(|counter| Self::new(machine, counter)).take(3).collect()
-    }
-
     fn new(machine: &Machine, counter: &Counter) -> Option<Self> {
         let (model, weights) =
             (machine.model, cells(counter).filter(|cells| cells.iter().all(|&cell| cell >= 0.0))?);
@@ -131,7 +150,7 @@ impl Capacity {
     }
 
     /// Narrows the ranges, and says whether anything under the node can pass.
-    pub fn narrow(&self, cursor: &Cursor, ranges: &mut [Interval]) -> bool {
+    fn narrow(&self, cursor: &Cursor, ranges: &mut [Interval]) -> bool {
         let (space, depth) = (cursor.space, cursor.at.depth());
         let (open, mut room) =
             (if space.layout == Layout::Split { cursor.at.opened } else { space.places }, 0);

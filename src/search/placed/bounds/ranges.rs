@@ -1,19 +1,37 @@
 //! The range in which each slot can end, from the least and the most that the rows left can add.
 
+use super::{Bound, Build};
 use crate::search::language::Layout;
 use crate::search::language::exact::interval::{Interval, Intervals};
 use crate::search::language::exact::operators::Binary;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::{Leaf, Placed, Step, Table};
 use crate::search::placed::model::machine::{Counter, Machine, Source};
-use crate::search::placed::model::space::Space;
+use crate::search::placed::model::paths::Paths;
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::Method;
 
-pub(crate) const METHOD: Method<Placed, ()> = Method {
+pub(crate) const METHOD: Method<Placed, Build> = Method {
     name: "ranges",
+    serves: FIVE_GOALS,
     applies: |_| Ok("what the rows left can add to each aggregate is pushed through the formulas"),
-    work: (),
+    work: |_| Some(Box::new(Unnarrowed)),
 };
+
+/// Every other bound starts from these ranges, so the pruner finds them itself. Nothing is left to do here.
+struct Unnarrowed;
+
+impl super::Table for Unnarrowed {
+    fn bound(&self) -> Box<dyn Bound + '_> {
+        Box::new(Self)
+    }
+}
+
+impl Bound for Unnarrowed {
+    fn narrow(&mut self, _: &Cursor, _: &mut Ranges) -> bool {
+        true
+    }
+}
 
 /// The most cells in the sorted sums of all counters.
 const MOST_SORTED: usize = 1 << 22;
@@ -159,7 +177,7 @@ impl Terms {
 /// The least and the most of the rows left that go into a place, or into any.
 #[inline]
 fn rows_to_come(cursor: &Cursor, place: Option<usize>) -> (usize, usize) {
-    let (Space { sizes, group_sizes, fewest_groups, .. }, at) = (cursor.space, &cursor.at);
+    let (Paths { sizes, group_sizes, fewest_groups, .. }, at) = (cursor.space, &cursor.at);
     let most = (sizes.1 - at.placed).min(cursor.space.rows - at.depth());
     let Some((place, has)) = place.map(|place| (place, at.uses[place] as usize)) else {
         return (sizes.0.saturating_sub(at.placed).min(most), most);

@@ -5,9 +5,10 @@
 
 use super::catalog::{self, Catalog, Lister, Listing, Part};
 use super::labels::{Growth, Key, Layer, Link, Signature};
-use super::states::{self, Harvest};
+use super::states::{self, Totals};
 use crate::Result;
 use crate::search::goals::Aim;
+use crate::search::goals::Answer;
 use crate::search::language::Layout;
 use crate::search::language::exact::affine::Affine;
 use crate::search::language::exact::interval::{Interval, Intervals};
@@ -18,14 +19,15 @@ use crate::search::placed::model::definition::Placed;
 use crate::search::placed::model::program::{Program, Register};
 use crate::search::placed::model::screen::Target;
 use crate::search::placed::walk::prepared::{Context, Start};
-use crate::search::placed::walk::pruner::Sieve;
+use crate::search::placed::walk::pruner::Pruner;
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Turn};
 use rustc_hash::FxHashMap;
 
 pub(crate) const METHOD: Method<Placed, Start> = Method {
     name: "table over groups",
+    serves: &[Answer::Best, Answer::Count, Answer::Tally, Answer::Front],
     applies: |model| {
         states::suits_a_table(model)?;
         needs(!model.space.picks_rows() && model.space.places > 1, "no places share out the rows")?;
@@ -74,7 +76,7 @@ struct Groups<'a> {
     layers: Vec<super::labels::Finished>,
     done: usize,
     next: Layer,
-    leaves: (Cursor<'a>, Sieve<'a>, Harvest),
+    leaves: (Cursor<'a>, Pruner<'a>, Totals),
     spent: u64,
 }
 
@@ -125,7 +127,7 @@ impl<'a> Groups<'a> {
             }],
             done: 0,
             next: Layer::new(model.outline.aim, 0),
-            leaves: (Cursor::new(machine), Sieve::new(shared), Harvest::default()),
+            leaves: (Cursor::new(machine), Pruner::new(shared), Totals::default()),
             spent: 0,
         })
     }
@@ -369,8 +371,8 @@ impl<'a> Groups<'a> {
         verdict.1
     }
 
-    fn harvest(&mut self, partial: &Partial, count: u128) -> Result<()> {
-        let (space, (cursor, sieve, harvest)) = (&self.model().space, &mut self.leaves);
+    fn totals(&mut self, partial: &Partial, count: u128) -> Result<()> {
+        let (space, (cursor, pruner, totals)) = (&self.model().space, &mut self.leaves);
         if (space.sizes.0..=space.sizes.1).contains(&(partial.used.count_ones() as usize))
             && partial.masks.len() >= space.sure_places()
         {
@@ -379,9 +381,9 @@ impl<'a> Groups<'a> {
                     as u32
             };
             self.spent += 30 * cursor.move_to(&Vec::from_iter((0..space.rows).map(place))) as u64;
-            sieve.refresh();
-            harvest.take(self.context.shared, sieve, cursor, count)?;
-            self.spent += sieve.render_accounts();
+            pruner.refresh();
+            totals.take(self.context.shared, pruner, cursor, count)?;
+            self.spent += pruner.settle_accounts();
         }
         Ok(())
     }
@@ -418,7 +420,7 @@ impl<'a> Groups<'a> {
         if place > 0 && !self.may_matter(&partial, &mut (place..space.places)) {
             return Ok(true);
         } else if place == space.places || (self.is_split() && partial.used == all) {
-            return self.harvest(&partial, count).map(|()| true);
+            return self.totals(&partial, count).map(|()| true);
         }
         let (mut next, (catalog, index)) =
             (std::mem::take(&mut self.next), &self.catalogs[place.min(self.catalogs.len() - 1)]);
@@ -500,7 +502,7 @@ impl Shortcut for Groups<'_> {
         pace::STATES
     }
 
-    fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, heartbeat: Heartbeat) -> Result<Turn> {
         const SUBSETS: usize = 1024;
         /// No table over more groups than this would finish.
         const MOST_GROUPS: usize = 1 << 22;
@@ -508,7 +510,7 @@ impl Shortcut for Groups<'_> {
         while self.spent < grant.total {
             engine.stop.check()?;
             let depth = self.layers.len() - 1;
-            if self.bytes() as u64 > shared.settings.memory / 2 {
+            if self.bytes() as u64 > self.context.memory {
                 return Ok(Turn::Spent);
             } else if let Some(lister) = &mut self.lister {
                 self.spent += SUBSETS as u64 * lister.effort();
@@ -527,12 +529,12 @@ impl Shortcut for Groups<'_> {
                     self.sift()?;
                 }
             } else if self.layers[depth].links.is_empty() {
-                return Ok(Turn::Solved(self.leaves.2.solution(aim), "a table over groups"));
+                return Ok(Turn::Solved(self.leaves.2.solution(aim)));
             } else if self.done == self.layers[depth].links.len() {
                 let empty = Layer::new(aim, 0);
                 self.layers.push(std::mem::replace(&mut self.next, empty).finish());
                 self.done = 0;
-                pulse()?;
+                heartbeat()?;
             } else {
                 let labels = self.done..self.layers[depth].links.len().min(self.done + 16);
                 self.done = labels.end;

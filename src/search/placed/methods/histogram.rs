@@ -62,13 +62,13 @@ impl Axis {
 }
 
 #[derive(Default)]
-pub(crate) struct Spread {
+pub(crate) struct Histogram {
     /// The value that the first count is of.
     pub least: i64,
     pub counts: Vec<u64>,
 }
 
-impl Spread {
+impl Histogram {
     /// Adds another, with all its values raised `by` so much. Returns the bytes that it has grown by.
     pub fn add(&mut self, other: &Self, by: i64) -> usize {
         let (least, before) = (other.least + by, self.counts.capacity());

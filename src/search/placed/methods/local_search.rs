@@ -5,20 +5,21 @@
 
 use crate::Result;
 use crate::engine::span::hash;
+use crate::search::goals::Answer;
 use crate::search::language::Layout;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::Placed;
 use crate::search::placed::model::screen::Screen;
 use crate::search::placed::walk::prepared::{Context, Start};
-use crate::search::placed::walk::pruner::{Prospect, Sieve};
+use crate::search::placed::walk::pruner::{Pruner, Subtree};
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Turn};
 
 pub(crate) const METHOD: Method<Placed, Start> = Method {
-    name: "moves and swaps",
+    name: "local search",
+    serves: &[Answer::Best],
     applies: |model| {
-        needs(model.outline.aim.top().is_some(), "the goal is not the best")?;
         needs(model.space.length() > 1, "there is nothing to move")?;
         Ok("a greedy start, then swaps, moves and reversals, give a good answer early")
     },
@@ -32,7 +33,7 @@ const WORST: Score = (f64::INFINITY, f64::INFINITY);
 struct Improver<'a> {
     context: Context<'a>,
     cursor: Cursor<'a>,
-    sieve: Sieve<'a>,
+    pruner: Pruner<'a>,
     /// A path; if rows are picked, then all the other rows, and how long the path is.
     now: (Vec<u32>, usize),
     score: Score,
@@ -55,13 +56,13 @@ struct Improver<'a> {
 impl<'a> Improver<'a> {
     fn new(context: Context<'a>) -> Self {
         let shared = context.shared;
-        let (cursor, sieve, efforts) =
-            (Cursor::new(&shared.machine), Sieve::new(shared), shared.machine.efforts());
+        let (cursor, pruner, efforts) =
+            (Cursor::new(&shared.machine), Pruner::new(shared), shared.machine.efforts());
         let (now, tries, idle, spent, last_success, path) = Default::default();
         Self {
             context,
             cursor,
-            sieve,
+            pruner,
             now,
             score: WORST,
             history: Vec::new(),
@@ -84,13 +85,13 @@ impl<'a> Improver<'a> {
 
     /// Of the slots as they stand, even if the path is not complete.
     fn rate(&mut self) -> Score {
-        let screen = &mut self.sieve.screen;
+        let screen = &mut self.pruner.screen;
         screen.load(0, &self.cursor.slots);
         screen.run(f64::NEG_INFINITY, None);
         self.spent += self.efforts.1;
         let (shortfall, gain) = (
             Screen::<1>::shortfall(screen) + f64::from(self.cursor.faults),
-            self.sieve.gain().high,
+            self.pruner.gain().high,
         );
         (
             if shortfall.is_nan() { 1.0 } else { shortfall },
@@ -100,12 +101,10 @@ impl<'a> Improver<'a> {
 
     fn begin(&mut self) -> Result<()> {
         let (shared, space) = (self.context.shared, self.cursor.space);
-        let solved = shared
-            .sides
-            .iter()
-            .filter(|side| side.is_wanted && space.layout != Layout::Cycle)
-            .find_map(|side| side.solution.as_ref());
-        self.cursor.move_to(solved.map_or(&[], |path| path));
+        let suggestion = shared.bounds.iter().find_map(|(_, table)| table.suggestion());
+        // A ring must start with its first row, which a suggestion may not.
+        self.cursor
+            .move_to(suggestion.filter(|_| space.layout != Layout::Cycle).unwrap_or_default());
         // On a large space only some choices are tried: the first rows, or the last places.
         const GREEDY_EFFORT: u64 = 200_000_000;
         let for_each_choice = GREEDY_EFFORT / space.length() as u64;
@@ -127,7 +126,7 @@ impl<'a> Improver<'a> {
             let is_viable = |&&(_, choice): &&(_, usize)| {
                 self.cursor.push(choice);
                 let is_viable = self.cursor.is_leaf()
-                    || self.sieve.prospect(&self.cursor, false) != Prospect::Nothing;
+                    || self.pruner.classify(&self.cursor, false) != Subtree::Hopeless;
                 self.cursor.pop();
                 is_viable
             };
@@ -226,7 +225,7 @@ impl<'a> Improver<'a> {
         for (slots, &test) in self.read.iter().zip(&machine.conditions) {
             slots
                 .iter()
-                .filter(|_| self.sieve.screen.registers[test].high[0] == 0.0)
+                .filter(|_| self.pruner.screen.registers[test].high[0] == 0.0)
                 .for_each(|&slot| is_failing[slot] = true);
         }
         let is_suspect = |&row: &usize| {
@@ -264,7 +263,7 @@ impl Shortcut for Improver<'_> {
         }
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         let (shared, is_first) = (self.context.shared, self.history.is_empty());
         if is_first {
             self.begin()?;

@@ -3,8 +3,9 @@
 //! A state is the rows used, the last row if a step needs it, and the slots. Layers are in the order of the
 //! tie rule, and a cursor follows them as it would a tree, so the bounds prune labels as they do nodes.
 
-use super::histogram::{Axis, Spread};
+use super::histogram::{Axis, Histogram};
 use super::labels::{Finished, Growth, Key, Layer, Link, Signature};
+use crate::search::goals::Answer;
 use crate::search::goals::tally::Tally;
 use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::interval::Interval;
@@ -12,17 +13,19 @@ use crate::search::language::exact::operators::Binary;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::{Leaf, Placed, Term};
 use crate::search::placed::model::machine::{Machine, Source};
-use crate::search::placed::model::space::owns;
-use crate::search::placed::walk::prepared::{Context, Shared, Start};
-use crate::search::placed::walk::pruner::{Habit, Prospect, Sieve};
+use crate::search::placed::walk::prepared::{Context, Prepared, Start};
+use crate::search::placed::walk::pruner::{Backoff, Pruner, Subtree};
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
+use crate::search::store::course::Shard;
+use crate::search::store::dealing::PathDealer;
 use crate::{BigUint, Result};
 use rustc_hash::FxHashMap;
 
 pub(crate) const METHOD: Method<Placed, Start> = Method {
     name: "table over states",
+    serves: &[Answer::Best, Answer::Count, Answer::Tally, Answer::Front],
     applies: |model| {
         suits_a_table(model)?;
         let needs_history = |each: &(
@@ -41,7 +44,6 @@ pub(crate) const METHOD: Method<Placed, Start> = Method {
 pub(crate) fn suits_a_table(model: &Placed) -> Result<(), &'static str> {
     const MOST_RESULTS: u64 = 1000;
     match model.outline.aim {
-        Aim::All { .. } => Err("every match is wanted"),
         Aim::Count | Aim::Tally => {
             needs(model.outline.space.bits() < 128, "the counts may pass 2^128")
         }
@@ -51,25 +53,25 @@ pub(crate) fn suits_a_table(model: &Placed) -> Result<(), &'static str> {
 
 /// What a table has found among its complete labels.
 #[derive(Default)]
-pub(crate) struct Harvest {
+pub(crate) struct Totals {
     pub matches: BigUint,
     tally: Tally,
 }
 
-impl Harvest {
+impl Totals {
     /// Takes the leaf where the cursor is, which stands for `count` objects.
     pub fn take(
         &mut self,
-        shared: &Shared,
-        sieve: &mut Sieve,
+        shared: &Prepared,
+        pruner: &mut Pruner,
         cursor: &Cursor,
         count: u128,
     ) -> Result<()> {
-        let (verdict, aim) = (sieve.screen_leaf(cursor), shared.model.outline.aim);
+        let (verdict, aim) = (pruner.screen_leaf(cursor), shared.model.outline.aim);
         if verdict.surely != 0 && aim == Aim::Count {
             self.matches += count;
         } else if let Some((gain, second)) =
-            (verdict.possibly != 0).then(|| sieve.judge(cursor)).flatten()
+            (verdict.possibly != 0).then(|| pruner.judge(cursor)).flatten()
         {
             match aim {
                 Aim::Count => self.matches += count,
@@ -145,22 +147,22 @@ struct States<'a> {
     context: Context<'a>,
     signature: Signature,
     cursor: Cursor<'a>,
-    sieve: Sieve<'a>,
-    habit: Habit,
+    pruner: Pruner<'a>,
+    backoff: Backoff,
     /// By depth; the last is being expanded, as far as `done`.
     layers: Vec<Finished>,
     done: usize,
     next: Layer,
     /// By depth: the label that the cursor passes through.
     visited: Vec<u32>,
-    /// A count is of this shard alone, so above this depth nothing merges.
-    dealing_depth: usize,
+    /// A count is of this shard alone, so nothing merges above the depth of the dealing.
+    dealer: PathDealer,
     reads_prev: bool,
     /// In a count, the sum that is not in the key; its counts by label of the last layer and of the next; and
     /// the bytes of those.
     axis: Option<Axis>,
-    spreads: [(Vec<Spread>, usize); 2],
-    harvest: Harvest,
+    histograms: [(Vec<Histogram>, usize); 2],
+    totals: Totals,
     completions: FxHashMap<Vec<u32>, Option<BigUint>>,
     scratch: (Key, Vec<Interval>, Vec<u32>),
     spent: u64,
@@ -171,7 +173,8 @@ impl<'a> States<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
         let (shared, model) = (context.shared, context.shared.model);
         let is_counted = matches!(model.outline.aim, Aim::Count | Aim::Tally);
-        let (habit, done, visited, harvest, completions, scratch, spent) = Default::default();
+        let (backoff, done, visited, totals, completions, scratch, spent) = Default::default();
+        let shard = if is_counted { shared.shard } else { Shard::WHOLE };
         let signature = signature(&shared.machine)?;
         let is_free = |slot: usize| {
             is_counted && signature.has_in_key(slot) && !model.leaves.contains(&Leaf::Running(slot))
@@ -179,23 +182,19 @@ impl<'a> States<'a> {
         Some(Self {
             context,
             axis: Axis::new(&shared.machine, is_free),
-            spreads: [(vec![Spread { least: 0, counts: vec![1] }], 0), Default::default()],
+            histograms: [(vec![Histogram { least: 0, counts: vec![1] }], 0), Default::default()],
             signature,
             cursor: Cursor::new(&shared.machine),
-            sieve: Sieve::new(shared),
+            pruner: Pruner::new(shared),
             layers: vec![Finished { links: vec![Link { parent: 0, choice: 0 }], counts: vec![1] }],
             next: Layer::new(model.outline.aim, 0),
-            dealing_depth: if is_counted {
-                model.space.dealing_depth(shared.shard, shared.settings.parcels)
-            } else {
-                0
-            },
+            dealer: model.space.dealer(shard, shared.settings.parcels),
             reads_prev: model.reads_prev(),
             step_effort: shared.machine.efforts().0,
-            habit,
+            backoff,
             done,
             visited,
-            harvest,
+            totals,
             completions,
             scratch,
             spent,
@@ -223,33 +222,32 @@ impl<'a> States<'a> {
         self.visit(label as u32);
         let (shared, space, depth) =
             (self.context.shared, self.cursor.space, self.cursor.at.depth());
-        let spread = self.axis.map(|axis| (axis, std::mem::take(&mut self.spreads[0].0[label])));
-        let count = match &spread {
-            Some((_, spread)) => spread.counts.iter().sum::<u64>().into(),
+        let histogram =
+            self.axis.map(|axis| (axis, std::mem::take(&mut self.histograms[0].0[label])));
+        let count = match &histogram {
+            Some((_, histogram)) => histogram.counts.iter().sum::<u64>().into(),
             None => self.layers[depth].counts.get(label).copied().unwrap_or(1),
         };
         let is_leaf = self.cursor.is_leaf();
-        let is_dealt = self.dealing_depth > 0
-            && (depth == self.dealing_depth || (is_leaf && depth < self.dealing_depth));
-        let is_whole_space =
-            self.dealing_depth == 0 && depth == 0 && is_leaf && shared.shard.of > 1;
-        if (is_dealt || is_whole_space) && !owns(shared.shard, &self.cursor.at.path) {
+        if self.dealer.is_foreign(&self.cursor.at.path, is_leaf) {
             return Ok(true);
         }
-        self.sieve.refresh();
-        if let Some((axis, spread)) = spread.as_ref().filter(|_| is_leaf) {
-            for (value, &count) in (spread.least..).zip(&spread.counts).filter(|each| *each.1 > 0) {
+        self.pruner.refresh();
+        if let Some((axis, histogram)) = histogram.as_ref().filter(|_| is_leaf) {
+            for (value, &count) in
+                (histogram.least..).zip(&histogram.counts).filter(|each| *each.1 > 0)
+            {
                 let old = axis.shift(&mut self.cursor.slots, value as f64, value as f64);
-                self.harvest.take(shared, &mut self.sieve, &self.cursor, count.into())?;
+                self.totals.take(shared, &mut self.pruner, &self.cursor, count.into())?;
                 axis.restore(&mut self.cursor.slots, old);
             }
             return Ok(true);
         } else if is_leaf {
-            return self.harvest.take(shared, &mut self.sieve, &self.cursor, count).map(|()| true);
+            return self.totals.take(shared, &mut self.pruner, &self.cursor, count).map(|()| true);
         }
         let (key, coordinates, shape) = &mut self.scratch;
-        if self.habit.is_due() {
-            let widen = |(axis, Spread { least, counts }): &(Axis, Spread)| {
+        if self.backoff.is_due() {
+            let widen = |(axis, Histogram { least, counts }): &(Axis, Histogram)| {
                 (
                     *axis,
                     axis.shift(
@@ -259,20 +257,20 @@ impl<'a> States<'a> {
                     ),
                 )
             };
-            let old = spread.as_ref().map(widen);
-            let prospect = self.sieve.prospect(&self.cursor, false);
+            let old = histogram.as_ref().map(widen);
+            let prospect = self.pruner.classify(&self.cursor, false);
             old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
-            self.habit.note(prospect != Prospect::Open, 16);
-            if prospect == Prospect::Nothing {
+            self.backoff.note(prospect != Subtree::Open, 16);
+            if prospect == Subtree::Hopeless {
                 return Ok(true);
-            } else if prospect == Prospect::Whole && depth >= self.dealing_depth {
+            } else if prospect == Subtree::AllMatch && depth >= self.dealer.depth {
                 shape.clear();
                 space.shape(&self.cursor.at, shape);
                 let known = self.completions.entry(shape.clone());
                 if let Some(completions) =
                     known.or_insert_with(|| space.completions(&self.cursor.at))
                 {
-                    self.harvest.matches += &*completions * count;
+                    self.totals.matches += &*completions * count;
                     return Ok(true);
                 }
             }
@@ -290,7 +288,7 @@ impl<'a> States<'a> {
             from = choice + 1;
             self.cursor.push(choice);
             key.clear();
-            if depth < self.dealing_depth {
+            if depth < self.dealer.depth {
                 key.push(label as u64, 32);
                 key.push(choice as u64, 16);
             } else if space.picks_rows() {
@@ -316,16 +314,16 @@ impl<'a> States<'a> {
                 Link { parent: label as u32, choice: choice as u32 },
             );
             old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
-            match &spread {
+            match &histogram {
                 _ if !is_known => return Ok(false),
                 _ if self.cursor.faults > 0 => {}
-                Some((axis, spread)) => {
-                    let (label, (spreads, bytes)) =
-                        (self.next.find(&self.signature, key, link), &mut self.spreads[1]);
-                    spreads.resize_with(spreads.len().max(label + 1), Spread::default);
-                    *bytes += spreads[label]
-                        .add(spread, (self.cursor.slots[axis.slot].low - before) as i64);
-                    self.spent += 60 + spread.counts.len() as u64 / 2;
+                Some((axis, histogram)) => {
+                    let (label, (histograms, bytes)) =
+                        (self.next.find(&self.signature, key, link), &mut self.histograms[1]);
+                    histograms.resize_with(histograms.len().max(label + 1), Histogram::default);
+                    *bytes += histograms[label]
+                        .add(histogram, (self.cursor.slots[axis.slot].low - before) as i64);
+                    self.spent += 60 + histogram.counts.len() as u64 / 2;
                 }
                 None => self.next.offer(key, coordinates, link, count),
             }
@@ -339,10 +337,9 @@ impl<'a> States<'a> {
     fn is_too_large(&self) -> bool {
         /// Smaller layers say little of those to come.
         const TELLING: usize = 100_000;
-        let (memory, last) =
-            (self.context.shared.settings.memory as f64 / 2.0, &self.layers[self.layers.len() - 1]);
-        let bytes = self.spreads[0].1
-            + self.spreads[1].1
+        let (memory, last) = (self.context.memory as f64, &self.layers[self.layers.len() - 1]);
+        let bytes = self.histograms[0].1
+            + self.histograms[1].1
             + self.next.bytes()
             + self
                 .layers
@@ -374,7 +371,7 @@ impl Shortcut for States<'_> {
         pace::STATES
     }
 
-    fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, heartbeat: Heartbeat) -> Result<Turn> {
         let Context { shared, engine, .. } = self.context;
         if self.cursor.space.picks_rows() && self.cursor.space.rows >= MOST_ROWS {
             return Ok(Turn::Spent);
@@ -383,17 +380,14 @@ impl Shortcut for States<'_> {
             let depth = self.layers.len() - 1;
             let labels = self.done..self.layers[depth].links.len().min(self.done + 256);
             if self.layers[depth].links.is_empty() {
-                return Ok(Turn::Solved(
-                    self.harvest.solution(shared.model.outline.aim),
-                    "a table over states",
-                ));
+                return Ok(Turn::Solved(self.totals.solution(shared.model.outline.aim)));
             } else if labels.is_empty() {
                 let empty = Layer::new(shared.model.outline.aim, self.next.distinct);
                 self.layers[depth].counts = Vec::new();
-                self.spreads[0] = std::mem::take(&mut self.spreads[1]);
+                self.histograms[0] = std::mem::take(&mut self.histograms[1]);
                 self.layers.push(std::mem::replace(&mut self.next, empty).finish());
-                (self.done, self.habit) = (0, Habit::default());
-                pulse()?;
+                (self.done, self.backoff) = (0, Backoff::default());
+                heartbeat()?;
                 continue;
             }
             self.done = labels.end;
@@ -404,10 +398,10 @@ impl Shortcut for States<'_> {
             }
             self.next.settle(&self.signature, |_, _| true);
             self.spent +=
-                self.sieve.render_accounts() + 4 * std::mem::take(&mut self.next.comparisons);
+                self.pruner.settle_accounts() + 4 * std::mem::take(&mut self.next.comparisons);
             engine.stop.check()?;
             // Where nothing merges, the walk does the same for less.
-            let is_futile = depth >= self.dealing_depth + 2
+            let is_futile = depth >= self.dealer.depth + 2
                 && self.next.offered > 50_000
                 && self.next.distinct > self.next.offered / 20 * 19
                 && depth + 2 >= self.cursor.space.length();

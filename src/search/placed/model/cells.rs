@@ -4,7 +4,7 @@
 //! for a selection, and becomes a leaf. A formula over leaves that needs no history is then tabulated.
 
 use super::definition::{Accumulator, Leaf, Step, Table, Term};
-use super::space::Space;
+use super::paths::Paths;
 use super::syntax::{Level, atom, choose, compare, positive};
 use crate::error::{Error, Result, ensure};
 use crate::number::Value;
@@ -16,7 +16,7 @@ use crate::search::language::data::texts::Texts;
 use crate::search::language::exact::formula::Formula;
 use crate::search::language::exact::operators::{Binary, Comparison};
 use crate::search::language::syntax::{Expr, Kind, Placing};
-use crate::search::store::fingerprint::Hasher;
+use crate::search::store::fingerprint::{Hasher, RowInput};
 use crate::text::quoted;
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -32,7 +32,7 @@ const PREV: u8 = 4;
 const MORE: u8 = 8;
 
 pub(crate) struct Cells<'a> {
-    pub space: &'a Space,
+    pub space: &'a Paths,
     pub rows: Rows<'a>,
     /// The table of places, with their names or numbers as the column `place`.
     pub places: Rows<'a>,
@@ -112,7 +112,11 @@ impl<'a> Cells<'a> {
         if let Some(index) = index {
             return self.hasher.note_structure(&index).map(|()| atom(index));
         }
-        self.hasher.note(&leaf)?;
+        self.hasher.note(&match &leaf {
+            Leaf::Table(table) => RowInput::Table(table.strides, &table.cells),
+            Leaf::Running(slot) => RowInput::Running(*slot),
+            Leaf::Before(table) => RowInput::Before(table.strides, &table.cells),
+        })?;
         self.leaves.push(leaf);
         Ok(atom(self.leaves.len() - 1))
     }
@@ -264,7 +268,7 @@ impl<'a> Cells<'a> {
     fn forbid(&mut self, axes: u8, is_forbidden: impl FnMut(Step) -> bool) -> Result<()> {
         let table = self.table(axes, is_forbidden)?;
         if table.cells.contains(&true) && !self.forbidden.contains(&table) {
-            self.hasher.note(&table)?;
+            self.hasher.note(&(table.strides, &table.cells))?;
             self.forbidden.push(table);
         }
         Ok(())

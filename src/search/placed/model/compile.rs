@@ -2,13 +2,12 @@
 
 use super::cells::{Cells, PLACE, ROW};
 use super::definition::{Accumulator, Fold, Placed, Term};
-use super::space::Space;
+use super::paths::Paths;
 use super::syntax::{Level, atom, binary, choose, compare, joined, number, positive, whole};
 use crate::engine::signals::Stop;
 use crate::error::{Error, Result, ensure, error};
 use crate::number::{Decimal, Value};
-use crate::search::goals::Outline;
-use crate::search::language::Layout;
+use crate::search::goals::{Aim, Outline};
 use crate::search::language::data::items::Items;
 use crate::search::language::data::rows::Rows;
 use crate::search::language::data::slots::Slots;
@@ -19,7 +18,8 @@ use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::operators::{Binary, Comparison};
 use crate::search::language::question::{Goal, Question, Units};
 use crate::search::language::syntax::mentions::Mentions;
-use crate::search::language::syntax::{Aggregate, Expr, Kind, Per, Reducer, Test, parse};
+use crate::search::language::syntax::{Aggregate, Expr, Kind, Per, Reducer, Test};
+use crate::search::language::{Layout, check};
 use crate::search::store::fingerprint::Hasher;
 use crate::text::{loose, quoted};
 
@@ -33,7 +33,7 @@ const MAX_SPLIT_ROWS: usize = 1_000;
 /// Folds are numbered from here until the slots have been counted.
 const FOLDS: usize = 1 << 30;
 
-fn space(question: &Question, rows: usize) -> Result<Space> {
+fn space(question: &Question, rows: usize) -> Result<Paths> {
     let Question { layout, sizes, groups, group_sizes, .. } = question;
     let is_plain =
         matches!((&question.min_each, &question.max_each), (Units::Each(0), Units::Each(1)));
@@ -42,7 +42,11 @@ fn space(question: &Question, rows: usize) -> Result<Space> {
         Invalid,
         "min-each and max-each are only for selections; here each row is placed once"
     );
-    ensure!(question.max_shared.is_none(), Invalid, "max-shared is only for selections");
+    ensure!(
+        question.max_shared.is_none() || !matches!(layout, Layout::Cycle | Layout::Split),
+        Invalid,
+        "max-shared counts the rows that keep their place, and those of a ring or a split have no fixed one; use --arrange line or --into"
+    );
     let most = if *layout == Layout::Split { MAX_SPLIT_ROWS } else { MAX_ROWS };
     ensure!(
         rows <= most,
@@ -55,7 +59,7 @@ fn space(question: &Question, rows: usize) -> Result<Space> {
         (least.min(rows as u64 + 1) as usize, most.min(rows as u64) as usize)
     };
     let chosen = sizes.map_or((rows, rows), within);
-    let mut space = Space {
+    let mut space = Paths {
         layout: *layout,
         rows,
         places: named,
@@ -94,7 +98,7 @@ fn space(question: &Question, rows: usize) -> Result<Space> {
 }
 
 /// The places' names, and their table with those or their numbers as the column `place`.
-fn places(question: &Question, space: &Space) -> Result<(Vec<String>, Items)> {
+fn places(question: &Question, space: &Paths) -> Result<(Vec<String>, Items)> {
     if !matches!(space.layout, Layout::Places | Layout::Into) {
         return Ok((Vec::new(), Items::new(space.places).with_numbers("place", 1..=space.places)?));
     }
@@ -131,69 +135,48 @@ impl Placed {
         stop: &Stop,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let mut rows = Rows::new(source, question.habits, stop);
+        let mut rows = Rows::new(source, question.conventions, stop);
         let kept = rows.keep(&question.only)?;
         rows.is_placed = true;
-        let (space, aim) = (space(question, kept.len())?, goal.aim(None)?);
-        let ((place_names, table), names, mut hasher) =
-            (places(question, &space)?, source.names(), Hasher::default());
+        let space = space(question, kept.len())?;
+        let aim = Aim::of(goal, question.max_shared)?;
+        let (place_names, table) = places(question, &space)?;
+        let names = source.names();
+
         // A file of places with no text has numbers for names, but the older fingerprints call them by row.
         let has_labels = !place_names.is_empty() && question.places.labels().is_some();
         let hashed_names =
             if has_labels { question.places.names().to_vec() } else { place_names.clone() };
-        hasher.note(&("placed", aim, &space, &kept, &names, hashed_names))?;
+        let mut hasher =
+            Hasher::of_places(aim, space.shape_to_hash(), &kept, &names, &hashed_names)?;
         if has_labels {
             hasher.note_structure(&place_names)?;
         }
-        let (leaves, accumulators, slots, forbidden, tabulated, texts) = Default::default();
-        let (places, readable) = (Rows::new(&table, question.habits, stop), kept.clone());
-        let cells = Cells {
+
+        let mut compiler = Compiler::new(Cells {
             space: &space,
             rows,
-            places,
+            places: Rows::new(&table, question.conventions, stop),
             place_names: &place_names,
-            readable,
+            readable: kept.clone(),
             hasher,
-            leaves,
-            accumulators,
-            slots,
-            forbidden,
-            tabulated,
-            texts,
-        };
-        let (folds, totals, group, place, known) = Default::default();
-        let mut compiler = Compiler { cells, folds, totals, group, place, known };
-        let (mut gains, mut conditions) = (Vec::new(), Vec::new());
-        for (text, maximize) in goal.objectives() {
-            compiler.open(text)?;
-            let expression = parse::expression(text)?;
-            let objective = compiler.number(&expression)?;
-            compiler.cells.rows.check_units(&expression, Some(&compiler.cells.places));
-            let is_constant = objective.as_constant().is_some();
-            warnings.extend(
-                is_constant.then(|| format!("{} is the same for every object", quoted(text))),
-            );
-            gains.push(if maximize { objective } else { number(objective, [], Op::Negate) });
-        }
-        for text in &question.tests {
-            compiler.open(text)?;
-            let test = parse::test(text)?;
-            conditions.extend(compiler.test(&test)?);
-            compiler.cells.rows.check_units(&test.condition, Some(&compiler.cells.places));
-        }
-        let objectives = goal.objectives().into_iter().map(|(text, _)| text);
-        let texts = Vec::from_iter(objectives.chain(question.tests.iter().map(String::as_str)));
-        if !Mentions::of(&texts, true).has_column_of_place {
+            leaves: Vec::new(),
+            accumulators: Vec::new(),
+            slots: 0,
+            forbidden: Vec::new(),
+            tabulated: Default::default(),
+            texts: Default::default(),
+        });
+        check::read(question, goal, &mut compiler)?;
+        if !Mentions::of(&question.texts(goal), true).has_column_of_place {
             compiler.cells.check_unused_gaps();
         }
-        let Compiler {
-            cells: Cells { rows, places, hasher, leaves, accumulators, slots, forbidden, .. },
-            folds,
-            totals,
-            ..
-        } = compiler;
-        warnings
-            .extend(rows.warnings.into_iter().chain(places.warnings).chain(table.take_warnings()));
+
+        let Compiler { cells, gains, conditions, folds, totals, filled, .. } = compiler;
+        let Cells { rows, places, hasher, leaves, accumulators, slots, forbidden, .. } = cells;
+        warnings.extend(rows.warnings);
+        warnings.extend(places.warnings);
+        warnings.extend(table.take_warnings());
         let choices = if space.picks_rows() { source.rows() } else { space.places };
         let outline = Outline {
             aim,
@@ -202,14 +185,13 @@ impl Placed {
             minimums: vec![0; source.rows()],
             caps: vec![choices as u32; source.rows()],
             totals,
-            slots: Slots::default(),
+            slots: filled.unwrap_or_default(),
             layout: space.layout,
             place_names,
         };
-        let (outline, fingerprint) = (outline.into(), hasher.finish()?);
-        Ok(Self {
-            outline,
-            fingerprint,
+        let model = Self {
+            outline: outline.into(),
+            fingerprint: hasher.finish()?,
             space,
             kept,
             leaves,
@@ -219,22 +201,14 @@ impl Placed {
             conditions,
             gains,
             forbidden,
-        }
-        .finished())
+            earlier: Vec::new(),
+        };
+        Ok(model.finished())
     }
 
     /// Numbers the folds after the slots, and makes a gain an `f64` always if it is one sometimes.
     fn finished(mut self) -> Self {
-        let terms = self.folds.iter_mut().flat_map(|fold| &mut fold.terms);
-        for op in terms
-            .chain(&mut self.gains)
-            .chain(self.conditions.iter_mut().map(|each| &mut each.0))
-            .flat_map(|formula| &mut formula.0)
-        {
-            if let Op::Atom(atom @ FOLDS..) = op {
-                *atom = *atom - FOLDS + self.slots;
-            }
-        }
+        self.renumber_folds(FOLDS, self.slots);
         let of_values = |values: &[Value]| {
             values.iter().map(Precision::of).reduce(Precision::or).unwrap_or(Precision::Whole)
         };
@@ -272,6 +246,10 @@ type Key = (usize, u8, Option<Vec<u32>>, bool);
 
 struct Compiler<'a> {
     cells: Cells<'a>,
+    gains: Vec<Formula>,
+    conditions: Vec<(Formula, Option<usize>)>,
+    /// The slots of the first `fills` that is of the whole object.
+    filled: Option<Slots>,
     folds: Vec<Fold>,
     totals: Vec<(String, Linear)>,
     /// What `per` keeps the aggregates to.
@@ -281,28 +259,61 @@ struct Compiler<'a> {
     known: HashMap<Key, usize>,
 }
 
-impl<'a> Compiler<'a> {
+impl<'a> check::Compiler<'a> for Compiler<'a> {
+    fn tables(&mut self) -> (&mut Rows<'a>, Option<&Rows<'a>>) {
+        (&mut self.cells.rows, Some(&self.cells.places))
+    }
+
     fn open(&mut self, text: &'a str) -> Result<()> {
-        (self.cells.rows.text, self.cells.places.text, self.known) = (text, text, HashMap::new());
+        self.cells.rows.text = text;
+        self.cells.places.text = text;
+        self.known.clear();
         self.cells.hasher.note_text(text)
     }
 
-    fn test(&mut self, Test { condition, per }: &Test) -> Result<Vec<(Formula, Option<usize>)>> {
-        self.cells.rows.check_rounding(condition);
-        let mut demands = |this: &mut Self| {
-            let (absent, parts) = (
-                this.existence()?.map(|exists| exists.then([], Op::Not)),
-                this.conjuncts(condition)?,
-            );
-            let excused = |part: Formula| {
-                absent.iter().cloned().fold(part, |part, absent| part.then([absent], Op::Or))
-            };
-            Ok(Vec::from_iter(parts.into_iter().map(|part| (excused(part), this.place))))
-        };
+    fn objective(&mut self, objective: &Expr, maximize: bool) -> Result<bool> {
+        let formula = self.number(objective)?;
+        let is_constant = formula.as_constant().is_some();
+        self.gains.push(if maximize { formula } else { number(formula, [], Op::Negate) });
+        Ok(is_constant)
+    }
+
+    fn test(&mut self, Test { condition, per }: &Test) -> Result<()> {
         match per {
-            Some((column, at)) => self.each(column, *at, &mut demands).map(|all| all.concat()),
-            None => demands(self),
+            Some((column, at)) => {
+                self.each(column, *at, &mut |this| this.demand(condition)).map(drop)
+            }
+            None => self.demand(condition),
         }
+    }
+}
+
+impl<'a> Compiler<'a> {
+    fn new(cells: Cells<'a>) -> Self {
+        Self {
+            cells,
+            gains: Vec::new(),
+            conditions: Vec::new(),
+            filled: None,
+            folds: Vec::new(),
+            totals: Vec::new(),
+            group: None,
+            place: None,
+            known: HashMap::new(),
+        }
+    }
+
+    /// Adds a test in the present scope. An object that lacks the present place passes it.
+    fn demand(&mut self, condition: &Expr) -> Result<()> {
+        let is_absent = self.existence()?.map(|exists| exists.then([], Op::Not));
+        for part in self.conjuncts(condition)? {
+            let test = match is_absent.clone() {
+                Some(is_absent) => part.then([is_absent], Op::Or),
+                None => part,
+            };
+            self.conditions.push((test, self.place));
+        }
+        Ok(())
     }
 
     /// Does `work` for each place, or for each value of a column.
@@ -677,8 +688,9 @@ impl<'a> Compiler<'a> {
             };
             let far =
                 far.map(between_places).transpose().map_err(|error| cells.rows.point(at, error))?;
-            let term = Term::Pairs { flow, far: far.map(|far| far.numbers.values().collect()) };
-            cells.hasher.note(&term)?;
+            let far: Option<Vec<Value>> = far.map(|far| far.numbers.values().collect());
+            cells.hasher.note_pairs(&flow, &far)?;
+            let term = Term::Pairs { flow, far };
             let slot = cells.accumulate(Accumulator {
                 join: Binary::Add,
                 term,
@@ -710,6 +722,9 @@ impl<'a> Compiler<'a> {
             ));
         }
         self.group = group;
+        if self.group.is_none() && self.place.is_none() {
+            self.filled.get_or_insert(slots);
+        }
         Ok(joined(tests, Op::And))
     }
 

@@ -1,6 +1,6 @@
 //! The number of objects under a node.
 
-use super::space::{Position, Space};
+use super::paths::{Paths, Position};
 use crate::search::language::Layout;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
@@ -100,7 +100,7 @@ fn fillings(open: &[u32], sizes: &[usize], left: usize) -> Option<BigUint> {
     Some(matchings * factorial(left) / orders.product::<BigUint>())
 }
 
-impl Space {
+impl Paths {
     pub fn count(&self) -> BigUint {
         let fits = self.sizes.0 <= self.sizes.1 && self.fewest_groups <= self.places;
         if !fits {
@@ -162,10 +162,10 @@ impl Space {
 mod tests {
     use super::*;
 
-    fn split(group_sizes: Vec<usize>) -> Space {
+    fn split(group_sizes: Vec<usize>) -> Paths {
         let (rows, groups) = (group_sizes.iter().sum(), group_sizes.len());
         let sizes = (rows, rows);
-        Space {
+        Paths {
             layout: Layout::Split,
             rows,
             places: groups,
@@ -176,7 +176,7 @@ mod tests {
     }
 
     /// Counts the leaves one by one, and checks every node on the way.
-    fn leaves(space: &Space, at: &mut Position) -> u32 {
+    fn leaves(space: &Paths, at: &mut Position) -> u32 {
         let mut count = u32::from(space.is_leaf(at));
         for choice in 0..space.places {
             if !space.is_leaf(at) && space.allows(at, choice) {

@@ -2,7 +2,7 @@
 
 use super::definition::{Leaf, Step};
 use super::machine::{Counter, Machine, Source};
-use super::space::{Position, Space};
+use super::paths::{Paths, Position};
 use crate::search::language::Layout;
 use crate::search::language::exact::interval::{Interval, Intervals};
 
@@ -20,7 +20,7 @@ struct Mark {
 
 pub(crate) struct Cursor<'a> {
     pub machine: &'a Machine<'a>,
-    pub space: &'a Space,
+    pub space: &'a Paths,
     pub at: Position,
     pub slots: Vec<Interval>,
     /// The forbidden steps on the path.
@@ -213,7 +213,7 @@ impl<'a> Cursor<'a> {
         far: Option<&[Interval]>,
         step: Step,
     ) -> Interval {
-        let (Space { rows, places, .. }, is_exact) = (self.space, counter.scale.is_exact());
+        let (Paths { rows, places, .. }, is_exact) = (self.space, counter.scale.is_exact());
         let pair =
             |(a, from): (usize, usize), (b, to): (usize, usize)| match (flow[a * rows + b], far) {
                 (flow, None) => flow,

@@ -1,10 +1,10 @@
 //! A question about a placed space, and the exact value of one object. This defines every answer.
 
-use super::space::Space;
+use super::paths::Paths;
 use crate::number::Value;
 use crate::search::goals::{Entry, Gains, Outline};
 use crate::search::language::Layout;
-use crate::search::language::exact::formula::Formula;
+use crate::search::language::exact::formula::{Formula, Op};
 use crate::search::language::exact::operators::Binary;
 use crate::search::language::exact::pick::Pick;
 use crate::search::store::fingerprint::Fingerprint;
@@ -30,8 +30,18 @@ pub(crate) struct Table<T> {
 
 impl<T> Table<T> {
     #[inline]
-    pub fn at(&self, Step { row, place, prev }: Step) -> &T {
-        &self.cells[row * self.strides[0] + place * self.strides[1] + prev * self.strides[2]]
+    fn index(&self, Step { row, place, prev }: Step) -> usize {
+        row * self.strides[0] + place * self.strides[1] + prev * self.strides[2]
+    }
+
+    #[inline]
+    pub fn at(&self, step: Step) -> &T {
+        &self.cells[self.index(step)]
+    }
+
+    pub fn at_mut(&mut self, step: Step) -> &mut T {
+        let index = self.index(step);
+        &mut self.cells[index]
     }
 
     pub fn reads_place(&self) -> bool {
@@ -99,7 +109,7 @@ pub(crate) struct Fold {
 pub(crate) struct Placed {
     pub outline: Arc<Outline>,
     pub fingerprint: Fingerprint,
-    pub space: Space,
+    pub space: Paths,
     /// By row of the space: that of the table.
     pub kept: Vec<u32>,
     pub leaves: Vec<Leaf>,
@@ -113,12 +123,29 @@ pub(crate) struct Placed {
     pub gains: Vec<Formula>,
     /// The steps that empty cells forbid.
     pub forbidden: Vec<Table<bool>>,
+    /// Under `--max-shared`: the results so far, which a match must differ from.
+    pub earlier: Vec<Entry>,
 }
 
 impl Placed {
     /// About the nanoseconds that it would take to evaluate every object.
     pub fn scan_effort(&self) -> f64 {
         10.0 * self.outline.space.to_f64().unwrap_or(f64::INFINITY)
+    }
+
+    /// Makes the formulas number the folds from `new` on, and not from `old`.
+    pub fn renumber_folds(&mut self, old: usize, new: usize) {
+        let terms = self.folds.iter_mut().flat_map(|fold| &mut fold.terms);
+        let tests = self.conditions.iter_mut().map(|(test, _)| test);
+        for formula in terms.chain(tests).chain(&mut self.gains) {
+            for op in &mut formula.0 {
+                if let Op::Atom(atom) = op
+                    && *atom >= old
+                {
+                    *atom = *atom - old + new;
+                }
+            }
+        }
     }
 
     pub fn accumulator_of(&self, slot: usize) -> usize {
@@ -264,7 +291,7 @@ impl Placed {
 
     /// The question as it has been read, for people.
     pub fn describe(&self) -> Vec<(&'static str, String)> {
-        let Space { layout, rows, places, sizes: (least, most), .. } = self.space;
+        let Paths { layout, rows, places, sizes: (least, most), .. } = self.space;
         let count = |is_kind: fn(&Term) -> bool| {
             self.accumulators.iter().filter(|each| is_kind(&each.1.term)).count()
         };

@@ -6,8 +6,9 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | [`space`], [`completions`] | The paths, and their number |
+//! | [`paths`], [`completions`] | The paths, and their number |
 //! | [`definition`], [`forms`] | The model and its exact values; what in it is linear |
+//! | [`varied`] | The tests that `--max-shared` adds to it |
 //! | [`compile`], [`cells`], [`syntax`] | From the texts to the model |
 //! | [`program`], [`machine`], [`cursor`], [`screen`] | The model in `f64`: exact where the numbers are short, and else in intervals |
 
@@ -18,7 +19,8 @@ pub(crate) mod cursor;
 pub(crate) mod definition;
 pub(crate) mod forms;
 pub(crate) mod machine;
+pub(crate) mod paths;
 pub(crate) mod program;
 pub(crate) mod screen;
-pub(crate) mod space;
 pub(crate) mod syntax;
+mod varied;

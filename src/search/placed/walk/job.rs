@@ -1,7 +1,7 @@
 //! Depth-first branch and bound over the paths, as a job for the engine.
 
-use super::prepared::Shared;
-use super::pruner::{Habit, Prospect, Sieve};
+use super::prepared::Prepared;
+use super::pruner::{Backoff, Pruner, Subtree};
 use super::scan::{LANES, Scanner, Tails};
 use crate::engine::job::{Collector, Job, Policy, Turn};
 use crate::engine::signals::Signals;
@@ -11,10 +11,10 @@ use crate::family::hot::hot;
 use crate::number::Value;
 use crate::search::goals::{Aim, Entry, Findings};
 use crate::search::placed::model::cursor::Cursor;
-use crate::search::placed::model::space::owns;
 use crate::search::plan::explanation::WALK;
 use crate::search::plan::meter::Meter;
 use crate::search::plan::walking::Walking;
+use crate::search::store::dealing::PathDealer;
 use crate::{BigUint, Engine, Result};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -25,7 +25,7 @@ const FULL: usize = 1 << 18;
 const MOST_KEPT: usize = 1 << 18;
 
 pub(crate) struct Walk<'a> {
-    shared: &'a Shared<'a>,
+    shared: &'a Prepared<'a>,
     meter: Meter,
 }
 
@@ -37,16 +37,16 @@ struct Shape {
 }
 
 pub(crate) struct Walker<'a> {
-    shared: &'a Shared<'a>,
+    shared: &'a Prepared<'a>,
     cursor: Cursor<'a>,
-    sieve: Sieve<'a>,
+    pruner: Pruner<'a>,
     scanner: Option<Scanner<'a>>,
-    dealing_depth: usize,
+    dealer: PathDealer,
     shapes: FxHashMap<Vec<u32>, Shape>,
     kept: usize,
     key: Vec<u32>,
     /// By depth: whether to ask the bounds.
-    habits: Vec<Habit>,
+    backoffs: Vec<Backoff>,
     findings: Findings,
     /// Matches that are only counted; and in a tally, those with each exact gain.
     matches: u64,
@@ -79,16 +79,19 @@ impl Walker<'_> {
 
     /// Takes the leaf where the cursor is, which may matter.
     fn take(&mut self, is_sure: bool) {
-        let Shared { model, keeper, .. } = self.shared;
-        let gains = (!is_sure || !model.gains.is_empty()).then(|| self.sieve.judge(&self.cursor));
+        let Prepared { model, keeper, .. } = self.shared;
+        let gains = (!is_sure || !model.gains.is_empty()).then(|| self.pruner.judge(&self.cursor));
         match (gains, model.outline.aim) {
             (Some(None), _) => {}
             (_, Aim::Count) => self.matches += 1,
             (Some(Some((gain, _))), Aim::Tally) => _ = self.findings.tally.add(gain, 1u32.into()),
-            (Some(Some((gain, second))), Aim::Best { .. } | Aim::Front { .. }) => {
+            (
+                Some(Some((gain, second))),
+                Aim::Best { .. } | Aim::Varied { .. } | Aim::Front { .. },
+            ) => {
                 keeper.offer(Entry { gain, second, picks: model.picks(&self.cursor.at.path) });
                 self.effort += 300;
-                self.sieve.refresh();
+                self.pruner.refresh();
             }
             _ => keeper.take(&model.picks(&self.cursor.at.path), &mut self.findings),
         }
@@ -101,7 +104,7 @@ impl Walker<'_> {
         scanner.begin(tails, &self.cursor);
         for first in (0..tails.len()).step_by(LANES) {
             let allowed = scanner.load(tails, first, &mut self.cursor, depth);
-            let target = &self.sieve.target;
+            let target = &self.pruner.target;
             let verdict = scanner
                 .screen
                 .run(target.floor(&self.cursor.at.path[..depth]), target.front.as_deref());
@@ -124,7 +127,7 @@ impl Walker<'_> {
                 tails.enter(first + lane, &mut self.cursor, depth, &scanner.free);
                 self.effort += 4 * self.efforts.0;
                 // The target may have risen, and only now is it known whether a tie would lose.
-                if gain.partial_cmp(&self.sieve.target.floor(&self.cursor.at.path))
+                if gain.partial_cmp(&self.pruner.target.floor(&self.cursor.at.path))
                     != Some(std::cmp::Ordering::Less)
                 {
                     self.take(is_sure);
@@ -149,37 +152,29 @@ impl Walker<'_> {
         is_counted
     }
 
-    /// Whether the node is one of those that are dealt out, and went to another shard.
-    fn is_foreign(&self) -> bool {
-        let (depth, shard) = (self.cursor.at.depth(), self.shared.shard);
-        let is_dealt =
-            depth == self.dealing_depth || (depth < self.dealing_depth && self.cursor.is_leaf());
-        shard.of > 1 && is_dealt && !owns(shard, &self.cursor.at.path)
-    }
-
     /// Whether the node is settled without entering its children. That may only visit them if they `are_wanted`.
     fn settle(&mut self, are_wanted: bool) -> bool {
         let (depth, is_leaf) = (self.cursor.at.depth(), self.cursor.is_leaf());
-        self.sieve.refresh();
+        self.pruner.refresh();
         if is_leaf {
-            let verdict = self.sieve.screen_leaf(&self.cursor);
+            let verdict = self.pruner.screen_leaf(&self.cursor);
             self.findings.evaluated += 1;
             if verdict.possibly != 0 {
                 self.take(verdict.surely != 0);
             }
             return true;
         }
-        let prospect = match self.habits[depth].is_due() {
-            _ if self.cursor.faults > 0 => Prospect::Nothing,
-            true => self.sieve.prospect(&self.cursor, true),
-            false => Prospect::Open,
+        let prospect = match self.backoffs[depth].is_due() {
+            _ if self.cursor.faults > 0 => Subtree::Hopeless,
+            true => self.pruner.classify(&self.cursor, true),
+            false => Subtree::Open,
         };
-        let is_ours = are_wanted && depth >= self.dealing_depth;
-        self.habits[depth].note(prospect != Prospect::Open, 256);
-        if prospect == Prospect::Nothing || !is_ours {
-            return prospect == Prospect::Nothing;
+        let is_ours = are_wanted && depth >= self.dealer.depth;
+        self.backoffs[depth].note(prospect != Subtree::Open, 256);
+        if prospect == Subtree::Hopeless || !is_ours {
+            return prospect == Subtree::Hopeless;
         }
-        if prospect == Prospect::Whole && self.count_whole() {
+        if prospect == Subtree::AllMatch && self.count_whole() {
             return true;
         }
         let Some(tails) = self.shape().tails.clone() else { return false };
@@ -198,7 +193,9 @@ impl subtrees::Walker for Walker<'_> {
     fn step(&mut self, from: u64, to: u64, _: &Signals) -> Step {
         self.effort += 20 + self.efforts.0;
         // A span may start among a node's later children, so its owner is checked at every step.
-        if self.is_foreign() || (from == 0 && self.settle(to == END)) || self.cursor.is_leaf() {
+        let is_leaf = self.cursor.is_leaf();
+        let is_foreign = self.dealer.is_foreign(&self.cursor.at.path, is_leaf);
+        if is_foreign || (from == 0 && self.settle(to == END)) || is_leaf {
             return Step::Reached(to);
         }
         match self
@@ -220,7 +217,7 @@ impl subtrees::Walker for Walker<'_> {
 
     fn is_full(&self) -> bool {
         self.findings.bytes() + 4 * self.by_gain.len() >= FULL
-            || self.effort + self.sieve.spent() >= self.allowed
+            || self.effort + self.pruner.spent() >= self.allowed
     }
 }
 
@@ -239,9 +236,9 @@ impl<'a> Job for &'a Walk<'a> {
         Walker {
             shared,
             cursor: Cursor::new(&shared.machine),
-            sieve: Sieve::new(shared),
-            dealing_depth: space.dealing_depth(shared.shard, shared.settings.parcels),
-            habits: vec![Habit::default(); space.length() + 1],
+            pruner: Pruner::new(shared),
+            dealer: space.dealer(shared.shard, shared.settings.parcels),
+            backoffs: vec![Backoff::default(); space.length() + 1],
             efforts: shared.machine.efforts(),
             scanner,
             shapes,
@@ -267,7 +264,7 @@ impl<'a> Job for &'a Walk<'a> {
         /// A worker learns of the others' front only between turns.
         const LONGEST_TURN: u64 = 20_000_000;
         walker.allowed = self.meter.left().min(LONGEST_TURN);
-        walker.sieve.target.front = self.shared.keeper.staircase();
+        walker.pruner.target.front = self.shared.keeper.staircase();
         let rest = subtrees::walk(walker, turn.span(), turn.signals());
         let (mut findings, scale) =
             (std::mem::take(&mut walker.findings), self.shared.gain_scale());
@@ -275,15 +272,15 @@ impl<'a> Job for &'a Walk<'a> {
         walker.by_gain.drain().for_each(|(gain, matches)| {
             _ = findings.tally.add(scale.value(gain as f64), matches.into())
         });
-        self.shared.accounts.charge(WALK, walker.effort + walker.sieve.effort);
-        let effort = std::mem::take(&mut walker.effort) + walker.sieve.render_accounts();
+        self.shared.accounts.charge(WALK, walker.effort + walker.pruner.effort);
+        let effort = std::mem::take(&mut walker.effort) + walker.pruner.settle_accounts();
         self.meter.charge(effort, turn.signals());
         Ok((findings, rest))
     }
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(shared: &'a Shared<'a>) -> Self {
+    pub fn new(shared: &'a Prepared<'a>) -> Self {
         Self { shared, meter: Meter::starting_at(0) }
     }
 }
@@ -315,12 +312,12 @@ impl Walking for Walk<'_> {
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
         self.meter.allow(u64::MAX);
-        cluster.broadcast(&(
-            None::<()>,
-            Some((self.shared.model, self.shared.shard)),
-            self.shared.settings,
-        ))?;
         cluster.lead(engine, &self, spans, collector)
+    }
+
+    #[cfg(feature = "cluster")]
+    fn follow(&self, cluster: &crate::Cluster, engine: Result<&Engine>) -> Result<()> {
+        cluster.follow(engine.map(|engine| (engine, &self)))
     }
 
     fn share(&self, spans: &[Span]) -> f64 {
@@ -332,8 +329,8 @@ impl Walking for Walk<'_> {
     fn bound(&self) -> Option<Value> {
         const MOST_EFFORT: u64 = 100_000_000;
         let (shared, mut highest) = (self.shared, f64::NEG_INFINITY);
-        let (mut cursor, mut sieve, mut from) =
-            (Cursor::new(&shared.machine), Sieve::new(shared), 0);
+        let (mut cursor, mut pruner, mut from) =
+            (Cursor::new(&shared.machine), Pruner::new(shared), 0);
         shared
             .model
             .outline
@@ -341,12 +338,14 @@ impl Walking for Walk<'_> {
             .top()
             .filter(|_| shared.reach.is_some() && shared.model.space.length() > 1)?;
         while let Some(choice) = cursor.next_choice(from) {
-            (sieve.spent() < 2 * MOST_EFFORT).then(|| cursor.push(choice))?;
+            (pruner.spent() < 2 * MOST_EFFORT).then(|| cursor.push(choice))?;
             let may_match = match cursor.is_leaf() {
-                true => sieve.screen_leaf(&cursor).possibly != 0,
-                false => sieve.prospect(&cursor, sieve.spent() < MOST_EFFORT) != Prospect::Nothing,
+                true => pruner.screen_leaf(&cursor).possibly != 0,
+                false => {
+                    pruner.classify(&cursor, pruner.spent() < MOST_EFFORT) != Subtree::Hopeless
+                }
             };
-            let gain = sieve.gain();
+            let gain = pruner.gain();
             if may_match {
                 highest = highest
                     .max(Some(gain.high).filter(|high| high.is_finite() && gain.low <= *high)?);
@@ -360,7 +359,7 @@ impl Walking for Walk<'_> {
     }
 
     fn method(&self) -> &'static str {
-        if self.shared.settings.prune { "branch and bound" } else { "a full scan" }
+        if self.shared.settings.prune { WALK } else { "a full scan" }
     }
 }
 

@@ -3,9 +3,8 @@
 use crate::Engine;
 use crate::engine::top::Cutoff;
 use crate::search::goals::{self, Entry, Keeper};
-use crate::search::placed::bounds::assignment::{self, Side};
-use crate::search::placed::bounds::capacity::{self, Capacity};
-use crate::search::placed::bounds::ranges::{self, Reach};
+use crate::search::placed::bounds::ranges::Reach;
+use crate::search::placed::bounds::{Build, Table};
 use crate::search::placed::model::definition::Placed;
 use crate::search::placed::model::machine::Machine;
 use crate::search::placed::model::program::Scale;
@@ -13,11 +12,11 @@ use crate::search::placed::model::screen::Target;
 use crate::search::plan::accounts::Accounts;
 use crate::search::plan::method::Verdicts;
 use crate::search::plan::settings::Settings;
-use crate::search::plan::shortcut::{Shortcut, Solver};
+use crate::search::plan::shortcut::Shortcut;
 use crate::search::store::course::Shard;
 use std::sync::Arc;
 
-pub(crate) struct Shared<'a> {
+pub(crate) struct Prepared<'a> {
     pub model: &'a Placed,
     pub settings: Settings,
     pub shard: Shard,
@@ -26,51 +25,40 @@ pub(crate) struct Shared<'a> {
     pub keeper: Box<dyn Keeper>,
     pub cutoff: Arc<Cutoff<Entry>>,
     pub(crate) machine: Machine<'a>,
-    /// The other bounds narrow its ranges.
-    pub(crate) reach: Option<Reach>,
-    pub(crate) sides: Vec<Side>,
-    pub(crate) capacities: Vec<Capacity>,
+    /// It finds the ranges that the bounds narrow, if there are any bounds.
+    pub reach: Option<Reach>,
+    pub bounds: Vec<(&'static str, Box<dyn Table>)>,
 }
 
-impl<'a> Shared<'a> {
+impl<'a> Prepared<'a> {
     /// The space must not be empty.
     pub fn new(
         model: &'a Placed,
         shard: Shard,
         mut verdicts: Verdicts,
+        builds: &[(&'static str, Build)],
         settings: Settings,
     ) -> Self {
-        let (machine, cutoff) = (Machine::new(model), Arc::default());
-        let sides = if verdicts.has(&assignment::METHOD) {
-            assignment::sides(&machine)
-        } else {
-            Vec::new()
-        };
-        let capacities =
-            if verdicts.has(&capacity::METHOD) { Capacity::all(&machine) } else { Vec::new() };
-        let reach = (verdicts.has(&ranges::METHOD) || !sides.is_empty() || !capacities.is_empty())
-            .then(|| Reach::new(&machine));
-        for (name, is_idle) in [
-            (assignment::METHOD.name, sides.is_empty()),
-            (capacity::METHOD.name, capacities.is_empty()),
-        ] {
-            if is_idle {
-                verdicts.withdraw(name);
+        let machine = Machine::new(model);
+        let mut bounds = Vec::new();
+        for &(name, build) in builds {
+            match build(&machine) {
+                Some(table) => bounds.push((name, table)),
+                None => verdicts.withdraw(name),
             }
         }
-        let (keeper, accounts) = (goals::keeper(model.outline.aim, &cutoff), Accounts::default());
+        let cutoff = Arc::default();
         Self {
             model,
             settings,
             shard,
             verdicts,
-            accounts,
-            keeper,
+            accounts: Accounts::default(),
+            keeper: goals::keeper(model.outline.aim, &cutoff),
             cutoff,
+            reach: (!bounds.is_empty()).then(|| Reach::new(&machine)),
+            bounds,
             machine,
-            reach,
-            sides,
-            capacities,
         }
     }
 
@@ -91,11 +79,12 @@ impl<'a> Shared<'a> {
 /// What a shortcut has to work with.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
-    pub shared: &'a Shared<'a>,
+    pub shared: &'a Prepared<'a>,
     pub engine: &'a Engine,
     /// The most effort for a shortcut that may come to nothing.
     pub allowance: u64,
-    pub solve: Solver<'a>,
+    /// The most bytes for each shortcut.
+    pub memory: u64,
 }
 
 /// Starts a shortcut, if it finds anything to work with.

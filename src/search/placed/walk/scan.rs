@@ -9,8 +9,8 @@ use crate::search::language::exact::interval::Intervals;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::Step;
 use crate::search::placed::model::machine::Machine;
+use crate::search::placed::model::paths::{Paths, Position};
 use crate::search::placed::model::screen::Screen;
-use crate::search::placed::model::space::{Position, Space};
 
 pub(crate) const LANES: usize = 40;
 
@@ -33,7 +33,7 @@ enum Sums {
 }
 
 /// The rows that may yet be picked.
-pub(crate) fn free_rows(space: &Space, at: &Position, free: &mut Vec<usize>) {
+pub(crate) fn free_rows(space: &Paths, at: &Position, free: &mut Vec<usize>) {
     let first = at
         .path
         .first()
@@ -45,7 +45,7 @@ pub(crate) fn free_rows(space: &Space, at: &Position, free: &mut Vec<usize>) {
 
 /// False if there are more than `most`.
 fn list(
-    space: &Space,
+    space: &Paths,
     at: &mut Position,
     from: usize,
     most: usize,

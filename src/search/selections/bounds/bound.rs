@@ -20,8 +20,8 @@ pub(crate) struct Ground<'a, 'b> {
     pub inequalities: &'b Inequalities,
     pub settings: &'b Settings,
     pub stop: &'b Stop,
-    /// Whether every formula has a bound by now.
-    pub is_covered: Cell<bool>,
+    /// The row bound records here whether it has found a form for every formula.
+    pub has_row_bound_for_all: Cell<bool>,
     atoms: OnceCell<Vec<Atom>>,
 }
 
@@ -39,7 +39,7 @@ impl<'a, 'b> Ground<'a, 'b> {
             inequalities,
             settings,
             stop,
-            is_covered: false.into(),
+            has_row_bound_for_all: false.into(),
             atoms: OnceCell::new(),
         }
     }
@@ -61,7 +61,7 @@ pub(super) fn boxed<'a>(
 
 /// The best that a subtree may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Prospect {
+pub(crate) enum Potential {
     /// No match whose gain reaches the incumbent's.
     Nothing,
     /// None whose gain beats it. The tie rule decides.
@@ -89,5 +89,5 @@ pub(crate) trait Bound {
     }
 
     /// For the children of `node` from `item` on, which hold at least one selection.
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect;
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential;
 }

@@ -6,13 +6,14 @@
 //! The relaxation would spread itself thinly over many rows. But x² = x for a row that is taken once at most,
 //! so as much of the diagonal is made linear as leaves the cost convex (Hammer and Rubin, 1970).
 
-use super::bound::{Bound, Build, Ground, Prospect, Table, boxed};
+use super::bound::{Bound, Build, Ground, Potential, Table, boxed};
 use super::box_program::BoxProgram;
 use super::cholesky::Cholesky;
 use super::incumbent::Incumbent;
 use super::planes::MARGIN;
 use super::row_bound::demanded;
 use crate::engine::signals::Stop;
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::{Method, needs};
 use crate::search::selections::model::Model;
 use crate::search::selections::model::form::Form;
@@ -31,6 +32,7 @@ const PENALTY: f64 = 1000.0;
 
 pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "convex relaxation",
+    serves: FIVE_GOALS,
     applies: |model| {
         needs(model.atoms.iter().any(|atom| atom.linear.is_none()), "there is no quad")?;
         needs(model.outline.caps.len() <= MOST_ITEMS, "there are too many rows")?;
@@ -201,11 +203,11 @@ impl<'a> Follower<'a> {
 }
 
 impl Bound for Follower<'_> {
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
         let t = self.cost.threshold.unwrap_or(incumbent.floor);
         let Some(Relaxation { poly, scales }) = t.is_finite().then(|| self.relaxation()).flatten()
         else {
-            return Prospect::Open;
+            return Potential::Open;
         };
         self.enclose(node, item, &incumbent.to_reach, scales);
         // At a match, and at a point of at most twice the units, the sizes of the tangent plane's terms add
@@ -217,7 +219,7 @@ impl Bound for Follower<'_> {
         let is_too_dear =
             self.program.is_above(poly, affordable + margin * (1.0 + affordable.abs()))
                 && self.program.point[..self.tree.items()].iter().sum::<f64>() <= 2.0 * units;
-        if is_too_dear { Prospect::Nothing } else { Prospect::Open }
+        if is_too_dear { Potential::Nothing } else { Potential::Open }
     }
 
     fn take_effort(&mut self) -> u64 {

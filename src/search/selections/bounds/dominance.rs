@@ -6,10 +6,10 @@
 //!
 //! Among thousands of items, only those near each other are compared. An order by worth puts like rows together.
 
-use super::bound::{Bound, Build, Ground, Prospect, Table, boxed};
+use super::bound::{Bound, Build, Ground, Potential, Table, boxed};
 use super::incumbent::Incumbent;
 use crate::engine::signals::Stop;
-use crate::search::goals::Aim;
+use crate::search::goals::Answer;
 use crate::search::language::exact::linear::{Coefficients, Origin};
 use crate::search::plan::method::{Method, needs};
 use crate::search::selections::model::tree::inequalities::Inequalities;
@@ -157,10 +157,10 @@ impl Bound for Follower<'_> {
     }
 
     /// It looks only at the item that was decided last. The others have had their turn.
-    fn prospect(&mut self, node: &Node, item: usize, _: &Incumbent) -> Prospect {
+    fn potential(&mut self, node: &Node, item: usize, _: &Incumbent) -> Potential {
         if self.patience > 0 || item == 0 {
             self.patience = self.patience.saturating_sub(1);
-            return Prospect::Open;
+            return Potential::Open;
         }
         let last = match node.picks.last() {
             Some(&(picked, _)) if item == node.next_item(self.tree) => picked as usize,
@@ -174,19 +174,18 @@ impl Bound for Follower<'_> {
             |&&(from, to): &&Exchange| units(from) > 0 && units(to) < self.tree.caps[to as usize];
         let exchanges = &self.exchanges.by_item.get_or_init(|| self.exchanges.compare())[last];
         if exchanges.iter().filter(is_open).count() < self.exchanges.k {
-            Prospect::Open
+            Potential::Open
         } else {
-            Prospect::Nothing
+            Potential::Nothing
         }
     }
 }
 
 pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "dominance",
+    serves: &[Answer::Best, Answer::Front],
     applies: |model| {
-        let aim = model.outline.aim;
-        let is_few =
-            aim.top().map_or(matches!(aim, Aim::Front { .. }), |top| top as usize <= MOST_RESULTS);
+        let is_few = model.outline.aim.top().is_none_or(|top| top as usize <= MOST_RESULTS);
         needs(is_few && model.earlier.is_empty(), "the goal is not the best few")?;
         needs(model.aggregates.is_empty(), "some aggregate is not a sum")?;
         Ok("a row is not taken while one that is as good in every sum has room")

@@ -8,11 +8,12 @@
 //! In a count, these bounds say which subtrees pass whole, and so how they are dealt to shards. A change
 //! to their values needs a new `Dealing`.
 
-use super::bound::{Bound, Build, Ground, Prospect, Table, boxed};
+use super::bound::{Bound, Build, Ground, Potential, Table, boxed};
 use super::incumbent::Incumbent;
 use super::states::States;
 use crate::Result;
 use crate::engine::signals::Stop;
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::Method;
 use crate::search::selections::model::Model;
 use crate::search::selections::model::tree::inequalities::Inequalities;
@@ -190,7 +191,7 @@ impl Table for Extremes {
 }
 
 impl Bound for (&Extremes, &Tree) {
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
         let ((extremes, tree), sums) = (*self, node.sums());
         let reach = |thresholds: &[i64]| {
             extremes.all(tree, item, node.level(), |index, most| {
@@ -198,11 +199,11 @@ impl Bound for (&Extremes, &Tree) {
             })
         };
         if reach(&incumbent.to_beat) {
-            Prospect::Open
+            Potential::Open
         } else if reach(&incumbent.to_reach) {
-            Prospect::Tie
+            Potential::Tie
         } else {
-            Prospect::Nothing
+            Potential::Nothing
         }
     }
 }
@@ -253,6 +254,7 @@ fn a_loose_bound_is_never_below_the_best_tail() {
 
 pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "extremes",
+    serves: FIVE_GOALS,
     applies: |_| Ok("the rows that are left can add only so much to each linear sum"),
     work: |Ground { tree, inequalities, stop, .. }| {
         boxed([Extremes::new(tree, &inequalities.columns(), 1, stop)?])

@@ -1,6 +1,6 @@
 //! Bounds any formula: finds each atom's range over a subtree, and pushes the intervals through it.
 
-use super::bound::{Bound, Build, Ground, Prospect, Table, boxed};
+use super::bound::{Bound, Build, Ground, Potential, Table, boxed};
 use super::enclosure::Enclosure;
 use super::extremes::Extremes;
 use super::incumbent::Incumbent;
@@ -10,6 +10,7 @@ use crate::engine::signals::Stop;
 use crate::search::language::exact::formula::{Formula, Op};
 use crate::search::language::exact::interval::Interval;
 use crate::search::language::exact::pick::Pick;
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::{Method, needs};
 use crate::search::selections::model::Model;
 use crate::search::selections::model::aggregate::{Aggregate, Kind};
@@ -233,20 +234,20 @@ impl Follower<'_> {
 }
 
 impl Bound for Follower<'_> {
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
         let model = self.ranges.model;
         self.effort += 60
             + 30 * self.ranges.sources.len() as u64
             + 2 * (self.planes.len() * (self.tree.items() - item)) as u64;
         self.enclose_atoms(node, item);
         if self.enclosure.passes(model, incumbent.target()).possibly & 1 == 0 {
-            return Prospect::Nothing;
+            return Potential::Nothing;
         }
         let gain = self.enclosure.stacks.numbers.first();
         if gain.is_some_and(|gain| gain.high[0] <= incumbent.at_most) {
-            Prospect::Tie
+            Potential::Tie
         } else {
-            Prospect::Open
+            Potential::Open
         }
     }
 
@@ -257,6 +258,7 @@ impl Bound for Follower<'_> {
 
 pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "intervals",
+    serves: FIVE_GOALS,
     applies: |model| {
         needs(
             model.unbounded_formula().is_some() || !model.conditions.is_empty(),
@@ -266,8 +268,6 @@ pub(crate) const METHOD: Method<Model, Build> = Method {
     },
     work: |ground| {
         let Ground { model, order, tree, stop, .. } = *ground;
-        let ranges = (!ground.is_covered.get())
-            .then(|| Ranges::new(model, ground.atoms(), (order, tree), stop));
-        boxed(ranges.transpose()?)
+        boxed([Ranges::new(model, ground.atoms(), (order, tree), stop)?])
     },
 };

@@ -42,4 +42,4 @@ mod states;
 pub(crate) mod undominated;
 pub(crate) mod upper_planes;
 
-pub(crate) use bound::{Bound, Build, Ground, Prospect, Table};
+pub(crate) use bound::{Bound, Build, Ground, Potential, Table};

@@ -1,7 +1,7 @@
 //! Solves the linear relaxation again at each node. It is dear, and sees what fixed prices cannot:
 //! how hundreds of sparse tests bear on each other.
 
-use super::bound::{Bound, Ground, Prospect, Table};
+use super::bound::{Bound, Ground, Potential, Table};
 use super::incumbent::Incumbent;
 use super::program::Program;
 use super::simplex::Simplex;
@@ -41,7 +41,7 @@ impl Table for Relaxed {
             reduced,
             version: 0,
             thresholds: [f64::NEG_INFINITY; 2],
-            last: Prospect::Nothing,
+            last: Potential::Nothing,
         })
     }
 }
@@ -54,21 +54,21 @@ struct Solver<'a> {
     /// The incumbent's version, and the scaled gains that reach it and beat it.
     version: u64,
     thresholds: [f64; 2],
-    last: Prospect,
+    last: Potential,
 }
 
 impl Bound for Solver<'_> {
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
         let program = &self.shared.program;
         if self.version != incumbent.version {
             let sum =
                 |beat| self.inequalities.ceiling_sum(0, &incumbent.entry.as_ref()?.gain, beat);
             self.thresholds = [false, true]
                 .map(|beat| sum(beat).map_or(f64::NEG_INFINITY, |sum| program.scale.of(&sum)));
-            (self.version, self.last) = (incumbent.version, Prospect::Nothing);
+            (self.version, self.last) = (incumbent.version, Potential::Nothing);
         }
         if self.simplex.pivots > FRESH_PIVOTS {
-            (self.simplex, self.last) = (self.shared.root.clone(), Prospect::Nothing);
+            (self.simplex, self.last) = (self.shared.root.clone(), Potential::Nothing);
         }
         let ranges = self.simplex.ranges();
         ranges[..item].fill((0.0, 0.0));
@@ -81,7 +81,7 @@ impl Bound for Solver<'_> {
             .skip(item)
             .for_each(|(range, &cap)| *range = (0.0, cap));
         self.simplex.effort += program.caps.len() as u64;
-        if self.last == Prospect::Open && self.simplex.is_in_range() {
+        if self.last == Potential::Open && self.simplex.is_in_range() {
             return self.last;
         }
         let ([reach, beat], most) = (self.thresholds, self.simplex.effort + MOST_EFFORT);
@@ -92,10 +92,10 @@ impl Bound for Solver<'_> {
             prices.iter().map(|price| program.limits[price.0].terms.len() as u64).sum::<u64>()
                 + 4 * program.caps.len() as u64;
         self.last = match weight {
-            0.0 if bound < 0.0 => Prospect::Nothing,
-            1.0 if bound < reach => Prospect::Nothing,
-            1.0 if bound < beat => Prospect::Tie,
-            _ => Prospect::Open,
+            0.0 if bound < 0.0 => Potential::Nothing,
+            1.0 if bound < reach => Potential::Nothing,
+            1.0 if bound < beat => Potential::Tie,
+            _ => Potential::Open,
         };
         self.last
     }

@@ -4,9 +4,10 @@
 //! greatest one too. Between those, √b is no less than its chord. And if a is linear, a² − t²·b ≥ 0 is one
 //! quadratic, whose row bound sees how the two go together. It has to be made again as t rises.
 
-use super::bound::{Bound, Build, Ground, Prospect, Table, boxed};
+use super::bound::{Bound, Build, Ground, Potential, Table, boxed};
 use super::incumbent::Incumbent;
 use super::planes::{MARGIN, Plane, Planes, best_sum};
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::{Method, needs};
 use crate::search::selections::model::Model;
 use crate::search::selections::model::atom::Atom;
@@ -175,13 +176,13 @@ impl Follower<'_> {
 }
 
 impl Bound for Follower<'_> {
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
         let t = self.demand.threshold.unwrap_or(incumbent.floor);
         self.effort += (1 + self.b.len() as u64) * (60 + 2 * (self.tree.items() - item) as u64);
         if t.is_finite() && self.falls_short(node, item, t) {
-            Prospect::Nothing
+            Potential::Nothing
         } else {
-            Prospect::Open
+            Potential::Open
         }
     }
 
@@ -192,6 +193,7 @@ impl Bound for Follower<'_> {
 
 pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "row bound",
+    serves: FIVE_GOALS,
     applies: |model| {
         needs(
             model.unbounded_formula().is_some() || !model.conditions.is_empty(),
@@ -229,6 +231,6 @@ fn build<'a>(ground: &Ground<'a, '_>) -> crate::Result<Vec<Box<dyn Table + 'a>>>
         demands.extend(new.take(MOST_DEMANDS - before));
         is_covered &= demands.len() > before;
     }
-    ground.is_covered.set(is_covered);
+    ground.has_row_bound_for_all.set(is_covered);
     boxed(demands)
 }

@@ -8,7 +8,7 @@
 //! has a × gain + b × room at least that of the thresholds, and the most that a head adds to such a
 //! *blend* is known. Three are tried: the gain, the room, and the two at the relaxation's price.
 
-use super::bound::{Bound, Prospect, Table};
+use super::bound::{Bound, Potential, Table};
 use super::incumbent::Incumbent;
 use super::states::States;
 use crate::Result;
@@ -188,15 +188,15 @@ impl Bound for &Undominated {
         false
     }
 
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
-        let Some(state) = self.states.index(item, node.level()) else { return Prospect::Open };
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
+        let Some(state) = self.states.index(item, node.level()) else { return Potential::Open };
         let (list, sums) = (&self.lists[state], node.sums());
         let room = incumbent.to_reach[self.budget] - sums[self.budget];
         let fitting = &list[..list.partition_point(|tail| tail.room >= room)];
         match fitting.last().map(|best| sums[0] + best.gain) {
-            Some(gain) if gain >= incumbent.to_beat[0] => Prospect::Open,
-            Some(gain) if gain >= incumbent.to_reach[0] => Prospect::Tie,
-            _ => Prospect::Nothing,
+            Some(gain) if gain >= incumbent.to_beat[0] => Potential::Open,
+            Some(gain) if gain >= incumbent.to_reach[0] => Potential::Tie,
+            _ => Potential::Nothing,
         }
     }
 }

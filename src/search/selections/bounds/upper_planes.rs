@@ -7,10 +7,11 @@
 //!
 //! The margin is that of [`planes`](super::planes), times how much the split has inflated the shares.
 
-use super::bound::{Bound, Build, Ground, Prospect, Table, boxed};
+use super::bound::{Bound, Build, Ground, Potential, Table, boxed};
 use super::incumbent::Incumbent;
 use super::planes::MARGIN;
 use crate::engine::signals::Stop;
+use crate::search::goals::Answer;
 use crate::search::plan::method::{Method, needs};
 use crate::search::selections::model::Model;
 use crate::search::selections::model::atom::Atom;
@@ -176,7 +177,7 @@ struct Follower<'a> {
 }
 
 impl Bound for Follower<'_> {
-    fn prospect(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Prospect {
+    fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
         let Knapsack { poly, size, budget, margin, .. } = self.knapsack;
         self.slopes.clone_from(&poly.linear);
         for &(picked, _) in &node.picks {
@@ -189,7 +190,7 @@ impl Bound for Follower<'_> {
         let most = poly.value(&node.picks)
             + self.knapsack.most(&self.slopes, item, room, &mut self.offers);
         self.effort += 500 + (self.slopes.len() - item).pow(2) as u64;
-        if most + margin < incumbent.floor / size { Prospect::Nothing } else { Prospect::Open }
+        if most + margin < incumbent.floor / size { Potential::Nothing } else { Potential::Open }
     }
 
     fn take_effort(&mut self) -> u64 {
@@ -199,10 +200,11 @@ impl Bound for Follower<'_> {
 
 pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "upper planes",
+    serves: &[Answer::Best],
     applies: |model| {
         let is_quadratic = model.atoms.iter().any(|atom| atom.linear.is_none());
         needs(
-            is_quadratic && model.unbounded_formula().is_some() && model.second.is_none(),
+            is_quadratic && model.unbounded_formula().is_some(),
             "the objective is not a quadratic",
         )?;
         Ok("under a budget, a quadratic is below a linear knapsack")

@@ -1,7 +1,7 @@
 //! What a shortcut over selections has to work with.
 
 use crate::Engine;
-use crate::search::plan::shortcut::{Shortcut, Solver};
+use crate::search::plan::shortcut::{Means, Shortcut};
 use crate::search::selections::bounds::prices::Relaxation;
 use crate::search::selections::walk::prepared::Prepared;
 use crate::search::store::course::{Dealing, Shard};
@@ -14,10 +14,13 @@ pub(crate) struct Context<'a> {
     pub engine: &'a Engine,
     /// The most effort for a shortcut that may come to nothing.
     pub allowance: u64,
-    pub solve: Solver<'a>,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub fn means(&self) -> Means<'a> {
+        Means { engine: self.engine, settings: self.shared.settings, allowance: self.allowance }
+    }
+
     /// Whether the whole tree's count is of use: it is not if other shards count parts of it.
     pub fn may_count(&self) -> bool {
         let course = &self.shared.course;

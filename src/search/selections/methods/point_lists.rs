@@ -5,18 +5,20 @@
 
 use super::context::{Context, Start};
 use crate::Result;
+use crate::search::goals::Answer;
 use crate::search::language::exact::linear::Coefficients;
 use crate::search::language::exact::pick::Pick;
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
 use crate::search::selections::model::Model;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use std::collections::BTreeMap;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
-    name: "lists of points",
+    name: "point lists",
+    serves: &[Answer::Front],
     applies: |model| {
         needs(
             model.linear_gains.iter().all(Option::is_some),
@@ -125,7 +127,8 @@ impl<'a> Lists<'a> {
             (self.context.shared, BTreeMap::<Vec<i64>, Vec<(Point, u32)>>::new());
         let (cap, mut room) = (
             shared.model.outline.caps[row],
-            (shared.settings.memory / 4 / 32).saturating_sub(self.links.len() as u64),
+            (shared.settings.shares(shared.model).point_lists / 32)
+                .saturating_sub(self.links.len() as u64),
         );
         for Tested { words, rest, .. } in &mut self.tested {
             let extreme = words[row] * i64::from(cap);
@@ -212,14 +215,14 @@ impl Shortcut for Lists<'_> {
         pace::LISTS
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         while self.spent < grant.total {
             let Some(row) = self.rows.pop() else {
                 for &point in self.lists.values().flatten() {
                     self.context.engine.stop.check()?;
                     self.context.shared.offer(self.picks(point));
                 }
-                return Ok(Turn::Solved(Solution::Kept, "lists of undominated points"));
+                return Ok(Turn::Solved(Solution::Kept));
             };
             if !self.take(row as usize)? {
                 return Ok(Turn::Spent);

@@ -6,10 +6,10 @@
 use super::context::{Context, Start};
 use crate::Result;
 use crate::engine::signals::Stop;
-use crate::search::goals::Aim;
+use crate::search::goals::Answer;
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
 use crate::search::selections::model::Model;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
@@ -17,9 +17,9 @@ use std::ops::RangeInclusive;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "sorted halves",
+    serves: &[Answer::Count],
     applies: |model| {
-        let is_count = model.outline.aim == Aim::Count && model.is_linear();
-        needs(is_count && model.constraints.len() == 1, "the goal is not a count under one sum")?;
+        needs(model.is_linear() && model.constraints.len() == 1, "the tests are not on one sum")?;
         Ok("the sums of each half of the rows are listed in order, and paired in one pass")
     },
     work: |context| Some(Box::new(Halves::new(context)?)),
@@ -178,7 +178,7 @@ impl Shortcut for Halves<'_> {
         pace::SURE
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         if (grant.total as f64) < self.effort {
             return Ok(Turn::Unfinished);
         }
@@ -186,8 +186,6 @@ impl Shortcut for Halves<'_> {
         let _loan = self.context.shared.lookups.lend();
         let count = self.count();
         self.context.engine.stop.check()?;
-        Ok(count.map_or(Turn::Spent, |count| {
-            Turn::Solved(Solution::Count(count.into()), "two sorted halves")
-        }))
+        Ok(count.map_or(Turn::Spent, |count| Turn::Solved(Solution::Count(count.into()))))
     }
 }

@@ -5,10 +5,11 @@
 use super::context::{Context, Start};
 use crate::Result;
 use crate::engine::span::hash;
+use crate::search::goals::Answer;
 use crate::search::language::exact::pick::Pick;
-use crate::search::plan::method::{Method, needs};
+use crate::search::plan::method::Method;
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Turn};
 use crate::search::selections::model::Model;
 use crate::search::selections::model::trial::{Score, Trial};
 
@@ -20,10 +21,8 @@ const LONGEST_STEP: u64 = 30_000_000;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "swaps",
-    applies: |model| {
-        needs(model.outline.aim.top().is_some(), "the goal is not the best")?;
-        Ok("a greedy start and swaps give a good answer early")
-    },
+    serves: &[Answer::Best],
+    applies: |_| Ok("a greedy start and swaps give a good answer early"),
     work: |context| Some(Box::new(Swaps::shortcut(context))),
 };
 
@@ -202,7 +201,7 @@ impl Shortcut for Suggester<'_> {
         usual * pace::freshness(self.spent(), self.last_success, self.context.engine.threads())
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         while self.spent() < grant.total {
             self.context.engine.stop.check()?;
             if !self.swaps.step() {

@@ -89,12 +89,12 @@ impl Walking for Walk<'_> {
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
         self.meter.allow(u64::MAX);
-        cluster.broadcast(&(
-            Some((self.shared.model, &self.shared.course)),
-            None::<()>,
-            self.shared.settings,
-        ))?;
         cluster.lead(engine, &self, spans, collector)
+    }
+
+    #[cfg(feature = "cluster")]
+    fn follow(&self, cluster: &crate::Cluster, engine: Result<&Engine>) -> Result<()> {
+        cluster.follow(engine.map(|engine| (engine, &self)))
     }
 
     fn share(&self, spans: &[Span]) -> f64 {

@@ -15,6 +15,7 @@ use crate::number::{Decimal, Value};
 use crate::search::goals::{self, Entry, Keeper};
 use crate::search::language::exact::pick::Pick;
 use crate::search::plan::accounts::Accounts;
+use crate::search::plan::explanation::WALK;
 use crate::search::plan::method::Verdicts;
 use crate::search::plan::settings::Settings;
 use crate::search::selections::bounds::budgets::Budgets;
@@ -22,7 +23,7 @@ use crate::search::selections::bounds::deadlines::Sparse;
 use crate::search::selections::bounds::extremes::Extremes;
 use crate::search::selections::bounds::incumbent::Incumbent;
 use crate::search::selections::bounds::prices::Relaxation;
-use crate::search::selections::bounds::{Build, Ground, Prospect, Table, relaxed};
+use crate::search::selections::bounds::{Build, Ground, Potential, Table, relaxed};
 use crate::search::selections::model::Model;
 use crate::search::selections::model::tree::dealer::Dealer;
 use crate::search::selections::model::tree::inequalities::Inequalities;
@@ -218,8 +219,8 @@ impl<'a> Prepared<'a> {
     pub fn method(&self) -> &'static str {
         match (self.settings.prune, self.lookups.has_table()) {
             (false, _) => "a full scan",
-            (_, true) => "meeting in the middle",
-            _ => "branch and bound",
+            (_, true) => aids::LOOKUPS.name,
+            _ => WALK,
         }
     }
 
@@ -242,7 +243,7 @@ impl<'a> Prepared<'a> {
             incumbent.is_unbeatable
                 || bounds
                     .iter_mut()
-                    .any(|bound| bound.prospect(&root, 0, &incumbent) != Prospect::Open)
+                    .any(|bound| bound.potential(&root, 0, &incumbent) != Potential::Open)
         };
         let places = 2 * u64::from(f32::MAX.to_bits()) + 1;
         Some(bisect(0..places, is_bound))

@@ -94,7 +94,7 @@ impl Walker<'_> {
         // The incumbent itself is offered too: a scout may have found it, and this list must have it.
         match &self.incumbent.entry {
             Some(incumbent) if entry > *incumbent => {
-                self.habits.tying |= entry.gain == incumbent.gain
+                self.conventions.tying |= entry.gain == incumbent.gain
             }
             _ => self.keeper.offer(entry),
         }
@@ -126,7 +126,7 @@ impl Walker<'_> {
             self.count_around_exclusions(&tails);
             return true;
         }
-        let must_beat = self.habits.tying && self.loses_ties(item);
+        let must_beat = self.conventions.tying && self.loses_ties(item);
         self.find_residuals(must_beat);
         let (residuals, scratch) = (&self.scratch.residuals, &mut self.scratch.tails);
         // The kernel may count on its own, unless it could pass a tail that rounding has helped.
@@ -143,7 +143,7 @@ impl Walker<'_> {
             table.scan::<false>(shared.isa, (level, &tails), residuals, scratch);
         }
         if !scratch.hits.is_empty() {
-            self.habits.tying = must_beat;
+            self.conventions.tying = must_beat;
             self.follow_up(item, tails, must_beat);
         }
         true

@@ -4,7 +4,7 @@ use super::scan::isa::vectorized;
 use super::scan::sweep::{Siblings, Swept};
 use super::walker::Walker;
 use crate::family::counting::bisect;
-use crate::search::selections::bounds::Prospect;
+use crate::search::selections::bounds::Potential;
 use crate::search::selections::model::tree::shape::{first_pick, key};
 use std::ops::Range;
 
@@ -41,7 +41,7 @@ impl Walker<'_> {
             return None;
         }
         // Where most heads have a tail to follow up, sweeps only repeat the work.
-        if !self.habits.sweeps.is_due() {
+        if !self.conventions.sweeps.is_due() {
             return None;
         }
         self.find_residuals(false);
@@ -67,7 +67,7 @@ impl Walker<'_> {
         self.found.findings.evaluated += evaluated;
         self.found.tails += u128::from(matches);
         let moved = reached > keys.start;
-        self.habits.sweeps.note(moved);
+        self.conventions.sweeps.note(moved);
         moved.then_some(reached)
     }
 
@@ -78,7 +78,7 @@ impl Walker<'_> {
         };
         let hopeless = |item: u64| {
             tree.capacity[item as usize] < tree.sizes(self.node.level()).0
-                || bound.prospect(&self.node, item as usize, &self.incumbent) == Prospect::Nothing
+                || bound.potential(&self.node, item as usize, &self.incumbent) == Potential::Nothing
         };
         key(bisect(item as u64 + 1..tree.items() as u64, hopeless) as usize, u32::MAX)
     }

@@ -6,7 +6,7 @@ use super::whole;
 use crate::engine::signals::Signals;
 use crate::engine::span::END;
 use crate::engine::subtrees::{self, Step};
-use crate::search::selections::bounds::Prospect;
+use crate::search::selections::bounds::Potential;
 use crate::search::selections::model::tree::shape::{LEAF, first_pick, key};
 
 /// The bytes of matches after which a worker hands in.
@@ -23,21 +23,24 @@ impl Walker<'_> {
         let Some(((cheapest, account), others)) = self.bounds.split_first_mut() else {
             return false;
         };
-        let mut prospect = cheapest.prospect(&self.node, item, &self.incumbent);
-        account.settled += u64::from(prospect == Prospect::Nothing);
-        prospect =
-            prospect.min(if self.incumbent.is_unbeatable { Prospect::Tie } else { Prospect::Open });
-        if prospect != Prospect::Nothing && !others.is_empty() {
-            let is_trusting = self.habits.trusts_bounds();
+        let mut potential = cheapest.potential(&self.node, item, &self.incumbent);
+        account.settled += u64::from(potential == Potential::Nothing);
+        potential = potential.min(if self.incumbent.is_unbeatable {
+            Potential::Tie
+        } else {
+            Potential::Open
+        });
+        if potential != Potential::Nothing && !others.is_empty() {
+            let is_trusting = self.conventions.trusts_bounds();
             for (bound, account) in
                 others.iter_mut().filter(|(bound, _)| is_trusting || !bound.is_dear())
             {
-                prospect = prospect.min(bound.prospect(&self.node, item, &self.incumbent));
+                potential = potential.min(bound.potential(&self.node, item, &self.incumbent));
                 let effort = bound.take_effort();
-                (self.found.effort, self.habits.credit) =
-                    (self.found.effort + effort, self.habits.credit - effort as i64);
+                (self.found.effort, self.conventions.credit) =
+                    (self.found.effort + effort, self.conventions.credit - effort as i64);
                 account.effort += effort;
-                if prospect == Prospect::Nothing {
+                if potential == Potential::Nothing {
                     account.settled += 1;
                     if !bound.is_dear() {
                         break;
@@ -47,13 +50,13 @@ impl Walker<'_> {
                         .tails
                         .tails(self.node.level(), item)
                         .filter(|_| !self.shared.judges_singly());
-                    self.habits
+                    self.conventions
                         .reward(tails.map_or(1_000_000, |tails| tails.len() as i64 / 2 + 100));
                     break;
                 }
             }
         }
-        prospect == Prospect::Nothing || (prospect == Prospect::Tie && self.loses_ties(item))
+        potential == Potential::Nothing || (potential == Potential::Tie && self.loses_ties(item))
     }
 
     /// Settles all the children from `item` on, if there is a way to.

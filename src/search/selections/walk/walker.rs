@@ -31,7 +31,7 @@ pub(crate) struct Walker<'a> {
     pub(super) dealer: Dealer<'a>,
     /// The depth from which the nodes on the path are wholly in this shard.
     pub(super) owned_from: usize,
-    pub(super) habits: Habits,
+    pub(super) conventions: Conventions,
     pub(super) found: Found,
     pub(super) scratch: Scratch,
     /// The effort after which it hands in.
@@ -40,7 +40,7 @@ pub(crate) struct Walker<'a> {
 
 /// What recent steps suggest about the next. None of it changes a result.
 #[derive(Default)]
-pub(super) struct Habits {
+pub(super) struct Conventions {
     /// The last scan met selections that only tied with the incumbent, and lost.
     pub tying: bool,
     pub sweeps: Backoff,
@@ -72,7 +72,7 @@ impl Backoff {
     }
 }
 
-impl Habits {
+impl Conventions {
     const MOST_CREDIT: i64 = 20_000_000;
 
     /// Whether to ask the dearer bounds. Those that do not pay are only tried now and then.
@@ -128,7 +128,7 @@ impl<'a> Walker<'a> {
             },
             dealer: shared.dealer(shard),
             owned_from: if shard == Shard::WHOLE { 0 } else { usize::MAX },
-            habits: Habits::default(),
+            conventions: Conventions::default(),
             found: Found::default(),
             scratch: Scratch::default(),
             allowed: u64::MAX,

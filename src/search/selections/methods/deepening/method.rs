@@ -1,5 +1,6 @@
 //! The ways to walk a floor.
 
+use crate::search::goals::Answer;
 use crate::search::language::exact::linear::Constraint;
 use crate::search::plan::method::{self, needs};
 use crate::search::selections::bounds::ordering::invites_ties;
@@ -9,6 +10,7 @@ use num_traits::One;
 pub(crate) const PASSES: &[method::Method<Model, ()>] = &[
     method::Method {
         name: "deepening: root prices",
+        serves: &[Answer::Best],
         applies: |model| {
             is_linear(model).map(|()| "each floor is walked with the prices of the root")
         },
@@ -16,6 +18,7 @@ pub(crate) const PASSES: &[method::Method<Model, ()>] = &[
     },
     method::Method {
         name: "deepening: node prices",
+        serves: &[Answer::Best],
         applies: |model| {
             is_linear(model)?;
             needs(
@@ -28,6 +31,7 @@ pub(crate) const PASSES: &[method::Method<Model, ()>] = &[
     },
     method::Method {
         name: "deepening: lists",
+        serves: &[Answer::Best],
         applies: |model| {
             is_linear(model)?;
             needs(
@@ -40,6 +44,7 @@ pub(crate) const PASSES: &[method::Method<Model, ()>] = &[
     },
     method::Method {
         name: "deepening: heaviest first",
+        serves: &[Answer::Best],
         applies: |model| {
             is_linear(model)?;
             needs(
@@ -53,8 +58,7 @@ pub(crate) const PASSES: &[method::Method<Model, ()>] = &[
 ];
 
 pub(super) fn is_linear(model: &Model) -> Result<(), &'static str> {
-    let is_linear = matches!(model.gain, Gain::Linear(_)) && model.outline.aim.top().is_some();
-    needs(is_linear, "the goal is not the best of a linear objective")
+    needs(matches!(model.gain, Gain::Linear(_)), "the objective is not linear")
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -98,15 +102,5 @@ impl Method {
             Self::Lists(_) => 2,
             Self::HeaviestFirst => 3,
         }]
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::RootPrices | Self::HeaviestFirst => {
-                "branch and bound on the rows that prices leave open"
-            }
-            Self::NodePrices => "branch and bound with a linear program at each node",
-            Self::Lists(_) => "lists of undominated selections",
-        }
     }
 }

@@ -14,8 +14,9 @@ use super::context::{Context, Start};
 use super::core::Fixer;
 use crate::Result;
 use crate::number::Value;
+use crate::search::goals::Answer;
 use crate::search::plan::method::{self as planned, needs};
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
 use crate::search::selections::bounds::undominated::effort_within;
 use crate::search::selections::model::Model;
 use method::Method;
@@ -26,6 +27,7 @@ pub(crate) use method::PASSES;
 
 pub(crate) const METHOD: planned::Method<Model, Start> = planned::Method {
     name: "deepening",
+    serves: &[Answer::Best],
     applies: |model| {
         method::is_linear(model)?;
         needs(model.outline.aim.top() <= Some(MOST_RESULTS), "too many results are wanted")?;
@@ -170,7 +172,7 @@ impl Shortcut for Deepening<'_> {
         0
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         let Context { shared, engine, .. } = self.context;
         if let Some(incumbent) =
             (self.spent >= self.sizing_due).then(|| shared.cutoff.get()).flatten()
@@ -191,7 +193,7 @@ impl Shortcut for Deepening<'_> {
         {
             self.context.engine.stop.check()?;
             if self.walk(method)? && !self.deepen(method) {
-                return Ok(Turn::Solved(Solution::Kept, self.methods[method].name()));
+                return Ok(Turn::Solved(Solution::Kept));
             }
         }
         Ok(if self.spent < self.context.allowance && !self.methods.is_empty() {

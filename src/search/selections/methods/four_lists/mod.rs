@@ -12,9 +12,10 @@ use crate::Result;
 use crate::search::goals::Aim;
 use crate::search::goals::tally::Tally;
 use crate::search::language::exact::pick::{Pick, pick_order};
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::Method;
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
 use crate::search::selections::model::Model;
 use crate::search::selections::walk::prepared::Prepared;
 use crate::search::selections::walk::scan::lookups::Loan;
@@ -27,6 +28,7 @@ use std::sync::{Mutex, PoisonError};
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "four lists",
+    serves: FIVE_GOALS,
     applies: |_| Ok("a sum has a window, and if that is narrow, few selections are in it"),
     work: |context| Some(Box::new(FourLists::new(context)?)),
 };
@@ -134,7 +136,7 @@ impl Shortcut for FourLists<'_> {
         if self.running.is_some() { pace::SURE } else { pace::WAITING_JOIN }
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         let Context { shared, engine, allowance, .. } = self.context;
         let most = (grant.total as f64).min(MOST_EFFORT).min(allowance as f64);
         if self.running.is_none() {
@@ -175,9 +177,7 @@ impl Shortcut for FourLists<'_> {
         })?;
         Ok(match (has_failed.into_inner(), running.slices.is_empty()) {
             (true, _) => Turn::Spent,
-            (_, true) => {
-                Turn::Solved(running.solution(shared.model.outline.aim), "four sorted lists")
-            }
+            (_, true) => Turn::Solved(running.solution(shared.model.outline.aim)),
             _ => Turn::Unfinished,
         })
     }

@@ -4,10 +4,11 @@
 //! by the piece that is its greatest; and a front is made of points of its cases' fronts.
 
 use super::series::{self, Series};
+use crate::search::goals::Answer;
 use crate::search::goals::tally::Tally;
 use crate::search::goals::{Aim, Entry};
 use crate::search::plan::method::{Method, needs};
-use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
 use crate::search::selections::model::spellings::Spellings;
 use crate::search::selections::model::{Gain, Model};
@@ -16,11 +17,8 @@ use crate::{BigUint, Result};
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "linear cases",
+    serves: &[Answer::Best, Answer::Count, Answer::Tally, Answer::Front],
     applies: |model| {
-        needs(
-            !matches!(model.outline.aim, Aim::All { .. }),
-            "every match is wanted, in the tree's order",
-        )?;
         let has_floors = !model.spellings.floors.is_empty() && model.outline.aim.top().is_some();
         needs(
             model.spellings.cases.as_ref().is_some_and(|cases| !cases.is_empty()) || has_floors,
@@ -39,7 +37,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
             matches: BigUint::ZERO,
             tally: Tally::default(),
         };
-        series::start(cases, context.solve, context.allowance)
+        series::start(cases, context.means())
     },
 };
 
@@ -80,7 +78,7 @@ impl Series for Cases<'_> {
         if has_pieces { Vec::new() } else { series::best_so_far(self.shared) }
     }
 
-    fn learn(&mut self, answer: Answer) -> Result<Turn> {
+    fn learn(&mut self, answer: Found) -> Result<Turn> {
         series::offer(self.shared, &answer);
         self.matches += answer.matches;
         self.tally.absorb(answer.tally)?;
@@ -95,6 +93,6 @@ impl Series for Cases<'_> {
             (_, Aim::Tally) => Solution::Tally(std::mem::take(&mut self.tally)),
             _ => Solution::Kept,
         };
-        Ok(Turn::Solved(solution, "one search for each linear case"))
+        Ok(Turn::Solved(solution))
     }
 }

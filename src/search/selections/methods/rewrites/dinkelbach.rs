@@ -5,11 +5,12 @@
 
 use super::series::{self, Series};
 use crate::Result;
+use crate::search::goals::Answer;
 use crate::search::goals::Entry;
 use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::operators::Comparison;
 use crate::search::plan::method::{Method, needs};
-use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
 use crate::search::selections::model::Model;
 use crate::search::selections::walk::prepared::Prepared;
@@ -18,14 +19,12 @@ use num_traits::{One, Signed, Zero};
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "Dinkelbach",
+    serves: &[Answer::Best],
     applies: |model| {
-        needs(
-            model.spellings.ratio.is_some() && model.outline.aim.top().is_some(),
-            "the goal is not the best ratio of two sums",
-        )?;
+        needs(model.spellings.ratio.is_some(), "the objective is not a ratio of two sums")?;
         Ok("for a fixed value, a ratio is linear")
     },
-    work: |context| series::start(Ratio::new(context.shared)?, context.solve, context.allowance),
+    work: |context| series::start(Ratio::new(context.shared)?, context.means()),
 };
 
 struct Ratio<'a> {
@@ -74,14 +73,10 @@ impl Series for Ratio<'_> {
         Self::new(self.shared).into_iter().for_each(|fresh| *self = fresh);
     }
 
-    fn learn(&mut self, answer: Answer) -> Result<Turn> {
+    fn learn(&mut self, answer: Found) -> Result<Turn> {
         series::offer(self.shared, &answer);
         let is_settled = self.shared.cutoff.get().map(|entry| entry.gain)
             == self.last.as_ref().map(|entry| entry.gain.clone());
-        Ok(if is_settled {
-            Turn::Solved(Solution::Kept, "Dinkelbach's iteration")
-        } else {
-            Turn::Unfinished
-        })
+        Ok(if is_settled { Turn::Solved(Solution::Kept) } else { Turn::Unfinished })
     }
 }

@@ -6,12 +6,13 @@
 
 use super::series::{self, Series};
 use crate::Result;
+use crate::search::goals::Answer;
 use crate::search::goals::{Aim, Outline};
 use crate::search::language::exact::affine::Affine;
 use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::operators::Comparison;
 use crate::search::plan::method::{Method, needs};
-use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
 use crate::search::selections::model::aggregate::{Aggregate, Kind};
 use crate::search::selections::model::{Gain, Model};
@@ -25,11 +26,9 @@ const MOST_SETS: usize = 300;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "indicators",
+    serves: &[Answer::Best],
     applies: |model| {
-        needs(
-            model.outline.aim.top().is_some() && model.earlier.is_empty(),
-            "the goal is not the best",
-        )?;
+        needs(model.earlier.is_empty(), "the result must differ from others")?;
         let is_plain = |each: &Aggregate| {
             each.kind != Kind::Product
                 && each.always.is_empty()
@@ -43,21 +42,12 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
             model.aggregates.iter().map(|each| each.values.len()).sum::<usize>() <= MOST_SETS,
             "the aggregates have too many values",
         )?;
-        needs(
-            super::value_sets::Test::find(model).is_none(),
-            "each set of values can be searched",
-        )?;
-        needs(
-            (super::threshold::METHOD.applies)(model).is_err(),
-            "a threshold settles the objective",
-        )?;
         Ok("with a row for each value, distinct, min and max are linear")
     },
     work: |context| {
         series::start(
             Indicators { shared: context.shared, linear: linear(context.shared.model)? },
-            context.solve,
-            context.allowance,
+            context.means(),
         )
     },
 };
@@ -182,8 +172,8 @@ impl Series for Indicators<'_> {
         &self.linear
     }
 
-    fn learn(&mut self, answer: Answer) -> Result<Turn> {
+    fn learn(&mut self, answer: Found) -> Result<Turn> {
         series::offer(self.shared, &answer);
-        Ok(Turn::Solved(Solution::Kept, "a linear model with a row for each value"))
+        Ok(Turn::Solved(Solution::Kept))
     }
 }

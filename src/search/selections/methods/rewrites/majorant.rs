@@ -7,12 +7,13 @@
 use super::series::{self, Series};
 use crate::Result;
 use crate::number::Value;
+use crate::search::goals::Answer;
 use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::formula::Op;
 use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::operators::Binary;
 use crate::search::plan::method::Method;
-use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
 use crate::search::selections::model::aggregate::{Aggregate, Kind};
 use crate::search::selections::model::{Gain, Model};
@@ -29,6 +30,7 @@ const NARROW: f64 = 1.0 / 1024.0;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "linear majorant",
+    serves: &[Answer::Best],
     applies: |model| {
         let is_product = product(model).is_some() || factors(model).is_some();
         crate::search::plan::method::needs(
@@ -42,8 +44,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         let next = series::by_gain(model, Linear::count([], 0))?;
         series::start(
             Majorant { shared: context.shared, ranked, slopes: (-SLOPES, SLOPES), next },
-            context.solve,
-            context.allowance,
+            context.means(),
         )
     },
 };
@@ -154,13 +155,13 @@ impl Series for Majorant<'_> {
             .with_goal(Aim::Best { top: self.ranked, maximize: true }, Gain::Linear(majorant));
     }
 
-    fn learn(&mut self, answer: Answer) -> Result<Turn> {
+    fn learn(&mut self, answer: Found) -> Result<Turn> {
         series::offer(self.shared, &answer);
         let worst = answer.kept.last().filter(|_| answer.kept.len() as u64 == self.ranked);
         if worst.is_none_or(|worst| {
             self.shared.cutoff.get().is_some_and(|last| self.rules_out(&worst.gain, &last))
         }) {
-            return Ok(Turn::Solved(Solution::Kept, "the best by a linear upper bound"));
+            return Ok(Turn::Solved(Solution::Kept));
         }
         match factors(self.shared.model)
             .zip(answer.kept.first())

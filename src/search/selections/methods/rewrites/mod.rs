@@ -9,7 +9,6 @@
 //! | [`majorant`] | `product(F)`, or a product of two sums | The best by a linear upper bound |
 //! | [`value_sets`] | A test on `distinct` that allows few sets of values | Each set |
 //! | [`indicators`] | Any other `distinct`, and `min` or `max` among other terms | A model with a row for each value |
-//! | [`pool`] | Results that must differ | Many of the best at once |
 //! | [`steps`] | A front | The best for each point |
 
 pub(crate) mod cases;
@@ -17,7 +16,6 @@ pub(crate) mod dinkelbach;
 pub(crate) mod indicators;
 pub(crate) mod majorant;
 pub(crate) mod point_by_point;
-pub(crate) mod pool;
 pub(crate) mod series;
 pub(crate) mod threshold;
 pub(crate) mod value_sets;

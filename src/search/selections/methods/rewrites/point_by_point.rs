@@ -7,9 +7,10 @@
 use super::series::{self, Series};
 use crate::Result;
 use crate::search::goals::Aim;
+use crate::search::goals::Answer;
 use crate::search::language::exact::linear::{Constraint, Linear, Origin};
 use crate::search::plan::method::{Method, needs};
-use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
 use crate::search::selections::model::{Gain, Model};
 use crate::search::selections::walk::prepared::Prepared;
@@ -17,6 +18,7 @@ use num_traits::Signed;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "point by point",
+    serves: &[Answer::Front],
     applies: |model| {
         needs(
             model.linear_gains.iter().any(Option::is_some),
@@ -24,7 +26,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         )?;
         Ok("each point of the front is the best under one more linear test")
     },
-    work: |context| series::start(Steps::new(context.shared)?, context.solve, context.allowance),
+    work: |context| series::start(Steps::new(context.shared)?, context.means()),
 };
 
 struct Steps<'a> {
@@ -62,9 +64,9 @@ impl Series for Steps<'_> {
         &self.next
     }
 
-    fn learn(&mut self, mut answer: Answer) -> Result<Turn> {
+    fn learn(&mut self, mut answer: Found) -> Result<Turn> {
         let Some(best) = answer.kept.pop() else {
-            return Ok(Turn::Solved(Solution::Kept, "one search for each point"));
+            return Ok(Turn::Solved(Solution::Kept));
         };
         let step = self.next.constraints.last_mut().expect("it has its own");
         match (step.coefficients.dot(&best.picks), self.rises) {

@@ -1,13 +1,15 @@
 //! Runs a series of searches as a shortcut.
 
-use crate::Result;
 use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::pick::Pick;
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Answer, Grant, Pulse, Shortcut, Solver, Turn};
+use crate::search::plan::settings::Settings;
+use crate::search::plan::shortcut::{Found, Grant, Heartbeat, Means, Shortcut, Turn};
+use crate::search::run::session::solve;
 use crate::search::selections::model::{Gain, Model};
 use crate::search::selections::walk::prepared::Prepared;
+use crate::{Engine, Result};
 
 /// About what it takes to prepare a search.
 const PREPARING: u64 = 1_000_000;
@@ -25,7 +27,7 @@ pub(crate) trait Series {
     fn refresh(&mut self) {}
 
     /// Takes its answer. `Unfinished` says that there is another question.
-    fn learn(&mut self, answer: Answer) -> Result<Turn>;
+    fn learn(&mut self, answer: Found) -> Result<Turn>;
 }
 
 /// The same search for the best, with a linear gain. It is `None` if the results must differ in a way that
@@ -41,7 +43,7 @@ pub(super) fn best_so_far(shared: &Prepared) -> Vec<Entry> {
 }
 
 /// Gives the walk's keeper the matches of an answer, whose first rows are the walk's own.
-pub(super) fn offer(shared: &Prepared, answer: &Answer) {
+pub(super) fn offer(shared: &Prepared, answer: &Found) {
     let is_own = |pick: &Pick| (pick.0 as usize) < shared.model.outline.caps.len();
     answer
         .kept
@@ -51,21 +53,28 @@ pub(super) fn offer(shared: &Prepared, answer: &Answer) {
 
 struct Running<'a, S> {
     series: S,
-    solve: Solver<'a>,
+    engine: &'a Engine,
+    settings: Settings,
     allowance: u64,
     spent: u64,
     /// The most effort for the next try.
     budget: u64,
 }
 
+/// Whether the walk would take long enough to repay preparing other searches.
+pub(crate) fn is_worthwhile(allowance: u64) -> bool {
+    allowance >= 20 * PREPARING
+}
+
 pub(crate) fn start<'a>(
     series: impl Series + 'a,
-    solve: Solver<'a>,
-    allowance: u64,
+    means: Means<'a>,
 ) -> Option<Box<dyn Shortcut + 'a>> {
-    let is_worthwhile = allowance >= 20 * PREPARING;
-    is_worthwhile
-        .then(|| Box::new(Running { series, solve, allowance, spent: 0, budget: PREPARING }) as _)
+    let Means { engine, settings, allowance } = means;
+    if !is_worthwhile(allowance) {
+        return None;
+    }
+    Some(Box::new(Running { series, engine, settings, allowance, spent: 0, budget: PREPARING }))
 }
 
 impl<S: Series> Shortcut for Running<'_, S> {
@@ -77,15 +86,17 @@ impl<S: Series> Shortcut for Running<'_, S> {
         pace::REWRITE
     }
 
-    fn advance(&mut self, grant: Grant, pulse: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, heartbeat: Heartbeat) -> Result<Turn> {
         while self.spent < grant.total {
             self.series.refresh();
             self.budget = self.budget.max(grant.turn);
-            // A search cannot be resumed, so one that runs out starts again later with more.
-            let Some(answer) =
-                (self.solve)(self.series.question(), self.series.rivals(), self.budget, pulse)?
-            else {
-                (self.spent, self.budget) = (self.spent + self.budget, 8 * self.budget);
+            let settings = self.settings.for_part(self.budget);
+            let question = self.series.question();
+            let rivals = self.series.rivals();
+            let Some(answer) = solve(question, rivals, settings, self.engine, heartbeat)? else {
+                // A search cannot be resumed, so one that runs out starts again later with more.
+                self.spent += self.budget;
+                self.budget *= 8;
                 continue;
             };
             self.spent += answer.effort + PREPARING;

@@ -5,10 +5,11 @@
 
 use super::series::{self, Series};
 use crate::Result;
+use crate::search::goals::Answer;
 use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::operators::Comparison;
 use crate::search::plan::method::Method;
-use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
 use crate::search::selections::model::Model;
 use crate::search::selections::model::aggregate::{Aggregate, Kind};
@@ -18,6 +19,7 @@ use std::ops::Range;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "threshold",
+    serves: &[Answer::Best],
     applies: |model| {
         extreme(model).ok_or("the goal is not the best of one min(F) or max(F)")?;
         Ok("each value of the objective only leaves rows out, or wants one")
@@ -27,8 +29,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         let open = 0..aggregate.values.len();
         series::start(
             Threshold { shared: context.shared, next: question(model, middle(&open))?, open },
-            context.solve,
-            context.allowance,
+            context.means(),
         )
     },
 };
@@ -92,7 +93,7 @@ impl Series for Threshold<'_> {
         &self.next
     }
 
-    fn learn(&mut self, answer: Answer) -> Result<Turn> {
+    fn learn(&mut self, answer: Found) -> Result<Turn> {
         let (model, level) = (self.shared.model, middle(&self.open));
         series::offer(self.shared, &answer);
         self.open = if Some(answer.kept.len() as u64) == model.outline.aim.top() {
@@ -101,7 +102,7 @@ impl Series for Threshold<'_> {
             level + 1..self.open.end
         };
         if self.open.is_empty() {
-            return Ok(Turn::Solved(Solution::Kept, "bisection on a threshold"));
+            return Ok(Turn::Solved(Solution::Kept));
         }
         Ok(question(model, middle(&self.open))
             .map_or(Turn::Spent, |next| (self.next = next, Turn::Unfinished).1))

@@ -9,8 +9,9 @@ use crate::family::counting::binomial;
 use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::affine::Affine;
 use crate::search::language::exact::formula::Formula;
+use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::Method;
-use crate::search::plan::shortcut::{Answer, Solution, Turn};
+use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
 use crate::search::selections::model::Model;
 use crate::search::selections::model::aggregate::Kind;
@@ -25,7 +26,8 @@ const MOST_VALUES: usize = 64;
 const MOST_SETS: u32 = 1000;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
-    name: "sets of values",
+    name: "value sets",
+    serves: FIVE_GOALS,
     applies: |model| {
         Test::find(model).ok_or("no test on distinct comes down to a few sets of values")?;
         Ok("within one set of values, the test on distinct needs no checking")
@@ -41,11 +43,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
             );
         }
         let next = test.within(shared.model, &sets.last()?.0);
-        series::start(
-            Sets { shared, test, sets, next, matches: BigInt::ZERO },
-            context.solve,
-            context.allowance,
-        )
+        series::start(Sets { shared, test, sets, next, matches: BigInt::ZERO }, context.means())
     },
 };
 
@@ -134,7 +132,7 @@ impl Series for Sets<'_> {
         series::best_so_far(self.shared)
     }
 
-    fn learn(&mut self, answer: Answer) -> Result<Turn> {
+    fn learn(&mut self, answer: Found) -> Result<Turn> {
         series::offer(self.shared, &answer);
         self.matches += self.sets.pop().unwrap_or_default().1 * BigInt::from(answer.matches);
         let solution = match (self.sets.last(), self.shared.model.outline.aim) {
@@ -145,6 +143,6 @@ impl Series for Sets<'_> {
             (_, Aim::Count) => Solution::Count(self.matches.magnitude().clone()),
             _ => Solution::Kept,
         };
-        Ok(Turn::Solved(solution, "one search for each set of values"))
+        Ok(Turn::Solved(solution))
     }
 }

@@ -16,11 +16,12 @@ mod stripes;
 use super::context::{Context, Start};
 use super::core::Fixer;
 use crate::search::goals::Aim;
+use crate::search::goals::Answer;
 use crate::search::goals::tally::Tally;
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
 use crate::search::plan::settings::Settings;
-use crate::search::plan::shortcut::{Grant, Pulse, Shortcut, Solution, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
 use crate::search::selections::model::{Gain, Model};
 use crate::search::selections::walk::prepared::Prepared;
 use crate::search::store::order::Order;
@@ -33,8 +34,9 @@ use std::borrow::Cow;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "table over sums",
+    serves: &[Answer::Best, Answer::Count, Answer::All, Answer::Tally],
     applies: |model| {
-        let is_ranked = !matches!(model.outline.aim, Aim::Count | Aim::Tally | Aim::All { .. });
+        let is_ranked = model.outline.answer() == Answer::Best;
         needs(
             !is_ranked || matches!(model.gain, Gain::Linear(_)),
             "the objective is not one linear sum",
@@ -238,7 +240,7 @@ impl Shortcut for Tabulation<'_> {
         }
     }
 
-    fn advance(&mut self, grant: Grant, _: Pulse) -> Result<Turn> {
+    fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         if grant.total < self.due {
             return Ok(Turn::Unfinished);
         }
@@ -248,9 +250,7 @@ impl Shortcut for Tabulation<'_> {
             Some(plan) if plan.effort <= grant.total as f64 => {
                 let _loan = self.context.shared.lookups.lend();
                 let solution = self.solve(plan)?;
-                return Ok(solution.map_or(Turn::Spent, |solution| {
-                    Turn::Solved(solution, "a table over the sums")
-                }));
+                return Ok(solution.map_or(Turn::Spent, |solution| Turn::Solved(solution)));
             }
             plan if may_shrink => {
                 self.guess(plan.as_ref(), grant.total)?;

@@ -8,11 +8,12 @@ use crate::search::language::exact::affine::Affine;
 use crate::search::language::exact::formula::{Formula, Op};
 use crate::search::language::exact::linear::Origin;
 use crate::search::language::exact::operators::{Binary, Comparison};
-use crate::search::selections::model::aggregate::Kind;
+use crate::search::selections::model::aggregate::{Aggregate, Kind};
+use num_traits::{Signed, Zero};
 use std::cmp::Ordering;
 
 /// Linear comparisons that must all hold.
-pub(super) type Case = Vec<(Affine, Comparison)>;
+pub(crate) type Case = Vec<(Affine, Comparison)>;
 
 /// The most cases that are worth a search each.
 const MOST_CASES: usize = 64;
@@ -24,7 +25,7 @@ pub(super) fn crossed(first: &[Case], second: &[Case]) -> Option<Vec<Case>> {
 }
 
 #[derive(Clone)]
-pub(super) enum Logic {
+pub(crate) enum Logic {
     /// A difference compares so with 0.
     Linear(Affine, Comparison, Origin),
     Formula(Formula),
@@ -194,7 +195,46 @@ impl Terms<'_> {
     }
 
     pub fn choose(&mut self, test: Logic, then: Term, otherwise: Term) -> Term {
+        if otherwise.as_constant().is_some_and(|value| !value.is_defined())
+            && let Some(extreme) = self.guarded_extreme(&test, &then)
+        {
+            return extreme;
+        }
         let branches = [self.formula(then), self.formula(otherwise)];
         Term::Formula(self.truth(test).then(branches, Op::If), None)
+    }
+
+    /// `if(count(C) > 0, max(F), undefined)` is `max(F where C)`, if no row outside C has more F than one
+    /// inside. This is how a placed model spells the greatest in a place that may be empty.
+    fn guarded_extreme(&mut self, test: &Logic, extreme: &Term) -> Option<Term> {
+        let (Logic::Linear(count, Comparison::GREATER, _), Term::Formula(formula, _)) =
+            (test, extreme)
+        else {
+            return None;
+        };
+        let (&Op::Atom(atom), sign @ ([] | [Op::Negate])) = formula.0.split_first()? else {
+            return None;
+        };
+        let Draft::Aggregate(aggregate) = &self.drafts[atom] else { return None };
+        let count = self.sums.spare(count);
+        let is_count =
+            count.constant.is_zero() && count.coefficients.values().all(Signed::is_positive);
+        if aggregate.kind != Kind::Greatest || !aggregate.always.is_empty() || !is_count {
+            return None;
+        }
+        let (inside, outside): (Vec<(u32, u32)>, Vec<_>) =
+            aggregate.cells.iter().partition(|(row, _)| count.coefficients.get(*row).is_some());
+        let least_inside = inside.iter().map(|(_, value)| value).min()?;
+        if inside.len() < count.coefficients.len()
+            || outside.iter().any(|(_, value)| value > least_inside)
+        {
+            return None;
+        }
+        let cell = |&(row, value): &(u32, u32)| (row, aggregate.values[value as usize].0.clone());
+        let guarded =
+            Aggregate::new(Kind::Greatest, inside.iter().map(cell).collect(), self.sums.minimums);
+        let mut guarded = self.atom(Draft::Aggregate(guarded));
+        guarded.0.extend_from_slice(sign);
+        Some(Term::Formula(guarded, None))
     }
 }

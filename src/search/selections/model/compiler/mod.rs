@@ -1,19 +1,22 @@
 //! From the user's texts and table to a [`Model`](super::Model), keeping linear whatever can be.
 //!
+//! `mean(gpa) >= 2.7` is a quotient of two sums. Its divisor is never negative, so it becomes two linear
+//! constraints: `gpa - 2.7 * count() >= 0` and `count() > 0`.
+//!
 //! | Part | Job |
 //! |---|---|
 //! | [`compile`] | The whole, in order |
 //! | [`translate`] | Walks the syntax |
 //! | [`reader`], [`sums`] | Reads each aggregate from the table |
 //! | [`term`], [`pieces`], [`logic`] | Arithmetic and tests on what was read |
-//! | [`drafts`] | Builds the atoms of the formulas that are not linear |
-//! | [`advice`] | Warns of what may not mean what was meant |
+//! | [`assemble`], [`drafts`] | Makes a model of those, and builds the atoms of what is not linear |
 
+pub(crate) mod assemble;
 mod compile;
 mod drafts;
-mod logic;
+pub(crate) mod logic;
 mod pieces;
 mod reader;
-mod sums;
-mod term;
+pub(crate) mod sums;
+pub(crate) mod term;
 mod translate;

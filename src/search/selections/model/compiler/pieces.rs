@@ -13,7 +13,7 @@ const MAX_PIECES: usize = 64;
 const MAX_BITS: u64 = 4096;
 
 #[derive(Clone)]
-pub(super) struct Pieces {
+pub(crate) struct Pieces {
     pub all: Vec<Affine>,
     /// Whether the value is the greatest of them, or the least.
     pub greatest: bool,
@@ -37,6 +37,11 @@ impl Pieces {
     /// Whether it may be taken as the greatest of its pieces, or as the least.
     pub fn is(&self, greatest: bool) -> bool {
         self.all.len() == 1 || self.greatest == greatest
+    }
+
+    /// Whether it is the greatest of several sums, or else the least, with no divisor.
+    pub fn is_extreme(&self, greatest: bool) -> bool {
+        self.all.len() > 1 && self.greatest == greatest && self.over.is_none()
     }
 
     pub fn times(self, factor: &BigRational) -> Self {

@@ -15,7 +15,7 @@ use num_traits::{One, Signed, Zero};
 const MAX_COEFFICIENTS: usize = 20_000_000;
 const MAX_DENOMINATOR_BITS: u64 = 1 << 15;
 
-pub(super) struct Sums<'a> {
+pub(crate) struct Sums<'a> {
     /// By row: the units that every selection takes.
     pub minimums: &'a [u32],
     all: Vec<Linear>,

@@ -18,7 +18,7 @@ const MAX_CONSTANT_BITS: u64 = 4096;
 const MAX_RAISE: u32 = 16;
 
 #[derive(Clone)]
-pub(super) enum Term {
+pub(crate) enum Term {
     Affine(Affine),
     /// With its pieces, if it is linear underneath.
     Formula(Formula, Option<Pieces>),
@@ -43,7 +43,7 @@ impl Term {
 }
 
 /// What an atom stands for. It is only built if a formula that reads it reaches the model.
-pub(super) enum Draft {
+pub(crate) enum Draft {
     Affine(Affine),
     /// The numerator alone, which is whole and has the same sign.
     Numerator(Affine),
@@ -52,14 +52,19 @@ pub(super) enum Draft {
     Aggregate(Aggregate),
 }
 
-pub(super) struct Terms<'a> {
+pub(crate) struct Terms<'a> {
     pub sums: Sums<'a>,
     pub drafts: Vec<Draft>,
     /// If every selection has one size: the sum that is `count()`, and that size.
     pub fixed_count: Option<(usize, BigRational)>,
 }
 
-impl Terms<'_> {
+impl<'a> Terms<'a> {
+    /// `minimums` has the units of each row that every selection takes.
+    pub fn new(minimums: &'a [u32]) -> Self {
+        Self { sums: Sums::new(minimums), drafts: Vec::new(), fixed_count: None }
+    }
+
     pub fn atom(&mut self, draft: Draft) -> Formula {
         self.drafts.push(draft);
         Formula(vec![Op::Atom(self.drafts.len() - 1)])
@@ -138,6 +143,11 @@ impl Terms<'_> {
             self.formula(left).then([self.formula(right)], Op::Binary(operator)),
             pieces,
         ))
+    }
+
+    /// Whether it is linear underneath, and so is defined for every selection.
+    pub fn is_always_defined(&self, term: &Term) -> bool {
+        self.pieces(term).is_some_and(|pieces| pieces.over.is_none())
     }
 
     fn combined_pieces(

@@ -9,9 +9,6 @@ use crate::search::language::exact::formula::Op;
 use crate::search::language::exact::operators::{Binary, Comparison};
 use crate::search::language::syntax::{Expr, Kind, Per, Reducer};
 
-const OF_ONE_ROW: &str = "this speaks of one row, but a test speaks of the whole selection; \
-    count such rows, as in count(position = \"GK\") >= 1, or keep only them with --only";
-
 impl Reader<'_> {
     pub fn term(&mut self, expr: &Expr, scope: Scope) -> Result<Term> {
         match &expr.kind {
@@ -29,15 +26,6 @@ impl Reader<'_> {
             Kind::Chain(first, rest) => {
                 rest.iter().try_fold(self.term(first, scope)?, |left, (operator, at, operand)| {
                     let right = self.term(operand, scope)?;
-                    let mut is_from_table = false;
-                    operand.visit(&mut |kind| {
-                        is_from_table |= matches!(kind, Kind::Aggregate(_) | Kind::Per(_))
-                    });
-                    let is_zero = matches!(right, Term::Affine(_))
-                        && right.as_constant() == Some(Value::whole(0));
-                    if *operator == Binary::Divide && is_zero && !is_from_table {
-                        return Err(self.rows.mistake(*at, "division by zero"));
-                    }
                     self.rows.stop.check()?;
                     self.terms
                         .binary(*operator, left, right)
@@ -70,8 +58,7 @@ impl Reader<'_> {
             }
             self.rows.stop.check()?;
             let term = self.term(of, Some(&group))?;
-            // Whatever is linear underneath is defined, and may stay linear.
-            let is_defined = self.terms.pieces(&term).is_some_and(|pieces| pieces.over.is_none());
+            let is_defined = self.terms.is_always_defined(&term);
             are_defined &= is_defined;
             if *reducer == Reducer::Mean {
                 let is_itself = (!is_defined)
@@ -121,7 +108,6 @@ impl Reader<'_> {
     }
 
     pub fn logic(&mut self, expr: &Expr, scope: Scope) -> Result<Logic> {
-        let is_text = |expr: &Expr| matches!(expr.kind, Kind::Text(_));
         let mut each = |parts: &[Expr]| {
             parts.iter().map(|part| self.logic(part, scope)).collect::<Result<_>>()
         };
@@ -130,9 +116,7 @@ impl Reader<'_> {
             Kind::Any(parts) => each(parts).map(Logic::Any),
             Kind::Not(inner) => self.logic(inner, scope).map(Logic::negated),
             Kind::Fills { column, slots } => self.fills(column, slots, expr.at, scope),
-            Kind::Compare(first, links)
-                if !is_text(first) && !links.iter().any(|link| is_text(&link.1)) =>
-            {
+            Kind::Compare(first, links) => {
                 let mut left = self.term(first, scope)?;
                 let link = |(comparison, right): &(Comparison, Expr)| {
                     let right = self.term(right, scope)?;
@@ -144,16 +128,13 @@ impl Reader<'_> {
                 };
                 links.iter().map(link).collect::<Result<_>>().map(Logic::All)
             }
-            Kind::In(subject, members) if !members.iter().any(is_text) => {
+            Kind::In(subject, members) => {
                 let subject = self.term(subject, scope)?;
                 let is = |member| {
                     let member = self.term(member, scope)?;
                     self.terms.compare(subject.clone(), Comparison::EQUAL, member)
                 };
                 members.iter().map(is).collect::<Result<_>>().map(Logic::Any)
-            }
-            Kind::Compare(..) | Kind::In(..) | Kind::Contains(..) => {
-                Err(self.rows.mistake(expr.at, OF_ONE_ROW))
             }
             _ => Err(self.rows.misplaced(expr)),
         }

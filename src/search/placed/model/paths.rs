@@ -1,12 +1,13 @@
-//! The tree of paths. **Frozen**: saved spans are paths in it, and saved shards were dealt by it.
+//! The tree of paths. Saved spans are paths in it, so the numbering of the choices is **frozen**.
 
-use crate::engine::span::hash;
 use crate::search::language::Layout;
 use crate::search::store::course::Shard;
+use crate::search::store::dealing::{PathDealer, PathTree};
+use crate::search::store::fingerprint::PathShape;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Space {
+pub(crate) struct Paths {
     pub layout: Layout,
     pub rows: usize,
     /// The most that an object has.
@@ -26,7 +27,7 @@ pub(crate) struct Position {
     pub uses: Vec<u32>,
     /// The rows that have a place.
     pub placed: usize,
-    /// The different choices that have been made, but for [`Space::nothing`].
+    /// The different choices that have been made, but for [`Paths::nothing`].
     pub opened: usize,
 }
 
@@ -55,7 +56,7 @@ impl Position {
     }
 }
 
-impl Space {
+impl Paths {
     /// Whether a choice is a row for the next place, and not a place for the next row.
     #[inline]
     pub fn picks_rows(&self) -> bool {
@@ -145,26 +146,19 @@ impl Space {
         }
     }
 
-    /// The depth whose subtrees are dealt to the shards, at least `parcels` to each.
-    pub fn dealing_depth(&self, shard: Shard, parcels: u32) -> usize {
-        let wanted = if shard.of > 1 { u128::from(parcels) * u128::from(shard.of) } else { 0 };
-        let mut nodes = 1u128;
-        let is_enough = |depth: &usize| {
-            let children = match self.layout {
-                Layout::Into => self.places.max(2),
-                Layout::Split => (depth / 2 + 1).min(self.places),
-                Layout::Cycle if *depth == 0 => 1,
-                _ => self.rows - depth,
-            };
-            let before = nodes;
-            nodes *= children as u128;
-            before >= wanted
-        };
-        (0..self.length()).find(is_enough).unwrap_or(self.length())
+    pub fn shape_to_hash(&self) -> PathShape<'_> {
+        PathShape {
+            layout: self.layout,
+            rows: self.rows,
+            places: self.places,
+            sizes: self.sizes,
+            fewest_groups: self.fewest_groups,
+            group_sizes: &self.group_sizes,
+        }
     }
-}
 
-/// Whether a node at the dealing depth, or a leaf above it, is this shard's.
-pub(crate) fn owns(shard: Shard, path: &[u32]) -> bool {
-    hash(path.iter().map(|&choice| choice.into())) % shard.of == shard.index
+    pub fn dealer(&self, shard: Shard, parcels: u32) -> PathDealer {
+        let (layout, rows, places) = (self.layout, self.rows, self.places);
+        PathDealer::new(shard, parcels, PathTree { layout, rows, places, length: self.length() })
+    }
 }
