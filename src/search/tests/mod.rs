@@ -4,6 +4,7 @@ mod cases;
 mod contract;
 mod faults;
 mod language;
+mod layers;
 mod one_front;
 mod oracle;
 mod placed;
