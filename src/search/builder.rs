@@ -72,13 +72,15 @@ impl<'a> Search<'a> {
 
     /// Searches the ways to split the rows into this many unnamed groups, such as `3`, `2..=4` or `..`.
     pub fn split<Kind>(mut self, groups: impl Sizes<Kind>) -> Self {
-        (self.question.groups, self.question.group_sizes) = (groups.ends(), Vec::new());
+        self.question.groups = groups.ends();
+        self.question.group_sizes = Vec::new();
         self.laid_out(Layout::Split)
     }
 
     /// The same for groups of these sizes, in any order.
     pub fn split_sizes(mut self, sizes: &[u64]) -> Self {
-        (self.question.groups, self.question.group_sizes) = ((0, 0), sizes.to_vec());
+        self.question.groups = (0, 0);
+        self.question.group_sizes = sizes.to_vec();
         self.laid_out(Layout::Split)
     }
 
@@ -203,8 +205,8 @@ impl<'a> Search<'a> {
 
     /// The number of selections before any test.
     pub fn space(&self) -> Result<BigUint> {
-        let (question, stop) =
-            (&Question { max_shared: None, ..self.question.clone() }, &Default::default());
+        let question = &Question { max_shared: None, ..self.question.clone() };
+        let stop = &Default::default();
         let outline = match question.layout {
             Layout::Selection => {
                 Model::new(self.items, question, &Goal::Count, stop, &mut Vec::new())?.outline

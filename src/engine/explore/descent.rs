@@ -69,10 +69,13 @@ pub(super) fn descend<T: Shape, P: Purpose<T::Node, T::Score>>(
     turn: &mut Turn<P::Part>,
     floor: usize,
 ) -> (P::Part, Vec<Span>, bool) {
-    let (span, best, listener) =
-        (turn.span().clone(), purpose.incumbent(), turn.signals().listen());
+    let span = turn.span().clone();
+    let best = purpose.incumbent();
+    let listener = turn.signals().listen();
     let version = purpose.catch_up(&best, &|| span.from.clone(), 0);
-    let (tank, sharing, rest) = ((1, Instant::now()), None, None);
+    let tank = (1, Instant::now());
+    let sharing = None;
+    let rest = None;
     let errands =
         &mut Errands { turn, dealer, listener, tank, sharing, version, rest, has_run_out: false };
     let mut descent =
@@ -111,7 +114,8 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
         frame: &Frame,
         deeper: impl Fn(&mut Self, &mut T::Node, &Frame),
     ) {
-        let (tree, best) = (self.tree, self.best);
+        let tree = self.tree;
+        let best = self.best;
         tree.children(
             node,
             best,
@@ -137,7 +141,9 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
     /// Most nodes are leaves. Paid for in advance, they take a loop with nothing of ours in it.
     #[inline(always)]
     fn among_leaves(&mut self, node: &T::Node, place: Place, leaves: i64) {
-        let (mut key, mut stopped, frame) = (0, false, Frame::new(place));
+        let mut key = 0;
+        let mut stopped = false;
+        let frame = Frame::new(place);
         self.tree.leaves(
             node,
             #[inline(always)]
@@ -195,8 +201,9 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
         if is_over || self.errands.rest.is_some() {
             return self.halt(Vec::new());
         }
-        let (place, now, (given, then)) =
-            (Place { parent, key }, Instant::now(), self.errands.tank);
+        let place = Place { parent, key };
+        let now = Instant::now();
+        let (given, then) = self.errands.tank;
         if self.errands.turn.signals().stopped() {
             return self.halt_at(place);
         }
@@ -248,7 +255,8 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
         place: Place,
         edge: Edge,
     ) -> ControlFlow<()> {
-        let (Edge { depth, is_on_from, is_on_to }, dealer) = (edge, self.errands.dealer);
+        let Edge { depth, is_on_from, is_on_to } = edge;
+        let dealer = self.errands.dealer;
         let is_early = is_on_from && depth < span.from.len();
         if !is_early {
             self.fuel -= 1;
@@ -264,7 +272,8 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
                 (is_ours || depth < dealer.depth) && self.purpose.may_matter(node, self.best)
             }
         };
-        let (frame, tree) = (Frame::new(place), self.tree);
+        let frame = Frame::new(place);
+        let tree = self.tree;
         if !descends || tree.is_leaf(node) {
             return Continue(());
         } else if !is_early && !is_on_to && depth >= dealer.depth {

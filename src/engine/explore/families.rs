@@ -210,7 +210,8 @@ impl<'a, F: Family, Mode> Exploration<'a, F, Mode, ByRank> {
     where
         Mode: Holds<Entries<S>>,
     {
-        let (top, is_remote) = (Mutex::new(Top::new(k)), self.setup.is_remote());
+        let top = Mutex::new(Top::new(k));
+        let is_remote = self.setup.is_remote();
         let scratch =
             || (scratch(), Contenders { best: Top::new(k), to_beat: None, fresh: Vec::new() });
         let chunk = |(scratch, contenders): &mut (W, Contenders<S>), chunk: &mut Chunk<'_, _>| {

@@ -152,7 +152,9 @@ impl<S: PartialOrd + Clone, F, B> Best<S, F, B> {
     fn offer(&self, (score, place): (S, Path)) {
         let (top, _) = &mut *self.top();
         top.offer(Ranked { score, place, item: () });
-        top.cutoff().into_iter().for_each(|last| self.cutoff.tighten(last));
+        if let Some(last) = top.cutoff() {
+            self.cutoff.tighten(last);
+        }
     }
 
     pub fn entries(&self) -> Vec<(S, Path)> {
@@ -230,6 +232,8 @@ where
     }
 
     fn learn(&self, entries: &Self::Part) {
-        entries.iter().cloned().for_each(|entry| self.offer(entry));
+        for entry in entries.iter().cloned() {
+            self.offer(entry);
+        }
     }
 }

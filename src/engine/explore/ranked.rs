@@ -53,7 +53,9 @@ impl<Part> Saver<'_, Part> {
 
     fn restore(&mut self, bytes: Option<&[u8]>) -> Result<()> {
         let part = self.codec.zip(bytes).map(|(codec, bytes)| (codec.decode)(bytes)).transpose()?;
-        part.into_iter().for_each(|part| _ = self.total.add(part));
+        if let Some(part) = part {
+            _ = self.total.add(part);
+        }
         Ok(())
     }
 
@@ -63,7 +65,8 @@ impl<Part> Saver<'_, Part> {
         let ((size, next, has_total), total): ((u64, u64, bool), _) =
             postcard::take_from_bytes(&saved.state).map_err(|_| damaged())?;
         ensure!(size > 0, Checkpoint, "the checkpoint is damaged: its chunks are empty");
-        (self.plan.size, self.next) = (size, next);
+        self.plan.size = size;
+        self.next = next;
         self.restore(has_total.then_some(total))
     }
 
@@ -145,7 +148,8 @@ impl Setup<'_> {
         >,
         total: &mut dyn Total<Part>,
     ) -> Result<bool> {
-        let (Work { name, codec, scratch, chunk, weigh }, ranks) = (work, self.ranks(space)?);
+        let Work { name, codec, scratch, chunk, weigh } = work;
+        let ranks = self.ranks(space)?;
         let fingerprint = |problem: &str| {
             let last = (ranks.start < ranks.end).then(|| &ranks.end - 1u32);
             let end = |rank: &BigUint| last.as_ref().and_then(|_| space.unrank(rank).ok());
@@ -158,7 +162,8 @@ impl Setup<'_> {
         if let Some((cluster, codec)) = self.cluster.zip(codec) {
             let (size, next) = cluster.agree(|| saver.open(&fingerprint))?;
             // The leader's workers run ahead for as long as another rank's turn lasts.
-            (saver.plan.size, saver.plan.waiting) = (size, 1024);
+            saver.plan.size = size;
+            saver.plan.waiting = 1024;
             let job = Chunks { space, plan: saver.plan.clone(), scratch, work: chunk, weigh };
             let encode = &|(parts, load): &Outputs<Part>| {
                 checkpoint::encode(&(

@@ -199,10 +199,12 @@ impl<Part> Collector<Part> for Merger<'_, Part> {
             .map(|found| found.0.clone())
             .and_then(|start| self.stretches.remove_entry(&start))
         {
-            (from, part) = (start, (self.merge)(earlier, part));
+            from = start;
+            part = (self.merge)(earlier, part);
         }
         if let Some((end, later)) = self.stretches.remove(&to) {
-            (to, part) = (end, (self.merge)(part, later));
+            to = end;
+            part = (self.merge)(part, later);
         }
         self.stretches.insert(from, (to, part));
         Ok(flow)
@@ -232,7 +234,10 @@ fn share_before<T: Shape>(
     let Some((&next, deeper)) = path[..path.len().min(LEVELS)].split_first() else {
         return Continue(0.0);
     };
-    let (mut before, mut children, mut later, mut is_left) = (0.0, 0u64, 0, false);
+    let mut before = 0.0;
+    let mut children = 0u64;
+    let mut later = 0;
+    let mut is_left = false;
     tree.children(node, best, |key, child| {
         children += 1;
         match key.cmp(&next) {
@@ -263,8 +268,8 @@ impl Setup<'_> {
         merge: &mut dyn FnMut(P::Part, P::Part) -> P::Part,
     ) -> Result<(Option<P::Part>, bool)> {
         check_shard(self.shard.0, self.shard.1)?;
-        let (stacks, shard) =
-            (Stacks::new(size_of::<T::Node>(), self.engine.threads()), self.shard);
+        let stacks = Stacks::new(size_of::<T::Node>(), self.engine.threads());
+        let shard = self.shard;
         let dealer = stacks.retry(|_| Some(Dealer::new(&view(), shard)))?;
         let search = Search { view, purpose, dealer, stacks };
         let report = |remaining: &[Span]| {
@@ -284,7 +289,8 @@ impl Setup<'_> {
                 total: MILLION.into(),
             });
         };
-        let (stretches, news) = (BTreeMap::new(), &|| purpose.news());
+        let stretches = BTreeMap::new();
+        let news = &|| purpose.news();
         let mut merger =
             Merger { stretches, merge, is_final: P::is_final, news, report: &report, file: None };
         let mut start = || {
@@ -295,17 +301,17 @@ impl Setup<'_> {
             let (spans, news) = merger
                 .resume(&search, file, problem, codec)
                 .map_err(|error| error.at(file.path.display()))?;
-            news.iter().for_each(|news| purpose.learn(news));
+            for news in news.iter() {
+                purpose.learn(news);
+            }
             Ok(spans)
         };
         #[cfg(feature = "cluster")]
         if let Some((cluster, codec)) = self.cluster.zip(codec) {
-            let (encode, learn) =
-                (&|part: &_| codec.encode_soundly(part), &|news: &_| purpose.learn(news));
-            let (wire, spans) = (
-                super::remote::Wire { encode, decode: &codec.decode, news, learn },
-                cluster.agree(start)?,
-            );
+            let encode = &|part: &_| codec.encode_soundly(part);
+            let learn = &|news: &_| purpose.learn(news);
+            let wire = super::remote::Wire { encode, decode: &codec.decode, news, learn };
+            let spans = cluster.agree(start)?;
             let remaining = wire.run((cluster, self.engine), &search, spans, &mut merger);
             let (merged, complete, news) = cluster.agree(|| {
                 let (merged, complete) = merger.finish(&remaining?)?;

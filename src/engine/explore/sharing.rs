@@ -27,7 +27,8 @@ pub(super) struct Sharing {
 
 impl Sharing {
     pub fn new(start: Instant, first: Path) -> Self {
-        let (arrival, replay) = (Instant::now(), start.elapsed());
+        let arrival = Instant::now();
+        let replay = start.elapsed();
         Self { arrival, replay, first, quiet_until: arrival + replay, last_gift: None }
     }
 

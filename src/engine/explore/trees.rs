@@ -168,8 +168,8 @@ impl<T: Backtrack, Mode> Exploration<'_, T, Mode, ByValue> {
     where
         Mode: Holds<Vec<(S, Vec<u64>)>>,
     {
-        let (tree, best) =
-            (self.space, Best::new(k, None, &score, move |node: &T::Node| Some(bound(node))));
+        let tree = self.space;
+        let best = Best::new(k, None, &score, move |node: &T::Node| Some(bound(node)));
         let reach =
             |wanted: &S, path| self.reach(path, |node| score(node).as_ref() == Some(wanted));
         self.setup.best::<_, Mode>(|| Values::new(tree), (k, best), reach)
@@ -238,8 +238,8 @@ impl<T: Branch, Mode> Exploration<'_, T, Mode, InPlace> {
         T::State: Clone + Send,
         Mode: Holds<Vec<(T::Score, Vec<u64>)>>,
     {
-        let (tree, best) =
-            (self.space, Best::new(k, self.space.known(), score, |_: &T::State| None));
+        let tree = self.space;
+        let best = Best::new(k, self.space.known(), score, |_: &T::State| None);
         self.setup.best::<_, Mode>(
             || Changes(tree, Default::default()),
             (k, best),
@@ -300,10 +300,8 @@ impl Engine {
                 step(state, prefix)
             }
         };
-        let (view, unwatched) = (
-            || Prefixes { tree, keep: &keep, fault: Default::default() },
-            Engine { progress: None, ..self.clone() },
-        );
+        let view = || Prefixes { tree, keep: &keep, fault: Default::default() };
+        let unwatched = Engine { progress: None, ..self.clone() };
         Setup::new(&unwatched).fold::<_, A, super::Volatile>(view, Fold { init, step }, merge)
     }
 }

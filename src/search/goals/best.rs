@@ -20,7 +20,9 @@ impl Keeper for Best {
     fn offer(&self, entry: Entry) {
         let mut top = self.top.lock().unwrap_or_else(PoisonError::into_inner);
         top.offer(entry);
-        top.cutoff().into_iter().for_each(|last| self.cutoff.tighten(last));
+        if let Some(last) = top.cutoff() {
+            self.cutoff.tighten(last);
+        }
     }
 
     fn kept(&self, most: usize) -> Vec<Entry> {

@@ -45,7 +45,8 @@ impl Keeper for Front {
         entries.insert(entry);
         *changes += 1;
         if *changes > entries.len() / 32 {
-            (*staircase, *changes) = (Staircase::new(entries.iter()).into(), 0);
+            *staircase = Staircase::new(entries.iter()).into();
+            *changes = 0;
         }
     }
 

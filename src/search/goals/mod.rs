@@ -46,7 +46,11 @@ impl News {
     }
 
     pub fn tell(self, keeper: &dyn Keeper, cutoff: &Cutoff<Entry>) {
-        self.0.into_iter().for_each(|entry| keeper.offer(entry));
-        self.1.iter().for_each(|entry| cutoff.tighten(entry));
+        for entry in self.0 {
+            keeper.offer(entry);
+        }
+        for entry in self.1.iter() {
+            cutoff.tighten(entry);
+        }
     }
 }

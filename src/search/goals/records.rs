@@ -19,7 +19,8 @@ pub(super) fn encode(picks: &[Pick], records: &mut Vec<u8>) {
 /// Reads one record, or `None` at the end.
 pub(crate) fn decode(records: &mut impl BufRead) -> Result<Option<Vec<Pick>>> {
     fn number(records: &mut impl BufRead) -> io::Result<u32> {
-        let (mut number, mut byte) = (0, [0x80]);
+        let mut number = 0;
+        let mut byte = [0x80];
         for shift in (0..32).step_by(7) {
             if byte[0] >= 0x80 {
                 records.read_exact(&mut byte)?;

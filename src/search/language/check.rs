@@ -172,8 +172,8 @@ impl Rows<'_> {
             let noisy = self.noisy.get(name).copied();
             let shown = || self.source.shown_rounded(name).filter(|_| is_equality);
             let Some((row, places)) = noisy.or_else(shown) else { continue };
-            let (place, places) =
-                (self.source.place(row), places.max(usize::from(noisy.is_some()) * 2));
+            let place = self.source.place(row);
+            let places = places.max(usize::from(noisy.is_some()) * 2);
             let cell = self.source.texts(name).map_or(String::new(), |cells| quoted(&cells[row]));
             let mark = if name.chars().all(char::is_alphabetic) { "" } else { "`" };
             let warning = format!(

@@ -153,7 +153,8 @@ impl Question {
                 numbers.cells.iter().copied().zip(kept).map(whole).collect::<Result<Vec<u32>>>()
             }
         };
-        let (mut minimums, mut caps) = (vec![0; source.rows()], vec![0; source.rows()]);
+        let mut minimums = vec![0; source.rows()];
+        let mut caps = vec![0; source.rows()];
         for ((least, most), &row) in
             read(&self.min_each)?.into_iter().zip(read(&self.max_each)?).zip(kept)
         {
@@ -163,7 +164,8 @@ impl Question {
                 "row {}: min-each is {least}, but max-each is only {most}",
                 row + 1
             );
-            (minimums[row as usize], caps[row as usize]) = (least, most - least);
+            minimums[row as usize] = least;
+            caps[row as usize] = most - least;
         }
         Ok((minimums, caps))
     }

@@ -24,7 +24,8 @@ impl Accounts {
         let mut all = self.all();
         match all.iter_mut().find(|each| each.0 == name) {
             Some((_, old)) => {
-                (old.effort, old.settled) = (old.effort + new.effort, old.settled + new.settled)
+                old.effort += new.effort;
+                old.settled += new.settled;
             }
             None => all.push((name, new)),
         }

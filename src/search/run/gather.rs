@@ -36,15 +36,15 @@ impl Recorder for Gatherer<'_> {
         match self.walk.own(solution) {
             Solution::Count(matches) => state.matches = matches,
             Solution::Tally(tally) => {
-                (state.matches, state.tally) = (tally.0.values().sum(), tally)
+                state.matches = tally.0.values().sum();
+                state.tally = tally;
             }
             Solution::Matches(matches) => {
                 let mut findings = Findings::default();
                 let given = usize::try_from(&state.matches).unwrap_or(usize::MAX);
-                matches
-                    .iter()
-                    .skip(given)
-                    .for_each(|picks| self.walk.keeper().take(picks, &mut findings));
+                for picks in matches.iter().skip(given) {
+                    self.walk.keeper().take(picks, &mut findings);
+                }
                 return self.accept(Span::whole_tree().remove(0), findings).map(drop);
             }
             Solution::Kept => {}
@@ -56,8 +56,8 @@ impl Recorder for Gatherer<'_> {
 impl Gatherer<'_> {
     pub fn save(&mut self, remaining: &[Span]) -> Result<()> {
         self.walk.keeper().check_size()?;
-        (self.state.remaining, self.state.kept) =
-            (remaining.to_vec(), self.walk.keeper().kept(usize::MAX));
+        self.state.remaining = remaining.to_vec();
+        self.state.kept = self.walk.keeper().kept(usize::MAX);
         self.file.as_mut().map_or(Ok(()), |file| file.save(&self.state))
     }
 }
@@ -68,8 +68,9 @@ impl Collector<Findings> for Gatherer<'_> {
         self.state.matches += findings.matches + findings.tally.0.values().sum::<BigUint>();
         self.state.tally.absorb(findings.tally)?;
         let Aim::All { limit } = self.state.outline.aim else { return Ok(Continue(())) };
-        let (mut unread, mut flow, limit) =
-            (&findings.records[..], Continue(()), BigUint::from(limit));
+        let mut unread = &findings.records[..];
+        let mut flow = Continue(());
+        let limit = BigUint::from(limit);
         while flow.is_continue()
             && let Some(picks) = records::decode(&mut unread)?
         {
@@ -91,7 +92,9 @@ impl Collector<Findings> for Gatherer<'_> {
         if self.file.as_ref().is_some_and(|file| file.is_due()) {
             self.save(remaining)?;
         }
-        let (walk, aim, unsaved) = (self.walk, self.state.outline.aim, self.unsaved);
+        let walk = self.walk;
+        let aim = self.state.outline.aim;
+        let unsaved = self.unsaved;
         self.observer.progress(&Status { walk, aim, remaining, unsaved })
     }
 }

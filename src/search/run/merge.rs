@@ -42,8 +42,10 @@ impl<'a> Part<'a> {
 
     /// Why the two are not shards of one search, if they are not.
     fn mismatch(&self, other: &Self) -> Option<String> {
-        let (name, model, ours, theirs) =
-            (self.path.display(), other.path.display(), &self.state.course, &other.state.course);
+        let name = self.path.display();
+        let model = other.path.display();
+        let ours = &self.state.course;
+        let theirs = &other.state.course;
         let differ = |a: Option<Hash>, b| a.zip(b).is_some_and(|(a, b)| a != b);
         if self.state.loose_fingerprint != other.state.loose_fingerprint
             || differ(self.state.strict_fingerprint, other.state.strict_fingerprint)
@@ -67,10 +69,12 @@ impl<'a> Part<'a> {
 
 /// Reads every shard, and names all that is wrong.
 fn read(paths: &[impl AsRef<Path>]) -> Result<Vec<Part<'_>>> {
-    let (mut faults, mut parts) = (Vec::new(), BTreeMap::<u64, Part>::new());
+    let mut faults = Vec::new();
+    let mut parts = BTreeMap::<u64, Part>::new();
     for path in paths {
         let part = Part::read(path.as_ref())?;
-        let (shard, name) = (part.state.course.shard, part.path.display());
+        let shard = part.state.course.shard;
+        let name = part.path.display();
         // The newest format has the most fingerprints to compare.
         let model = parts.values().min_by_key(|model| Reverse(model.version));
         if let Some(fault) = model.and_then(|model| part.mismatch(model)) {

@@ -101,8 +101,8 @@ impl Outcome {
 
     /// The best selections or the front, best first.
     pub fn best(&self) -> impl ExactSizeIterator<Item = Selection> + '_ {
-        let (presenter, State { outline, earlier, kept, .. }) =
-            (Presenter::new(&self.state), &self.state);
+        let presenter = Presenter::new(&self.state);
+        let State { outline, earlier, kept, .. } = &self.state;
         (0..earlier.len() + kept.len()).map(move |index| {
             let Entry { gain, second, picks } =
                 earlier.get(index).unwrap_or_else(|| &kept[index - earlier.len()]);

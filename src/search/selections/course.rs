@@ -17,7 +17,8 @@ use crate::search::store::course::{Course, Dealing, Shard};
 pub fn narrow(model: &mut Model, shard: Shard, settings: &Settings) {
     /// Shards of format 2 were dealt under the stated caps, but could not get through one so large.
     const VAST: u64 = 1 << 16;
-    let (caps, stated) = (model.narrowed_caps(), &model.outline.caps);
+    let caps = model.narrowed_caps();
+    let stated = &model.outline.caps;
     let is_vast =
         |(cap, stated): (&u32, &u32)| cap < stated && model.sizes.1.min((*stated).into()) > VAST;
     let is_wanted =
@@ -39,8 +40,8 @@ pub fn choose(
     shard: Shard,
     settings: &Settings,
 ) -> Course {
-    let (aim, is_large) =
-        (model.outline.aim, model.outline.space.bits() > settings.most_plain_bits);
+    let aim = model.outline.aim;
+    let is_large = model.outline.space.bits() > settings.most_plain_bits;
     let keys = match relaxation {
         // Its order is neither seen nor shared, and sorting would take longer than the scan.
         _ if model.is_mere_table() && shard == Shard::WHOLE && aim.top().is_some() => Keys::Ties,

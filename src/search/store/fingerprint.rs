@@ -138,7 +138,9 @@ impl Hasher {
 
 /// `text` with only the spaces that mean something: those in quotes, and one between two words.
 fn without_padding(text: &str) -> String {
-    let (mut kept, mut quote, mut spaced) = (String::new(), None, false);
+    let mut kept = String::new();
+    let mut quote = None;
+    let mut spaced = false;
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     for c in text.chars() {
         if quote.is_none() && c.is_whitespace() {

@@ -60,9 +60,11 @@ fn upgrade(old: v1::Search, loose_fingerprint: Hash) -> v2::Search<'static> {
         v1::Goal::Count => v2::Goal::Count,
         v1::Goal::All { limit } => v2::Goal::All { limit },
     };
-    let (rows, dealing, rounded) = (Cow::Owned(rows), v2::Dealing::Counted, progress.evaluated > 0);
-    let (best, (groups, sizes, slots, earlier, tally)) =
-        (best.into_iter().map(|entry| (entry, None)).collect(), Default::default());
+    let rows = Cow::Owned(rows);
+    let dealing = v2::Dealing::Counted;
+    let rounded = progress.evaluated > 0;
+    let best = best.into_iter().map(|entry| (entry, None)).collect();
+    let (groups, sizes, slots, earlier, tally) = Default::default();
     v2::Search {
         goal,
         rows,
@@ -196,7 +198,8 @@ pub(super) fn freeze_rows(outline: &Outline) -> v1::Rows {
 
 /// The version and the bytes, in the oldest format that holds it.
 pub(super) fn store(state: &State, rows: &v1::Rows) -> Result<(u32, Vec<u8>)> {
-    let (search, place_names) = (freeze(state, rows), state.outline.place_names.clone());
+    let search = freeze(state, rows);
+    let place_names = state.outline.place_names.clone();
     let layout = match state.outline.layout {
         Layout::Selection => return Ok((v2::VERSION, encode(&search)?)),
         Layout::Line => v3::Layout::Line,

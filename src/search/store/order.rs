@@ -41,7 +41,9 @@ impl Order {
     /// By row: its item, or `u32::MAX`.
     pub fn places(&self, rows: usize) -> Vec<u32> {
         let mut places = vec![u32::MAX; rows];
-        self.items.iter().zip(0..).for_each(|(&(row, _), item)| places[row as usize] = item);
+        for (&(row, _), item) in self.items.iter().zip(0..) {
+            places[row as usize] = item;
+        }
         places
     }
 
@@ -51,7 +53,9 @@ impl Order {
         // A long list is put in order by a table, and a short one by sorting.
         if origin.len() + picks.len() > caps.len() / 2 {
             let mut all = vec![0; caps.len()];
-            origin.iter().for_each(|&(row, units)| all[row as usize] = units);
+            for &(row, units) in origin.iter() {
+                all[row as usize] = units;
+            }
             for &(item, units) in picks {
                 let (row, is_flipped) = self.items[item as usize];
                 all[row as usize] = if is_flipped { caps[row as usize] - units } else { units };

@@ -65,7 +65,8 @@ pub(crate) fn unquoted(text: &str) -> Option<Date> {
 
 /// A cell's runs of digits and of letters, without its time of day and its weekday.
 fn fields(cell: &str) -> Vec<String> {
-    let (mut fields, mut in_time) = (Vec::<String>::new(), false);
+    let mut fields = Vec::<String>::new();
+    let mut in_time = false;
     let symbols = Vec::from_iter(cell.to_lowercase().chars());
     let class = |c: &char| (c.is_ascii_digit(), c.is_alphabetic());
     let runs = Vec::from_iter(symbols.chunk_by(|a, b| class(a) == class(b)).map(String::from_iter));

@@ -45,7 +45,8 @@ fn add<T>(
     values: Vec<T>,
     expected: usize,
 ) -> Result<()> {
-    let (found, shown) = (values.len(), quoted(name));
+    let found = values.len();
+    let shown = quoted(name);
     ensure!(found == expected, Invalid, "{shown} has {found} values, not {expected}");
     ensure!(list.iter().all(|(other, _)| other != name), Invalid, "{shown} is given twice");
     list.push((name.to_owned(), values.into()));
@@ -225,8 +226,9 @@ mod tests {
 
     #[test]
     fn any_kind_of_number_makes_the_same_column() -> Result<()> {
-        let (bytes, floats, texts) =
-            ([1u8, 20], vec![1.0f32, 20.0], ["1".to_owned(), "2e1".to_owned()]);
+        let bytes = [1u8, 20];
+        let floats = vec![1.0f32, 20.0];
+        let texts = ["1".to_owned(), "2e1".to_owned()];
         let items = Items::new(2)
             .with_numbers("a", bytes.iter())?
             .with_numbers("b", &floats)?

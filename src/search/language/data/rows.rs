@@ -65,7 +65,8 @@ impl<'a> Rows<'a> {
     /// The rows that meet all of these conditions. One that cannot read a cell is tried again after
     /// the others, which may leave that row out.
     pub fn keep(&mut self, conditions: &'a [String]) -> Result<Vec<u32>> {
-        let (mut kept, mut deferred) = (self.kept.clone(), Vec::new());
+        let mut kept = self.kept.clone();
+        let mut deferred = Vec::new();
         for text in conditions {
             self.text = text;
             match self.passing(&parse::expression(text)?, &kept) {
@@ -136,7 +137,9 @@ impl<'a> Rows<'a> {
         let mut texts = Texts::new(self.source, name, self.conventions)
             .map_err(|error| self.point(at, error))?;
         let outcome = work(&mut texts).map_err(|error| self.point(at, error));
-        texts.warnings.into_iter().for_each(|warning| self.warn(warning));
+        for warning in texts.warnings {
+            self.warn(warning);
+        }
         outcome
     }
 
@@ -181,7 +184,8 @@ impl<'a> Rows<'a> {
             Kind::Chain(first, rest) => {
                 let mut values = self.values(first, rows)?;
                 for (operator, at, operand) in rest {
-                    let (operands, mut bits) = (self.values(operand, rows)?, 0);
+                    let operands = self.values(operand, rows)?;
+                    let mut bits = 0;
                     let apply = |(left, right)| {
                         let value = operator.apply(left, right);
                         bits += value.bits();

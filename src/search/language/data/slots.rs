@@ -48,7 +48,8 @@ impl Slots {
     /// The sets of slots that need a test of their own.
     pub fn tight_sets(&self, rows: &[u32]) -> Result<BTreeSet<u64>> {
         let own = BTreeSet::from_iter(rows.iter().map(|&row| self.fits[row as usize]));
-        let (mut sets, mut pending) = (own.clone(), Vec::from_iter(own.iter().copied()));
+        let mut sets = own.clone();
+        let mut pending = Vec::from_iter(own.iter().copied());
         while let Some(set) = pending.pop() {
             ensure!(
                 sets.len() <= MAX_SETS,

@@ -72,7 +72,8 @@ impl<'a> Texts<'a> {
         (strictly, loosely): (impl Fn(u32, &str) -> T, impl Fn(&str) -> T),
         difference: &str,
     ) -> Vec<T> {
-        let (mut known, mut doubtful) = (HashMap::new(), None);
+        let mut known = HashMap::new();
+        let mut doubtful = None;
         let mut answer = |row: u32| {
             let cell = &*self.cells[row as usize];
             if self.conventions.loose == Some(true) {
@@ -93,7 +94,8 @@ impl<'a> Texts<'a> {
 
     /// For each of `rows`: whether its cell has this text in it.
     pub fn contain(&mut self, text: &str, rows: &[u32]) -> Vec<bool> {
-        let (strict, lower) = (visible(text), |text: &str| visible(text).to_lowercase());
+        let strict = visible(text);
+        let lower = |text: &str| visible(text).to_lowercase();
         let squeezed = |text: &str| {
             let mut text = Vec::from_iter(lower(text).chars());
             text.dedup_by(|a, b| a.is_whitespace() && b.is_whitespace());
@@ -125,7 +127,8 @@ impl<'a> Texts<'a> {
 
     /// For each of `rows`: whether its cell is this text.
     pub fn equal_to_text(&mut self, text: &str, rows: &[u32]) -> Result<Vec<bool>> {
-        let (members, wanted) = (self.source.has_text(self.name, text)?, folded(text));
+        let members = self.source.has_text(self.name, text)?;
+        let wanted = folded(text);
         let tests = (|row, _: &str| members[row as usize], |cell: &str| folded(cell) == wanted);
         Ok(self.either(rows, tests, &format!("is not counted as {}", quoted(text))))
     }
@@ -237,9 +240,11 @@ impl<'a> Texts<'a> {
         rows: &[u32],
         is_equality: bool,
     ) -> Result<Vec<Option<Date>>> {
-        let (order, mut doubtful) = (self.order(readings), None);
+        let order = self.order(readings);
+        let mut doubtful = None;
         let mut date = |row: u32| {
-            let (cell, each) = (self.cell(row), readings[row as usize]);
+            let cell = self.cell(row);
+            let each = readings[row as usize];
             let fault = match each[order.unwrap_or(First::Day) as usize] {
                 _ if order.is_none() && each[0] != each[1] => "could have the day or the month first; say which with --dates day-first, month-first or year-first".to_owned(),
                 Some(date) => return Ok(Some(date)),
@@ -252,7 +257,8 @@ impl<'a> Texts<'a> {
                 }
                 None => {
                     let is_word = self.name.chars().all(char::is_alphabetic);
-                    let (mark, name) = (if is_word { "" } else { "`" }, printable(self.name));
+                    let mark = if is_word { "" } else { "`" };
+                    let name = printable(self.name);
                     format!("is not a date; --only '{mark}{name}{mark} != {}' leaves it out", quoted(cell))
                 }
             };
@@ -266,8 +272,10 @@ impl<'a> Texts<'a> {
 
     /// Those of `rows` that have something in the column, by that something.
     pub fn groups(&mut self, rows: &[u32]) -> Vec<Vec<u32>> {
-        let (mut groups, mut doubtful) = (Vec::<Vec<u32>>::new(), None);
-        let (mut exactly, mut loosely) = (HashMap::new(), HashMap::new());
+        let mut groups = Vec::<Vec<u32>>::new();
+        let mut doubtful = None;
+        let mut exactly = HashMap::new();
+        let mut loosely = HashMap::new();
         for &row in rows.iter().filter(|&&row| !self.cell(row).is_empty()) {
             // 1.0 and 1 are one number, but 007 is a code.
             let cell = self.cell(row);
@@ -300,8 +308,8 @@ impl<'a> Texts<'a> {
                 |slot: &String| tags(slot).any(|tag| tag == "*" || own.contains(&spelling(tag)));
             slots.iter().rev().fold(0, |bits, slot| bits << 1 | u64::from(fits(slot)))
         };
-        let (rows, known) =
-            (Vec::from_iter(0..self.cells.len() as u32), std::cell::RefCell::new(HashMap::new()));
+        let rows = Vec::from_iter(0..self.cells.len() as u32);
+        let known = std::cell::RefCell::new(HashMap::new());
         let strictly = |_, cell: &str| {
             *known.borrow_mut().entry(cell.to_owned()).or_insert_with(|| fit(cell, str::to_owned))
         };

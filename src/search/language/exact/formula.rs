@@ -126,7 +126,8 @@ impl Formula {
     }
 
     fn run(&self, atoms: &[Value]) -> (Vec<Value>, Vec<bool>) {
-        let (mut numbers, mut truths) = (Vec::new(), Vec::new());
+        let mut numbers = Vec::new();
+        let mut truths = Vec::new();
         for op in &self.0 {
             let number = match op {
                 Op::Atom(atom) => atoms[*atom].clone(),

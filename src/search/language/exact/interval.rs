@@ -99,7 +99,8 @@ impl Interval {
 
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
-        let (Self { low: a, high: b }, Self { low: c, high: d }) = (self, other);
+        let Self { low: a, high: b } = self;
+        let Self { low: c, high: d } = other;
         Self::hull([a * c, a * d, b * c, b * d]).given(self).given(other)
     }
 
@@ -145,7 +146,8 @@ impl Interval {
 
     /// A power of a positive base is monotone in each argument, so its extremes are at the corners.
     pub fn power(self, exponent: Self) -> Self {
-        let (Self { low: a, high: b }, Self { low: c, high: d }) = (self, exponent);
+        let Self { low: a, high: b } = self;
+        let Self { low: c, high: d } = exponent;
         let (first, second) = (libm::pow(a, c), libm::pow(b, c));
         let others = if c == d { (first, second) } else { (libm::pow(a, d), libm::pow(b, d)) };
         // Rounding moves the base and the exponent to `f64`s that are still within their intervals.
@@ -203,7 +205,8 @@ impl<const N: usize> Intervals<N> {
     pub fn fill(&mut self, interval: impl Fn(usize, Interval) -> Interval) {
         for lane in 0..N {
             let Interval { low, high } = interval(lane, self.get(lane));
-            (self.low[lane], self.high[lane]) = (low, high);
+            self.low[lane] = low;
+            self.high[lane] = high;
         }
     }
 
@@ -310,7 +313,8 @@ impl<const N: usize> Intervals<N> {
         self.fill(
             #[inline(always)]
             |lane, a| {
-                let (b, bit) = (otherwise.get(lane), |mask: u64| mask >> lane & 1 == 1);
+                let b = otherwise.get(lane);
+                let bit = |mask: u64| mask >> lane & 1 == 1;
                 match (bit(test.surely), bit(test.possibly), bit(doubtful)) {
                     (true, ..) => a,
                     (_, false, _) => b,
@@ -337,11 +341,9 @@ impl<const N: usize> Intervals<N> {
                 )
             };
         }
-        let (less, equal, greater) = (
-            !known!(|a, b| a.low >= b.high),
-            !known!(|a, b| (a.high < b.low) | (a.low > b.high)),
-            !known!(|a, b| a.high <= b.low),
-        );
+        let less = !known!(|a, b| a.low >= b.high);
+        let equal = !known!(|a, b| (a.high < b.low) | (a.low > b.high));
+        let greater = !known!(|a, b| a.high <= b.low);
         let only = |wanted: bool, mask: u64| if wanted { mask } else { 0 };
         let may = |ways: Comparison| {
             only(ways.less, less) | only(ways.equal, equal) | only(ways.greater, greater)

@@ -61,7 +61,8 @@ impl Coefficients {
     /// It goes through whichever is shorter, since there may be thousands of short sums.
     pub fn dot(&self, picks: &[Pick]) -> BigInt {
         debug_assert!(picks.is_sorted());
-        let (mut small, mut large) = (0i128, BigInt::ZERO);
+        let mut small = 0i128;
+        let mut large = BigInt::ZERO;
         let add = |(value, units): (&BigInt, u32)| match value.to_i64() {
             Some(value) => small += i128::from(value) * i128::from(units),
             None => large += value * units,
@@ -99,7 +100,9 @@ impl Coefficients {
         let is_negative = self.first().is_some_and(|term| term.1.is_negative());
         let factor = if is_negative { -self.common_factor() } else { self.common_factor() };
         if !factor.is_one() {
-            Arc::make_mut(&mut self.0).iter_mut().for_each(|term| term.1 /= &factor);
+            for term in Arc::make_mut(&mut self.0).iter_mut() {
+                term.1 /= &factor;
+            }
         }
         (factor, self)
     }
@@ -130,7 +133,8 @@ impl Linear {
     ) -> Self {
         let denominators = parts.clone().map(|(sum, multiple)| &sum.denominator * multiple.denom());
         let denominator = denominators.fold(constant.denom().clone(), |a, b| a.lcm(&b));
-        let (mut constant, mut terms) = ((constant * &denominator).to_integer(), Vec::new());
+        let mut constant = (constant * &denominator).to_integer();
+        let mut terms = Vec::new();
         let is_alone = parts.clone().count() == 1;
         for (sum, multiple) in parts {
             let factor = (multiple * &denominator / &sum.denominator).to_integer();
@@ -227,8 +231,10 @@ impl Constraints {
     pub fn pack_equalities(&mut self, caps: &[u32]) {
         /// A look-up keeps about this many bits of its key.
         const KEY_BITS: u64 = 56;
-        let (mut terms, mut target, mut radix, mut packed) =
-            (Vec::new(), BigInt::ZERO, BigInt::one(), 0);
+        let mut terms = Vec::new();
+        let mut target = BigInt::ZERO;
+        let mut radix = BigInt::one();
+        let mut packed = 0;
         let is_dense = |each: &&Constraint| {
             each.least == each.most
                 && each.coefficients.bits() > 1
@@ -243,7 +249,9 @@ impl Constraints {
                 continue;
             };
             terms.extend(coefficients.iter().map(|(row, own)| (*row, own * &radix)));
-            (target, radix, packed) = (target + value * &radix, next, packed + 1);
+            target += value * &radix;
+            radix = next;
+            packed += 1;
         }
         if packed > 1 {
             let difference = Linear {
@@ -271,9 +279,10 @@ impl Constraints {
                 origin,
             });
         }
-        let (constraint, target) =
-            (&mut self.all[index], BigRational::new(-difference.constant, factor));
-        let (floor, ceiling) = (target.floor().to_integer(), target.ceil().to_integer());
+        let constraint = &mut self.all[index];
+        let target = BigRational::new(-difference.constant, factor);
+        let floor = target.floor().to_integer();
+        let ceiling = target.ceil().to_integer();
         constraint.origin = constraint.origin.max(origin);
         if !comparison.less {
             let least = if comparison.equal { ceiling.clone() } else { &floor + 1 };

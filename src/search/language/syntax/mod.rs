@@ -160,6 +160,8 @@ impl Expr {
     /// Visits itself and all that it holds.
     pub fn visit(&self, visit: &mut dyn FnMut(&Kind)) {
         visit(&self.kind);
-        self.parts().into_iter().for_each(|part| part.visit(visit));
+        for part in self.parts() {
+            part.visit(visit);
+        }
     }
 }

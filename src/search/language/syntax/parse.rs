@@ -31,7 +31,8 @@ pub(crate) fn expression(text: &str) -> Result<Expr> {
 
 pub(crate) fn test(text: &str) -> Result<Test> {
     let mut parser = Parser { scanner: Scanner::new(text)?, depth: 0 };
-    let (condition, mut scanner) = (parser.any()?, parser.scanner);
+    let condition = parser.any()?;
+    let mut scanner = parser.scanner;
     if !condition.is_condition() {
         return Err(scanner.expected("a comparison: <= < >= > == or !="));
     }
@@ -64,7 +65,8 @@ impl<'a> Parser<'a> {
     }
 
     fn joined(&mut self, word: &str, kind: fn(Vec<Expr>) -> Kind, part: Rule<'a>) -> Result<Expr> {
-        let (at, mut parts) = (self.scanner.at, vec![part(self)?]);
+        let at = self.scanner.at;
+        let mut parts = vec![part(self)?];
         while self.scanner.keyword(word) {
             parts.push(part(self)?);
         }
@@ -115,7 +117,8 @@ impl<'a> Parser<'a> {
     }
 
     fn chain(&mut self, operators: &[(&str, Binary)], operand: Rule<'a>) -> Result<Expr> {
-        let (first, mut rest) = (operand(self)?, Vec::new());
+        let first = operand(self)?;
+        let mut rest = Vec::new();
         loop {
             let at = self.scanner.at;
             match operators.iter().find(|(symbol, _)| self.scanner.eat(symbol)) {
@@ -134,7 +137,8 @@ impl<'a> Parser<'a> {
         } else if self.scanner.eat("+") {
             return self.nested(Self::signed);
         }
-        let (base, caret) = (self.operand()?, self.scanner.at);
+        let base = self.operand()?;
+        let caret = self.scanner.at;
         if !self.scanner.eat("^") {
             return Ok(base);
         }
@@ -246,7 +250,8 @@ impl<'a> Parser<'a> {
             None if !is_bare => Some(self.nested(Self::any)?),
             first => first,
         };
-        let (mut filters, mut rest) = (Vec::new(), Vec::new());
+        let mut filters = Vec::new();
+        let mut rest = Vec::new();
         while matches!(reducer, Reducer::Min | Reducer::Max) && self.scanner.eat(",") {
             let operator = if reducer == Reducer::Min { Binary::Min } else { Binary::Max };
             rest.push((operator, at, self.nested(Self::any)?));
@@ -285,7 +290,8 @@ impl<'a> Parser<'a> {
 
     /// All of the argument in `count(2024 = "yes")`, where even a number names a column.
     fn column_with_text(&mut self) -> Option<Expr> {
-        let (mut ahead, at) = (self.scanner, self.scanner.at);
+        let mut ahead = self.scanner;
+        let at = self.scanner.at;
         let column = Expr { kind: Kind::Column(ahead.name("").ok()?), at };
         let comparison =
             ahead.comparison().filter(|Comparison { less, greater, .. }| less == greater)?;

@@ -82,7 +82,8 @@ impl<'a> Scanner<'a> {
     pub fn comparison(&mut self) -> Option<Comparison> {
         let symbol =
             ["<=", ">=", "==", "!=", "<", ">", "="].into_iter().find(|symbol| self.eat(symbol))?;
-        let (less, greater) = (symbol.starts_with(['<', '!']), symbol.starts_with(['>', '!']));
+        let less = symbol.starts_with(['<', '!']);
+        let greater = symbol.starts_with(['>', '!']);
         Some(Comparison { less, equal: symbol.ends_with('=') && symbol != "!=", greater })
     }
 
@@ -145,8 +146,8 @@ impl<'a> Scanner<'a> {
 
     /// Text between two `mark`s, in which a doubled mark stands for one.
     fn enclosed(&mut self, mark: char) -> Result<String> {
-        let (mut text, mut symbols) =
-            (String::new(), self.rest().char_indices().skip(1).peekable());
+        let mut text = String::new();
+        let mut symbols = self.rest().char_indices().skip(1).peekable();
         while let Some((offset, symbol)) = symbols.next() {
             if symbol == mark && symbols.next_if(|&(_, next)| next == mark).is_none() {
                 self.take(offset + 1);

@@ -116,11 +116,13 @@ impl Hungarian {
             holders[agent] = new;
             while holders[agent] != FREE {
                 seen[agent] = true;
-                let (task, mut nearest) = (holders[agent], (f64::INFINITY, 0));
+                let task = holders[agent];
+                let mut nearest = (f64::INFINITY, 0);
                 for other in (0..agents).filter(|&other| !seen[other]) {
                     let distance = costs[task * agents + other] - of_tasks[task] - of_agents[other];
                     if distance < distances[other] {
-                        (distances[other], before[other]) = (distance, agent);
+                        distances[other] = distance;
+                        before[other] = agent;
                     }
                     nearest = if distances[other] < nearest.0 {
                         (distances[other], other)
@@ -139,7 +141,8 @@ impl Hungarian {
                 agent = nearest.1;
             }
             while agent != agents {
-                (holders[agent], agent) = (holders[before[agent]], before[agent]);
+                holders[agent] = holders[before[agent]];
+                agent = before[agent];
             }
         }
         of_tasks.iter().chain(&of_agents[..agents]).sum()
@@ -167,7 +170,9 @@ fn is_of_steps(counter: &Counter) -> bool {
 
 fn sides(machine: &Machine) -> Vec<Side> {
     const MOST_SIDES: usize = 8;
-    let (space, gain, mut sides) = (&machine.model.space, machine.model.linear_gain(), Vec::new());
+    let space = &machine.model.space;
+    let gain = machine.model.linear_gain();
+    let mut sides = Vec::new();
     for (index, counter) in machine.counters.iter().enumerate().filter(|each| !each.1.is_by_place) {
         let largest = |cells: &[Interval]| {
             cells.iter().fold(0.0, |most, cell| {
@@ -242,9 +247,12 @@ impl Side {
     }
 
     fn with_duals(mut self, machine: &Machine) -> Self {
-        let (space, counter, mut solver) =
-            (&machine.model.space, &machine.counters[self.counter], Hungarian::default());
-        let (n, tasks, has_steps) = (space.rows, space.places, is_of_steps(counter));
+        let space = &machine.model.space;
+        let counter = &machine.counters[self.counter];
+        let mut solver = Hungarian::default();
+        let n = space.rows;
+        let tasks = space.places;
+        let has_steps = is_of_steps(counter);
         if counter.summed_table().is_none() {
             return self;
         }
@@ -271,7 +279,9 @@ impl Side {
     /// Narrows the sum's range, given that what is to come costs at least so much.
     fn narrow(&self, cursor: &Cursor, cost: f64, ranges: &mut [Interval]) {
         let slot = cursor.machine.counters[self.counter].first;
-        let (now, range, cost) = (cursor.slots[slot], &mut ranges[slot], cost - self.margin);
+        let now = cursor.slots[slot];
+        let range = &mut ranges[slot];
+        let cost = cost - self.margin;
         if self.sign > 0.0 {
             range.low = range.low.max(now.low + cost).min(range.high) + 0.0 * range.low;
         } else {
@@ -317,8 +327,10 @@ impl Side {
         solver: &mut Hungarian,
         ranges: &mut [Interval],
     ) -> u64 {
-        let (machine, depth) = (cursor.machine, cursor.at.depth());
-        let (counter, places) = (&machine.counters[self.counter], depth..cursor.space.places);
+        let machine = cursor.machine;
+        let depth = cursor.at.depth();
+        let counter = &machine.counters[self.counter];
+        let places = depth..cursor.space.places;
         solver.costs.clear();
         let (tasks, agents) =
             if is_of_steps(counter) {
@@ -361,13 +373,13 @@ impl Side {
         (flow, far): (&[Interval], &[Interval]),
         solver: &mut Hungarian,
     ) {
-        let (n, p, depth) = (cursor.space.rows, cursor.space.places, cursor.at.depth());
-        let (flow, far) = (
-            |a: usize, b: usize| self.sign * flow[a * n + b].low,
-            |a: usize, b: usize| far[a * p + b].low,
-        );
-        let (Hungarian { costs, sorted: (flows, distances), .. }, others) =
-            (solver, free.len() - 1);
+        let n = cursor.space.rows;
+        let p = cursor.space.places;
+        let depth = cursor.at.depth();
+        let flow = |a: usize, b: usize| self.sign * flow[a * n + b].low;
+        let far = |a: usize, b: usize| far[a * p + b].low;
+        let Hungarian { costs, sorted: (flows, distances), .. } = solver;
+        let others = free.len() - 1;
         flows.clear();
         for &row in free {
             let start = flows.len();

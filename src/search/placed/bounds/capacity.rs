@@ -85,8 +85,8 @@ fn limit(machine: &Machine, test: &Formula, slot: usize) -> Option<f64> {
 
 impl Capacity {
     fn new(machine: &Machine, counter: &Counter) -> Option<Self> {
-        let (model, weights) =
-            (machine.model, cells(counter).filter(|cells| cells.iter().all(|&cell| cell >= 0.0))?);
+        let model = machine.model;
+        let weights = cells(counter).filter(|cells| cells.iter().all(|&cell| cell >= 0.0))?;
         let space = &model.space;
         // The groups of a split are alike, and only the first is sure to be tested without an excuse.
         let of_place = |place: usize| {
@@ -100,8 +100,8 @@ impl Capacity {
             .map(of_place)
             .collect::<Option<Vec<f64>>>()
             .filter(|limits| limits.iter().all(|&limit| limit >= 0.0))?;
-        let (largest, total) =
-            (limits.iter().copied().fold(0.0, f64::max), limits.iter().sum::<f64>());
+        let largest = limits.iter().copied().fold(0.0, f64::max);
+        let total = limits.iter().sum::<f64>();
         let gain = model.linear_gain().filter(|_| !space.places_every_row()).unwrap_or_default();
         let is_wanted = |each: &&Counter| {
             !each.is_by_place && gain.multiples.get(&each.first).is_some_and(Signed::is_positive)
@@ -113,10 +113,8 @@ impl Capacity {
             .find_map(|each| Some((each.first, cells(each)?)));
         let widest = if valued.is_some() { total } else { largest };
         let unit = (widest / (MOST_CELLS / (space.rows + 1)) as f64).ceil().max(1.0);
-        let (weights, width) =
-            (Vec::from_iter(weights.iter().map(|weight| (weight / unit) as usize)), |room: f64| {
-                (room / unit) as usize + 1
-            });
+        let weights = Vec::from_iter(weights.iter().map(|weight| (weight / unit) as usize));
+        let width = |room: f64| (room / unit) as usize + 1;
         let best = |values: &[f64], width: usize| {
             let mut tables = vec![vec![0.0; width]];
             for (&weight, value) in weights.iter().zip(values).rev() {
@@ -151,9 +149,10 @@ impl Capacity {
 
     /// Narrows the ranges, and says whether anything under the node can pass.
     fn narrow(&self, cursor: &Cursor, ranges: &mut [Interval]) -> bool {
-        let (space, depth) = (cursor.space, cursor.at.depth());
-        let (open, mut room) =
-            (if space.layout == Layout::Split { cursor.at.opened } else { space.places }, 0);
+        let space = cursor.space;
+        let depth = cursor.at.depth();
+        let open = if space.layout == Layout::Split { cursor.at.opened } else { space.places };
+        let mut room = 0;
         let usable = |slack: f64| self.filled[depth][(slack / self.unit) as usize] as usize;
         for (limit, load) in self.limits[..open].iter().zip(&cursor.slots[self.first..]) {
             if load.low > *limit {

@@ -71,11 +71,10 @@ fn cells<'a>(
     rows: std::ops::Range<usize>,
     places: std::ops::Range<usize>,
 ) -> impl Iterator<Item = Interval> {
-    let (space, forbidden) = (&machine.model.space, &machine.model.forbidden);
-    let (places, prevs) = (
-        if table.reads_place() { places } else { 0..1 },
-        if table.reads_prev() { space.rows + 1 } else { 1 },
-    );
+    let space = &machine.model.space;
+    let forbidden = &machine.model.forbidden;
+    let places = if table.reads_place() { places } else { 0..1 };
+    let prevs = if table.reads_prev() { space.rows + 1 } else { 1 };
     let steps = rows.flat_map(move |row| {
         places.clone().flat_map(move |place| (0..prevs).map(move |prev| Step { row, place, prev }))
     });
@@ -122,15 +121,16 @@ impl Terms {
                 }
             }
         }));
-        let (any, mut from_place, mut sorted) =
-            (hull(by_row.iter().copied()), Vec::new(), Vec::new());
+        let any = hull(by_row.iter().copied());
+        let mut from_place = Vec::new();
+        let mut sorted = Vec::new();
         if let Some(table) = counter.summed_table().filter(|table| {
             table.reads_place() && space.picks_rows() && space.has_one_size() && !counter.needs_prev
         }) {
             from_place = vec![ZERO; p + 1];
             for place in (0..p).rev() {
-                let (own, later) =
-                    (hull(cells(table, machine, 0..n, place..place + 1)), from_place[place + 1]);
+                let own = hull(cells(table, machine, 0..n, place..place + 1));
+                let later = from_place[place + 1];
                 from_place[place] =
                     Interval { low: own.low + later.low, high: own.high + later.high };
             }
@@ -146,9 +146,9 @@ impl Terms {
             lows.sort_by(f64::total_cmp);
             highs.sort_by(f64::total_cmp);
             let mut sums = vec![ZERO];
-            lows.iter().zip(&highs).enumerate().for_each(|(k, (low, high))| {
+            for (k, (low, high)) in lows.iter().zip(&highs).enumerate() {
                 sums.push(Interval { low: sums[k].low + low, high: sums[k].high - high })
-            });
+            }
             sorted.push((
                 sums,
                 lows.partition_point(|&low| low < 0.0),
@@ -177,7 +177,8 @@ impl Terms {
 /// The least and the most of the rows left that go into a place, or into any.
 #[inline]
 fn rows_to_come(cursor: &Cursor, place: Option<usize>) -> (usize, usize) {
-    let (Paths { sizes, group_sizes, fewest_groups, .. }, at) = (cursor.space, &cursor.at);
+    let Paths { sizes, group_sizes, fewest_groups, .. } = cursor.space;
+    let at = &cursor.at;
     let most = (sizes.1 - at.placed).min(cursor.space.rows - at.depth());
     let Some((place, has)) = place.map(|place| (place, at.uses[place] as usize)) else {
         return (sizes.0.saturating_sub(at.placed).min(most), most);
@@ -200,7 +201,8 @@ pub(crate) struct Ranges {
 
 impl Reach {
     pub fn new(machine: &Machine) -> Self {
-        let (space, counters) = (&machine.model.space, &machine.counters);
+        let space = &machine.model.space;
+        let counters = &machine.counters;
         let may_sort = counters.len() * space.rows * space.rows / 2 <= MOST_SORTED;
         let is_read = |leaf: usize| {
             counters.iter().any(|counter| matches!(&counter.source, Source::Program(program, _) if program.inputs.iter().any(|input| input.0 == leaf)))
@@ -238,7 +240,8 @@ impl Reach {
             self.fill_places(cursor, 0..cursor.space.places, ranges);
             return 6 * ranges.slots.len() as u64;
         }
-        let (space, at) = (cursor.space, &cursor.at);
+        let space = cursor.space;
+        let at = &cursor.at;
         let first = at
             .path
             .first()
@@ -254,7 +257,8 @@ impl Reach {
                 continue;
             }
             for place in 0..space.places {
-                let (slot, terms) = (counter.first + place, &self.terms[index]);
+                let slot = counter.first + place;
+                let terms = &self.terms[index];
                 let is_final = place < at.depth() && !(place == 0 && counter.needs_prev);
                 let is_sure = place < space.sizes.0 && !(place == 0 && counter.needs_prev);
                 ranges.slots[slot] = grown(
@@ -277,20 +281,16 @@ impl Reach {
     ) {
         for (counter, terms) in cursor.machine.counters.iter().zip(&self.terms) {
             for place in if counter.is_by_place { places.clone() } else { 0..1 } {
-                let (slot, (least, most)) = (
-                    counter.first + place,
-                    rows_to_come(cursor, counter.is_by_place.then_some(place)),
-                );
+                let slot = counter.first + place;
+                let (least, most) = rows_to_come(cursor, counter.is_by_place.then_some(place));
                 ranges.slots[slot] = match terms
                     .sorted
                     .get(cursor.at.depth())
                     .filter(|_| counter.join == Binary::Add)
                 {
                     Some((sums, negative, positive)) => {
-                        let (low, high) = (
-                            sums[*negative.clamp(&least, &most)].low,
-                            sums[*positive.clamp(&least, &most)].high,
-                        );
+                        let low = sums[*negative.clamp(&least, &most)].low;
+                        let high = sums[*positive.clamp(&least, &most)].high;
                         widened(cursor.slots[slot], Interval { low, high }, terms.margin)
                     }
                     None => grown(counter, terms, cursor.slots[slot], (least, most)),
@@ -300,9 +300,12 @@ impl Reach {
     }
 
     fn of_arrangement(&self, cursor: &Cursor, index: usize, ranges: &mut Ranges) -> Interval {
-        let (space, at, counter, terms) =
-            (cursor.space, &cursor.at, &cursor.machine.counters[index], &self.terms[index]);
-        let (now, (least, most)) = (cursor.slots[counter.first], rows_to_come(cursor, None));
+        let space = cursor.space;
+        let at = &cursor.at;
+        let counter = &cursor.machine.counters[index];
+        let terms = &self.terms[index];
+        let now = cursor.slots[counter.first];
+        let (least, most) = rows_to_come(cursor, None);
         let closing = at
             .path
             .first()
@@ -316,7 +319,8 @@ impl Reach {
         {
             return grown(counter, terms, now, count);
         }
-        let (mut total, mut greatest) = (closing.map_or(ZERO, |first| terms.by_row[first]), now);
+        let mut total = closing.map_or(ZERO, |first| terms.by_row[first]);
+        let mut greatest = now;
         greatest = if closing.is_some() { counter.joined(now, total) } else { greatest };
         for at in 0..ranges.free.len() {
             let term = match counter.source {
@@ -366,7 +370,8 @@ impl Reach {
                 Leaf::Table(_) => self.leaves[leaf][row],
                 Leaf::Running(slot) => {
                     let of = machine.model.accumulator_of(slot);
-                    let (counter, terms) = (&machine.counters[of], &self.terms[of]);
+                    let counter = &machine.counters[of];
+                    let terms = &self.terms[of];
                     let own = counter.joined(cursor.slots[slot], terms.by_row[row]);
                     match terms.any.low >= 0.0 {
                         true => {

@@ -90,7 +90,8 @@ pub(crate) enum Listing {
 
 impl<'a> Lister<'a> {
     pub fn new(machine: &'a Machine<'a>, parts: &[Part], place: usize) -> Self {
-        let (model, mut program) = (machine.model, Program::default());
+        let model = machine.model;
+        let mut program = Program::default();
         let own = model.conditions.iter().filter(|each| each.1 == Some(place));
         let tests = own.map(|each| program.add(&each.0, &machine.scales)).collect();
         let term = |part: &Part| {
@@ -101,8 +102,9 @@ impl<'a> Lister<'a> {
             let term = program.add(&formula, &machine.scales);
             program.convert(term, machine.scales[part.atom])
         };
-        let (terms, cursor, ranges) =
-            (parts.iter().map(term).collect(), Cursor::new(machine), Reach::ranges(machine));
+        let terms = parts.iter().map(term).collect();
+        let cursor = Cursor::new(machine);
+        let ranges = Reach::ranges(machine);
         Self {
             place,
             registers: program.registers(),
@@ -120,10 +122,9 @@ impl<'a> Lister<'a> {
     /// The least and the most of the tests' truths, on the group as it is or on its ranges.
     fn run(&mut self, is_final: bool) -> (bool, bool) {
         let atoms = if is_final { &self.cursor.slots } else { &self.ranges.slots };
-        self.program
-            .inputs
-            .iter()
-            .for_each(|&(atom, register)| self.registers[register] = atoms[atom].into());
+        for &(atom, register) in self.program.inputs.iter() {
+            self.registers[register] = atoms[atom].into();
+        }
         self.program.run(&mut self.registers);
         let all = |end: fn(Interval) -> f64| {
             self.tests.iter().all(|&test| end(self.registers[test].get(0)) > 0.0)
@@ -133,13 +134,17 @@ impl<'a> Lister<'a> {
 
     /// Goes on to the next subset, passing over those that extend this one unless it `may_grow`.
     fn advance(&mut self, may_grow: bool) -> bool {
-        let (rows, out) = (self.cursor.space.rows, self.cursor.space.places);
+        let rows = self.cursor.space.rows;
+        let out = self.cursor.space.places;
         let mut may_take = may_grow;
         while !may_take || self.cursor.at.depth() == rows {
             let Some(last) = self.mask.checked_ilog2() else { return false };
-            (last as usize..self.cursor.at.depth()).for_each(|_| self.cursor.pop());
+            for _ in last as usize..self.cursor.at.depth() {
+                self.cursor.pop();
+            }
             self.cursor.push(out);
-            (self.mask, may_take) = (self.mask ^ 1 << last, true);
+            self.mask ^= 1 << last;
+            may_take = true;
         }
         self.mask |= 1 << self.cursor.at.depth();
         self.cursor.push(self.place);
@@ -149,11 +154,13 @@ impl<'a> Lister<'a> {
     /// Looks at about this many subsets.
     pub fn list(&mut self, reach: &Reach, subsets: usize) -> Listing {
         let space = self.cursor.space;
-        let (sizes, is_split) = (&space.group_sizes, space.fewest_groups > 0);
+        let sizes = &space.group_sizes;
+        let is_split = space.fewest_groups > 0;
         let most =
             sizes.first().copied().unwrap_or(space.sizes.1 - space.fewest_groups.saturating_sub(1));
         for _ in 0..subsets {
-            let (size, left) = (self.cursor.at.placed, space.rows - self.cursor.at.depth());
+            let size = self.cursor.at.placed;
+            let left = space.rows - self.cursor.at.depth();
             let mut may_grow = size < most
                 && size + left >= sizes.last().copied().unwrap_or(0)
                 && self.cursor.faults == 0;

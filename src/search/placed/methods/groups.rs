@@ -82,12 +82,14 @@ struct Groups<'a> {
 
 impl<'a> Groups<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
-        let (shared, model, machine) =
-            (context.shared, context.shared.model, &context.shared.machine);
+        let shared = context.shared;
+        let model = context.shared.model;
+        let machine = &context.shared.machine;
         // It cannot tell which of its objects are a shard's.
         (shared.shard.of == 1 || !matches!(model.outline.aim, Aim::Count | Aim::Tally))
             .then_some(())?;
-        let (parts, mut program) = (catalog::parts(model)?, Program::default());
+        let parts = catalog::parts(model)?;
+        let mut program = Program::default();
         let tests = Vec::from_iter(
             model.conditions.iter().filter(|each| each.1.is_none()).map(|each| &each.0),
         );
@@ -145,8 +147,9 @@ impl<'a> Groups<'a> {
     }
 
     fn find_rests(&mut self) {
-        let (machine, width, rows) =
-            (&self.context.shared.machine, self.parts.len(), self.model().space.rows);
+        let machine = &self.context.shared.machine;
+        let width = self.parts.len();
+        let rows = self.model().space.rows;
         let weighed = machine
             .counters
             .iter()
@@ -180,12 +183,12 @@ impl<'a> Groups<'a> {
                     vec![Interval { low: f64::INFINITY, high: f64::NEG_INFINITY }; rows];
                 for &(mask, term) in all.iter().flatten() {
                     let weight: f64 = members(mask).map(|row| weights[row]).sum();
-                    members(mask).for_each(|row| {
+                    for row in members(mask) {
                         rates[row] = Interval {
                             low: rates[row].low.min(term.low / weight),
                             high: rates[row].high.max(term.high / weight),
                         }
-                    });
+                    }
                 }
                 rates
                     .iter()
@@ -233,16 +236,14 @@ impl<'a> Groups<'a> {
 
     /// Whether a partial object may yet matter. `others` are the places that it has not filled.
     fn may_matter(&mut self, partial: &Partial, others: &mut dyn Iterator<Item = usize>) -> bool {
-        let (space, left) =
-            (&self.model().space, !partial.used & u64::MAX >> (64 - self.model().space.rows));
-        let (sure, others) = (
-            space.sure_places().saturating_sub(1),
-            Vec::from_iter(others.take(if self.is_split() {
-                left.count_ones() as usize
-            } else {
-                usize::MAX
-            })),
-        );
+        let space = &self.model().space;
+        let left = !partial.used & u64::MAX >> (64 - self.model().space.rows);
+        let sure = space.sure_places().saturating_sub(1);
+        let others = Vec::from_iter(others.take(if self.is_split() {
+            left.count_ones() as usize
+        } else {
+            usize::MAX
+        }));
         let mut atoms = partial.atoms.clone();
         for (&part, rest) in self.parts.iter().zip(&self.rests) {
             let now = atoms[part.atom];
@@ -284,8 +285,9 @@ impl<'a> Groups<'a> {
                     Binary::Max => (f64::min(low / counts[0], low / counts[1]), f64::INFINITY),
                     _ => (f64::NEG_INFINITY, f64::max(high / counts[0], high / counts[1])),
                 };
-                let (mut low, mut high, range) =
-                    (low - 1e-12 * size, high + 1e-12 * size, &mut atoms[part.atom]);
+                let mut low = low - 1e-12 * size;
+                let mut high = high + 1e-12 * size;
+                let range = &mut atoms[part.atom];
                 if self.context.shared.machine.scales[part.atom].is_exact() {
                     (low, high) = (low.ceil(), high.floor());
                 }
@@ -296,10 +298,9 @@ impl<'a> Groups<'a> {
             }
         }
         let (program, tests, gain) = &self.outer;
-        program
-            .inputs
-            .iter()
-            .for_each(|&(atom, register)| self.registers[register] = atoms[atom].into());
+        for &(atom, register) in program.inputs.iter() {
+            self.registers[register] = atoms[atom].into();
+        }
         program.run(&mut self.registers);
         self.spent += 60
             + 3 * program.len() as u64
@@ -311,7 +312,8 @@ impl<'a> Groups<'a> {
 
     /// Drops the groups that are hopeless whatever the others are, and indexes the rest.
     fn sift(&mut self) -> Result<()> {
-        let (places, width) = (self.model().space.places, self.parts.len());
+        let places = self.model().space.places;
+        let width = self.parts.len();
         let mut partial = Partial {
             masks: vec![0],
             used: 0,
@@ -319,7 +321,8 @@ impl<'a> Groups<'a> {
         };
         self.find_rests();
         for place in 0..self.catalogs.len() {
-            let (all, mut kept) = (std::mem::take(&mut self.catalogs[place].0), Catalog::default());
+            let all = std::mem::take(&mut self.catalogs[place].0);
+            let mut kept = Catalog::default();
             for (index, &mask) in all.masks.iter().enumerate() {
                 let terms = &all.terms[index * width..][..width];
                 self.extend(None, terms, &mut partial.atoms);
@@ -353,26 +356,23 @@ impl<'a> Groups<'a> {
         // The first row that differs, and whether `a` has it in the earlier place.
         let mut verdict = (u64::BITS, false);
         for place in (0..self.layers.len()).rev() {
-            let (ours, theirs) = (
-                self.catalog(place).masks[a.choice as usize],
-                self.catalog(place).masks[b.choice as usize],
-            );
+            let ours = self.catalog(place).masks[a.choice as usize];
+            let theirs = self.catalog(place).masks[b.choice as usize];
             let row = (ours ^ theirs).trailing_zeros();
             verdict = if row <= verdict.0 && ours != theirs {
                 (row, ours >> row & 1 == 1)
             } else {
                 verdict
             };
-            (a, b) = (
-                self.layers[place].links[a.parent as usize],
-                self.layers[place].links[b.parent as usize],
-            );
+            a = self.layers[place].links[a.parent as usize];
+            b = self.layers[place].links[b.parent as usize];
         }
         verdict.1
     }
 
     fn totals(&mut self, partial: &Partial, count: u128) -> Result<()> {
-        let (space, (cursor, pruner, totals)) = (&self.model().space, &mut self.leaves);
+        let space = &self.model().space;
+        let (cursor, pruner, totals) = &mut self.leaves;
         if (space.sizes.0..=space.sizes.1).contains(&(partial.used.count_ones() as usize))
             && partial.masks.len() >= space.sure_places()
         {
@@ -390,18 +390,16 @@ impl<'a> Groups<'a> {
 
     /// False if some state is not known exactly.
     fn expand(&mut self, label: usize) -> Result<bool> {
-        let (space, place, width) = (&self.model().space, self.layers.len() - 1, self.parts.len());
-        let (all, count) = (
-            u64::MAX >> (64 - space.rows),
-            self.layers[place].counts.get(label).copied().unwrap_or(1),
-        );
-        let (mut partial, mut choices) = (
-            Partial {
-                atoms: vec![Interval::UNKNOWN; self.context.shared.machine.scales.len()],
-                ..Partial::default()
-            },
-            Vec::new(),
-        );
+        let space = &self.model().space;
+        let place = self.layers.len() - 1;
+        let width = self.parts.len();
+        let all = u64::MAX >> (64 - space.rows);
+        let count = self.layers[place].counts.get(label).copied().unwrap_or(1);
+        let mut partial = Partial {
+            atoms: vec![Interval::UNKNOWN; self.context.shared.machine.scales.len()],
+            ..Partial::default()
+        };
+        let mut choices = Vec::new();
         self.choices(self.layers[place].links[label], place, &mut choices);
         let mut atoms = partial.atoms.clone();
         for (place, &choice) in choices.iter().enumerate() {
@@ -422,8 +420,8 @@ impl<'a> Groups<'a> {
         } else if place == space.places || (self.is_split() && partial.used == all) {
             return self.totals(&partial, count).map(|()| true);
         }
-        let (mut next, (catalog, index)) =
-            (std::mem::take(&mut self.next), &self.catalogs[place.min(self.catalogs.len() - 1)]);
+        let mut next = std::mem::take(&mut self.next);
+        let (catalog, index) = &self.catalogs[place.min(self.catalogs.len() - 1)];
         let first = (!partial.used).trailing_zeros();
         let starting = |row: u32| catalog.masks.partition_point(|mask| mask.trailing_zeros() < row);
         let candidates = match index.get(&(all & !partial.used)) {
@@ -441,8 +439,9 @@ impl<'a> Groups<'a> {
                 .find(|&at| sizes[at] == mask.count_ones())
                 .map_or(0, |at| (sizes[at] = 0, 1 << at).1);
         }
-        let (mut key, mut coordinates, mut effort) =
-            (Key::default(), Vec::new(), candidates.len() as u64);
+        let mut key = Key::default();
+        let mut coordinates = Vec::new();
+        let mut effort = candidates.len() as u64;
         for (choice, &mask) in candidates
             .clone()
             .zip(&catalog.masks[candidates])
@@ -506,7 +505,8 @@ impl Shortcut for Groups<'_> {
         const SUBSETS: usize = 1024;
         /// No table over more groups than this would finish.
         const MOST_GROUPS: usize = 1 << 22;
-        let (Context { shared, engine, .. }, aim) = (self.context, self.model().outline.aim);
+        let Context { shared, engine, .. } = self.context;
+        let aim = self.model().outline.aim;
         while self.spent < grant.total {
             engine.stop.check()?;
             let depth = self.layers.len() - 1;

@@ -57,7 +57,8 @@ impl Axis {
 
     #[inline]
     pub fn restore(self, slots: &mut [Interval], old: [Interval; 2]) {
-        (slots[self.slot], slots[self.partner.unwrap_or(self.slot)]) = (old[0], old[1]);
+        slots[self.slot] = old[0];
+        slots[self.partner.unwrap_or(self.slot)] = old[1];
     }
 }
 
@@ -71,7 +72,8 @@ pub(crate) struct Histogram {
 impl Histogram {
     /// Adds another, with all its values raised `by` so much. Returns the bytes that it has grown by.
     pub fn add(&mut self, other: &Self, by: i64) -> usize {
-        let (least, before) = (other.least + by, self.counts.capacity());
+        let least = other.least + by;
+        let before = self.counts.capacity();
         if self.counts.is_empty() {
             self.least = least;
         } else if least < self.least {
@@ -80,7 +82,9 @@ impl Histogram {
         }
         let start = (least - self.least) as usize;
         self.counts.resize(self.counts.len().max(start + other.counts.len()), 0);
-        self.counts[start..].iter_mut().zip(&other.counts).for_each(|(count, more)| *count += more);
+        for (count, more) in self.counts[start..].iter_mut().zip(&other.counts) {
+            *count += more;
+        }
         8 * (self.counts.capacity() - before)
     }
 }

@@ -78,7 +78,8 @@ impl Signature {
                 false,
             ))
         };
-        let (is_ranked, mut coordinates) = (!matches!(aim, Aim::Count | Aim::Tally), Vec::new());
+        let is_ranked = !matches!(aim, Aim::Count | Aim::Tally);
+        let mut coordinates = Vec::new();
         let candidates = gains
             .iter()
             .map(|gain| (gain, of_gain(gain)))
@@ -149,7 +150,8 @@ impl Key {
     pub fn push(&mut self, field: u64, bits: u32) {
         match self.words.last_mut() {
             Some(word) if bits <= self.free => {
-                (*word, self.free) = (*word | field << (64 - self.free), self.free - bits)
+                *word |= field << (64 - self.free);
+                self.free -= bits;
             }
             _ => (_, self.free) = (self.words.push(field), 64 - bits),
         }
@@ -257,8 +259,12 @@ impl Layer {
     #[inline]
     pub fn offer(&mut self, key: &Key, coordinates: &[Interval], link: Link, count: u128) {
         self.waiting.labels.push((link, count));
-        key.words.iter().for_each(|&word| self.waiting.keys.push(word));
-        coordinates.iter().for_each(|&coordinate| self.waiting.coordinates.push(coordinate));
+        for &word in key.words.iter() {
+            self.waiting.keys.push(word);
+        }
+        for &coordinate in coordinates.iter() {
+            self.waiting.coordinates.push(coordinate);
+        }
     }
 
     /// Enters the labels that have been offered. `precedes` says whether one that has been entered is
@@ -266,16 +272,15 @@ impl Layer {
     pub fn settle(&mut self, signature: &Signature, precedes: impl Fn(Link, Link) -> bool) {
         const BATCH: usize = 128;
         let mut waiting = std::mem::take(&mut self.waiting);
-        let (words, width) =
-            (waiting.keys.len() / waiting.labels.len().max(1), signature.coordinates.len());
-        let (key, mut firsts) =
-            (|index: usize| &waiting.keys[index * words..][..words], [0; BATCH]);
+        let words = waiting.keys.len() / waiting.labels.len().max(1);
+        let width = signature.coordinates.len();
+        let key = |index: usize| &waiting.keys[index * words..][..words];
+        let mut firsts = [0; BATCH];
         for start in (0..waiting.labels.len()).step_by(BATCH) {
             let batch = start..waiting.labels.len().min(start + BATCH);
-            batch
-                .clone()
-                .zip(&mut firsts)
-                .for_each(|(index, first)| *first = self.buckets[self.home(key(index))] as usize);
+            for (index, first) in batch.clone().zip(&mut firsts) {
+                *first = self.buckets[self.home(key(index))] as usize;
+            }
             let touch = |&label: &usize| {
                 let rest = (
                     self.counts.get(label),
@@ -320,7 +325,9 @@ impl Layer {
         count: u128,
         precedes: impl Fn(Link) -> bool,
     ) {
-        let (bucket, label, width) = (self.bucket(key), self.links.len() as u32, coordinates.len());
+        let bucket = self.bucket(key);
+        let label = self.links.len() as u32;
+        let width = coordinates.len();
         self.offered += 1;
         let is_new = self.buckets[bucket] == NONE;
         if self.keep == 0 && !is_new {
@@ -328,8 +335,10 @@ impl Layer {
         } else if self.keep == 0 {
             self.counts.push(count);
         } else {
-            let (mut rival, mut beaten, mut survivors, mut last) =
-                (self.buckets[bucket], 0, NONE, NONE);
+            let mut rival = self.buckets[bucket];
+            let mut beaten = 0;
+            let mut survivors = NONE;
+            let mut last = NONE;
             let dominates = |a: &[Interval], b: &[Interval], is_first: &dyn Fn() -> bool| {
                 let is_better = |((a, b), coordinate): ((&Interval, &Interval), &(_, bool))| {
                     coordinate.1 && a.low > b.high
@@ -351,7 +360,8 @@ impl Layer {
             }
             rival = self.buckets[bucket];
             while rival != NONE {
-                let (index, next) = (rival as usize, self.rivalry[rival as usize].0);
+                let index = rival as usize;
+                let next = self.rivalry[rival as usize].0;
                 self.rivalry[index].1 += u32::from(dominates(
                     coordinates,
                     &self.coordinates[index * width..][..width],
@@ -363,15 +373,20 @@ impl Layer {
                     } else {
                         &mut self.rivalry[last as usize].0
                     }) = rival;
-                    (last, self.rivalry[index].0) = (rival, NONE);
+                    last = rival;
+                    self.rivalry[index].0 = NONE;
                 }
                 rival = next;
             }
             self.rivalry.push((survivors, beaten));
-            coordinates.iter().for_each(|&coordinate| self.coordinates.push(coordinate));
+            for &coordinate in coordinates.iter() {
+                self.coordinates.push(coordinate);
+            }
         }
         self.links.push(link);
-        key.iter().for_each(|&word| self.keys.push(word));
+        for &word in key.iter() {
+            self.keys.push(word);
+        }
         self.buckets[bucket] = label;
         self.distinct += usize::from(is_new);
         if 2 * self.distinct > self.buckets.len() {

@@ -56,8 +56,9 @@ struct Improver<'a> {
 impl<'a> Improver<'a> {
     fn new(context: Context<'a>) -> Self {
         let shared = context.shared;
-        let (cursor, pruner, efforts) =
-            (Cursor::new(&shared.machine), Pruner::new(shared), shared.machine.efforts());
+        let cursor = Cursor::new(&shared.machine);
+        let pruner = Pruner::new(shared);
+        let efforts = shared.machine.efforts();
         let (now, tries, idle, spent, last_success, path) = Default::default();
         Self {
             context,
@@ -89,10 +90,8 @@ impl<'a> Improver<'a> {
         screen.load(0, &self.cursor.slots);
         screen.run(f64::NEG_INFINITY, None);
         self.spent += self.efforts.1;
-        let (shortfall, gain) = (
-            Screen::<1>::shortfall(screen) + f64::from(self.cursor.faults),
-            self.pruner.gain().high,
-        );
+        let shortfall = Screen::<1>::shortfall(screen) + f64::from(self.cursor.faults);
+        let gain = self.pruner.gain().high;
         (
             if shortfall.is_nan() { 1.0 } else { shortfall },
             if gain.is_nan() { f64::INFINITY } else { -gain },
@@ -100,7 +99,8 @@ impl<'a> Improver<'a> {
     }
 
     fn begin(&mut self) -> Result<()> {
-        let (shared, space) = (self.context.shared, self.cursor.space);
+        let shared = self.context.shared;
+        let space = self.cursor.space;
         let suggestion = shared.bounds.iter().find_map(|(_, table)| table.suggestion());
         // A ring must start with its first row, which a suggestion may not.
         self.cursor
@@ -147,17 +147,16 @@ impl<'a> Improver<'a> {
             false => (at.path.clone(), space.rows),
         };
         self.score = self.rate();
-        (self.history, self.best) =
-            (vec![self.score], (Some(self.cursor.at.path.clone()), self.score));
+        self.history = vec![self.score];
+        self.best = (Some(self.cursor.at.path.clone()), self.score);
         Ok(())
     }
 
     /// A random neighbour.
     fn changed(&mut self, (list, len): &mut (Vec<u32>, usize)) {
         self.tries += 1;
-        let (space, random) = (self.cursor.space, |salt: u64, below: usize| {
-            (hash([self.tries, salt]) % below as u64) as usize
-        });
+        let space = self.cursor.space;
+        let random = |salt: u64, below: usize| (hash([self.tries, salt]) % below as u64) as usize;
         let a = self.suspects.get(random(4, 2 * self.suspects.len().max(1))).copied();
         let (a, b) = (a.unwrap_or(random(0, (*len).max(1))), random(1, list.len()));
         let (low, high) = (a.min(b), a.max(b));
@@ -188,13 +187,15 @@ impl<'a> Improver<'a> {
 
     /// Moves the cursor to an object, in the one way that the space writes it, if it is in the space.
     fn enter(&mut self, (list, len): &(Vec<u32>, usize)) -> bool {
-        let (space, path) = (self.cursor.space, &mut self.path);
+        let space = self.cursor.space;
+        let path = &mut self.path;
         path.clear();
         path.extend(&list[..*len]);
         match space.layout {
             Layout::Cycle => path.rotate_left((0..*len).min_by_key(|&at| list[at]).unwrap_or(0)),
             Layout::Split => {
-                let (mut numbers, mut groups) = (vec![u32::MAX; space.places], 0..);
+                let mut numbers = vec![u32::MAX; space.places];
+                let mut groups = 0..;
                 for group in path.iter_mut() {
                     let number = &mut numbers[*group as usize];
                     *number =
@@ -216,17 +217,18 @@ impl<'a> Improver<'a> {
 
     /// For the object that has just been rated, if places are picked for rows.
     fn find_suspects(&mut self) {
-        let (machine, path) = (self.cursor.machine, &self.cursor.at.path);
+        let machine = self.cursor.machine;
+        let path = &self.cursor.at.path;
         self.suspects.clear();
         if self.cursor.space.picks_rows() || self.read.is_empty() {
             return;
         }
         let mut is_failing = vec![false; machine.starts.len()];
         for (slots, &test) in self.read.iter().zip(&machine.conditions) {
-            slots
-                .iter()
-                .filter(|_| self.pruner.screen.registers[test].high[0] == 0.0)
-                .for_each(|&slot| is_failing[slot] = true);
+            for &slot in slots.iter().filter(|_| self.pruner.screen.registers[test].high[0] == 0.0)
+            {
+                is_failing[slot] = true;
+            }
         }
         let is_suspect = |&row: &usize| {
             let counters =
@@ -264,11 +266,13 @@ impl Shortcut for Improver<'_> {
     }
 
     fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
-        let (shared, is_first) = (self.context.shared, self.history.is_empty());
+        let shared = self.context.shared;
+        let is_first = self.history.is_empty();
         if is_first {
             self.begin()?;
         }
-        let (mut next, stall) = (self.now.clone(), (self.now.0.len() * self.now.1.max(4)) as u64);
+        let mut next = self.now.clone();
+        let stall = (self.now.0.len() * self.now.1.max(4)) as u64;
         while self.spent < grant.total {
             if self.tries.is_multiple_of(64) && self.context.engine.stop.is_due() {
                 break;
@@ -276,10 +280,8 @@ impl Shortcut for Improver<'_> {
             next.0.copy_from_slice(&self.now.0);
             next.1 = self.now.1;
             self.changed(&mut next);
-            let (score, slot) = (
-                if self.enter(&next) { self.rate() } else { WORST },
-                self.tries as usize % self.history.len(),
-            );
+            let score = if self.enter(&next) { self.rate() } else { WORST };
+            let slot = self.tries as usize % self.history.len();
             self.idle = if score < self.score { 0 } else { self.idle + 1 };
             if score < WORST && (score <= self.score || score < self.history[slot]) {
                 if score.0 != self.score.0 || self.tries < 64 {
@@ -294,11 +296,12 @@ impl Shortcut for Improver<'_> {
                 if shared.model.outline.aim.top() > Some(1) {
                     self.offer();
                 }
-                (self.best, self.last_success) =
-                    ((Some(self.cursor.at.path.clone()), score), self.spent);
+                self.best = (Some(self.cursor.at.path.clone()), score);
+                self.last_success = self.spent;
             }
             if self.idle > 2 * stall + self.history.len() as u64 {
-                (self.history, self.idle) = (vec![WORST; (3 * self.history.len()).min(1 << 16)], 0);
+                self.history = vec![WORST; (3 * self.history.len()).min(1 << 16)];
+                self.idle = 0;
             }
         }
         self.offer();

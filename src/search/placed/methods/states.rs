@@ -67,7 +67,8 @@ impl Totals {
         cursor: &Cursor,
         count: u128,
     ) -> Result<()> {
-        let (verdict, aim) = (pruner.screen_leaf(cursor), shared.model.outline.aim);
+        let verdict = pruner.screen_leaf(cursor);
+        let aim = shared.model.outline.aim;
         if verdict.surely != 0 && aim == Aim::Count {
             self.matches += count;
         } else if let Some((gain, second)) =
@@ -171,7 +172,8 @@ struct States<'a> {
 
 impl<'a> States<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
-        let (shared, model) = (context.shared, context.shared.model);
+        let shared = context.shared;
+        let model = context.shared.model;
         let is_counted = matches!(model.outline.aim, Aim::Count | Aim::Tally);
         let (backoff, done, visited, totals, completions, scratch, spent) = Default::default();
         let shard = if is_counted { shared.shard } else { Shard::WHOLE };
@@ -207,9 +209,12 @@ impl<'a> States<'a> {
         self.visited.resize(depth + 1, u32::MAX);
         while depth > 0 && self.visited[depth] != label {
             self.visited[depth] = label;
-            (label, depth) = (self.layers[depth].links[label as usize].parent, depth - 1);
+            label = self.layers[depth].links[label as usize].parent;
+            depth -= 1;
         }
-        (depth..self.cursor.at.depth()).for_each(|_| self.cursor.pop());
+        for _ in depth..self.cursor.at.depth() {
+            self.cursor.pop();
+        }
         for depth in depth + 1..self.layers.len() {
             self.cursor
                 .push(self.layers[depth].links[self.visited[depth] as usize].choice as usize);
@@ -220,8 +225,9 @@ impl<'a> States<'a> {
     /// False if some state is not known exactly.
     fn expand(&mut self, label: usize) -> Result<bool> {
         self.visit(label as u32);
-        let (shared, space, depth) =
-            (self.context.shared, self.cursor.space, self.cursor.at.depth());
+        let shared = self.context.shared;
+        let space = self.cursor.space;
+        let depth = self.cursor.at.depth();
         let histogram =
             self.axis.map(|axis| (axis, std::mem::take(&mut self.histograms[0].0[label])));
         let count = match &histogram {
@@ -259,7 +265,9 @@ impl<'a> States<'a> {
             };
             let old = histogram.as_ref().map(widen);
             let prospect = self.pruner.classify(&self.cursor, false);
-            old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
+            if let Some((axis, old)) = old {
+                axis.restore(&mut self.cursor.slots, old);
+            }
             self.backoff.note(prospect != Subtree::Open, 16);
             if prospect == Subtree::Hopeless {
                 return Ok(true);
@@ -276,14 +284,11 @@ impl<'a> States<'a> {
             }
         }
         let mut used = [0u64; MOST_ROWS / 64];
-        self.cursor
-            .at
-            .path
-            .iter()
-            .filter(|_| space.picks_rows())
-            .for_each(|&row| used[row as usize / 64] |= 1 << (row % 64));
-        let (mut from, before) =
-            (0, self.axis.map_or(0.0, |axis| self.cursor.slots[axis.slot].low));
+        for &row in self.cursor.at.path.iter().filter(|_| space.picks_rows()) {
+            used[row as usize / 64] |= 1 << (row % 64);
+        }
+        let mut from = 0;
+        let before = self.axis.map_or(0.0, |axis| self.cursor.slots[axis.slot].low);
         while let Some(choice) = self.cursor.next_choice(from) {
             from = choice + 1;
             self.cursor.push(choice);
@@ -302,24 +307,24 @@ impl<'a> States<'a> {
             } else {
                 shape.clear();
                 space.shape(&self.cursor.at, shape);
-                let (fields, bits) =
-                    (space.group_sizes.len().max(1), usize::BITS - space.rows.leading_zeros());
-                (1..=fields).for_each(|field| {
+                let fields = space.group_sizes.len().max(1);
+                let bits = usize::BITS - space.rows.leading_zeros();
+                for field in 1..=fields {
                     key.push(shape.get(field).map_or(0, |&field| field.into()), bits)
-                });
+                }
             }
             let old = self.axis.map(|axis| (axis, axis.shift(&mut self.cursor.slots, 0.0, 0.0)));
-            let (is_known, link) = (
-                self.signature.read(&self.cursor.slots, key, coordinates),
-                Link { parent: label as u32, choice: choice as u32 },
-            );
-            old.into_iter().for_each(|(axis, old)| axis.restore(&mut self.cursor.slots, old));
+            let is_known = self.signature.read(&self.cursor.slots, key, coordinates);
+            let link = Link { parent: label as u32, choice: choice as u32 };
+            if let Some((axis, old)) = old {
+                axis.restore(&mut self.cursor.slots, old);
+            }
             match &histogram {
                 _ if !is_known => return Ok(false),
                 _ if self.cursor.faults > 0 => {}
                 Some((axis, histogram)) => {
-                    let (label, (histograms, bytes)) =
-                        (self.next.find(&self.signature, key, link), &mut self.histograms[1]);
+                    let label = self.next.find(&self.signature, key, link);
+                    let (histograms, bytes) = &mut self.histograms[1];
                     histograms.resize_with(histograms.len().max(label + 1), Histogram::default);
                     *bytes += histograms[label]
                         .add(histogram, (self.cursor.slots[axis.slot].low - before) as i64);
@@ -337,7 +342,8 @@ impl<'a> States<'a> {
     fn is_too_large(&self) -> bool {
         /// Smaller layers say little of those to come.
         const TELLING: usize = 100_000;
-        let (memory, last) = (self.context.memory as f64, &self.layers[self.layers.len() - 1]);
+        let memory = self.context.memory as f64;
+        let last = &self.layers[self.layers.len() - 1];
         let bytes = self.histograms[0].1
             + self.histograms[1].1
             + self.next.bytes()
@@ -347,10 +353,8 @@ impl<'a> States<'a> {
                 .map(|layer| 8 * layer.links.len() + 16 * layer.counts.len())
                 .sum::<usize>();
         // Layers grow until about the middle, ever more slowly.
-        let (growth, to_middle) = (
-            self.next.distinct as f64 / last.links.len() as f64,
-            (self.cursor.space.length() / 2).saturating_sub(self.layers.len()),
-        );
+        let growth = self.next.distinct as f64 / last.links.len() as f64;
+        let to_middle = (self.cursor.space.length() / 2).saturating_sub(self.layers.len());
         let projected = bytes as f64 * growth.max(1.0).powf(to_middle as f64 / 3.0);
         bytes as f64 > memory
             || (self.next.distinct > TELLING
@@ -386,7 +390,8 @@ impl Shortcut for States<'_> {
                 self.layers[depth].counts = Vec::new();
                 self.histograms[0] = std::mem::take(&mut self.histograms[1]);
                 self.layers.push(std::mem::replace(&mut self.next, empty).finish());
-                (self.done, self.backoff) = (0, Backoff::default());
+                self.done = 0;
+                self.backoff = Backoff::default();
                 heartbeat()?;
                 continue;
             }

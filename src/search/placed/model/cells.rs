@@ -152,7 +152,8 @@ impl<'a> Cells<'a> {
             PREV => (&mut self.rows, None),
             _ => (&mut self.rows, Some(self.readable.clone())),
         };
-        let (all, mut values) = (reader.kept.clone(), vec![Value::whole(0); reader.kept.len()]);
+        let all = reader.kept.clone();
+        let mut values = vec![Value::whole(0); reader.kept.len()];
         let wanted = wanted.unwrap_or(all.clone());
         let found: Vec<(u32, Value)> = match plain.is_condition() {
             true => reader
@@ -162,9 +163,9 @@ impl<'a> Cells<'a> {
                 .collect(),
             false => wanted.iter().copied().zip(reader.values(&plain, &wanted)?).collect(),
         };
-        found
-            .into_iter()
-            .for_each(|(row, value)| values[all.partition_point(|&other| other < row)] = value);
+        for (row, value) in found {
+            values[all.partition_point(|&other| other < row)] = value;
+        }
         Ok(values)
     }
 
@@ -179,7 +180,8 @@ impl<'a> Cells<'a> {
 
     /// If this is a column: its subject, its name, and whether all its cells are numbers.
     fn as_column(&self, expr: &Expr) -> Option<(u8, String, bool)> {
-        let (subject, mut plain) = (self.subjects(expr), expr.clone());
+        let subject = self.subjects(expr);
+        let mut plain = expr.clone();
         let reader = match subject {
             PLACE if self.space.layout != Layout::Split => &self.places,
             PREV if self.space.layout.is_arrangement() => &self.rows,
@@ -249,7 +251,8 @@ impl<'a> Cells<'a> {
 
     /// A matrix over the rows that are kept; `None` for an empty cell.
     pub fn matrix(&mut self, name: &str, at: usize, how: MatrixUse) -> Result<Vec<Option<Value>>> {
-        let (source, kept) = (self.rows.source, &self.rows.kept);
+        let source = self.rows.source;
+        let kept = &self.rows.kept;
         ensure!(
             kept.len() * (kept.len() + 1) <= MAX_CELLS,
             TooLarge,
@@ -423,7 +426,8 @@ impl<'a> Cells<'a> {
 
     /// The formula as a table, if it needs no history and at most two axes.
     pub fn term(&mut self, formula: Formula, join: Binary) -> Result<Term> {
-        let (mut read, mut axes) = (Vec::from_iter(formula.atoms()), 0);
+        let mut read = Vec::from_iter(formula.atoms());
+        let mut axes = 0;
         read.sort_unstable();
         read.dedup();
         for &leaf in &read {
@@ -440,7 +444,8 @@ impl<'a> Cells<'a> {
         if axes >= ROW | PLACE | PREV {
             return Ok(Term::Formula(formula));
         }
-        let (leaves, mut atoms) = (std::mem::take(&mut self.leaves), Vec::new());
+        let leaves = std::mem::take(&mut self.leaves);
+        let mut atoms = Vec::new();
         atoms.resize(leaves.len(), Value::UNDEFINED);
         let table = self.table(axes | ROW, |step| {
             for &leaf in &read {
@@ -539,7 +544,8 @@ impl Level for Cells<'_> {
 
     /// A condition on the row alone guards against cells that are not numbers.
     fn conditional(&mut self, [test, then, otherwise]: &[Expr; 3]) -> Result<Formula> {
-        let (truth, all) = (self.truth(test)?, self.readable.clone());
+        let truth = self.truth(test)?;
+        let all = self.readable.clone();
         let passing =
             (self.subjects(test) == ROW).then(|| self.rows.passing(test, &all)).transpose()?;
         self.readable = passing.clone().unwrap_or(all.clone());

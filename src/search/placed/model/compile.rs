@@ -89,7 +89,8 @@ fn space(question: &Question, rows: usize) -> Result<Paths> {
             );
             space.group_sizes = group_sizes.iter().map(|&size| size as usize).collect();
             space.group_sizes.sort_by(|a, b| b.cmp(a));
-            (space.fewest_groups, space.places) = (group_sizes.len(), group_sizes.len());
+            space.fewest_groups = group_sizes.len();
+            space.places = group_sizes.len();
         }
         Layout::Into => {}
         _ => space.places = chosen.1,
@@ -102,10 +103,8 @@ fn places(question: &Question, space: &Paths) -> Result<(Vec<String>, Items)> {
     if !matches!(space.layout, Layout::Places | Layout::Into) {
         return Ok((Vec::new(), Items::new(space.places).with_numbers("place", 1..=space.places)?));
     }
-    let (mut names, mut seen) = (
-        question.places.labels().unwrap_or_else(|| question.places.names()).to_vec(),
-        HashSet::new(),
-    );
+    let mut names = question.places.labels().unwrap_or_else(|| question.places.names()).to_vec();
+    let mut seen = HashSet::new();
     names.extend((names.len()..space.places).map(|place| (place + 1).to_string()));
     for (row, name) in names.iter().enumerate() {
         ensure!(
@@ -216,7 +215,8 @@ impl Placed {
             super::definition::Leaf::Table(table) => of_values(&table.cells),
             _ => Precision::Exact,
         });
-        let (leaves, mut atoms) = (Vec::from_iter(leaves), Vec::new());
+        let leaves = Vec::from_iter(leaves);
+        let mut atoms = Vec::new();
         for (_, Accumulator { join, term, is_by_place, .. }) in &self.accumulators {
             let precision = match term {
                 Term::Table(table) => of_values(&table.cells),
@@ -323,7 +323,8 @@ impl<'a> Compiler<'a> {
         at: usize,
         work: &mut dyn FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let (group, place) = (self.group.clone(), self.place);
+        let group = self.group.clone();
+        let place = self.place;
         let scopes = match self.cells.is_place(column, at) {
             true if place.is_some() => {
                 return Err(self.cells.rows.mistake(at, "this is under \"per place\" already"));
@@ -344,7 +345,8 @@ impl<'a> Compiler<'a> {
             self.cells.rows.stop.check().and_then(|()| work(self))
         });
         let results = results.collect();
-        (self.group, self.place) = (group, place);
+        self.group = group;
+        self.place = place;
         results
     }
 
@@ -387,7 +389,8 @@ impl<'a> Compiler<'a> {
         (filters, needs_prev): (&[Expr], bool),
         cell: &dyn Fn(&mut Cells) -> Result<Formula>,
     ) -> Result<Formula> {
-        let (key, cells) = ((at, role, self.group.clone(), self.place.is_some()), &mut self.cells);
+        let key = (at, role, self.group.clone(), self.place.is_some());
+        let cells = &mut self.cells;
         if let Some(slot) = self.known.get(&key) {
             return Ok(atom(slot + self.place.unwrap_or(0)));
         }
@@ -406,7 +409,8 @@ impl<'a> Compiler<'a> {
                 cells.readable = cells.rows.passing(filter, &cells.readable.clone())?;
             }
         }
-        let (cell, test) = (cell(cells)?, (!tests.is_empty()).then(|| joined(tests, Op::And)));
+        let cell = cell(cells)?;
+        let test = (!tests.is_empty()).then(|| joined(tests, Op::And));
         let or_else = |neutral| {
             test.iter().cloned().fold(cell.clone(), |cell, test| {
                 choose(test, cell, Formula::constant(Value::clone(neutral)))
@@ -421,16 +425,16 @@ impl<'a> Compiler<'a> {
         if let (Term::Table(table), Binary::Max) = (&mut term, join) {
             // A fraction is rounded to meet an `f64`; and the least cell is as neutral as −∞, but finite.
             if table.cells.iter().any(Value::is_rounded) {
-                table.cells.iter_mut().for_each(|cell| *cell = Value::float(cell.to_f64()));
+                for cell in table.cells.iter_mut() {
+                    *cell = Value::float(cell.to_f64());
+                }
             }
             let least = table.cells.iter().filter(|cell| cell.is_finite()).min().cloned();
             let has_no_infinity = matches!(cells.term(or_else(&Value::whole(0)), join)?, Term::Table(own) if own.cells.iter().all(Value::is_finite));
             if let Some(least) = least.filter(|_| has_no_infinity) {
-                table
-                    .cells
-                    .iter_mut()
-                    .filter(|cell| !cell.is_finite())
-                    .for_each(|cell| cell.clone_from(&least));
+                for cell in table.cells.iter_mut().filter(|cell| !cell.is_finite()) {
+                    cell.clone_from(&least);
+                }
             }
         }
         if let (Term::Table(table), None, false) = (&term, self.place, needs_prev)
@@ -479,7 +483,8 @@ impl<'a> Compiler<'a> {
     ) -> Result<Formula> {
         let needs_prev = of.as_deref().into_iter().chain(filters).any(Cells::needs_prev);
         let Some(of) = of.as_deref() else { return self.count(at, filters, needs_prev) };
-        let (kept, cell) = ((&filters[..], needs_prev), &|cells: &mut Cells| cells.number(of));
+        let kept = (&filters[..], needs_prev);
+        let cell = &|cells: &mut Cells| cells.number(of);
         if let (Reducer::Sum | Reducer::Mean, Kind::Column(name), []) =
             (reducer, &of.kind, &filters[..])
         {
@@ -573,9 +578,8 @@ impl<'a> Compiler<'a> {
     /// If the places share out one total: what the greatest must reach, or the least cannot pass. Joining
     /// that to the fold changes no value, but every bound can see it.
     fn even_share(&self, join: Binary, terms: &[Formula]) -> Option<Value> {
-        let (space, linear) = (self.cells.space, |term: &Formula| {
-            Affine::of(&term.0, &|slot| Some(Affine::quantity(slot)))
-        });
+        let space = self.cells.space;
+        let linear = |term: &Formula| Affine::of(&term.0, &|slot| Some(Affine::quantity(slot)));
         let first =
             linear(&terms[0]).filter(|first| first.multiples.len() == 1 && join != Binary::Add)?;
         let (&slot, factor) = first.multiples.first_key_value()?;
@@ -657,9 +661,11 @@ impl<'a> Compiler<'a> {
     }
 
     fn quad(&mut self, flow: &str, far: Option<&str>, at: usize) -> Result<Formula> {
-        let (key, cells) = ((at, 0, self.group.clone(), self.place.is_some()), &mut self.cells);
+        let key = (at, 0, self.group.clone(), self.place.is_some());
+        let cells = &mut self.cells;
         if !self.known.contains_key(&key) {
-            let (kept, zero) = (cells.rows.kept.clone(), || Value::whole(0));
+            let kept = cells.rows.kept.clone();
+            let zero = || Value::whole(0);
             let is_in =
                 |row: usize| self.group.iter().all(|group| group.binary_search(&kept[row]).is_ok());
             let masked = |(index, cell): (usize, Option<Value>)| {
@@ -704,7 +710,8 @@ impl<'a> Compiler<'a> {
 
     /// Hall's conditions, as for a selection.
     fn fills(&mut self, column: &str, list: &str, at: usize) -> Result<Formula> {
-        let (kept, group) = (self.cells.rows.kept.clone(), self.group.clone());
+        let kept = self.cells.rows.kept.clone();
+        let group = self.group.clone();
         let slots =
             self.cells.rows.with_texts((column, at), |cells| Slots::new(list, cells, &kept))?;
         self.cells.hasher.note_structure(&slots.fits)?;
@@ -736,7 +743,8 @@ impl<'a> Compiler<'a> {
         }
         let place =
             find("place", owner, &names).map_err(|error| self.cells.rows.point(at, error))?[0];
-        let (outer, cell) = (self.place, Expr { kind: Kind::Column(column.into()), at });
+        let outer = self.place;
+        let cell = Expr { kind: Kind::Column(column.into()), at };
         if outer.is_some_and(|outer| outer != place) {
             return Ok(whole(0));
         }

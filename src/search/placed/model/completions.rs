@@ -15,7 +15,8 @@ fn factorial(n: usize) -> BigUint {
 
 /// Σ over k in `lengths` of n! / (n − k)!.
 fn arrangements(n: usize, (least, most): (usize, usize)) -> BigUint {
-    let (mut sum, mut ways) = (BigUint::zero(), BigUint::one());
+    let mut sum = BigUint::zero();
+    let mut ways = BigUint::one();
     for k in 0..=most.min(n) {
         if k >= least {
             sum += &ways;
@@ -27,7 +28,8 @@ fn arrangements(n: usize, (least, most): (usize, usize)) -> BigUint {
 
 /// Σ over k in `sizes` of C(n, k) × `weight` for k, where `factor(k)` is that weight over the one before.
 fn subsets(n: usize, (least, most): (usize, usize), factor: impl Fn(usize) -> usize) -> BigUint {
-    let (mut sum, mut ways) = (BigUint::zero(), BigUint::one());
+    let mut sum = BigUint::zero();
+    let mut ways = BigUint::one();
     for k in 0..=most.min(n) {
         if k >= least {
             sum += &ways;
@@ -40,7 +42,9 @@ fn subsets(n: usize, (least, most): (usize, usize), factor: impl Fn(usize) -> us
 /// The different values in a list, each with its number of copies.
 fn classes(values: impl Iterator<Item = usize>) -> BTreeMap<usize, usize> {
     let mut classes = BTreeMap::new();
-    values.for_each(|value| *classes.entry(value).or_default() += 1);
+    for value in values {
+        *classes.entry(value).or_default() += 1;
+    }
     classes
 }
 
@@ -139,7 +143,9 @@ impl Paths {
 
     /// About the share of the objects that come before this place.
     pub fn share_before(&self, place: &[u64]) -> f64 {
-        let (mut at, mut before, mut width) = (self.root(), 0.0, 1.0);
+        let mut at = self.root();
+        let mut before = 0.0;
+        let mut width = 1.0;
         for &key in place.iter().take(64) {
             let choices = (0..=self.nothing())
                 .filter(|&choice| !self.is_leaf(&at) && self.allows(&at, choice));
@@ -163,7 +169,8 @@ mod tests {
     use super::*;
 
     fn split(group_sizes: Vec<usize>) -> Paths {
-        let (rows, groups) = (group_sizes.iter().sum(), group_sizes.len());
+        let rows = group_sizes.iter().sum();
+        let groups = group_sizes.len();
         let sizes = (rows, rows);
         Paths {
             layout: Layout::Split,
@@ -201,9 +208,13 @@ mod tests {
     fn many_open_groups_of_many_sizes_are_counted_or_declined() {
         let space = split((1..=40).rev().collect());
         let mut at = space.root();
-        (0..30).for_each(|group| at.push(group));
+        for group in 0..30 {
+            at.push(group);
+        }
         assert!(space.completions(&at).is_some_and(|count| !count.is_zero()));
-        (0..30).for_each(|group| (0..group / 2).for_each(|_| at.push(group)));
+        for group in 0..30 {
+            (0..group / 2).for_each(|_| at.push(group));
+        }
         assert_eq!(space.completions(&at), None);
     }
 }

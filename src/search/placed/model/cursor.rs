@@ -38,7 +38,8 @@ pub(crate) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(machine: &'a Machine<'a>) -> Self {
-        let (space, slots) = (&machine.model.space, machine.starts.clone());
+        let space = &machine.model.space;
+        let slots = machine.starts.clone();
         let registers = |counter: &Counter| {
             if let Source::Program(program, _) = &counter.source {
                 program.registers()
@@ -46,8 +47,8 @@ impl<'a> Cursor<'a> {
                 Vec::new()
             }
         };
-        let (registers, latest) =
-            (machine.counters.iter().map(registers).collect(), vec![NONE; space.places + 1]);
+        let registers = machine.counters.iter().map(registers).collect();
+        let latest = vec![NONE; space.places + 1];
         let (trail, marks, opening) = Default::default();
         Self {
             machine,
@@ -91,7 +92,8 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn push(&mut self, choice: usize) {
-        let (depth, machine) = (self.at.depth(), self.machine);
+        let depth = self.at.depth();
+        let machine = self.machine;
         let joined = self.space.joins(depth, choice);
         let place = joined.map_or(self.space.places, |(_, place)| place);
         self.marks.push(Mark {
@@ -128,15 +130,20 @@ impl<'a> Cursor<'a> {
         {
             self.slots[slot as usize] = value;
         }
-        (self.latest[place], self.faults) = (neighbour, faults);
+        self.latest[place] = neighbour;
+        self.faults = faults;
         self.at.pop();
     }
 
     /// Goes to the end of a path, and says how many choices that took.
     pub fn move_to(&mut self, path: &[u32]) -> usize {
         let shared = self.at.path.iter().zip(path).take_while(|(a, b)| a == b).count();
-        (shared..self.at.depth()).for_each(|_| self.pop());
-        path[shared..].iter().for_each(|&choice| self.push(choice as usize));
+        for _ in shared..self.at.depth() {
+            self.pop();
+        }
+        for &choice in path[shared..].iter() {
+            self.push(choice as usize);
+        }
         path.len() - shared
     }
 
@@ -152,7 +159,8 @@ impl<'a> Cursor<'a> {
             self.opening.clone_from(&self.slots);
         }
         if self.is_leaf() && self.at.placed > 0 {
-            let (row, prev) = (self.at.path[0] as usize, self.at.path[self.at.placed - 1] as usize);
+            let row = self.at.path[0] as usize;
+            let prev = self.at.path[self.at.placed - 1] as usize;
             let step = Step { row, place: 0, prev };
             self.note_faults(step);
             for (index, _) in
@@ -177,7 +185,8 @@ impl<'a> Cursor<'a> {
     }
 
     fn evaluate(&mut self, index: usize, step: Step, is_closing: bool) -> Interval {
-        let (machine, registers) = (self.machine, &mut self.registers[index]);
+        let machine = self.machine;
+        let registers = &mut self.registers[index];
         let Source::Program(program, value) = &machine.counters[index].source else {
             return Interval::UNKNOWN;
         };
@@ -213,7 +222,8 @@ impl<'a> Cursor<'a> {
         far: Option<&[Interval]>,
         step: Step,
     ) -> Interval {
-        let (Paths { rows, places, .. }, is_exact) = (self.space, counter.scale.is_exact());
+        let Paths { rows, places, .. } = self.space;
+        let is_exact = counter.scale.is_exact();
         let pair =
             |(a, from): (usize, usize), (b, to): (usize, usize)| match (flow[a * rows + b], far) {
                 (flow, None) => flow,
@@ -222,8 +232,8 @@ impl<'a> Cursor<'a> {
                 }
                 (flow, Some(far)) => flow.times(far[from * places + to]),
             };
-        let (own, mut total) =
-            ((step.row, step.place), pair((step.row, step.place), (step.row, step.place)));
+        let own = (step.row, step.place);
+        let mut total = pair((step.row, step.place), (step.row, step.place));
         let before = |depth: u32| {
             if counter.is_by_place {
                 self.marks[depth as usize].neighbour

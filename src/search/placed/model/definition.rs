@@ -160,7 +160,8 @@ impl Placed {
 
     /// A path as picks whose order is the tie rule: an earlier choice is more units.
     pub fn picks(&self, path: &[u32]) -> Vec<Pick> {
-        let (space, rows) = (&self.space, self.outline.caps.len() as u32);
+        let space = &self.space;
+        let rows = self.outline.caps.len() as u32;
         let joined = path
             .iter()
             .enumerate()
@@ -174,13 +175,16 @@ impl Placed {
 
     /// The inverse of [`picks`](Self::picks), without a last choice that only ends an arrangement.
     pub fn path(&self, picks: &[Pick]) -> Vec<u32> {
-        let (space, rows) = (&self.space, self.outline.caps.len() as u32);
+        let space = &self.space;
+        let rows = self.outline.caps.len() as u32;
         let index = |row: u32| self.kept.partition_point(|&kept| kept < row);
         if space.picks_rows() {
             return picks.iter().map(|&(_, units)| index(rows - units) as u32).collect();
         }
         let mut path = vec![space.places as u32; space.rows + 1];
-        picks.iter().for_each(|&(row, units)| path[index(row)] -= units);
+        for &(row, units) in picks.iter() {
+            path[index(row)] -= units;
+        }
         path.truncate(space.rows);
         path
     }
@@ -227,7 +231,8 @@ impl Placed {
 
     /// The slots of an object, unless it takes a forbidden step.
     fn values(&self, path: &[u32]) -> Option<Vec<Value>> {
-        let (space, mut steps) = (&self.space, Vec::<Step>::new());
+        let space = &self.space;
+        let mut steps = Vec::<Step>::new();
         for (row, place) in path
             .iter()
             .enumerate()

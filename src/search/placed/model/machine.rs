@@ -105,8 +105,10 @@ fn pairs(flow: &[Value], far: Option<&[Value]>, rows: usize) -> (Source, Scale) 
 
 impl<'a> Machine<'a> {
     pub fn new(model: &'a Placed) -> Self {
-        let (space, mut counters, mut scales, mut starts) =
-            (&model.space, Vec::new(), Vec::new(), Vec::new());
+        let space = &model.space;
+        let mut counters = Vec::new();
+        let mut scales = Vec::new();
+        let mut starts = Vec::new();
         let (leaves, own_scales): (Vec<_>, Vec<_>) =
             model.leaves.iter().map(|each| leaf(each, space.rows)).unzip();
         for (first, accumulator) in &model.accumulators {
@@ -154,7 +156,8 @@ impl<'a> Machine<'a> {
             let slots = first + if accumulator.is_by_place { space.places } else { 1 };
             scales.resize(slots, scale);
             starts.resize(slots, Interval::point(start));
-            let (is_by_place, needs_prev) = (accumulator.is_by_place, accumulator.needs_prev);
+            let is_by_place = accumulator.is_by_place;
+            let needs_prev = accumulator.needs_prev;
             counters.push(Counter { first: *first, join, source, scale, is_by_place, needs_prev });
         }
         let touches = |row: usize, counter: &Counter| match counter
@@ -167,7 +170,8 @@ impl<'a> Machine<'a> {
         let touched = |row| {
             (0..).zip(&counters).filter(|each| touches(row, each.1)).map(|each| each.0).collect()
         };
-        let (touched, mut program) = ((0..space.rows).map(touched).collect(), Program::default());
+        let touched = (0..space.rows).map(touched).collect();
+        let mut program = Program::default();
         for fold in &model.folds {
             let terms = Vec::from_iter(fold.terms.iter().map(|term| program.add(term, &scales)));
             let value = terms

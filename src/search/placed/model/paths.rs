@@ -158,7 +158,9 @@ impl Paths {
     }
 
     pub fn dealer(&self, shard: Shard, parcels: u32) -> PathDealer {
-        let (layout, rows, places) = (self.layout, self.rows, self.places);
+        let layout = self.layout;
+        let rows = self.rows;
+        let places = self.places;
         PathDealer::new(shard, parcels, PathTree { layout, rows, places, length: self.length() })
     }
 }

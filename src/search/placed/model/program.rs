@@ -218,7 +218,9 @@ impl Program {
     }
 
     pub fn binary(&mut self, operator: Binary, a: Register, b: Register) -> Register {
-        let (operator, x, y) = (operator.plain(), self.scales[a], self.scales[b]);
+        let operator = operator.plain();
+        let x = self.scales[a];
+        let y = self.scales[b];
         let exact = match (operator, self.exact_constant(b)) {
             (Binary::Add | Binary::Subtract | Binary::Min | Binary::Max, _) => {
                 let (a, b, sum) = self.common(a, b);

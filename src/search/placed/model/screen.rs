@@ -36,7 +36,9 @@ impl Target {
     pub fn refresh(&mut self, cutoff: &Cutoff<Entry>, model: &Placed) {
         if cutoff.version() != self.version {
             self.version = cutoff.version();
-            cutoff.get().into_iter().for_each(|entry| self.aim_at(&entry, model));
+            if let Some(entry) = cutoff.get() {
+                self.aim_at(&entry, model);
+            }
         }
     }
 
@@ -87,7 +89,8 @@ impl<'a, const N: usize> Screen<'a, N> {
     ) {
         for &(atom, register) in &self.program.inputs {
             let register = &mut self.registers[register];
-            (register.low[lane], register.high[lane]) = (atoms[atom].low, atoms[atom].high);
+            register.low[lane] = atoms[atom].low;
+            register.high[lane] = atoms[atom].high;
         }
     }
 
@@ -104,8 +107,8 @@ impl<'a, const N: usize> Screen<'a, N> {
         let (mut least, mut most) = ([1.0f64; N], [1.0f64; N]);
         for test in self.conditions.iter().map(|&test| &self.registers[test]) {
             for lane in 0..N {
-                (least[lane], most[lane]) =
-                    (least[lane] * test.low[lane], most[lane] * test.high[lane]);
+                least[lane] *= test.low[lane];
+                most[lane] *= test.high[lane];
             }
         }
         if let Some(gain) = self.gain() {
@@ -126,10 +129,10 @@ impl<'a, const N: usize> Screen<'a, N> {
             let high = |gain: Register, lane| {
                 self.program.scale(gain).real(self.registers[gain].get(lane)).high
             };
-            (0..N).for_each(|lane| {
+            for lane in 0..N {
                 verdict.possibly &=
                     !(u64::from(front.dominates(high(first, lane), high(second, lane))) << lane)
-            });
+            }
             verdict.surely = 0;
         }
         verdict

@@ -58,12 +58,14 @@ pub(crate) struct Walker<'a> {
 
 impl Walker<'_> {
     fn shape(&mut self) -> &mut Shape {
-        let (cursor, key) = (&self.cursor, &mut self.key);
+        let cursor = &self.cursor;
+        let key = &mut self.key;
         key.clear();
         cursor.space.shape(&cursor.at, key);
         if !self.shapes.contains_key(key) {
             if self.kept > MOST_KEPT {
-                (self.kept, _) = (0, self.shapes.clear());
+                self.kept = 0;
+                self.shapes.clear();
             }
             let most =
                 self.shared.settings.most_tails * if self.shared.settings.prune { 1 } else { 3 };
@@ -99,7 +101,8 @@ impl Walker<'_> {
 
     #[inline(always)]
     fn scan(&mut self, scanner: &mut Scanner, tails: &Tails) {
-        let (depth, aim) = (self.cursor.at.depth(), self.shared.model.outline.aim);
+        let depth = self.cursor.at.depth();
+        let aim = self.shared.model.outline.aim;
         let tallies_exactly = aim == Aim::Tally && self.shared.gain_scale().is_exact();
         scanner.begin(tails, &self.cursor);
         for first in (0..tails.len()).step_by(LANES) {
@@ -116,10 +119,8 @@ impl Walker<'_> {
             while doubtful != 0 {
                 let lane = doubtful.trailing_zeros() as usize;
                 doubtful &= doubtful - 1;
-                let (is_sure, gain) = (
-                    verdict.surely >> lane & 1 == 1,
-                    scanner.screen.gain().map_or(0.0, |gain| gain.high[lane]),
-                );
+                let is_sure = verdict.surely >> lane & 1 == 1;
+                let gain = scanner.screen.gain().map_or(0.0, |gain| gain.high[lane]);
                 if is_sure && tallies_exactly {
                     *self.by_gain.entry(gain as i64).or_default() += 1;
                     continue;
@@ -134,7 +135,9 @@ impl Walker<'_> {
                 }
             }
         }
-        (depth..self.cursor.at.depth()).for_each(|_| self.cursor.pop());
+        for _ in depth..self.cursor.at.depth() {
+            self.cursor.pop();
+        }
         self.findings.evaluated += tails.len() as u64;
         self.effort += tails.len() as u64
             * (3 + self.efforts.1 / 8 + if tails.is_stepped() { 2 * self.efforts.0 } else { 0 });
@@ -154,7 +157,8 @@ impl Walker<'_> {
 
     /// Whether the node is settled without entering its children. That may only visit them if they `are_wanted`.
     fn settle(&mut self, are_wanted: bool) -> bool {
-        let (depth, is_leaf) = (self.cursor.at.depth(), self.cursor.is_leaf());
+        let depth = self.cursor.at.depth();
+        let is_leaf = self.cursor.is_leaf();
         self.pruner.refresh();
         if is_leaf {
             let verdict = self.pruner.screen_leaf(&self.cursor);
@@ -230,7 +234,8 @@ impl<'a> Job for &'a Walk<'a> {
     }
 
     fn worker(&self) -> Walker<'a> {
-        let (shared, space) = (self.shared, &self.shared.model.space);
+        let shared = self.shared;
+        let space = &self.shared.model.space;
         let (scanner, shapes, kept, key, findings, matches, by_gain, effort, allowed) =
             Default::default();
         Walker {
@@ -266,12 +271,12 @@ impl<'a> Job for &'a Walk<'a> {
         walker.allowed = self.meter.left().min(LONGEST_TURN);
         walker.pruner.target.front = self.shared.keeper.staircase();
         let rest = subtrees::walk(walker, turn.span(), turn.signals());
-        let (mut findings, scale) =
-            (std::mem::take(&mut walker.findings), self.shared.gain_scale());
+        let mut findings = std::mem::take(&mut walker.findings);
+        let scale = self.shared.gain_scale();
         findings.matches += std::mem::take(&mut walker.matches);
-        walker.by_gain.drain().for_each(|(gain, matches)| {
+        for (gain, matches) in walker.by_gain.drain() {
             _ = findings.tally.add(scale.value(gain as f64), matches.into())
-        });
+        }
         self.shared.accounts.charge(WALK, walker.effort + walker.pruner.effort);
         let effort = std::mem::take(&mut walker.effort) + walker.pruner.settle_accounts();
         self.meter.charge(effort, turn.signals());
@@ -328,9 +333,11 @@ impl Walking for Walk<'_> {
     /// The greatest over the root's children, since no step can be bounded before the first row is known.
     fn bound(&self) -> Option<Value> {
         const MOST_EFFORT: u64 = 100_000_000;
-        let (shared, mut highest) = (self.shared, f64::NEG_INFINITY);
-        let (mut cursor, mut pruner, mut from) =
-            (Cursor::new(&shared.machine), Pruner::new(shared), 0);
+        let shared = self.shared;
+        let mut highest = f64::NEG_INFINITY;
+        let mut cursor = Cursor::new(&shared.machine);
+        let mut pruner = Pruner::new(shared);
+        let mut from = 0;
         shared
             .model
             .outline
@@ -350,7 +357,8 @@ impl Walking for Walk<'_> {
                 highest = highest
                     .max(Some(gain.high).filter(|high| high.is_finite() && gain.low <= *high)?);
             }
-            (from, _) = (choice + 1, cursor.pop());
+            from = choice + 1;
+            cursor.pop();
         }
         let scale = shared.gain_scale();
         highest

@@ -72,7 +72,9 @@ impl<'a> Prepared<'a> {
 
     /// Gives the keeper this object, if it is a match.
     pub(crate) fn offer(&self, path: &[u32]) {
-        self.model.entry(path).into_iter().for_each(|entry| self.keeper.offer(entry));
+        if let Some(entry) = self.model.entry(path) {
+            self.keeper.offer(entry);
+        }
     }
 }
 

@@ -199,7 +199,8 @@ impl<'a> Pruner<'a> {
     /// The exact gains of a leaf, if it is a match.
     pub fn judge(&mut self, cursor: &Cursor) -> Option<Gains> {
         const MOST_JUDGED: usize = 1 << 20;
-        let (Prepared { model, machine, .. }, effort) = (self.shared, &mut self.effort);
+        let Prepared { model, machine, .. } = self.shared;
+        let effort = &mut self.effort;
         let Some(judged) = self.judged.as_mut().filter(|_| cursor.faults == 0) else {
             *effort += 2000 + 200 * (cursor.at.depth() * model.accumulators.len()) as u64;
             return model.judge(&cursor.at.path);

@@ -70,8 +70,10 @@ impl Tails {
     /// `None` if there are more than `most`.
     pub fn new(machine: &Machine, at: &Position, most: usize) -> Option<Self> {
         const DEEPEST: usize = 16;
-        let (space, depth, mut paths, mut free) =
-            (&machine.model.space, at.depth(), Vec::new(), Vec::new());
+        let space = &machine.model.space;
+        let depth = at.depth();
+        let mut paths = Vec::new();
+        let mut free = Vec::new();
         let is_near =
             space.length() - depth <= DEEPEST && (depth > 0 || space.layout != Layout::Cycle);
         (is_near && list(space, &mut at.clone(), depth, most, &mut paths)).then_some(())?;
@@ -89,8 +91,9 @@ impl Tails {
                 .counters
                 .iter()
                 .all(|each| each.summed_table().is_some() && each.scale.is_exact());
-        let (padded, levels, width) =
-            (paths.len().next_multiple_of(LANES), space.length() - depth, free.len());
+        let padded = paths.len().next_multiple_of(LANES);
+        let levels = space.length() - depth;
+        let width = free.len();
         let reads_prev = machine.counters.iter().any(|counter| {
             counter.needs_prev || counter.summed_table().is_some_and(|table| table.reads_prev())
         });
@@ -166,7 +169,8 @@ impl Tails {
     /// Moves a cursor from the head, at this depth, or from another tail, to the end of one.
     #[inline]
     pub fn enter(&self, tail: usize, cursor: &mut Cursor, depth: usize, free: &[usize]) {
-        let (space, path) = (cursor.space, &self.paths[tail]);
+        let space = cursor.space;
+        let path = &self.paths[tail];
         let choice = |local: u16| {
             if space.picks_rows() {
                 free.get(usize::from(local)).copied().unwrap_or(space.rows)
@@ -179,8 +183,12 @@ impl Tails {
             .zip(path)
             .take_while(|&(&made, &local)| made as usize == choice(local))
             .count();
-        (depth + shared..cursor.at.depth()).for_each(|_| cursor.pop());
-        path[shared..].iter().for_each(|&local| cursor.push(choice(local)));
+        for _ in depth + shared..cursor.at.depth() {
+            cursor.pop();
+        }
+        for &local in path[shared..].iter() {
+            cursor.push(choice(local));
+        }
     }
 }
 
@@ -207,7 +215,9 @@ impl<'a> Scanner<'a> {
     /// Starts on the head where the cursor is.
     #[inline(always)]
     pub fn begin(&mut self, tails: &Tails, cursor: &Cursor) {
-        let (space, depth, inputs) = (cursor.space, cursor.at.depth(), &self.screen.program.inputs);
+        let space = cursor.space;
+        let depth = cursor.at.depth();
+        let inputs = &self.screen.program.inputs;
         free_rows(space, &cursor.at, &mut self.free);
         if tails.is_stepped() {
             return;
@@ -220,7 +230,8 @@ impl<'a> Scanner<'a> {
             let (Some(table), Sums::Gathered { .. }) = (counter.summed_table(), &tails.sums) else {
                 continue;
             };
-            let (free, mut lines) = (&self.free, cells.chunks_mut(self.free.len()));
+            let free = &self.free;
+            let mut lines = cells.chunks_mut(self.free.len());
             let mut fill = |step: &dyn Fn(usize) -> Step| {
                 lines
                     .next()
@@ -230,7 +241,9 @@ impl<'a> Scanner<'a> {
                     .for_each(|(cell, &row)| *cell = table.at(step(row)).low)
             };
             if !table.reads_prev() {
-                (depth..space.length()).for_each(|place| fill(&|row| Step { row, place, prev: 0 }));
+                for place in depth..space.length() {
+                    fill(&|row| Step { row, place, prev: 0 });
+                }
                 if counter.needs_prev && space.layout == Layout::Cycle {
                     *head +=
                         table.at(Step { row: cursor.at.path[0] as usize, place: 0, prev: 0 }).low;
@@ -258,7 +271,8 @@ impl<'a> Scanner<'a> {
             });
         }
         for (input, &(slot, register)) in self.screen.program.inputs.iter().enumerate() {
-            let (counter, (head, cells)) = (self.counters[input], &self.tables[input]);
+            let counter = self.counters[input];
+            let (head, cells) = &self.tables[input];
             let mut sums = [*head; LANES];
             match &tails.sums {
                 Sums::Listed(listed) => sums
@@ -277,9 +291,9 @@ impl<'a> Scanner<'a> {
                         _ => by_level,
                     };
                     for level in levels {
-                        sums.iter_mut()
-                            .zip(&level[first..first + LANES])
-                            .for_each(|(sum, &index)| *sum += cells[usize::from(index)]);
+                        for (sum, &index) in sums.iter_mut().zip(&level[first..first + LANES]) {
+                            *sum += cells[usize::from(index)];
+                        }
                     }
                 }
                 Sums::Stepped => {}

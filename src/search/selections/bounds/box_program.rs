@@ -34,7 +34,8 @@ impl BoxProgram {
         }
         for steps in 0..MOST_STEPS {
             let value = self.differentiate(poly);
-            let (mut least, mut steepest) = (value, (0.0, 0));
+            let mut least = value;
+            let mut steepest = (0.0, 0);
             let variables = self.gradient.iter().zip(&self.point).zip(&self.ends).enumerate();
             for (index, ((slope, &at), &(low, high))) in variables {
                 let fall = slope * (if *slope > 0.0 { low } else { high } - at);
@@ -67,7 +68,9 @@ impl BoxProgram {
         self.gradient.clone_from(&poly.linear);
         let support = || (0..).zip(&self.point).filter(|each| *each.1 != 0.0);
         for (index, at) in support() {
-            self.gradient.iter_mut().zip(poly.row(index)).for_each(|(sum, link)| *sum += at * link);
+            for (sum, link) in self.gradient.iter_mut().zip(poly.row(index)) {
+                *sum += at * link;
+            }
             self.effort += 5 + self.point.len() as u64 / 3;
         }
         self.effort += 5 * self.point.len() as u64;
@@ -91,7 +94,8 @@ impl BoxProgram {
             let end =
                 |index: usize, way: f64| if way > 0.0 { ends[index].1 } else { ends[index].0 };
             let room = |place: usize| {
-                let (index, way) = (inside[place], step[place]);
+                let index = inside[place];
+                let way = step[place];
                 (((end(index, way) - point[index]) / way).abs(), place)
             };
             let blocker = (0..inside.len()).map(room).filter(|room| room.0 < 1.0);

@@ -14,9 +14,9 @@ impl Budgets {
     pub fn new(inequalities: &Inequalities) -> Self {
         let budget = |index: usize| {
             let mut greatest = inequalities.all[index].words.clone();
-            (1..greatest.len())
-                .rev()
-                .for_each(|item| greatest[item - 1] = greatest[item - 1].max(greatest[item]));
+            for item in (1..greatest.len()).rev() {
+                greatest[item - 1] = greatest[item - 1].max(greatest[item]);
+            }
             (*greatest.first()? <= 0).then_some((index, greatest))
         };
         Self((0..inequalities.tests.end).filter_map(budget).take(2).collect())
@@ -32,8 +32,8 @@ impl Budgets {
         item: usize,
     ) -> usize {
         self.0.iter().fold(item, |item, (index, greatest)| {
-            let (words, least) =
-                (&inequalities.all[*index].words, thresholds[*index] - node.sums()[*index]);
+            let words = &inequalities.all[*index].words;
+            let least = thresholds[*index] - node.sums()[*index];
             match greatest.get(item) {
                 None => item,
                 Some(&cheapest) if cheapest < least => words.len(),

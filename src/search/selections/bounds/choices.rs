@@ -61,10 +61,13 @@ impl<'a> Choices<'a> {
             let limit = &program.limits[index];
             let items = || limit.terms.iter().map(|term| term.0 as usize);
             let is_new = is_group(limit) && items().all(|item| !is_grouped[item]);
-            items().for_each(|item| is_grouped[item] |= is_new);
+            for item in items() {
+                is_grouped[item] |= is_new;
+            }
             is_new
         });
-        let (reduced, units) = (program.gains.clone(), vec![0.0; program.gains.len()]);
+        let reduced = program.gains.clone();
+        let units = vec![0.0; program.gains.len()];
         Self { program, groups, others, is_grouped, reduced, units }
     }
 
@@ -91,16 +94,17 @@ impl<'a> Choices<'a> {
     /// Sets a limit's price, from `base` in which it has none, and returns the limit's sum then.
     fn sum_at(&mut self, limit: &Limit, base: &[f64], price: f64) -> f64 {
         self.reduced.copy_from_slice(base);
-        limit.terms.iter().for_each(|&(item, value)| self.reduced[item as usize] -= price * value);
+        for &(item, value) in limit.terms.iter() {
+            self.reduced[item as usize] -= price * value;
+        }
         for (item, units) in self.units.iter_mut().enumerate() {
             let is_taken = !self.is_grouped[item] && self.reduced[item] > 0.0;
             *units = if is_taken { self.program.caps[item] } else { 0.0 };
         }
         for &group in &self.groups {
-            self.choose(&self.program.limits[group])
-                .0
-                .into_iter()
-                .for_each(|item| self.units[item] = 1.0);
+            if let Some(item) = self.choose(&self.program.limits[group]).0 {
+                self.units[item] = 1.0;
+            }
         }
         limit.terms.iter().map(|&(item, value)| value * self.units[item as usize]).sum()
     }
@@ -108,7 +112,9 @@ impl<'a> Choices<'a> {
     /// The price nearest to 0 at which a limit is met, in place of the `old` one.
     fn reprice(&mut self, limit: &Limit, old: f64) -> f64 {
         let mut base = self.reduced.clone();
-        limit.terms.iter().for_each(|&(item, value)| base[item as usize] += old * value);
+        for &(item, value) in limit.terms.iter() {
+            base[item as usize] += old * value;
+        }
         let (sign, end) = match self.sum_at(limit, &base, 0.0) {
             sum if sum > limit.range.1 => (1.0, limit.range.1),
             sum if sum < limit.range.0 => (-1.0, limit.range.0),

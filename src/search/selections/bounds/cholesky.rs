@@ -7,7 +7,9 @@ pub(super) struct Cholesky(Vec<f64>);
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
     let mut lanes = [0.0; 8];
-    a.iter().zip(b).for_each(|(a, b)| (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]));
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+    }
     lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
@@ -22,7 +24,8 @@ impl Cholesky {
         (0..n).all(|i| {
             let start = self.0.len();
             for j in 0..i {
-                let (own, other) = (&self.0[start..], self.row(j));
+                let own = &self.0[start..];
+                let other = self.row(j);
                 self.0.push((cell(i, j) - dot(own, other)) / other[j]);
             }
             let pivot = cell(i, i) - dot(&self.0[start..], &self.0[start..]);
@@ -43,8 +46,11 @@ impl Cholesky {
     pub fn solve(&self, vector: &mut [f64]) {
         self.forward(vector, 0);
         for i in (0..vector.len()).rev() {
-            let (row, known) = (self.row(i), vector[i] / self.row(i)[i]);
-            vector.iter_mut().zip(row).for_each(|(cell, link)| *cell -= link * known);
+            let row = self.row(i);
+            let known = vector[i] / self.row(i)[i];
+            for (cell, link) in vector.iter_mut().zip(row) {
+                *cell -= link * known;
+            }
             vector[i] = known;
         }
     }

@@ -70,7 +70,8 @@ impl Cost {
         let mut diagonal = poly.pairs.iter().step_by(poly.linear.len() + 1);
         let may_be_convex =
             diagonal.clone().all(|&cell| cell >= 0.0) && diagonal.any(|&cell| cell > 0.0);
-        let ((questions, relaxation), stop) = (Default::default(), ground.stop.clone());
+        let (questions, relaxation) = Default::default();
+        let stop = ground.stop.clone();
         may_be_convex.then_some(Self {
             poly,
             size: sum.size,
@@ -89,7 +90,8 @@ impl Cost {
 /// (Rump, 2006).
 fn diagonal_shifts(poly: &Poly, caps: &[u32], stop: &Stop) -> Option<Vec<f64>> {
     const BISECTIONS: i32 = 5;
-    let (n, mut factors) = (caps.len(), Cholesky::default());
+    let n = caps.len();
+    let mut factors = Cholesky::default();
     let doubt = 4.0 * (n + 2) as f64 * f64::EPSILON * poly.pairs.iter().step_by(n + 1).sum::<f64>();
     let is_definite = |factors: &mut Cholesky, shifts: &[f64]| {
         !stop.is_due()
@@ -126,7 +128,8 @@ impl Relaxation {
         tree: &Tree,
         inequalities: &Inequalities,
     ) -> Option<Self> {
-        let (n, shifts) = (tree.items(), diagonal_shifts(cost, &tree.caps, stop)?);
+        let n = tree.items();
+        let shifts = diagonal_shifts(cost, &tree.caps, stop)?;
         let terms = |words: &[i64]| {
             Vec::from_iter((0..).zip(words.iter().copied()).filter(|term| term.1 != 0))
         };
@@ -153,7 +156,9 @@ impl Relaxation {
             let terms = terms.iter().map(|&(item, word)| (item as usize, word as f64 * scale));
             let difference = Vec::from_iter(terms.chain([(own, -1.0)]));
             for (i, a) in &difference {
-                difference.iter().for_each(|(j, b)| poly.pairs[i * all + j] += PENALTY * a * b);
+                for (j, b) in difference.iter() {
+                    poly.pairs[i * all + j] += PENALTY * a * b;
+                }
             }
             scales.push(scale);
         }
@@ -187,12 +192,13 @@ impl<'a> Follower<'a> {
     fn enclose(&mut self, node: &Node, item: usize, thresholds: &[i64], scales: &[f64]) {
         /// More than the rounding of a sum.
         const SLACK: f64 = 1e-12;
-        let (tree, ends) = (self.tree, &mut self.program.ends);
+        let tree = self.tree;
+        let ends = &mut self.program.ends;
         ends.clear();
         ends.resize(item, (0.0, 0.0));
-        node.picks
-            .iter()
-            .for_each(|&(item, units)| ends[item as usize] = (units.into(), units.into()));
+        for &(item, units) in node.picks.iter() {
+            ends[item as usize] = (units.into(), units.into());
+        }
         ends.extend(tree.caps[item..].iter().map(|&cap| (0.0, cap.into())));
         let size = (tree.sizes(tree.top).0 as f64, f64::INFINITY);
         let sums = thresholds.iter().map(|&least| (least as f64, f64::INFINITY)).chain([size]);
@@ -212,8 +218,8 @@ impl Bound for Follower<'_> {
         self.enclose(node, item, &incumbent.to_reach, scales);
         // At a match, and at a point of at most twice the units, the sizes of the tangent plane's terms add
         // up to less than `magnitude`. Each of its sums rounds at most once for each variable.
-        let (units, magnitude) =
-            (self.tree.most_units() as f64, 16.0 * (1.0 + PENALTY * scales.len() as f64));
+        let units = self.tree.most_units() as f64;
+        let magnitude = 16.0 * (1.0 + PENALTY * scales.len() as f64);
         let margin = MARGIN + poly.linear.len() as f64 * f64::EPSILON * magnitude;
         let affordable = -t * if self.cost.is_rooted { t.abs() } else { 1.0 } / self.cost.size;
         let is_too_dear =

@@ -20,10 +20,9 @@ impl Sparse {
     pub fn new(tree: &Tree, inequalities: &[Inequality]) -> Self {
         let mut columns = vec![Vec::new(); if inequalities.is_empty() { 0 } else { tree.items() }];
         let row = |(inequality, index): (&Inequality, u32)| {
-            inequality
-                .terms
-                .iter()
-                .for_each(|&(item, word)| columns[item as usize].push((index, word)));
+            for &(item, word) in inequality.terms.iter() {
+                columns[item as usize].push((index, word));
+            }
             let mut most = 0i64;
             let helpers =
                 inequality.terms.iter().rev().filter(|term| term.1 > 0).map(|&(item, word)| {
@@ -53,19 +52,22 @@ impl<'a> Deadlines<'a> {
         let residuals = Vec::from_iter(sparse.rows.iter().map(|row| row.0));
         let mut deadlines =
             Self { sparse, tournament: vec![u32::MAX; 2 * residuals.len().max(1)], residuals };
-        (0..sparse.rows.len()).for_each(|index| deadlines.update(index));
+        for index in 0..sparse.rows.len() {
+            deadlines.update(index);
+        }
         deadlines
     }
 
     fn update(&mut self, index: usize) {
-        let (residual, helpers) = (self.residuals[index], &self.sparse.rows[index].1);
+        let residual = self.residuals[index];
+        let helpers = &self.sparse.rows[index].1;
         let enough = || helpers.get(helpers.partition_point(|helper| helper.1 < residual));
-        let (mut place, mut deadline) = (
-            self.residuals.len() + index,
-            if residual <= 0 { u32::MAX } else { enough().map_or(0, |helper| helper.0 + 1) },
-        );
+        let mut place = self.residuals.len() + index;
+        let mut deadline =
+            if residual <= 0 { u32::MAX } else { enough().map_or(0, |helper| helper.0 + 1) };
         while place > 0 && std::mem::replace(&mut self.tournament[place], deadline) != deadline {
-            (deadline, place) = (deadline.min(self.tournament[place ^ 1]), place / 2);
+            deadline = deadline.min(self.tournament[place ^ 1]);
+            place /= 2;
         }
     }
 
@@ -90,9 +92,13 @@ impl<'a> Deadlines<'a> {
         if self.residuals.is_empty() {
             return true;
         }
-        tail.iter().for_each(|&pick| self.pick(pick, 1));
+        for &pick in tail.iter() {
+            self.pick(pick, 1);
+        }
         let are_met = self.tournament[1] == u32::MAX;
-        tail.iter().for_each(|&pick| self.pick(pick, -1));
+        for &pick in tail.iter() {
+            self.pick(pick, -1);
+        }
         are_met
     }
 }

@@ -112,12 +112,15 @@ impl<'a> Exchanges<'a> {
     }
 
     fn compare(&self) -> Vec<Vec<Exchange>> {
-        let (items, places) = (&self.order.items, self.order.places(self.rows));
+        let items = &self.order.items;
+        let places = self.order.places(self.rows);
         let mut columns = vec![Column::new(); items.len()];
         for (index, sum) in self.sums.iter().enumerate() {
             for (row, value) in sum.coefficients.iter() {
                 let column = columns.get_mut(places[*row as usize] as usize);
-                column.into_iter().for_each(|column| column.push((index, value)));
+                if let Some(column) = column {
+                    column.push((index, value));
+                }
             }
         }
         let row = |item: u32| (items[item as usize].0, &columns[item as usize]);

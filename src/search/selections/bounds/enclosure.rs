@@ -43,7 +43,8 @@ impl<const N: usize> Enclosure<N> {
     /// that is a formula is left on the stack.
     #[inline(always)]
     pub fn passes(&mut self, model: &Model, Target { floor, front, .. }: Target) -> Truth {
-        let (mut all, mut seconds) = (Truth::TRUE, None::<[f64; N]>);
+        let mut all = Truth::TRUE;
+        let mut seconds = None::<[f64; N]>;
         for formula in model.conditions.iter().chain(&model.second).chain(model.formula()) {
             formula.enclose(&self.atoms, &mut self.stacks);
             let Some(gain) = self.stacks.numbers.first() else {

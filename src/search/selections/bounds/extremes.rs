@@ -80,7 +80,8 @@ struct Units {
 impl Units {
     fn clone_from(&mut self, other: &Self) {
         self.best.clone_from(&other.best);
-        (self.positive, self.positive_sum) = (other.positive, other.positive_sum);
+        self.positive = other.positive;
+        self.positive_sum = other.positive_sum;
     }
 
     fn add(&mut self, word: i64, cap: u32, kept: usize) {
@@ -111,18 +112,23 @@ fn bands(tree: &Tree, width: usize) -> States {
 impl Extremes {
     /// With `sign` −1, the most that they can take away.
     pub fn new(tree: &Tree, columns: &[&[i64]], sign: i64, stop: &Stop) -> Result<Self> {
-        let (items, width) = (tree.items(), columns.len());
+        let items = tree.items();
+        let width = columns.len();
         let bands = bands(tree, width);
         let highest = (0..=items).filter_map(|item| bands.levels(item).next_back()).max();
-        let (kept, cells) = (highest.unwrap_or(0) as usize, width * bands.count);
-        let (mut exact, mut loose) = (vec![0; cells], vec![Loose::default(); (items + 1) * width]);
+        let kept = highest.unwrap_or(0) as usize;
+        let cells = width * bands.count;
+        let mut exact = vec![0; cells];
+        let mut loose = vec![Loose::default(); (items + 1) * width];
         let pivots =
             Vec::from_iter(columns.iter().map(|words| pivot(tree, |item| sign * words[item])));
         for (index, words) in columns.iter().enumerate() {
             stop.check()?;
             // The units from the item on, and those from its successor on.
-            let (mut units, mut later) = (Units::default(), Units::default());
-            let (mut word, mut greatest) = (0, i64::MIN);
+            let mut units = Units::default();
+            let mut later = Units::default();
+            let mut word = 0;
+            let mut greatest = i64::MIN;
             for item in (0..items).rev() {
                 if tree.after(item) > item + 1 {
                     units.clone_from(&later);
@@ -140,7 +146,8 @@ impl Extremes {
                     above.saturating_add(loose[tree.after(item) * width + index].above_pivot);
                 loose[item * width + index] =
                     Loose { above_zero: units.positive_sum, above_pivot, greatest };
-                let (mut summed, mut sum) = (0, 0);
+                let mut summed = 0;
+                let mut sum = 0;
                 for (level, place) in bands.of(item) {
                     let (least, most) = tree.sizes(level);
                     exact[place * width + index] = match units.positive.clamp(least, most) {
@@ -192,7 +199,8 @@ impl Table for Extremes {
 
 impl Bound for (&Extremes, &Tree) {
     fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
-        let ((extremes, tree), sums) = (*self, node.sums());
+        let (extremes, tree) = *self;
+        let sums = node.sums();
         let reach = |thresholds: &[i64]| {
             extremes.all(tree, item, node.level(), |index, most| {
                 sums[index] + most >= thresholds[index]
@@ -214,9 +222,11 @@ fn a_loose_bound_is_never_below_the_best_tail() {
     use crate::search::{Goal, Items, Search, selections::model::Model};
     use itertools::Itertools;
     use rand::prelude::*;
-    let (rng, stop) = (&mut StdRng::seed_from_u64(1), Stop::default());
+    let rng = &mut StdRng::seed_from_u64(1);
+    let stop = Stop::default();
     for _ in 0..300 {
-        let (items, least) = (Items::new(7), rng.random_range(0..4));
+        let items = Items::new(7);
+        let least = rng.random_range(0..4);
         let search = Search::new(&items).choose(least..=least + rng.random_range(0..9)).max_each(2);
         let model =
             Model::new(&items, &search.question, &Goal::Count, &stop, &mut Vec::new()).unwrap();

@@ -67,10 +67,9 @@ fn logarithm(product: &Aggregate, rows: usize, units: u64) -> Option<(Poly, f64)
         .map(|&(index, units)| lns[index as usize] * f64::from(units) / size)
         .sum();
     let mut poly = Poly { constant, linear: vec![0.0; rows], pairs: Vec::new() };
-    product
-        .cells
-        .iter()
-        .for_each(|&(row, index)| poly.linear[row as usize] = lns[index as usize] / size);
+    for &(row, index) in product.cells.iter() {
+        poly.linear[row as usize] = lns[index as usize] / size;
+    }
     Some((poly, size))
 }
 
@@ -82,7 +81,8 @@ impl<'a> Ranges<'a> {
         (order, tree): (&Order, &Tree),
         stop: &Stop,
     ) -> Result<Self> {
-        let (mut columns, origin) = (Vec::<Vec<i64>>::new(), order.origin(&model.outline.caps));
+        let mut columns = Vec::<Vec<i64>>::new();
+        let origin = order.origin(&model.outline.caps);
         let mut linear = |poly: Poly, size, is_whole, is_logarithm| {
             columns.extend([1.0, -1.0].map(|sign| {
                 poly.linear.iter().map(|value| (sign * value * WORDS).ceil() as i64).collect()
@@ -122,9 +122,9 @@ impl<'a> Ranges<'a> {
                 ),
                 Kind::Greatest => {
                     let mut greatest = vec![None; rows.len() + 1];
-                    (0..rows.len()).rev().for_each(|item| {
+                    for item in (0..rows.len()).rev() {
                         greatest[item] = greatest[item + 1].max(aggregate.index(rows[item]))
-                    });
+                    }
                     Source::Greatest(greatest)
                 }
             });
@@ -176,7 +176,8 @@ struct Follower<'a> {
 
 impl Follower<'_> {
     fn enclose_atoms(&mut self, node: &Node, item: usize) {
-        let (Ranges { model, rows, sources, extremes }, tree) = (self.ranges, self.tree);
+        let Ranges { model, rows, sources, extremes } = self.ranges;
+        let tree = self.tree;
         let (least, most) = tree.sizes(node.level());
         self.reach.clear();
         extremes.all(tree, item, node.level(), |_, words| {
@@ -191,17 +192,14 @@ impl Follower<'_> {
             let aggregate =
                 index.checked_sub(model.atoms.len()).map(|index| &model.aggregates[index]);
             self.digest.clear();
-            aggregate
-                .iter()
-                .filter(|each| each.kind != Kind::Product)
-                .for_each(|each| each.digest(&self.rows, &mut self.digest));
+            for each in aggregate.iter().filter(|each| each.kind != Kind::Product) {
+                each.digest(&self.rows, &mut self.digest);
+            }
             let range = match (source, aggregate, self.digest.first()) {
                 (&Source::Linear { ref poly, size, index, is_whole, is_logarithm }, ..) => {
                     let head = poly.value(&node.picks);
-                    let (low, high) = (
-                        (head - self.reach[2 * index + 1]) * size,
-                        (head + self.reach[2 * index]) * size,
-                    );
+                    let low = (head - self.reach[2 * index + 1]) * size;
+                    let high = (head + self.reach[2 * index]) * size;
                     match (is_whole, is_logarithm) {
                         (true, _) => Interval { low: low.ceil(), high: high.floor() },
                         (_, true) => Interval::outward(libm::exp(low), libm::exp(high)),

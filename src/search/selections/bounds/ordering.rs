@@ -22,9 +22,9 @@ impl Keys {
         let mut weights = vec![0.0; model.outline.caps.len()];
         for constraint in model.constraints.iter().filter(|each| each.origin == Origin::Stated) {
             let bits = constraint.coefficients.bits();
-            constraint.coefficients.iter().for_each(|(row, value)| {
+            for (row, value) in constraint.coefficients.iter() {
                 weights[*row as usize] += Scale::divide(bits, value).abs()
-            });
+            }
         }
         Self::Plain(weights)
     }
@@ -47,8 +47,8 @@ pub(crate) fn arrange(
     let Groups { exclusive, sizes: (least, most) } =
         Groups::new(model, &free, &full, sizes, wanted);
     let total: u64 = free.iter().map(|&row| u64::from(model.outline.caps[row as usize])).sum();
-    let (any_size, may_flip) =
-        ((least, most) == (0, total), exclusive.is_empty() && !matches!(keys, Keys::Ties));
+    let any_size = (least, most) == (0, total);
+    let may_flip = exclusive.is_empty() && !matches!(keys, Keys::Ties);
     // Taking most of the units is a deep tree, and leaving out few is a shallow one.
     let flip_all = least > total.saturating_sub(most) && !any_size && may_flip;
     let key = |row: u32| match keys {
@@ -62,15 +62,14 @@ pub(crate) fn arrange(
     free.sort_by(|&a, &b| (key(b).0 + 0.0).total_cmp(&(key(a).0 + 0.0)));
 
     // A group comes where its first row would.
-    let (mut group_of, mut members) =
-        (vec![usize::MAX; model.outline.caps.len()], vec![Vec::new(); exclusive.len()]);
-    exclusive
-        .iter()
-        .enumerate()
-        .for_each(|(group, rows)| rows.iter().for_each(|&row| group_of[row as usize] = group));
-    free.iter().for_each(|&row| {
+    let mut group_of = vec![usize::MAX; model.outline.caps.len()];
+    let mut members = vec![Vec::new(); exclusive.len()];
+    for (group, rows) in exclusive.iter().enumerate() {
+        rows.iter().for_each(|&row| group_of[row as usize] = group);
+    }
+    for &row in free.iter() {
         members.get_mut(group_of[row as usize]).into_iter().for_each(|rows| rows.push((row, false)))
-    });
+    }
     let mut order = Order {
         full,
         sizes: Some((least, most)).filter(|&sizes| sizes != model.sizes),
@@ -97,8 +96,8 @@ pub(crate) fn invites_ties(model: &Model) -> bool {
         let constraint = &model.constraints[index];
         if positive { constraint.most.is_some() } else { constraint.least.is_some() }
     };
-    let (mut values, zero) =
-        (HashSet::new(), usize::from(gain.coefficients.len() < model.outline.caps.len()));
+    let mut values = HashSet::new();
+    let zero = usize::from(gain.coefficients.len() < model.outline.caps.len());
     gain.coefficients.values().all(|value| !values.insert(value) || values.len() + zero <= 2)
         || model.constraint_like(&gain.coefficients).is_some_and(capped)
 }

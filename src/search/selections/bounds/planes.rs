@@ -42,7 +42,8 @@ impl Planes {
     fn links(&self, tree: &Tree, first: usize, level: u64) -> Vec<f64> {
         let (least, most) = tree.sizes(level);
         let links = |item: usize| {
-            let (row, mut taken) = (self.poly.row(item as u32), 1);
+            let row = self.poly.row(item as u32);
+            let mut taken = 1;
             let mut sum = row[item];
             for other in self.neighbours[item]
                 .iter()
@@ -54,7 +55,8 @@ impl Planes {
                     break;
                 }
                 let units = wanted.min(u64::from(tree.caps[other]) - u64::from(other == item));
-                (sum, taken) = (sum + row[other] * units as f64, taken + units);
+                sum += row[other] * units as f64;
+                taken += units;
             }
             0.5 * sum
         };
@@ -78,7 +80,8 @@ pub(super) struct Plane<'a> {
 
 impl<'a> Plane<'a> {
     pub fn new(planes: Arc<Planes>, tree: &'a Tree) -> Self {
-        let (heads, slopes) = (vec![planes.poly.constant], vec![planes.poly.linear.clone()]);
+        let heads = vec![planes.poly.constant];
+        let slopes = vec![planes.poly.linear.clone()];
         Self {
             planes,
             tree,
@@ -104,7 +107,9 @@ impl<'a> Plane<'a> {
         self.slopes
             .resize_with(self.slopes.len().max(node.picks.len() + 1), || poly.linear.clone());
         for (depth, &(picked, units)) in node.picks.iter().enumerate().skip(known) {
-            let (row, picked, units) = (poly.row(picked), picked as usize, f64::from(units));
+            let row = poly.row(picked);
+            let picked = picked as usize;
+            let units = f64::from(units);
             let [above, below] =
                 self.slopes.get_disjoint_mut([depth, depth + 1]).expect("two depths");
             self.heads
@@ -147,8 +152,8 @@ pub(super) fn best_sum(
     best: &mut Vec<(f64, u32)>,
 ) -> f64 {
     const FEW: u64 = 24;
-    let ((least, most), offers) =
-        (tree.sizes(level), heights.zip(tree.caps[item..].iter().copied()));
+    let (least, most) = tree.sizes(level);
+    let offers = heights.zip(tree.caps[item..].iter().copied());
     best.clear();
     if most <= FEW {
         // An insertion sort of the few that can matter.

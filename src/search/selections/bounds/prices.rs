@@ -42,7 +42,9 @@ fn by_simplex(model: &Model, program: &Program, stop: &Stop) -> Priced {
     let (weight, mut prices) = simplex
         .solve(program, f64::NEG_INFINITY, &|simplex| simplex.effort < budget && !stop.is_due());
     // Far enough along a ray, the bound is below any gain.
-    prices.iter_mut().for_each(|price| price.1 *= if weight == 0.0 { 1e6 } else { 1.0 });
+    for price in prices.iter_mut() {
+        price.1 *= if weight == 0.0 { 1e6 } else { 1.0 };
+    }
     (prices, simplex.values)
 }
 
@@ -95,22 +97,21 @@ impl<'a> Relaxation<'a> {
             BigInt::from_f64(price * (1u64 << 40) as f64).unwrap_or_default() << (bits - own)
         };
         let surrogate = |stretch: f64| {
-            let (gain_factor, mut offset) = (whole(1.0, self.program.scale.bits), BigInt::ZERO);
+            let gain_factor = whole(1.0, self.program.scale.bits);
+            let mut offset = BigInt::ZERO;
             let mut sums = vec![BigInt::ZERO; self.model.outline.caps.len()];
-            self.gain
-                .coefficients
-                .iter()
-                .for_each(|(row, value)| sums[*row as usize] = value * &gain_factor);
+            for (row, value) in self.gain.coefficients.iter() {
+                sums[*row as usize] = value * &gain_factor;
+            }
             for &(constraint, bits, price) in &priced {
                 let price = whole(-stretch * price, bits);
                 if let Some(end) =
                     if price.is_positive() { &constraint.least } else { &constraint.most }
                 {
                     offset += &price * end;
-                    constraint
-                        .coefficients
-                        .iter()
-                        .for_each(|(row, value)| sums[*row as usize] += &price * value);
+                    for (row, value) in constraint.coefficients.iter() {
+                        sums[*row as usize] += &price * value;
+                    }
                 }
             }
             Surrogate { coefficients: (0..).zip(sums).collect(), gain_factor, offset }
@@ -134,7 +135,9 @@ impl<'a> Relaxation<'a> {
 
     fn by_row(&self, by_item: impl Iterator<Item = f64>) -> Vec<f64> {
         let mut by_row = vec![0.0; self.model.outline.caps.len()];
-        self.rows.iter().zip(by_item).for_each(|(&row, value)| by_row[row as usize] = value);
+        for (&row, value) in self.rows.iter().zip(by_item) {
+            by_row[row as usize] = value;
+        }
         by_row
     }
 

@@ -57,18 +57,22 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn new(model: &Model, gain: &Linear, order: &Order, tree: &Tree) -> Self {
-        let (places, origin) =
-            (order.places(model.outline.caps.len()), order.origin(&model.outline.caps));
+        let places = order.places(model.outline.caps.len());
+        let origin = order.origin(&model.outline.caps);
         let scaled = |coefficients: &Coefficients| {
             let scale = Scale { bits: coefficients.bits(), origin: coefficients.dot(&origin) };
             let term = |(row, value): &(u32, BigInt)| {
-                let (item, value) = (places[*row as usize], Scale::divide(scale.bits, value));
+                let item = places[*row as usize];
+                let value = Scale::divide(scale.bits, value);
                 Some((item, if order.items.get(item as usize)?.1 { -value } else { value }))
             };
             (Vec::from_iter(coefficients.iter().filter_map(term)), scale)
         };
-        let ((terms, scale), mut gains) = (scaled(&gain.coefficients), vec![0.0; tree.items()]);
-        terms.into_iter().for_each(|(item, value)| gains[item as usize] = value);
+        let (terms, scale) = scaled(&gain.coefficients);
+        let mut gains = vec![0.0; tree.items()];
+        for (item, value) in terms {
+            gains[item as usize] = value;
+        }
         let mut limits = Vec::new();
         for (index, constraint) in model
             .constraints
@@ -104,14 +108,17 @@ impl Program {
         reduced.clear();
         reduced.extend(self.gains.iter().map(|gain| weight * gain));
         let units: f64 = ranges.iter().map(|range| range.1).sum();
-        let (mut bound, mut size) = (0.0, weight * units);
+        let mut bound = 0.0;
+        let mut size = weight * units;
         for &(limit, price) in prices {
             let Limit { terms, range, .. } = &self.limits[limit];
             let end = if price > 0.0 { range.1 } else { range.0 };
             if end.is_finite() {
                 bound += price * end;
                 size += price.abs() * (end.abs() + units + 1.0);
-                terms.iter().for_each(|&(item, value)| reduced[item as usize] -= price * value);
+                for &(item, value) in terms.iter() {
+                    reduced[item as usize] -= price * value;
+                }
             }
         }
         bound += reduced

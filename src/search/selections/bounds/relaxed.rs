@@ -26,14 +26,16 @@ impl Relaxed {
         root.solve(&program, f64::NEG_INFINITY, &|simplex| {
             simplex.effort < 10 * MOST_EFFORT && !stop.is_due()
         });
-        (root.effort, root.pivots) = (0, 0);
+        root.effort = 0;
+        root.pivots = 0;
         Self { program, root }
     }
 }
 
 impl Table for Relaxed {
     fn bound<'a>(&'a self, _: &'a Tree, inequalities: &'a Inequalities) -> Box<dyn Bound + 'a> {
-        let (simplex, reduced) = (self.root.clone(), Vec::new());
+        let simplex = self.root.clone();
+        let reduced = Vec::new();
         Box::new(Solver {
             shared: self,
             inequalities,
@@ -65,26 +67,27 @@ impl Bound for Solver<'_> {
                 |beat| self.inequalities.ceiling_sum(0, &incumbent.entry.as_ref()?.gain, beat);
             self.thresholds = [false, true]
                 .map(|beat| sum(beat).map_or(f64::NEG_INFINITY, |sum| program.scale.of(&sum)));
-            (self.version, self.last) = (incumbent.version, Potential::Nothing);
+            self.version = incumbent.version;
+            self.last = Potential::Nothing;
         }
         if self.simplex.pivots > FRESH_PIVOTS {
-            (self.simplex, self.last) = (self.shared.root.clone(), Potential::Nothing);
+            self.simplex = self.shared.root.clone();
+            self.last = Potential::Nothing;
         }
         let ranges = self.simplex.ranges();
         ranges[..item].fill((0.0, 0.0));
-        node.picks
-            .iter()
-            .for_each(|&(picked, units)| ranges[picked as usize] = (units.into(), units.into()));
-        ranges
-            .iter_mut()
-            .zip(&program.caps)
-            .skip(item)
-            .for_each(|(range, &cap)| *range = (0.0, cap));
+        for &(picked, units) in node.picks.iter() {
+            ranges[picked as usize] = (units.into(), units.into());
+        }
+        for (range, &cap) in ranges.iter_mut().zip(&program.caps).skip(item) {
+            *range = (0.0, cap);
+        }
         self.simplex.effort += program.caps.len() as u64;
         if self.last == Potential::Open && self.simplex.is_in_range() {
             return self.last;
         }
-        let ([reach, beat], most) = (self.thresholds, self.simplex.effort + MOST_EFFORT);
+        let [reach, beat] = self.thresholds;
+        let most = self.simplex.effort + MOST_EFFORT;
         let (weight, prices) =
             self.simplex.solve(program, reach - 1e-7, &|simplex| simplex.effort < most);
         let (bound, _) = program.bound(weight, &prices, self.simplex.ranges(), &mut self.reduced);

@@ -128,7 +128,8 @@ impl Follower<'_> {
 
     /// Whether a² − t²·b is surely negative, by planes for this t or a lesser one.
     fn is_square_below(&mut self, node: &Node, item: usize, t: f64, b: &Poly) -> bool {
-        let (a, (made_for, plane)) = (&self.demand.a.poly, &mut self.squared);
+        let a = &self.demand.a.poly;
+        let (made_for, plane) = &mut self.squared;
         let applies =
             a.pairs.is_empty() && (1..=MOST_SQUARED).contains(&b.pairs.len()) && t < 1e100;
         if applies && t > *made_for {
@@ -140,7 +141,8 @@ impl Follower<'_> {
                     *latest = (t, Some(squared(a, t, b)));
                     self.effort += 40 * b.pairs.len() as u64;
                 }
-                (*made_for, self.stale_nodes) = (latest.0, 0);
+                *made_for = latest.0;
+                self.stale_nodes = 0;
                 *plane = latest.1.clone().map(|planes| Plane::new(planes, self.tree));
             }
         }
@@ -207,7 +209,9 @@ pub(crate) const METHOD: Method<Model, Build> = Method {
 /// For the gain and each test that is not linear: forms, and what each must reach; `None` for the
 /// incumbent's gain.
 pub(super) fn demanded(ground: &Ground) -> Vec<Vec<(Form, Option<f64>)>> {
-    let (model, atoms, units) = (ground.model, ground.atoms(), ground.tree.most_units());
+    let model = ground.model;
+    let atoms = ground.atoms();
+    let units = ground.tree.most_units();
     let of_gain = |gain| {
         let form = Form::of(gain, atoms, units).filter(|_| model.second.is_none());
         Vec::from_iter(form.map(|form| (form, None)))
@@ -223,7 +227,9 @@ pub(super) fn demanded(ground: &Ground) -> Vec<Vec<(Form, Option<f64>)>> {
 fn build<'a>(ground: &Ground<'a, '_>) -> crate::Result<Vec<Box<dyn Table + 'a>>> {
     /// Each is asked at every node.
     const MOST_DEMANDS: usize = 7;
-    let (mut demands, mut is_covered, atoms) = (Vec::new(), true, ground.atoms());
+    let mut demands = Vec::new();
+    let mut is_covered = true;
+    let atoms = ground.atoms();
     for forms in demanded(ground) {
         ground.stop.check()?;
         let before = demands.len();

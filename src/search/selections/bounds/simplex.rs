@@ -45,14 +45,16 @@ pub(crate) type Duals = (f64, Vec<(usize, f64)>);
 
 fn weight(cells: &[f64]) -> f64 {
     let mut sums = [0.25; 4];
-    cells
-        .chunks(4)
-        .for_each(|four| sums.iter_mut().zip(four).for_each(|(sum, cell)| *sum += cell * cell));
+    for four in cells.chunks(4) {
+        sums.iter_mut().zip(four).for_each(|(sum, cell)| *sum += cell * cell);
+    }
     sums.iter().sum()
 }
 
 fn add(cells: &mut [f64], factor: f64, others: &[f64]) {
-    cells.iter_mut().zip(others).for_each(|(cell, other)| *cell += factor * other);
+    for (cell, other) in cells.iter_mut().zip(others) {
+        *cell += factor * other;
+    }
 }
 
 fn excess(value: f64, (low, high): (f64, f64)) -> f64 {
@@ -61,7 +63,8 @@ fn excess(value: f64, (low, high): (f64, f64)) -> f64 {
 
 impl Simplex {
     pub fn new(program: &Program) -> Self {
-        let (items, limits) = (program.gains.len(), program.limits.len());
+        let items = program.gains.len();
+        let limits = program.limits.len();
         let ranges = program
             .caps
             .iter()
@@ -99,9 +102,9 @@ impl Simplex {
     fn shift(&mut self, column: usize, value: f64) {
         let change = value - std::mem::replace(&mut self.values[self.columns[column]], value);
         if change != 0.0 {
-            self.rows
-                .iter()
-                .for_each(|row| self.values[row.variable] += change * row.cells[column]);
+            for row in self.rows.iter() {
+                self.values[row.variable] += change * row.cells[column];
+            }
             self.effort += self.rows.len() as u64;
         }
     }
@@ -179,17 +182,17 @@ impl Simplex {
         );
         for &(index, _) in &broken {
             let mut own = vec![0.0; self.values.len()];
-            program.limits[index]
-                .terms
-                .iter()
-                .for_each(|&(item, value)| own[item as usize] = value);
+            for &(item, value) in program.limits[index].terms.iter() {
+                own[item as usize] = value;
+            }
             let mut cells: Vec<f64> = self.columns.iter().map(|&variable| own[variable]).collect();
             for row in self.rows.iter().filter(|row| own[row.variable] != 0.0) {
                 add(&mut cells, own[row.variable], &row.cells);
                 self.effort += items as u64 / 2;
             }
             self.rows.push(Row { variable: items + index, weight: weight(&cells), cells });
-            (self.joined[index], self.effort) = (true, self.effort + 2 * items as u64);
+            self.joined[index] = true;
+            self.effort += 2 * items as u64;
         }
         !broken.is_empty()
     }
@@ -200,8 +203,8 @@ impl Simplex {
         let Row { variable, cells, .. } = &self.rows[row];
         let target = self.values[*variable] - excess;
         let candidate = |(column, &cell): (usize, &f64)| {
-            let (value, (low, high)) =
-                (self.values[self.columns[column]], self.ranges[self.columns[column]]);
+            let value = self.values[self.columns[column]];
+            let (low, high) = self.ranges[self.columns[column]];
             let end = if cell * excess < 0.0 { high } else { low };
             let price = (self.reduced[column] / cell).abs().to_bits();
             (cell.abs() > TOLERANCE && (end - value).abs() > TOLERANCE)
@@ -209,7 +212,8 @@ impl Simplex {
         };
         let mut candidates =
             std::collections::BinaryHeap::from_iter(cells.iter().enumerate().filter_map(candidate));
-        let (mut lacking, mut flips) = (excess.abs(), Vec::new());
+        let mut lacking = excess.abs();
+        let mut flips = Vec::new();
         let entering = loop {
             let Some(std::cmp::Reverse((_, column, end))) = candidates.pop() else { return false };
             lacking -=
@@ -220,7 +224,9 @@ impl Simplex {
             flips.push((column, f64::from_bits(end)));
         };
         self.effort += 5 * self.columns.len() as u64 + 30 * flips.len() as u64;
-        flips.into_iter().for_each(|(column, end)| self.shift(column, end));
+        for (column, end) in flips {
+            self.shift(column, end);
+        }
         let Row { variable, ref cells, .. } = self.rows[row];
         self.shift(
             entering,
@@ -235,19 +241,21 @@ impl Simplex {
     fn pivot(&mut self, row: usize, column: usize) {
         let mut cells = std::mem::take(&mut self.rows[row].cells);
         let pivot = std::mem::replace(&mut cells[column], -1.0);
-        cells.iter_mut().for_each(|cell| *cell /= -pivot);
+        for cell in cells.iter_mut() {
+            *cell /= -pivot;
+        }
         for other in self.rows.iter_mut().filter(|other| !other.cells.is_empty()) {
             let factor = std::mem::take(&mut other.cells[column]);
             if factor.abs() > 1e-13 {
                 add(&mut other.cells, factor, &cells);
-                (other.weight, self.effort) =
-                    (weight(&other.cells), self.effort + cells.len() as u64 * 2 / 3);
+                other.weight = weight(&other.cells);
+                self.effort += cells.len() as u64 * 2 / 3;
             }
         }
         let factor = std::mem::take(&mut self.reduced[column]);
         add(&mut self.reduced, factor, &cells);
         let variable = std::mem::replace(&mut self.columns[column], self.rows[row].variable);
-        (self.rows[row], self.pivots) =
-            (Row { variable, weight: weight(&cells), cells }, self.pivots + 1);
+        self.rows[row] = Row { variable, weight: weight(&cells), cells };
+        self.pivots += 1;
     }
 }

@@ -48,7 +48,8 @@ type Blends = [i128; 3];
 impl States {
     /// The numbers of units that an item can get on this level, each with the state that follows.
     fn moves(&self, tree: &Tree, item: usize, level: u64) -> impl Iterator<Item = (u64, usize)> {
-        let ((fewest, most), after) = (tree.units(item, level), tree.after(item));
+        let (fewest, most) = tree.units(item, level);
+        let after = tree.after(item);
         let picks = (fewest..=most).map(move |units| (units, after));
         [(0, item + 1)].into_iter().chain(picks).filter_map(move |(units, next)| {
             Some((units, self.index(next, level.saturating_sub(units))?))
@@ -106,13 +107,13 @@ impl Budgeted<'_> {
 
     /// By state: the least blends of a tail that some head could bring up to the thresholds.
     fn demands(&self, states: &States) -> Vec<Blends> {
-        let (tree, weights) = (self.tree, self.weights());
+        let tree = self.tree;
+        let weights = self.weights();
         let mut demands = vec![[i128::MAX / 2; 3]; states.count];
         let root = Tail { room: self.thresholds[self.budget], gain: self.thresholds[0] };
-        states
-            .index(0, tree.top)
-            .into_iter()
-            .for_each(|state| demands[state] = root.blends(weights));
+        if let Some(state) = states.index(0, tree.top) {
+            demands[state] = root.blends(weights);
+        }
         for item in 0..tree.items() {
             for (level, state) in states.of(item) {
                 for (units, next) in states.moves(tree, item, level) {
@@ -130,7 +131,8 @@ impl Budgeted<'_> {
     pub fn list(&self, allowed: u64, stop: &Stop) -> Result<(Option<Undominated>, u64)> {
         /// A move between states, with its share of their memory.
         const MOVE_EFFORT: u64 = 8 * TAIL_EFFORT;
-        let (tree, weights) = (self.tree, self.weights());
+        let tree = self.tree;
+        let weights = self.weights();
         let states = States::new((0..=tree.items()).map(|item| tree.levels(item)));
         let moves = tree.caps.iter().enumerate().map(|(item, &cap)| {
             let levels = states.levels(item);
@@ -140,9 +142,14 @@ impl Budgeted<'_> {
         if effort > allowed {
             return Ok((None, 0));
         }
-        let (demands, mut lists) = (self.demands(&states), vec![Box::default(); states.count]);
-        states.of(tree.items()).for_each(|(_, state)| lists[state] = Box::from([Tail::default()]));
-        let (mut list, mut moved, mut merged) = (Vec::new(), Vec::new(), Vec::new());
+        let demands = self.demands(&states);
+        let mut lists = vec![Box::default(); states.count];
+        for (_, state) in states.of(tree.items()) {
+            lists[state] = Box::from([Tail::default()]);
+        }
+        let mut list = Vec::new();
+        let mut moved = Vec::new();
+        let mut merged = Vec::new();
         for item in (0..tree.items()).rev() {
             stop.check()?;
             for (level, state) in states.of(item) {
@@ -190,7 +197,8 @@ impl Bound for &Undominated {
 
     fn potential(&mut self, node: &Node, item: usize, incumbent: &Incumbent) -> Potential {
         let Some(state) = self.states.index(item, node.level()) else { return Potential::Open };
-        let (list, sums) = (&self.lists[state], node.sums());
+        let list = &self.lists[state];
+        let sums = node.sums();
         let room = incumbent.to_reach[self.budget] - sums[self.budget];
         let fitting = &list[..list.partition_point(|tail| tail.room >= room)];
         match fitting.last().map(|best| sums[0] + best.gain) {

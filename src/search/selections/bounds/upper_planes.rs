@@ -58,7 +58,8 @@ fn fill<'a>(
             return sum + worth * room / weight;
         }
         take(item, 1.0);
-        (sum, room) = (sum + worth, room - weight);
+        sum += worth;
+        room -= weight;
     }
     sum
 }
@@ -113,17 +114,18 @@ impl Knapsack {
     }
 
     fn split(&mut self, room: f64, steps: usize, stop: &Stop) {
-        let (n, mut split) =
-            (self.weights.len(), Vec::from_iter(self.poly.pairs.iter().map(|link| link / 2.0)));
+        let n = self.weights.len();
+        let mut split = Vec::from_iter(self.poly.pairs.iter().map(|link| link / 2.0));
         let largest = |split: &[f64]| {
             split.iter().fold(f64::MIN_POSITIVE, |largest, share| share.abs().max(largest))
         };
-        let (scale, mut best, mut offers) =
-            (largest(&split), (f64::INFINITY, split.clone()), Vec::new());
+        let scale = largest(&split);
+        let mut best = (f64::INFINITY, split.clone());
+        let mut offers = Vec::new();
         for step in (0..steps).take_while(|_| !stop.is_due()) {
             self.share_out(&split);
-            let (bound, mut taken) =
-                (self.most(&self.poly.linear, 0, room, &mut offers), vec![0.0; n * n]);
+            let bound = self.most(&self.poly.linear, 0, room, &mut offers);
+            let mut taken = vec![0.0; n * n];
             if bound < best.0 {
                 best = (bound, split.clone());
             }
@@ -181,10 +183,9 @@ impl Bound for Follower<'_> {
         let Knapsack { poly, size, budget, margin, .. } = self.knapsack;
         self.slopes.clone_from(&poly.linear);
         for &(picked, _) in &node.picks {
-            self.slopes[item..]
-                .iter_mut()
-                .zip(&poly.row(picked)[item..])
-                .for_each(|(slope, link)| *slope += link);
+            for (slope, link) in self.slopes[item..].iter_mut().zip(&poly.row(picked)[item..]) {
+                *slope += link;
+            }
         }
         let room = (node.sums()[*budget] - incumbent.to_reach[*budget]).max(0) as f64;
         let most = poly.value(&node.picks)
@@ -210,7 +211,8 @@ pub(crate) const METHOD: Method<Model, Build> = Method {
         Ok("under a budget, a quadratic is below a linear knapsack")
     },
     work: |ground| {
-        let (Ground { model, tree, inequalities, stop, .. }, atoms) = (ground, ground.atoms());
+        let Ground { model, tree, inequalities, stop, .. } = ground;
+        let atoms = ground.atoms();
         let form = model.formula().and_then(|gain| Form::of(gain, atoms, tree.most_units()));
         boxed(form.and_then(|form| {
             Knapsack::new(&form, atoms, (tree, inequalities), model.scan_effort(), stop)

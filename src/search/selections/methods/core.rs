@@ -47,7 +47,8 @@ fn barred(model: &Model) -> Vec<Option<bool>> {
 
 impl<'a> Fixer<'a> {
     pub fn new(relaxation: Cow<'a, Relaxation<'a>>) -> Self {
-        let (program, mut reduced) = (&relaxation.program, Vec::new());
+        let program = &relaxation.program;
+        let mut reduced = Vec::new();
         let ranges = Vec::from_iter(program.caps.iter().map(|&cap| (0.0, cap)));
         let (bound, margin) = program.bound(1.0, &relaxation.prices, &ranges, &mut reduced);
         Self { fixed: barred(relaxation.model), relaxation, bound, margin, reduced }
@@ -85,7 +86,8 @@ impl<'a> Fixer<'a> {
     }
 
     fn within(&self, spare: f64) -> (Vec<u32>, Vec<u32>) {
-        let (mut free, mut full) = (Vec::new(), Vec::new());
+        let mut free = Vec::new();
+        let mut full = Vec::new();
         for (&row, &gain) in self.relaxation.rows.iter().zip(&self.reduced) {
             match self.fixed[row as usize].or((gain.abs() > spare).then_some(gain > 0.0)) {
                 None => free.push(row),
@@ -104,9 +106,10 @@ impl<'a> Fixer<'a> {
         settings: &Settings,
         stop: &Stop,
     ) -> Result<Option<Self>> {
-        let (Relaxation { model, gain, .. }, floor) = (&*self.relaxation, &incumbent.gain);
-        let (size, (least, most)) =
-            (incumbent.picks.iter().map(|pick| u64::from(pick.1)).sum(), model.sizes);
+        let Relaxation { model, gain, .. } = &*self.relaxation;
+        let floor = &incumbent.gain;
+        let size = incumbent.picks.iter().map(|pick| u64::from(pick.1)).sum();
+        let (least, most) = model.sizes;
         let within = |sizes| {
             Relaxation::within(model, gain, sizes, settings, stop)
                 .map(|own| Self::new(Cow::Owned(own)))
@@ -117,8 +120,12 @@ impl<'a> Fixer<'a> {
         let mut own = within((size, size))?;
         let (free, full) = self.core(Some(floor));
         own.fixed.fill(Some(false));
-        free.iter().for_each(|&row| own.fixed[row as usize] = None);
-        full.iter().for_each(|&row| own.fixed[row as usize] = Some(true));
+        for &row in free.iter() {
+            own.fixed[row as usize] = None;
+        }
+        for &row in full.iter() {
+            own.fixed[row as usize] = Some(true);
+        }
         let is_alone = own.gap(floor) * settings.sizing_gain < self.gap(floor)
             && (size <= least || within((least, size - 1))?.gap(floor) < 0.0)
             && (size >= most || within((size + 1, most))?.gap(floor) < 0.0);

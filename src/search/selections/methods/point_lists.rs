@@ -66,7 +66,8 @@ struct Lists<'a> {
 impl<'a> Lists<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
         const FAR: i64 = 1 << 61;
-        let (model, caps) = (context.shared.model, &context.shared.model.outline.caps);
+        let model = context.shared.model;
+        let caps = &context.shared.model.outline.caps;
         (caps.len() * (model.constraints.len() + 3) <= 1 << 22).then_some(())?;
         let words = |coefficients: &Coefficients| {
             let size: BigInt = coefficients
@@ -123,13 +124,11 @@ impl<'a> Lists<'a> {
 
     /// False if that takes too much memory.
     fn take(&mut self, row: usize) -> Result<bool> {
-        let (shared, mut next) =
-            (self.context.shared, BTreeMap::<Vec<i64>, Vec<(Point, u32)>>::new());
-        let (cap, mut room) = (
-            shared.model.outline.caps[row],
-            (shared.settings.shares(shared.model).point_lists / 32)
-                .saturating_sub(self.links.len() as u64),
-        );
+        let shared = self.context.shared;
+        let mut next = BTreeMap::<Vec<i64>, Vec<(Point, u32)>>::new();
+        let cap = shared.model.outline.caps[row];
+        let mut room = (shared.settings.shares(shared.model).point_lists / 32)
+            .saturating_sub(self.links.len() as u64);
         for Tested { words, rest, .. } in &mut self.tested {
             let extreme = words[row] * i64::from(cap);
             *rest = (rest.0 - extreme.min(0), rest.1 - extreme.max(0));
@@ -140,8 +139,8 @@ impl<'a> Lists<'a> {
             let Some(left) = room.checked_sub((points.len() + sums.len() + 4) as u64) else {
                 return Ok(false);
             };
-            (room, self.spent) =
-                (left, self.spent + 100 + 10 * sums.len() as u64 + 15 * points.len() as u64);
+            room = left;
+            self.spent = self.spent + 100 + 10 * sums.len() as u64 + 15 * points.len() as u64;
             self.context.engine.stop.check()?;
             // A sum that is sure to pass is forgotten.
             let sum = |(&sum, Tested { words, range, rest, follows }): (&i64, &Tested)| match sum

@@ -47,8 +47,10 @@ struct Halves<'a> {
 
 impl<'a> Halves<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
-        let (model, settings) = (context.shared.model, &context.shared.settings);
-        let (free, sum) = (model.outline.free_rows(), &model.constraints[0].coefficients);
+        let model = context.shared.model;
+        let settings = &context.shared.settings;
+        let free = model.outline.free_rows();
+        let sum = &model.constraints[0].coefficients;
         (context.may_count() && free.len() <= MOST_ROWS).then_some(())?;
         let row = |&row: &u32| {
             Some((
@@ -57,10 +59,8 @@ impl<'a> Halves<'a> {
             ))
         };
         let rows: Vec<Row> = free.iter().map(row).collect::<Option<_>>()?;
-        let (reach, units) = (
-            rows.iter().map(|row| (row.0 as f64 * row.1 as f64).abs()).sum::<f64>(),
-            crate::family::sum(&model.outline.caps),
-        );
+        let reach = rows.iter().map(|row| (row.0 as f64 * row.1 as f64).abs()).sum::<f64>();
+        let units = crate::family::sum(&model.outline.caps);
         (reach < FAR as f64 / 2.0 && units <= MOST_ROWS as u64).then_some(())?;
         let is_sized = model.sizes.0 > 0 || model.sizes.1 < units;
         let sizes = if is_sized {
@@ -71,8 +71,8 @@ impl<'a> Halves<'a> {
         let halves = [0, 1].map(|side| Vec::from_iter(rows.iter().copied().skip(side).step_by(2)));
         let mut this = Self { context, halves, sizes, is_sized, effort: 0.0, spent: 0 };
 
-        let (mut entries, passes) =
-            (0.0, this.sizes.clone().count() * (1 + model.constraints[0].excluded.len()));
+        let mut entries = 0.0;
+        let passes = this.sizes.clone().count() * (1 + model.constraints[0].excluded.len());
         for half in &this.halves {
             let mut lens = vec![1.0];
             for &(_, cap) in half {
@@ -118,17 +118,19 @@ impl<'a> Halves<'a> {
     }
 
     fn count(&self) -> Option<u128> {
-        let (sum, stop) = (&self.context.shared.model.constraints[0], &self.context.engine.stop);
+        let sum = &self.context.shared.model.constraints[0];
+        let stop = &self.context.engine.stop;
         let word = |limit: &BigInt| limit.clamp(&(-FAR).into(), &FAR.into()).to_i64().unwrap_or(0);
-        let (least, most) =
-            (sum.least.as_ref().map_or(-FAR, word), sum.most.as_ref().map_or(FAR, word));
+        let least = sum.least.as_ref().map_or(-FAR, word);
+        let most = sum.most.as_ref().map_or(FAR, word);
         let mut excluded = Vec::from_iter(
             sum.excluded.iter().map(word).filter(|value| (least..=most).contains(value)),
         );
         excluded.sort_unstable();
         excluded.dedup();
-        let (lefts, rights, mut count) =
-            (self.lists(&self.halves[0], stop)?, self.lists(&self.halves[1], stop)?, 0);
+        let lefts = self.lists(&self.halves[0], stop)?;
+        let rights = self.lists(&self.halves[1], stop)?;
+        let mut count = 0;
         for (left_size, left) in lefts.iter().enumerate() {
             for right in
                 self.sizes.clone().filter_map(|size| rights.get(size.checked_sub(left_size)?))
@@ -147,24 +149,31 @@ impl<'a> Halves<'a> {
 
 /// Merges `more`, with `shift` added to each, into `list`.
 fn merge(list: &mut Vec<i64>, more: &[i64], shift: i64) {
-    let (mut own, mut other) = (list.len(), more.len());
+    let mut own = list.len();
+    let mut other = more.len();
     list.reserve_exact(other);
     list.resize(own + other, 0);
     while own > 0 && other > 0 {
         let (a, b) = (list[own - 1], more[other - 1] + shift);
         list[own + other - 1] = a.max(b);
-        (own, other) = (own - usize::from(a > b), other - usize::from(a <= b));
+        own -= usize::from(a > b);
+        other -= usize::from(a <= b);
     }
-    list.iter_mut().zip(&more[..other]).for_each(|(cell, sum)| *cell = sum + shift);
+    for (cell, sum) in list.iter_mut().zip(&more[..other]) {
+        *cell = sum + shift;
+    }
 }
 
 /// The pairs of one from each that add up to at most `most`.
 fn pairs(left: &[i64], right: &[i64], most: i64) -> u128 {
-    let (mut next, mut fitting, mut count) = (0, right.len(), 0);
+    let mut next = 0;
+    let mut fitting = right.len();
+    let mut count = 0;
     while next < left.len() && fitting > 0 {
         let fits = left[next] + right[fitting - 1] <= most;
         count += (usize::from(fits) * fitting) as u128;
-        (next, fitting) = (next + usize::from(fits), fitting - usize::from(!fits));
+        next += usize::from(fits);
+        fitting -= usize::from(!fits);
     }
     count
 }

@@ -42,8 +42,11 @@ pub(crate) struct Swaps<'a> {
 impl<'a> Swaps<'a> {
     /// It starts from `start`, with enough units added if many are missing.
     fn new(model: &'a Model, start: impl Iterator<Item = Pick>) -> Self {
-        let (mut trial, rows) = (Trial::new(model), model.outline.free_rows());
-        start.for_each(|(row, units)| trial.change(row, units.into()));
+        let mut trial = Trial::new(model);
+        let rows = model.outline.free_rows();
+        for (row, units) in start {
+            trial.change(row, units.into());
+        }
         for &row in &rows {
             let missing = model.sizes.0.saturating_sub(trial.size + 64);
             trial.change(row, missing.min(trial.room(row).into()) as i64);
@@ -74,7 +77,8 @@ impl<'a> Swaps<'a> {
         let by_bulk = out.is_none()
             && self.trial.size >= self.trial.model.sizes.0
             && self.score.gain.is_finite();
-        let (mut best, until) = ((self.score, None), self.trial.effort + LONGEST_STEP);
+        let mut best = (self.score, None);
+        let until = self.trial.effort + LONGEST_STEP;
         for new in self.rows.iter().copied().map(Some).chain([None]).filter(|&new| new != out) {
             if self.trial.effort > until {
                 break;
@@ -93,7 +97,8 @@ impl<'a> Swaps<'a> {
         self.is_adding = out.is_none() && best.1.is_some();
         if let Some(new) = best.1 {
             self.trial.swap(out, new);
-            (self.score, self.idle) = (self.trial.score(None, None), 0);
+            self.score = self.trial.score(None, None);
+            self.idle = 0;
         }
         self.idle += 1;
         self.idle <= self.trial.picks.len() + 2
@@ -102,12 +107,12 @@ impl<'a> Swaps<'a> {
     /// Goes back to the best so far, and makes a few random swaps.
     fn shake(&mut self) {
         if self.best.0.beats(&self.score) {
-            self.trial
-                .picks
-                .clone()
-                .into_iter()
-                .for_each(|(row, units)| self.trial.change(row, -i64::from(units)));
-            self.best.1.iter().for_each(|&(row, units)| self.trial.change(row, units.into()));
+            for (row, units) in self.trial.picks.clone() {
+                self.trial.change(row, -i64::from(units));
+            }
+            for &(row, units) in self.best.1.iter() {
+                self.trial.change(row, units.into());
+            }
         }
         self.best = (self.trial.score(None, None), self.trial.picks.clone());
         let random = |salt: usize, below: usize| {
@@ -128,14 +133,17 @@ impl<'a> Swaps<'a> {
             self.trial
                 .swap(out.filter(|_| new.is_some()), new.filter(|_| !only_drops || swap == 0));
         }
-        (self.score, self.idle, self.is_adding) = (self.trial.score(None, None), 0, true);
+        self.score = self.trial.score(None, None);
+        self.idle = 0;
+        self.is_adding = true;
     }
 
     /// By row: what a unit of it is worth near a local optimum. It is the same on every machine.
     pub fn margins(model: &'a Model, effort: u64) -> Vec<f64> {
         let mut swaps = Self::new(model, std::iter::empty());
         while swaps.trial.effort < effort && swaps.step() {}
-        let (mut trial, gain) = (swaps.trial, swaps.score.gain);
+        let mut trial = swaps.trial;
+        let gain = swaps.score.gain;
         let has_one_size = model.sizes.0 == model.sizes.1;
         let bulks = Vec::from_iter(
             (0..model.outline.caps.len() as u32)
@@ -175,7 +183,8 @@ struct Suggester<'a> {
 
 impl Suggester<'_> {
     fn offer(&mut self) {
-        let (shared, Swaps { trial, score, .. }) = (self.context.shared, &mut self.swaps);
+        let shared = self.context.shared;
+        let Swaps { trial, score, .. } = &mut self.swaps;
         let floor = shared.cutoff.get().map_or(f64::NEG_INFINITY, |entry| entry.gain.to_f64());
         if score.violation == 0.0 && score.gain > floor {
             // The same selection may come again, and seem better by a rounding.
@@ -185,7 +194,9 @@ impl Suggester<'_> {
             let mut picks = trial.picks.clone();
             picks.sort_unstable();
             trial.effort += 2000 + 30 * (picks.len() * (1 + shared.model.constraints.len())) as u64;
-            shared.model.entry(picks).into_iter().for_each(|entry| shared.keeper.offer(entry));
+            if let Some(entry) = shared.model.entry(picks) {
+                shared.keeper.offer(entry);
+            }
         }
     }
 }

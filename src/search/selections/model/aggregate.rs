@@ -29,7 +29,9 @@ impl Aggregate {
     pub fn new(kind: Kind, mut cells: Vec<(u32, Value)>, minimums: &[u32]) -> Self {
         // A fraction is rounded to meet an `f64`.
         if cells.iter().any(|cell| cell.1.is_rounded()) {
-            cells.iter_mut().for_each(|cell| cell.1 = Value::float(cell.1.to_f64()));
+            for cell in cells.iter_mut() {
+                cell.1 = Value::float(cell.1.to_f64());
+            }
         }
         let values =
             Vec::from_iter(std::collections::BTreeSet::from_iter(cells.iter().map(|cell| &cell.1)));

@@ -77,10 +77,9 @@ impl Atom {
                 linear: vec![0.0; rows],
                 pairs: Vec::new(),
             };
-            linear
-                .coefficients
-                .iter()
-                .for_each(|(row, value)| poly.linear[*row as usize] = digits.digit(value, index));
+            for (row, value) in linear.coefficients.iter() {
+                poly.linear[*row as usize] = digits.digit(value, index);
+            }
             poly
         });
         Self { linear: Some(linear), ..atom }
@@ -92,7 +91,8 @@ impl Atom {
             TooLarge,
             "quad() of {units} units is past the limit of 2^20"
         );
-        let (n, (exponent, one)) = (minimums.len(), Decimal::common_unit(&matrix.cells));
+        let n = minimums.len();
+        let (exponent, one) = Decimal::common_unit(&matrix.cells);
         let (matrix, denominator) = (&matrix.cells, one * matrix.divisor);
         let small = small_units(matrix, exponent);
         let bits = match &small {
@@ -122,7 +122,9 @@ impl Atom {
                 }
             };
             let mut pairs = Vec::with_capacity(n * n);
-            (0..n).for_each(|i| pairs.extend((0..n).map(|j| pair(i * n + j, j * n + i))));
+            for i in 0..n {
+                pairs.extend((0..n).map(|j| pair(i * n + j, j * n + i)));
+            }
             let poly = Poly { constant: 0.0, linear: vec![0.0; n], pairs };
             if origin.is_empty() { poly } else { poly.moved(&origin, &axes) }
         }))
@@ -173,7 +175,8 @@ impl Atom {
         into: &mut Intervals<N>,
         limb: impl Fn(usize) -> [f64; N],
     ) {
-        let (mut sums, mut sizes) = ([0.0; N], [0.0; N]);
+        let mut sums = [0.0; N];
+        let mut sizes = [0.0; N];
         for (index, (weight, _)) in self.limbs.iter().enumerate() {
             for ((sum, size), value) in sums.iter_mut().zip(&mut sizes).zip(limb(index)) {
                 *sum += weight * value;
@@ -182,8 +185,8 @@ impl Atom {
         }
         let underflows = self.limbs.last().is_some_and(|(weight, _)| *weight < 1e-290);
         let roundings = if self.is_plain() { 0 } else { self.limbs.len() + 2 };
-        let (relative, absolute) =
-            (roundings as f64 * f64::EPSILON, if underflows { 1e-270 } else { 0.0 });
+        let relative = roundings as f64 * f64::EPSILON;
+        let absolute = if underflows { 1e-270 } else { 0.0 };
         into.undefined = 0;
         into.fill(
             #[inline(always)]

@@ -146,9 +146,9 @@ impl Model {
     /// With more linear tests.
     pub fn demanding(mut self, tests: impl IntoIterator<Item = (Linear, Comparison)>) -> Self {
         let mut constraints = Constraints::from(self.constraints);
-        tests.into_iter().for_each(|(difference, comparison)| {
+        for (difference, comparison) in tests {
             constraints.add(difference, comparison, Origin::Stated)
-        });
+        }
         self.constraints = constraints.all;
         self
     }

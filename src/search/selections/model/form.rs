@@ -44,10 +44,9 @@ impl Sum {
         let mut poly =
             Poly { constant: float(&self.affine.constant) / self.size, ..Poly::default() };
         for (&atom, factor) in &self.affine.multiples {
-            atoms[atom]
-                .limbs
-                .iter()
-                .for_each(|(weight, limb)| poly.add(float(factor) * weight / self.size, limb));
+            for (weight, limb) in atoms[atom].limbs.iter() {
+                poly.add(float(factor) * weight / self.size, limb);
+            }
         }
         poly.linear.resize(atoms.first()?.limbs[0].1.linear.len(), 0.0);
         (self.size > 0.0).then_some(poly)

@@ -26,10 +26,8 @@ impl Constraint {
             };
             [part(false), part(true)]
         };
-        let (upper, lower) = (
-            self.most.iter().map(|most| (1, most.clone())),
-            self.least.iter().map(|least| (-1, -least)),
-        );
+        let upper = self.most.iter().map(|most| (1, most.clone()));
+        let lower = self.least.iter().map(|least| (-1, -least));
         Vec::from_iter(upper.chain(lower).map(|(sign, limit)| (sign, limit, ends(sign))))
             .into_iter()
     }
@@ -45,12 +43,13 @@ impl Model {
         let mut caps = self.outline.caps.clone();
         for _ in (0..ROUNDS).take_while(|_| self.outline.caps.iter().any(|&cap| cap > 1)) {
             // By row: the most units that fit, and the most that any test can need.
-            let (mut fitting, mut needed) =
-                (vec![u64::MAX; caps.len()], vec![self.sizes.0; caps.len()]);
+            let mut fitting = vec![u64::MAX; caps.len()];
+            let mut needed = vec![self.sizes.0; caps.len()];
             for constraint in &self.constraints {
                 for (sign, limit, [least, most]) in constraint.ceilings(&caps) {
                     for (row, value) in constraint.coefficients.iter() {
-                        let (row, value) = (*row as usize, value * sign);
+                        let row = *row as usize;
+                        let value = value * sign;
                         if value.is_positive() {
                             fitting[row] =
                                 fitting[row].min(units((&limit - &least).div_floor(&value)));
@@ -62,7 +61,9 @@ impl Model {
                 }
                 let excluding =
                     constraint.coefficients.iter().filter(|_| !constraint.excluded.is_empty());
-                excluding.for_each(|(row, _)| needed[*row as usize] = u64::MAX);
+                for (row, _) in excluding {
+                    needed[*row as usize] = u64::MAX;
+                }
             }
             if let (Aim::Best { top: top @ 1.., .. }, Gain::Linear(gain), []) =
                 (self.outline.aim, &self.gain, &self.conditions[..])
@@ -72,9 +73,9 @@ impl Model {
                     fitting[row] = fitting[row].min(needed[row].saturating_add(top - 1));
                 }
             }
-            caps.iter_mut()
-                .zip(fitting)
-                .for_each(|(cap, most)| *cap = most.max(1).min((*cap).into()) as u32);
+            for (cap, most) in caps.iter_mut().zip(fitting) {
+                *cap = most.max(1).min((*cap).into()) as u32;
+            }
         }
         caps
     }

@@ -50,7 +50,9 @@ impl Poly {
         self.constant += factor * other.constant;
         for (sums, terms) in [(&mut self.linear, &other.linear), (&mut self.pairs, &other.pairs)] {
             sums.resize(sums.len().max(terms.len()), 0.0);
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+            for (sum, term) in sums.iter_mut().zip(terms) {
+                *sum += factor * term;
+            }
         }
     }
 

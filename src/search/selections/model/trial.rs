@@ -55,9 +55,9 @@ impl<'a> Trial<'a> {
     pub fn new(model: &'a Model) -> Self {
         let rows = model.outline.caps.len();
         let mut polys = vec![Poly::default(); model.atoms.len()];
-        polys.iter_mut().zip(&model.atoms).for_each(|(poly, atom)| {
+        for (poly, atom) in polys.iter_mut().zip(&model.atoms) {
             atom.limbs.iter().for_each(|(weight, limb)| poly.add(*weight, limb))
-        });
+        }
         let float = |number: &num_bigint::BigInt| number.to_f64().unwrap_or(0.0);
         if let Gain::Linear(gain) = &model.gain {
             let unit = Value::Exact(1.into(), gain.denominator.clone()).to_f64();
@@ -66,12 +66,12 @@ impl<'a> Trial<'a> {
                 .collect();
             polys.push(Poly { constant: float(&gain.constant) * unit, linear, pairs: Vec::new() });
         }
-        let (mut sums, mut columns) = (Vec::new(), vec![Vec::new(); rows]);
+        let mut sums = Vec::new();
+        let mut columns = vec![Vec::new(); rows];
         for constraint in &model.constraints {
-            constraint
-                .coefficients
-                .iter()
-                .for_each(|(row, value)| columns[*row as usize].push((sums.len(), float(value))));
+            for (row, value) in constraint.coefficients.iter() {
+                columns[*row as usize].push((sums.len(), float(value)));
+            }
             let range = (
                 constraint.least.as_ref().map_or(f64::MIN, float),
                 constraint.most.as_ref().map_or(f64::MAX, float),
@@ -85,8 +85,8 @@ impl<'a> Trial<'a> {
                     .fold(1.0, |largest, value| float(value).abs().max(largest)),
             ));
         }
-        let (violation, (picks, atoms, stacks)) =
-            (sums.iter().map(Sum::violation).sum(), Default::default());
+        let violation = sums.iter().map(Sum::violation).sum();
+        let (picks, atoms, stacks) = Default::default();
         Self {
             model,
             picks,
@@ -130,12 +130,15 @@ impl<'a> Trial<'a> {
         if units == 0 {
             return;
         }
-        let (index, step) = (row as usize, units as f64);
+        let index = row as usize;
+        let step = units as f64;
         self.change_sums(row, step);
         for Poly { constant, linear, pairs } in &mut self.polys {
             let links = pairs.chunks(linear.len()).nth(index).unwrap_or_default();
             *constant += step * (linear[index] + 0.5 * step * links.get(index).unwrap_or(&0.0));
-            linear.iter_mut().zip(links).for_each(|(slope, link)| *slope += step * link);
+            for (slope, link) in linear.iter_mut().zip(links) {
+                *slope += step * link;
+            }
             self.effort += links.len() as u64;
         }
         if self.units[index] > 0 {
@@ -147,20 +150,29 @@ impl<'a> Trial<'a> {
     }
 
     pub fn swap(&mut self, out: Option<u32>, new: Option<u32>) {
-        out.into_iter().for_each(|row| self.change(row, -1));
-        new.into_iter().for_each(|row| self.change(row, 1));
+        if let Some(row) = out {
+            self.change(row, -1);
+        }
+        if let Some(row) = new {
+            self.change(row, 1);
+        }
     }
 
     /// The score with a unit of `out` given up, and one of `new` taken.
     pub fn score(&mut self, out: Option<u32>, new: Option<u32>) -> Score {
-        let (model, before) = (self.model, self.violation);
+        let model = self.model;
+        let before = self.violation;
         let changes = || out.map(|row| (row, -1.0)).into_iter().chain(new.map(|row| (row, 1.0)));
-        changes().for_each(|(row, step)| self.change_sums(row, step));
+        for (row, step) in changes() {
+            self.change_sums(row, step);
+        }
         let size = self.size + u64::from(new.is_some()) - u64::from(out.is_some());
         let missing = model.sizes.0.saturating_sub(size) + size.saturating_sub(model.sizes.1);
         let mut violation =
             if self.violation < 1e-9 { 0.0 } else { self.violation } + 4.0 * missing as f64;
-        changes().for_each(|(row, step)| self.change_sums(row, -step));
+        for (row, step) in changes() {
+            self.change_sums(row, -step);
+        }
         self.violation = before;
 
         let value = |poly: &Poly| {
@@ -188,10 +200,9 @@ impl<'a> Trial<'a> {
         for aggregate in &model.aggregates {
             let kept =
                 self.picks.iter().map(|&(row, units)| (row, units - u32::from(Some(row) == out)));
-            let (picks, mut digest) = (
-                Vec::from_iter(kept.chain(new.map(|row| (row, 1))).filter(|pick| pick.1 > 0)),
-                Vec::new(),
-            );
+            let picks =
+                Vec::from_iter(kept.chain(new.map(|row| (row, 1))).filter(|pick| pick.1 > 0));
+            let mut digest = Vec::new();
             aggregate.digest(&picks, &mut digest);
             self.atoms.push(aggregate.enclose(&digest).into());
             self.effort += 60 + 20 * picks.len() as u64;

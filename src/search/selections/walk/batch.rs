@@ -18,8 +18,9 @@ impl Walker<'_> {
     /// The sums of the table that could finish this node.
     #[inline]
     pub(super) fn window(&self, lookup: &Lookup) -> (i64, i64) {
-        let ((index, opposite), sums, thresholds) =
-            (lookup.window, self.node.sums(), &self.incumbent.to_reach);
+        let (index, opposite) = lookup.window;
+        let sums = self.node.sums();
+        let thresholds = &self.incumbent.to_reach;
         // Both sides of a window were rounded up, so a tail's two sums may add up to twice the rounding.
         let slack = 2 * self.shared.inequalities.all[index].rounding;
         let most = opposite.map_or(FAR, |opposite| sums[opposite] - thresholds[opposite] + slack);
@@ -34,8 +35,9 @@ impl Walker<'_> {
         head: Head,
         heads: &mut Vec<Head>,
     ) -> bool {
-        let (tree, inequalities, (index, opposite)) =
-            (&self.shared.tree, &self.shared.inequalities, lookup.window);
+        let tree = &self.shared.tree;
+        let inequalities = &self.shared.inequalities;
+        let (index, opposite) = lookup.window;
         while tree.capacity[item] >= tree.sizes(head.level).0 {
             if let Some(tails) = lookup.layout.tails(head.level, item) {
                 heads.push(Head { tails: tails.len(), ..head });
@@ -44,8 +46,8 @@ impl Walker<'_> {
             if item == tree.items() {
                 return false;
             }
-            let ((fewest, greatest), words) =
-                (tree.units(item, head.level), inequalities.of_item(item));
+            let (fewest, greatest) = tree.units(item, head.level);
+            let words = inequalities.of_item(item);
             for units in fewest..greatest + 1 {
                 let added = |index: usize| words[index] * units as i64;
                 let window =
@@ -65,7 +67,8 @@ impl Walker<'_> {
     /// Settles the children from `item` on, if a batch shows that none of their tails needs a closer look.
     #[inline]
     pub(super) fn look_up_batch(&mut self, item: usize) -> bool {
-        let (level, beyond) = (self.node.level(), item + self.shared.settings.batch_reach);
+        let level = self.node.level();
+        let beyond = item + self.shared.settings.batch_reach;
         let is_near = |lookup: &&Lookup| {
             beyond <= self.shared.tree.items()
                 && lookup.layout.tails(level, item).is_none()
@@ -94,10 +97,11 @@ impl Walker<'_> {
     fn count(&self, lookup: &Lookup, heads: &[Head], effort: &mut u64) -> Option<u128> {
         lookup.warm(heads.iter().map(|head| (head.level, head.window.0)));
         let Inequality { words, rounding, .. } = &self.shared.inequalities.all[lookup.window.0];
-        let (counts, mut picks) = (self.shared.counts_by_lookup() && *rounding == 0, Vec::new());
+        let counts = self.shared.counts_by_lookup() && *rounding == 0;
+        let mut picks = Vec::new();
         heads.iter().try_fold(0, |matches, &Head { level, tails, window: (least, most) }| {
-            let ((entries, exact), (all, mask)) =
-                (lookup.find(level, least, most), lookup.places(level));
+            let (entries, exact) = lookup.find(level, least, most);
+            let (all, mask) = lookup.places(level);
             // An entry has only the top bits of its sum.
             let mut fits = |place: usize| {
                 picks.clear();

@@ -7,8 +7,9 @@ use std::ops::Range;
 impl Walker<'_> {
     /// The tails that make up every residual.
     fn count_tails(&mut self, tails: &Range<usize>) -> u64 {
-        let (table, residuals, scratch) =
-            (&self.stage.tails, &self.scratch.residuals, &mut self.scratch.tails);
+        let table = &self.stage.tails;
+        let residuals = &self.scratch.residuals;
+        let scratch = &mut self.scratch.tails;
         let sure =
             table.scan::<true>(self.shared.isa, (self.node.level(), tails), residuals, scratch);
         let passes = |&place: &usize| {

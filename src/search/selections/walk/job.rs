@@ -41,7 +41,8 @@ impl<'a> Walk<'a> {
         span: &Span,
         signals: &Signals,
     ) -> ((Findings, u64), Vec<Span>) {
-        let (shared, effort) = (self.shared, self.meter.spent());
+        let shared = self.shared;
+        let effort = self.meter.spent();
         shared.grow(effort);
         walker.move_to(shared.stages.current());
         walker.lookup = shared.lookups.get(
@@ -148,7 +149,8 @@ impl<'a> Job for &'a Walk<'a> {
         (own, scouting): &mut Self::Worker,
         turn: &mut Turn<Findings>,
     ) -> Result<(Findings, Vec<Span>)> {
-        let (span, signals) = (turn.span(), turn.signals());
+        let span = turn.span();
+        let signals = turn.signals();
         if let Some((scout, walker)) = self.scout.as_ref().zip(scouting.as_mut()) {
             let listener = signals.listen();
             while !listener.is_called()

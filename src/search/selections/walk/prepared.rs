@@ -96,8 +96,9 @@ impl<'a> Prepared<'a> {
         settings: Settings,
         stop: &Stop,
     ) -> Result<Self> {
-        let (outline, order, tree) =
-            (&model.outline, &course.order, Tree::new(model, &course.order));
+        let outline = &model.outline;
+        let order = &course.order;
+        let tree = Tree::new(model, &course.order);
         let sizes = Sizes::new(&tree);
         let is_whole_space = order.sizes.is_none()
             && !tree.has_groups
@@ -126,7 +127,8 @@ impl<'a> Prepared<'a> {
             stage(model, (order, &tree), &inequalities, scanned, bytes)
         });
         stop.check()?;
-        let (cutoff, items) = (Arc::default(), order.places(outline.caps.len()));
+        let cutoff = Arc::default();
+        let items = order.places(outline.caps.len());
         let keeper = goals::keeper(outline.aim, &cutoff);
         let counts_linearly =
             keeper.only_counts() && model.is_linear() && inequalities.sparse.is_empty();
@@ -197,7 +199,9 @@ impl<'a> Prepared<'a> {
 
     /// Gives the keeper these picks of rows, if they are a match.
     pub fn offer(&self, picks: Vec<Pick>) {
-        self.model.entry(picks).into_iter().for_each(|entry| self.keeper.offer(entry));
+        if let Some(entry) = self.model.entry(picks) {
+            self.keeper.offer(entry);
+        }
     }
 
     pub fn dealer(&self, shard: Shard) -> Dealer<'_> {
@@ -226,7 +230,8 @@ impl<'a> Prepared<'a> {
 
     /// In a search for the best: a gain that the bounds show no match to beat, found by bisection.
     pub fn proved_bound(&self) -> Option<Value> {
-        let (root, _) = (Node::root(&self.tree, &self.inequalities), self.model.outline.aim.top()?);
+        let root = Node::root(&self.tree, &self.inequalities);
+        self.model.outline.aim.top()?;
         let mut bounds = Vec::from_iter(
             self.bounds.iter().map(|(_, table)| table.bound(&self.tree, &self.inequalities)),
         );

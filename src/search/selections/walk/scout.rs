@@ -54,7 +54,8 @@ impl Scout {
 
     /// The next span to scout, if the shard's own `effort` has earned it.
     pub fn take(&self, effort: u64) -> Option<Span> {
-        let (effort, mut progress) = (effort.checked_sub(self.delay)?, self.progress());
+        let effort = effort.checked_sub(self.delay)?;
+        let mut progress = self.progress();
         let is_due = progress.effort <= effort.min(EQUAL_EFFORT).max(effort / SHARE);
         (is_due && progress.horizon.is_none()).then(|| progress.pending.pop_first())?
     }

@@ -32,8 +32,8 @@ impl Walker<'_> {
     /// For the current node with a tail that adds `tail(inequality)`.
     #[inline]
     fn verdict(&self, tail: impl Fn(usize) -> i64) -> Verdict {
-        let (inequalities, sum) =
-            (&self.shared.inequalities, |index| self.node.sums()[index] + tail(index));
+        let inequalities = &self.shared.inequalities;
+        let sum = |index| self.node.sums()[index] + tail(index);
         let mut sure = inequalities.sparse_are_exact
             && inequalities.excluded.iter().all(|(index, sums)| !sums.contains(&sum(*index)));
         for index in 0..inequalities.tests.end {
@@ -54,7 +54,8 @@ impl Walker<'_> {
 
     /// Takes the selection in the node's picks: this is where every match is made.
     fn decide(&mut self, verdict: Verdict) {
-        let (shared, picks) = (self.shared, &self.node.picks);
+        let shared = self.shared;
+        let picks = &self.node.picks;
         let holds = |rows: Vec<Pick>| {
             shared.model.constraints.iter().all(|constraint| constraint.holds(&rows))
         };
@@ -119,7 +120,9 @@ impl Walker<'_> {
     /// Scans the tails from `item` on, if they are in the table.
     #[inline]
     pub(super) fn scan(&mut self, item: usize) -> bool {
-        let (shared, table, level) = (self.shared, &self.stage.tails, self.node.level());
+        let shared = self.shared;
+        let table = &self.stage.tails;
+        let level = self.node.level();
         let Some(tails) = table.tails(level, item) else { return false };
         self.found.findings.evaluated += tails.len() as u64;
         if shared.counts_around_exclusions {
@@ -128,7 +131,8 @@ impl Walker<'_> {
         }
         let must_beat = self.conventions.tying && self.loses_ties(item);
         self.find_residuals(must_beat);
-        let (residuals, scratch) = (&self.scratch.residuals, &mut self.scratch.tails);
+        let residuals = &self.scratch.residuals;
+        let scratch = &mut self.scratch.tails;
         // The kernel may count on its own, unless it could pass a tail that rounding has helped.
         let counts = shared.counts_tails
             && residuals.iter().zip(&shared.inequalities.all).enumerate().all(
@@ -152,7 +156,9 @@ impl Walker<'_> {
     /// Decides on the hits of a scan.
     #[inline(never)]
     fn follow_up(&mut self, item: usize, tails: Range<usize>, must_beat: bool) {
-        let (shared, table, start) = (self.shared, &self.stage.tails, tails.start);
+        let shared = self.shared;
+        let table = &self.stage.tails;
+        let start = tails.start;
         let mut hits = std::mem::take(&mut self.scratch.tails.hits);
         let filtered = self.stage.formulas.as_ref().is_none_or(|formulas| {
             let ties_lose = must_beat && matches!(shared.model.gain, Gain::Formula(_));
@@ -237,8 +243,8 @@ impl Walker<'_> {
         let Some(len) = lookup.layout.tails(level, item).map(|tails| tails.len()) else {
             return false;
         };
-        let (rounding, (least, most)) =
-            (shared.inequalities.all[lookup.window.0].rounding, self.window(lookup));
+        let rounding = shared.inequalities.all[lookup.window.0].rounding;
+        let (least, most) = self.window(lookup);
         let (entries, exact) = lookup.find(level, least, most);
         let (all, mask) = lookup.places(level);
         let ours = entries.iter().map(|entry| (entry & mask) as usize).filter(|&place| place < len);

@@ -27,9 +27,12 @@ impl Walker<'_> {
     /// The first key must be a child's.
     #[inline]
     pub(super) fn sweep(&mut self, keys: Range<u64>) -> Option<u64> {
-        let (shared, level, (item, units)) =
-            (self.shared, self.node.level(), first_pick(keys.start));
-        let (tree, inequalities, settings) = (&shared.tree, &shared.inequalities, &shared.settings);
+        let shared = self.shared;
+        let level = self.node.level();
+        let (item, units) = first_pick(keys.start);
+        let tree = &shared.tree;
+        let inequalities = &shared.inequalities;
+        let settings = &shared.settings;
         let isa = shared.isa.filter(|_| inequalities.tests.end > 0)?;
         let tails = self.stage.tails.tails(level.saturating_sub(units.into()), tree.after(item));
         let (least, most) = tree.sizes(level);
@@ -87,7 +90,8 @@ impl Walker<'_> {
     /// levels for the tables, but here each sum is an arithmetic progression.
     #[inline(always)]
     fn sweep_pair(&self, level: u64, keys: &Range<u64>, counts: bool) -> Swept {
-        let (shared, (item, units)) = (self.shared, first_pick(keys.start));
+        let shared = self.shared;
+        let (item, units) = first_pick(keys.start);
         let all =
             (u64::from(units) + 1 - shared.tree.units(item, level).0).min(keys.end - keys.start);
         // By inequality: its margin at the first split, and what each later one adds.
@@ -103,14 +107,16 @@ impl Walker<'_> {
         if self.scratch.residuals.len() <= 2 {
             let mut lines = lines.clone();
             let lines = [lines.next(), lines.next()].map(Option::unwrap_or_default);
-            let (mut settled, mut matches) = (0, 0);
+            let mut settled = 0;
+            let mut matches = 0;
             while settled < all.min(64 * splits) {
                 let ahead = lines.map(|(margin, step)| (margin + step * settled as i64, step));
                 let passing = count_passing(ahead, splits.min(all - settled));
                 if passing > 0 && !counts {
                     break;
                 }
-                (settled, matches) = (all.min(settled + splits), matches + passing);
+                settled = all.min(settled + splits);
+                matches += passing;
             }
             if settled > 0 {
                 return Swept { reached: keys.start + settled, evaluated: settled, matches };

@@ -62,7 +62,8 @@ impl Walker<'_> {
     /// Settles all the children from `item` on, if there is a way to.
     #[inline]
     fn settle(&mut self, item: usize, signals: &Signals) -> bool {
-        let (shared, level) = (self.shared, self.node.level());
+        let shared = self.shared;
+        let level = self.node.level();
         let is_whole = shared.counts_wholes
             && whole::passes(shared, &self.node, item, &self.incumbent.to_reach);
         if is_whole && self.found.wholes.add(&shared.tree, level, item, &|| signals.stop_is_due()) {
@@ -78,7 +79,8 @@ impl Walker<'_> {
 impl subtrees::Walker for Walker<'_> {
     #[inline]
     fn step(&mut self, from: u64, to: u64, signals: &Signals) -> Step {
-        let (tree, level) = (&self.shared.tree, self.node.level());
+        let tree = &self.shared.tree;
+        let level = self.node.level();
         let (least, most) = tree.sizes(level);
         let (item, allowed) = first_pick(from.max(key(self.node.next_item(tree), u32::MAX)));
         let item = if most == 0 { tree.items() } else { item.min(tree.items()) };
@@ -142,7 +144,9 @@ impl subtrees::Walker for Walker<'_> {
 
     #[inline]
     fn leave(&mut self) {
-        self.node.picks.last().into_iter().for_each(|&pick| self.deadlines.pick(pick, -1));
+        if let Some(&pick) = self.node.picks.last() {
+            self.deadlines.pick(pick, -1);
+        }
         self.node.leave();
     }
 

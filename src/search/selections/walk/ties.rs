@@ -27,7 +27,8 @@ impl Walker<'_> {
         }
         let Rival { picks, parting, .. } = &self.scratch.rival;
         let (mut needed, mut room) = shared.tree.sizes(self.node.level());
-        let (mut undecided, mut picks) = (shared.tree.capacity[item], picks.iter().peekable());
+        let mut undecided = shared.tree.capacity[item];
+        let mut picks = picks.iter().peekable();
         for &place in &shared.items_by_row {
             let (row, flipped) = shared.course.order.items[place as usize];
             if parting.is_some_and(|parting| parting.0 < row) {
@@ -43,7 +44,8 @@ impl Walker<'_> {
                 undecided = undecided.saturating_sub(cap.into());
                 let units =
                     if flipped { needed.saturating_sub(undecided) } else { room.min(cap.into()) };
-                (needed, room) = (needed.saturating_sub(units), room - units);
+                needed = needed.saturating_sub(units);
+                room -= units;
                 units as u32
             };
             let ours = if flipped { cap - units } else { units };

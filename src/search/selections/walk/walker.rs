@@ -78,7 +78,8 @@ impl Conventions {
     /// Whether to ask the dearer bounds. Those that do not pay are only tried now and then.
     #[inline]
     pub fn trusts_bounds(&mut self) -> bool {
-        (self.chances, self.credit) = (self.chances.wrapping_add(1), self.credit.max(-1_000_000));
+        self.chances = self.chances.wrapping_add(1);
+        self.credit = self.credit.max(-1_000_000);
         self.credit > -500_000 || self.chances.is_multiple_of(31)
     }
 
@@ -138,7 +139,8 @@ impl<'a> Walker<'a> {
     pub(super) fn move_to(&mut self, stage: &'a Stage) {
         if !std::ptr::eq(self.stage, stage) {
             // That scratch is laid out as the tails are.
-            (self.stage, self.scratch.formulas) = (stage, Default::default());
+            self.stage = stage;
+            self.scratch.formulas = Default::default();
         }
     }
 
@@ -158,15 +160,17 @@ impl<'a> Walker<'a> {
         debug_assert_eq!(self.node.depth(), 0);
         let effort = self.effort();
         self.render_accounts(effort);
-        (self.found.steps, self.found.effort, self.lookup) = (0, 0, None);
+        self.found.steps = 0;
+        self.found.effort = 0;
+        self.lookup = None;
         let Found { findings, tails, wholes, by_gain, .. } = &mut self.found;
         let mut findings = std::mem::take(findings);
         findings.matches += wholes.take() + std::mem::take(tails);
         if let Gain::Linear(gain) = &self.shared.model.gain {
             let value = |words| gain.at(self.shared.inequalities.all[0].exact(words));
-            by_gain
-                .drain()
-                .for_each(|(words, matches)| _ = findings.tally.add(value(words), matches.into()));
+            for (words, matches) in by_gain.drain() {
+                findings.tally.add(value(words), matches.into());
+            }
         }
         (findings, effort)
     }

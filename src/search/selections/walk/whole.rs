@@ -35,7 +35,9 @@ impl Wholes {
     pub fn take(&mut self) -> BigUint {
         let mut selections = BigUint::ZERO;
         for (size, times) in self.0.values_mut().filter(|(_, times)| *times > 0) {
-            size.iter().for_each(|size| selections += size * *times);
+            for size in size.iter() {
+                selections += size * *times;
+            }
             *times = 0;
         }
         if self.0.len() > 1 << 16 {

@@ -16,6 +16,7 @@ pub(super) const EXP: Definition = Definition {
 
 /// On a narrow interval, e^t ≤ 1 + 2t spares a second exponential.
 fn enclose(x: Interval) -> Interval {
-    let (low, t) = (libm::exp(x.low), x.high - x.low);
+    let low = libm::exp(x.low);
+    let t = x.high - x.low;
     Interval::outward(low, if t < 1e-9 { low + 2.0 * t * low } else { libm::exp(x.high) })
 }

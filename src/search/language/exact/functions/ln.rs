@@ -13,7 +13,8 @@ pub(super) const LN: Definition = Definition {
 
 /// On a narrow interval, ln(1 + t) ≤ t spares a second logarithm. Doubling t covers its rounding.
 fn enclose(x: Interval) -> Interval {
-    let (low, t) = (libm::log(x.low), (x.high - x.low) / x.low);
+    let low = libm::log(x.low);
+    let t = (x.high - x.low) / x.low;
     let high =
         if t < 1e-9 { Interval::outward(low, low).high + 2.0 * t } else { libm::log(x.high) };
     Interval::outward(low, high)

@@ -69,7 +69,8 @@ pub(super) struct Deepening<'a> {
 
 impl<'a> Deepening<'a> {
     fn with(context: Context<'a>, fixer: Fixer<'a>) -> Self {
-        let (model, sizes) = (context.shared.model, fixer.relaxation.sizes);
+        let model = context.shared.model;
+        let sizes = fixer.relaxation.sizes;
         let terms: usize = model.constraints.iter().map(|each| each.coefficients.len()).sum();
         let preparing = 100_000 + 100 * (terms + 4 * fixer.relaxation.rows.len()) as u64;
         let patience = context.shared.settings.sizing_patience * preparing;
@@ -79,8 +80,8 @@ impl<'a> Deepening<'a> {
         let mut costs =
             Vec::from_iter(fixer.reduced.iter().map(|gain| gain.abs()).filter(|&cost| cost > 1e-8));
         costs.sort_by(f64::total_cmp);
-        let (gap, floor) =
-            (costs.get(4).map_or(1.0, |cost| cost / 4.0).min(1.0 / 512.0), fixer.gain_below(0.0));
+        let gap = costs.get(4).map_or(1.0, |cost| cost / 4.0).min(1.0 / 512.0);
+        let floor = fixer.gain_below(0.0);
         Self {
             context,
             preparing,
@@ -105,7 +106,8 @@ impl<'a> Deepening<'a> {
 
     /// A pass at this floor, unless its lists took more effort than they were allowed.
     fn start(&mut self, method: usize) -> Result<Option<Pass<'a>>> {
-        let (Context { shared, engine, .. }, kind) = (self.context, self.methods[method]);
+        let Context { shared, engine, .. } = self.context;
+        let kind = self.methods[method];
         let mut pass = Pass::new(self.context, (&self.fixer, self.target()), kind, self.spent)?;
         self.charge(method, self.preparing);
         let Method::Lists(constraint) = kind else { return Ok(Some(pass)) };
@@ -123,8 +125,8 @@ impl<'a> Deepening<'a> {
     }
 
     fn charge(&mut self, method: usize, effort: u64) {
-        (self.credit[method], self.spent) =
-            (self.credit[method] - effort as i64, self.spent + effort);
+        self.credit[method] -= effort as i64;
+        self.spent += effort;
         self.context.shared.accounts.charge(self.methods[method].listed().name, effort);
     }
 
@@ -160,8 +162,8 @@ impl<'a> Deepening<'a> {
             self.gap *= if was_cheap && !is_by_size { 2.0 } else { 1.3 };
             self.floor = self.fixer.gain_below(self.gap);
         }
-        (self.passes, self.favourite) =
-            ([None, None], if was_cheap { self.favourite } else { method });
+        self.passes = [None, None];
+        self.favourite = if was_cheap { self.favourite } else { method };
         true
     }
 }

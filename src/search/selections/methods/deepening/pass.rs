@@ -33,7 +33,8 @@ pub(super) struct Pass<'a> {
 /// If every unit of the items costs something: the most that a match which reaches `target` can
 /// take. A tree that knows its size has far better tables.
 fn most_units(relaxation: &Relaxation, order: &Order, target: &Value) -> Option<i64> {
-    let (gain, caps) = (relaxation.gain, &relaxation.model.outline.caps);
+    let gain = relaxation.gain;
+    let caps = &relaxation.model.outline.caps;
     let cost = |&(row, is_flipped): &(u32, bool)| {
         gain.coefficients.get(row).filter(|value| value.is_negative() && !is_flipped)
     };
@@ -52,7 +53,8 @@ impl<'a> Pass<'a> {
         spent: u64,
     ) -> Result<Self> {
         let Prepared { model, settings, .. } = context.shared;
-        let (relaxation, core) = (&fixer.relaxation, fixer.core(target.as_ref()));
+        let relaxation = &fixer.relaxation;
+        let core = fixer.core(target.as_ref());
         let keys = match method {
             // Where the prices tell no rows apart, or the bound is perfect, only the ties are left to settle.
             Method::RootPrices => match relaxation.reduced_gains() {
@@ -87,7 +89,9 @@ impl<'a> Pass<'a> {
         let plan = (context.shared.verdicts.clone(), &context.shared.builds[..]);
         let shared =
             Prepared::new(model, Some(relaxation), course, plan, settings, &context.engine.stop)?;
-        target.into_iter().for_each(|gain| shared.cutoff.tighten(&Entry::last_with(gain)));
+        if let Some(gain) = target {
+            shared.cutoff.tighten(&Entry::last_with(gain));
+        }
         Ok(Self {
             shared,
             remaining,
@@ -126,13 +130,17 @@ impl<'a> Pass<'a> {
         Context { shared: main, engine, .. }: Context,
         effort: u64,
     ) -> Result<bool> {
-        main.keeper.kept(usize::MAX).into_iter().for_each(|entry| self.shared.keeper.offer(entry));
-        let (walk, spans) =
-            (Walk::resumed(&self.shared, self.effort), std::mem::take(&mut self.remaining));
+        for entry in main.keeper.kept(usize::MAX) {
+            self.shared.keeper.offer(entry);
+        }
+        let walk = Walk::resumed(&self.shared, self.effort);
+        let spans = std::mem::take(&mut self.remaining);
         self.remaining =
             walk.run(engine, spans, effort, &mut Accept(|_: Findings| Ok(Continue(()))))?;
         self.effort = walk.meter().spent();
-        self.shared.keeper.kept(usize::MAX).into_iter().for_each(|entry| main.keeper.offer(entry));
+        for entry in self.shared.keeper.kept(usize::MAX) {
+            main.keeper.offer(entry);
+        }
         Ok(self.remaining.is_empty())
     }
 }

@@ -28,7 +28,8 @@ impl Circle {
         let mut entries = Vec::from_iter(keys.zip(0u32..));
         entries.sort_unstable();
         let (keys, places): (Vec<u64>, Vec<u32>) = entries.into_iter().unzip();
-        let (bits, mut buckets) = (keys.len().ilog2().max(3), Vec::new());
+        let bits = keys.len().ilog2().max(3);
+        let mut buckets = Vec::new();
         for (at, key) in keys.iter().chain(&keys).enumerate() {
             let round = usize::from(at >= keys.len());
             buckets.resize((round << bits) + (key >> (64 - bits)) as usize + 1, at as u32);
@@ -130,7 +131,8 @@ impl Join {
     pub fn new(lists: &[Vec<i64>; 4], (least, most): (i64, i64), spread: f64) -> Option<Self> {
         let bits = (lists[0].len() * lists[1].len()).ilog2();
         let load_bits = (lists[0].len().ilog2() + 5).min(bits.saturating_sub(2));
-        let (slice_bits, width) = ((bits - load_bits).max(2), most.abs_diff(least));
+        let slice_bits = (bits - load_bits).max(2);
+        let width = most.abs_diff(least);
         let factor = match (1u64 << (64 - slice_bits)).checked_div(width) {
             None => 0x9e37_79b9_7f4a_7c15,
             Some(0) => return None,
@@ -167,7 +169,8 @@ impl Join {
         Scratch { words, lefts, rights }: &mut Scratch,
         visit: &mut dyn FnMut([u32; 4]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let (tolerance, len_bits) = (self.tolerance, 64 - self.slice_bits);
+        let tolerance = self.tolerance;
+        let len_bits = 64 - self.slice_bits;
         let arc = (slice << len_bits, 1 << len_bits);
         let wider = (arc.0.wrapping_sub(tolerance), arc.1 + tolerance);
         let load = |side: &Side, arc| side.runs(arc).map(|run| run.2.len()).sum::<usize>();
@@ -182,9 +185,9 @@ impl Join {
 
         bitmap.words.fill(0);
         for (_, first, run) in self.left.runs(arc) {
-            self.left.long.keys[run]
-                .iter()
-                .for_each(|second| bitmap.mark(first.wrapping_add(*second)));
+            for second in self.left.long.keys[run].iter() {
+                bitmap.mark(first.wrapping_add(*second));
+            }
         }
         if tolerance == 0 {
             self.right.sieve(wider, |key| bitmap.has(key), rights);

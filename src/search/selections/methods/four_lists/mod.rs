@@ -64,7 +64,8 @@ impl Running {
 
     /// Breaks once there are far more than were planned for.
     fn take(&self, shared: &Prepared, places: [u32; 4]) -> ControlFlow<()> {
-        let (model, (least, most)) = (shared.model, self.plan.window);
+        let model = shared.model;
+        let (least, most) = self.plan.window;
         if self.hits.fetch_add(1, Relaxed) as f64 > 8.0 * self.plan.effort / HIT + 10_000.0 {
             return Break(());
         }
@@ -156,7 +157,8 @@ impl Shortcut for FourLists<'_> {
             ..running.slices.end.min(running.slices.start.saturating_add(count));
         running.slices.start = slices.end;
 
-        let (running, has_failed) = (&*running, AtomicBool::new(false));
+        let running = &*running;
+        let has_failed = AtomicBool::new(false);
         let next = AtomicU64::new(slices.start);
         engine.team(count as usize).run(&|_| {
             let mut scratch = Scratch::default();

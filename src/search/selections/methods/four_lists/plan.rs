@@ -31,7 +31,8 @@ impl Plan {
         let (index, opposite) = shared.window()?;
         let thresholds =
             inequalities.thresholds(cutoff.get().as_ref().map(|entry| &entry.gain), false);
-        let (words, rounding) = (&inequalities.all[index].words, inequalities.all[index].rounding);
+        let words = &inequalities.all[index].words;
+        let rounding = inequalities.all[index].rounding;
         // The words' sums are known to fit only for the sizes of the tree.
         let add = |sum: i64, (word, &cap): (&i64, &u32)| {
             sum.checked_add(word.abs().checked_mul(cap.into())?)
@@ -61,13 +62,12 @@ impl Plan {
                 SHORT.min((sums / 32.0).sqrt()).max(8.0 * sums / most_entries.max(8.0 * SHORT)),
             )
         });
-        let (parts, variance) = ([a, b, c, d], |(&word, &cap): (&i64, &u32)| {
+        let parts = [a, b, c, d];
+        let variance = |(&word, &cap): (&i64, &u32)| {
             (word as f64).powi(2) * f64::from(cap) * (f64::from(cap) + 2.0) / 12.0
-        });
-        let (lens, spread) = (
-            parts.each_ref().map(ways),
-            words.iter().zip(&tree.caps).map(variance).sum::<f64>().sqrt(),
-        );
+        };
+        let lens = parts.each_ref().map(ways);
+        let spread = words.iter().zip(&tree.caps).map(variance).sum::<f64>().sqrt();
         let entries: f64 = lens.iter().sum();
         let hits =
             space * (window.1 as f64 - window.0 as f64 + 1.0).max(0.0) / (2.5 * spread).max(1.0);
@@ -87,8 +87,11 @@ impl Plan {
     pub fn list(&self, shared: &Prepared, items: Range<usize>) -> Vec<i64> {
         let mut sums = vec![0];
         for item in items {
-            let (word, len) = (shared.inequalities.all[self.index].words[item], sums.len());
-            (0..len * shared.tree.caps[item] as usize).for_each(|at| sums.push(sums[at] + word));
+            let word = shared.inequalities.all[self.index].words[item];
+            let len = sums.len();
+            for at in 0..len * shared.tree.caps[item] as usize {
+                sums.push(sums[at] + word);
+            }
         }
         sums
     }

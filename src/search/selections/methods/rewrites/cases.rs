@@ -27,8 +27,8 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         Ok("the question is a union of a few linear cases")
     },
     work: |context| {
-        let (shared, is_counted) =
-            (context.shared, matches!(context.shared.model.outline.aim, Aim::Count | Aim::Tally));
+        let shared = context.shared;
+        let is_counted = matches!(context.shared.model.outline.aim, Aim::Count | Aim::Tally);
         (context.may_count() || !is_counted).then_some(())?;
         let cases = Cases {
             shared,
@@ -53,12 +53,15 @@ struct Cases<'a> {
 fn question(model: &Model, index: usize) -> Option<Model> {
     let Spellings { cases, floors, ratio } = &model.spellings;
     let floors = if model.outline.aim.top().is_some() { &floors[..] } else { &[] };
-    let (case, piece) = (index / floors.len().max(1), index % floors.len().max(1));
+    let case = index / floors.len().max(1);
+    let piece = index % floors.len().max(1);
     let mut next = Model {
         spellings: Spellings { ratio: ratio.clone(), ..Spellings::default() },
         ..model.clone()
     };
-    floors.get(piece).into_iter().for_each(|floor| next.gain = Gain::Linear(floor.clone()));
+    if let Some(floor) = floors.get(piece) {
+        next.gain = Gain::Linear(floor.clone());
+    }
     match cases {
         Some(cases) => Some(
             Model { conditions: Vec::new(), ..next }.demanding(cases.get(case)?.clone()).tidied(),

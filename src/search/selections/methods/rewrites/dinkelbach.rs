@@ -36,8 +36,8 @@ struct Ratio<'a> {
 
 impl<'a> Ratio<'a> {
     fn new(shared: &'a Prepared<'a>) -> Option<Self> {
-        let ((dividend, divisor), last) =
-            (shared.model.spellings.ratio.as_ref()?, shared.cutoff.get());
+        let (dividend, divisor) = shared.model.spellings.ratio.as_ref()?;
+        let last = shared.cutoff.get();
         let lambda =
             last.as_ref().map_or(Some(BigRational::zero()), |last| last.gain.to_fraction())?;
         let gain = Linear::combination(
@@ -70,7 +70,9 @@ impl Series for Ratio<'_> {
     }
 
     fn refresh(&mut self) {
-        Self::new(self.shared).into_iter().for_each(|fresh| *self = fresh);
+        if let Some(fresh) = Self::new(self.shared) {
+            *self = fresh;
+        }
     }
 
     fn learn(&mut self, answer: Found) -> Result<Turn> {

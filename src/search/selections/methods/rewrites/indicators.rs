@@ -53,15 +53,13 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
 };
 
 fn linear(model: &Model) -> Option<Model> {
-    let (rows, top, itself) =
-        (model.outline.caps.len() as u32, model.outline.aim.top()?, &|atom| {
-            Some(Affine::quantity(atom))
-        });
-    let (mut sums, mut sets, mut tests) = (
-        model.atoms.iter().map(|atom| atom.linear.clone()).collect::<Option<Vec<_>>>()?,
-        Vec::new(),
-        Vec::new(),
-    );
+    let rows = model.outline.caps.len() as u32;
+    let top = model.outline.aim.top()?;
+    let itself = &|atom| Some(Affine::quantity(atom));
+    let mut sums =
+        model.atoms.iter().map(|atom| atom.linear.clone()).collect::<Option<Vec<_>>>()?;
+    let mut sets = Vec::new();
+    let mut tests = Vec::new();
     for Aggregate { kind, values, cells, .. } in &model.aggregates {
         let value = |index: usize| {
             values.get(index).map_or(Some(BigRational::default()), |value| {
@@ -73,7 +71,8 @@ fn linear(model: &Model) -> Option<Model> {
                 cells.iter().filter(|cell| is_member(cell.1 as usize)).map(|cell| cell.0),
             )
         };
-        let (is_greatest, mut steps) = (*kind == Kind::Greatest, Vec::new());
+        let is_greatest = *kind == Kind::Greatest;
+        let mut steps = Vec::new();
         for index in usize::from(is_greatest)..values.len() {
             let step = if is_greatest {
                 value(index)? - value(index - 1)?
@@ -109,7 +108,8 @@ fn linear(model: &Model) -> Option<Model> {
         Linear::of(&Model::affine(&model.formula()?.0)?, &sums)
     };
     let is_tested = |row: u32| tests.iter().any(|test| test.0.coefficients.get(row).is_some());
-    let (mut links, all) = (Vec::new(), crate::family::sum(&model.outline.caps));
+    let mut links = Vec::new();
+    let all = crate::family::sum(&model.outline.caps);
     for (set, own) in sets.iter().zip(rows..) {
         let link = |members: &[u32], multiple: u64, sign: i64| {
             let terms = members
@@ -139,10 +139,8 @@ fn linear(model: &Model) -> Option<Model> {
     tests.extend((model.sizes.0 > 0).then(|| size(model.sizes.0, Comparison::AT_MOST.mirrored())));
     tests.extend((model.sizes.1 < all).then(|| size(model.sizes.1, Comparison::AT_MOST)));
     let caps = [&model.outline.caps[..], &vec![1; sets.len()]].concat();
-    let (aim, space) = (
-        Aim::Best { top, maximize: true },
-        caps.iter().map(|&cap| crate::BigUint::from(cap) + 1u32).product(),
-    );
+    let aim = Aim::Best { top, maximize: true };
+    let space = caps.iter().map(|&cap| crate::BigUint::from(cap) + 1u32).product();
     let outline = Outline {
         aim,
         space,

@@ -40,7 +40,8 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         Ok("a product is below a linear function, whose best are judged exactly")
     },
     work: |context| {
-        let (model, ranked) = (context.shared.model, context.shared.model.outline.aim.top()? + 3);
+        let model = context.shared.model;
+        let ranked = context.shared.model.outline.aim.top()? + 3;
         let next = series::by_gain(model, Linear::count([], 0))?;
         series::start(
             Majorant { shared: context.shared, ranked, slopes: (-SLOPES, SLOPES), next },
@@ -168,8 +169,9 @@ impl Series for Majorant<'_> {
             .filter(|_| self.slopes.1 - self.slopes.0 > NARROW)
         {
             Some((factors, best)) => {
-                let ([a, b], [first, second], middle) =
-                    (self.touching(), values(factors, best), (self.slopes.0 + self.slopes.1) / 2.0);
+                let [a, b] = self.touching();
+                let [first, second] = values(factors, best);
+                let middle = (self.slopes.0 + self.slopes.1) / 2.0;
                 self.slopes = if first * b > second * a {
                     (middle, self.slopes.1)
                 } else {

@@ -45,10 +45,9 @@ pub(super) fn best_so_far(shared: &Prepared) -> Vec<Entry> {
 /// Gives the walk's keeper the matches of an answer, whose first rows are the walk's own.
 pub(super) fn offer(shared: &Prepared, answer: &Found) {
     let is_own = |pick: &Pick| (pick.0 as usize) < shared.model.outline.caps.len();
-    answer
-        .kept
-        .iter()
-        .for_each(|entry| shared.offer(entry.picks.iter().copied().filter(is_own).collect()));
+    for entry in answer.kept.iter() {
+        shared.offer(entry.picks.iter().copied().filter(is_own).collect());
+    }
 }
 
 struct Running<'a, S> {

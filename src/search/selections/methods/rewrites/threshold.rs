@@ -25,7 +25,8 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         Ok("each value of the objective only leaves rows out, or wants one")
     },
     work: |context| {
-        let (model, (aggregate, _)) = (context.shared.model, extreme(context.shared.model)?);
+        let model = context.shared.model;
+        let (aggregate, _) = extreme(context.shared.model)?;
         let open = 0..aggregate.values.len();
         series::start(
             Threshold { shared: context.shared, next: question(model, middle(&open))?, open },
@@ -61,13 +62,11 @@ fn question(model: &Model, level: usize) -> Option<Model> {
     let is_good = |index: u32| {
         level >= if rises { aggregate.values.len() - 1 - index as usize } else { index as usize }
     };
-    let (mut next, mut caps) =
-        (series::by_gain(model, Linear::count([], 0))?, model.outline.caps.clone());
-    aggregate
-        .cells
-        .iter()
-        .filter(|cell| !rises && !is_good(cell.1))
-        .for_each(|cell| caps[cell.0 as usize] = 0);
+    let mut next = series::by_gain(model, Linear::count([], 0))?;
+    let mut caps = model.outline.caps.clone();
+    for cell in aggregate.cells.iter().filter(|cell| !rises && !is_good(cell.1)) {
+        caps[cell.0 as usize] = 0;
+    }
     let wanted = Vec::from_iter(
         aggregate
             .cells
@@ -94,7 +93,8 @@ impl Series for Threshold<'_> {
     }
 
     fn learn(&mut self, answer: Found) -> Result<Turn> {
-        let (model, level) = (self.shared.model, middle(&self.open));
+        let model = self.shared.model;
+        let level = middle(&self.open);
         series::offer(self.shared, &answer);
         self.open = if Some(answer.kept.len() as u64) == model.outline.aim.top() {
             self.open.start..level

@@ -33,7 +33,8 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         Ok("within one set of values, the test on distinct needs no checking")
     },
     work: |context| {
-        let (shared, test) = (context.shared, Test::find(context.shared.model)?);
+        let shared = context.shared;
+        let test = Test::find(context.shared.model)?;
         (context.may_count() || shared.model.outline.aim != Aim::Count).then_some(())?;
         let values = shared.model.aggregates[test.aggregate].values.len() as u32;
         let mut sets = Vec::new();
@@ -104,10 +105,13 @@ impl Test {
 
     /// The model without the test, and without the rows of other values.
     fn within(&self, model: &Model, set: &[u32]) -> Model {
-        let (mut next, mut caps) = (model.clone(), model.outline.caps.clone());
+        let mut next = model.clone();
+        let mut caps = model.outline.caps.clone();
         let others =
             model.aggregates[self.aggregate].cells.iter().filter(|cell| !set.contains(&cell.1));
-        others.for_each(|cell| caps[cell.0 as usize] = 0);
+        for cell in others {
+            caps[cell.0 as usize] = 0;
+        }
         next.set_caps(caps);
         next.conditions.remove(self.condition);
         next.tidied()

@@ -67,7 +67,8 @@ impl Beam {
         if self.heads.len() > self.k {
             let mut keys =
                 Vec::from_iter(self.heads.iter().map(|head| Reverse(head.promise)).zip(0..));
-            let (bar, mut places) = (*keys.select_nth_unstable(self.k).1, 0..);
+            let bar = *keys.select_nth_unstable(self.k).1;
+            let mut places = 0..;
             self.heads.retain(|head| {
                 places.next().is_some_and(|place| (Reverse(head.promise), place) < bar)
             });

@@ -55,7 +55,8 @@ impl<'a> Best<'a> {
             gains.iter().zip(&grid.caps).try_fold(0, add).filter(|&reach| reach < 1 << 60)?;
         let mut travel = vec![(0, 0)];
         for (item, &cap) in grid.caps.iter().enumerate() {
-            let ((down, up), along) = (travel[item], grid.shift(item, cap.into()).along);
+            let (down, up) = travel[item];
+            let along = grid.shift(item, cap.into()).along;
             travel.push((down + along.min(0), up + along.max(0)));
         }
         Some(Self { grid, gains, reach, k, is_exhaustive, travel })
@@ -76,7 +77,8 @@ impl<'a> Best<'a> {
 
     /// The quickest that fits in this many bytes.
     pub fn layout(&self, bytes: f64, threads: usize, settings: &Settings) -> Option<Layout> {
-        let (Grid { caps, lines, .. }, items) = (&self.grid, self.gains.len());
+        let Grid { caps, lines, .. } = &self.grid;
+        let items = self.gains.len();
         let layer = (self.grid.cells() * self.cell_bytes() + 16 * lines) as f64;
         let lots = |item: usize| f64::from(u32::BITS - caps[item].leading_zeros());
         let alone: f64 =
@@ -136,7 +138,8 @@ impl<'a> Best<'a> {
     where
         i64: AsPrimitive<T>,
     {
-        let (team, beam) = (engine.team(members), RwLock::new(Beam::new(&self.grid, self.k)));
+        let team = engine.team(members);
+        let beam = RwLock::new(Beam::new(&self.grid, self.k));
         let stripes =
             Stripes::new(&self.grid, (spare + 1, T::min_value() >> 1), team.size(), settings);
         team.run(&|member| {
@@ -163,7 +166,8 @@ where
 {
     /// Fills a layer with the empty tails: those from the cells that match as they are.
     fn finish_tails(&self, layer: usize) -> Result<()> {
-        let (grid, is_plain) = (&self.best.grid, self.best.grid.is_plain());
+        let grid = &self.best.grid;
+        let is_plain = self.best.grid.is_plain();
         let lines = |stripe| (0..grid.lines).map(move |line| (stripe, line));
         for (stripe, line) in self.seat.own().flat_map(lines) {
             let mut layer = write(&stripe.layers[layer]);
@@ -190,13 +194,15 @@ where
                 .absorb_repeatedly(-step, move |own, other| own.max(other + gain));
             return self.stop.check();
         }
-        let (mut left, mut lot) = (i64::from(grid.caps[item]), 1);
+        let mut left = i64::from(grid.caps[item]);
+        let mut lot = 1;
         while left > 0 {
             let (gain, shift): (T, _) =
                 ((gains[item] * lot.min(left)).as_(), grid.shift(item, -lot.min(left)));
             self.seat
                 .absorb(grid, (layer, layer), &shift, move |own, other| own.max(other + gain))?;
-            (left, lot) = (left - lot, 2 * lot);
+            left -= lot;
+            lot *= 2;
             self.stop.check()?;
         }
         Ok(())
@@ -223,9 +229,9 @@ where
             }
             for item in (middle..items.end).rev() {
                 self.prepend(tails - 1, item)?;
-                self.seat
-                    .own()
-                    .for_each(|stripe| write(&stripe.layers[tails - 1]).clip(&within_reach(item)));
+                for stripe in self.seat.own() {
+                    write(&stripe.layers[tails - 1]).clip(&within_reach(item));
+                }
             }
             self.decide(items.start..middle, tails - 1)?;
             items.start = middle;

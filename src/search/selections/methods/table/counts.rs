@@ -46,7 +46,8 @@ fn count_bits(grid: &Grid) -> f64 {
     let steps = Vec::from_iter((0..grid.caps.len()).map(|item| grid.shift(item, 1).along as f64));
     let bound = |t: f64| {
         let factor = |(&step, &cap): (&f64, &u32)| {
-            let (ratio, cap) = ((-t * step).exp(), f64::from(cap));
+            let ratio = (-t * step).exp();
+            let cap = f64::from(cap);
             if ratio < 1.0 {
                 (1.0 + ratio * cap).min(1.0 / (1.0 - ratio)).ln()
             } else {
@@ -161,8 +162,10 @@ impl<'a> Counter<'a> {
 
     /// Multiplies by 1 + x + … + x^cap, a binary digit of cap + 1 at a time.
     fn take(&self, seat: &mut Seat<u64>, digit: usize, item: usize) -> Result<()> {
-        let (grid, rest) = (&self.grid, self.digits);
-        let (terms, add) = (i64::from(grid.caps[item]) + 1, |a: u64, b: u64| a + b);
+        let grid = &self.grid;
+        let rest = self.digits;
+        let terms = i64::from(grid.caps[item]) + 1;
+        let add = |a: u64, b: u64| a + b;
         for bit in 0..terms.ilog2() {
             if terms >> bit & 1 == 1 {
                 seat.absorb(
@@ -176,16 +179,20 @@ impl<'a> Counter<'a> {
         }
         if terms.count_ones() > 1 {
             seat.absorb(grid, (digit, rest), &grid.shift(item, 0), add)?;
-            seat.own().for_each(|stripe| write(&stripe.layers[rest]).clip(&(0..0)));
+            for stripe in seat.own() {
+                write(&stripe.layers[rest]).clip(&(0..0));
+            }
         }
         Ok(())
     }
 
     /// Brings the selections that meet a quota back to the count 0, and drops the others.
     fn close(&self, layer: &mut Layer<u64>, quota: usize) {
-        let (units, stride) = (&self.grid.quotas[quota].units, self.grid.lines_per_count());
+        let units = &self.grid.quotas[quota].units;
+        let stride = self.grid.lines_per_count();
         for line in 0..self.grid.lines {
-            let (is_met, is_moved) = (units.contains(&((line / stride) as i64)), line >= stride);
+            let is_met = units.contains(&((line / stride) as i64));
+            let is_moved = line >= stride;
             if is_met && is_moved {
                 layer.gather(line % stride, line, |a, b| a + b);
             }
@@ -197,7 +204,9 @@ impl<'a> Counter<'a> {
 
     /// Says whether it carried anything.
     fn carry(&self, stripe: &Stripe<u64>, digit: usize) -> bool {
-        let (bits, mut low, mut has_carried) = (self.bits, write(&stripe.layers[digit]), false);
+        let bits = self.bits;
+        let mut low = write(&stripe.layers[digit]);
+        let mut has_carried = false;
         for line in 0..self.grid.lines {
             let Some(columns) = carrying(&low, line, bits) else { continue };
             let mut high = write(&stripe.layers[..self.digits][digit + 1]);
@@ -215,7 +224,8 @@ impl<'a> Counter<'a> {
 
 /// The columns of a line from the first that has more than `bits` to the last.
 fn carrying(digit: &Layer<u64>, line: usize, bits: u32) -> Option<Range<usize>> {
-    let (span, carries) = (&digit.spans[line], |cell: &u64| cell >> bits > 0);
+    let span = &digit.spans[line];
+    let carries = |cell: &u64| cell >> bits > 0;
     let cells = digit.used(line, span.clone());
     Some(
         span.start + cells.iter().position(carries)?

@@ -80,7 +80,9 @@ impl<'a> Grid<'a> {
         (quotas, owners): (Vec<Quota>, Vec<Option<usize>>),
     ) -> Option<Self> {
         let mut others = Vec::from_iter(model.constraints.iter().map(Some));
-        quotas.iter().for_each(|quota| others[quota.constraint] = None);
+        for quota in quotas.iter() {
+            others[quota.constraint] = None;
+        }
         let constraints = Vec::from_iter(
             others.into_iter().flatten().filter(|each| each.origin != Origin::Implied),
         );
@@ -106,7 +108,8 @@ impl<'a> Grid<'a> {
                 .collect(),
             constraints: constraints.clone(),
         };
-        let (origin, (least, most)) = (order.origin(&model.outline.caps), model.sizes);
+        let origin = order.origin(&model.outline.caps);
+        let (least, most) = model.sizes;
         let ones = model.outline.free_rows().into_iter().map(|row| (row, 1.into())).collect();
         let is_any_size = least == 0 && most == crate::family::sum(&model.outline.caps);
         grid.add(
@@ -134,10 +137,8 @@ impl<'a> Grid<'a> {
         }
         let units = if origin.is_empty() { most } else { u64::MAX };
         for axis in &mut grid.axes {
-            let (down, up) = (
-                reach(&axis.steps, &grid.caps, units, -1)?,
-                reach(&axis.steps, &grid.caps, units, 1)?,
-            );
+            let down = reach(&axis.steps, &grid.caps, units, -1)?;
+            let up = reach(&axis.steps, &grid.caps, units, 1)?;
             axis.window = (axis.window.0.max(-down), axis.window.1.min(up));
             axis.span = ((axis.window.0 - up).clamp(-down, 0), (axis.window.1 + down).clamp(0, up));
             for (cap, step) in grid.caps.iter_mut().zip(&axis.steps).filter(|(_, step)| **step != 0)
@@ -190,18 +191,18 @@ impl<'a> Grid<'a> {
             self.axes.push(Axis { steps, window: (-1 << 61, 1 << 61), span: (0, 0) });
             self.axes.len() - 1
         });
-        let (window, [low, high]) = (
-            &mut self.axes[axis].window,
-            if unit.is_negative() { [ends[1], ends[0]] } else { ends },
-        );
+        let window = &mut self.axes[axis].window;
+        let [low, high] = if unit.is_negative() { [ends[1], ends[0]] } else { ends };
         let near = |end: BigInt| {
             end.clamp((-1i64 << 61).into(), (1i64 << 61).into()).to_i64().unwrap_or(0)
         };
         if !(sum.is_empty() && self.readings.is_empty()) {
-            low.into_iter()
-                .for_each(|end| window.0 = window.0.max(near((end - &base).div_ceil(&unit))));
-            high.into_iter()
-                .for_each(|end| window.1 = window.1.min(near((end - &base).div_floor(&unit))));
+            if let Some(end) = low {
+                window.0 = window.0.max(near((end - &base).div_ceil(&unit)));
+            }
+            if let Some(end) = high {
+                window.1 = window.1.min(near((end - &base).div_floor(&unit)));
+            }
         }
         self.readings.push(Reading { axis, base, unit });
         Some(())

@@ -109,7 +109,8 @@ impl<T: Copy + Default> Layer<T> {
         combine: impl Fn(T, T) -> T + Copy,
     ) {
         // Going against the shift, no cell is read after it has been written.
-        let (is_forward, mut buffer) = ((shift.lines, shift.along) > (0, 0), [T::default(); PIECE]);
+        let is_forward = (shift.lines, shift.along) > (0, 0);
+        let mut buffer = [T::default(); PIECE];
         let in_turn = |count: usize| {
             (0..count).map(move |index| if is_forward { count - 1 - index } else { index })
         };
@@ -122,10 +123,9 @@ impl<T: Copy + Default> Layer<T> {
                 continue;
             };
             self.open(target, columns.clone());
-            let (to, from) = (
-                self.place(target, columns.start),
-                source.unwrap_or(self).place(line, (columns.start as i64 - shift.along) as usize),
-            );
+            let to = self.place(target, columns.start);
+            let from =
+                source.unwrap_or(self).place(line, (columns.start as i64 - shift.along) as usize);
             for done in in_turn(columns.len().div_ceil(PIECE)).map(|piece| piece * PIECE) {
                 let len = PIECE.min(columns.len() - done);
                 let (to, from) = (to + done..to + done + len, from + done..from + done + len);
@@ -148,7 +148,8 @@ impl<T: Copy + Default> Layer<T> {
     /// As [`absorb`](Self::absorb) again and again, in a grid of one line. Going with the shift, each
     /// cell is read once it is final.
     pub fn absorb_repeatedly(&mut self, along: i64, combine: impl Fn(T, T) -> T + Copy) {
-        let (span, step) = (self.spans[0].clone(), along.unsigned_abs() as usize);
+        let span = self.spans[0].clone();
+        let step = along.unsigned_abs() as usize;
         if span.is_empty() {
             return;
         }

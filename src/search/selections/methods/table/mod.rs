@@ -184,8 +184,10 @@ impl<'a> Tabulation<'a> {
     fn count(&self, counter: &Counter) -> Result<Solution> {
         let Context { shared: Prepared { model, settings, keeper, .. }, engine, .. } = self.context;
         let counts = counter.count(settings.shares(model).table, engine, settings)?;
-        let (grid, is_tally) = (&counter.grid, keeper.tallies());
-        let (mut tally, mut total) = (Tally::default(), BigUint::ZERO);
+        let grid = &counter.grid;
+        let is_tally = keeper.tallies();
+        let mut tally = Tally::default();
+        let mut total = BigUint::ZERO;
         for line in 0..grid.lines {
             if grid.is_plain() {
                 total += counts.sum(line, grid.passing(line));
@@ -206,7 +208,8 @@ impl<'a> Tabulation<'a> {
 
     fn solve(&mut self, plan: Plan) -> Result<Option<Solution>> {
         self.spent += plan.effort as u64 + 1;
-        let (shared, model) = (self.context.shared, self.context.shared.model);
+        let shared = self.context.shared;
+        let model = self.context.shared.model;
         let (matches, order) = match plan.kind {
             Kind::Counts(counter) => return self.count(&counter).map(Some),
             Kind::Best(best, layout, order) => {
@@ -221,7 +224,9 @@ impl<'a> Tabulation<'a> {
             .iter()
             .flatten()
             .filter_map(|picks| model.entry(order.rows(&model.outline.caps, &origin, picks)));
-        entries.for_each(|entry| shared.keeper.offer(entry));
+        for entry in entries {
+            shared.keeper.offer(entry);
+        }
         Ok(Some(Solution::Kept))
     }
 }
@@ -250,7 +255,7 @@ impl Shortcut for Tabulation<'_> {
             Some(plan) if plan.effort <= grant.total as f64 => {
                 let _loan = self.context.shared.lookups.lend();
                 let solution = self.solve(plan)?;
-                return Ok(solution.map_or(Turn::Spent, |solution| Turn::Solved(solution)));
+                return Ok(solution.map_or(Turn::Spent, Turn::Solved));
             }
             plan if may_shrink => {
                 self.guess(plan.as_ref(), grant.total)?;

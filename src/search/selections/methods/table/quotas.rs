@@ -17,7 +17,8 @@ pub(super) struct Quota {
 /// Those of the smallest groups first, as many as do not overlap; and by row, the quota that it is in.
 pub(super) fn disjoint(model: &Model) -> (Vec<Quota>, Vec<Option<usize>>) {
     let caps = &model.outline.caps;
-    let (mut quotas, mut owners) = (Vec::new(), vec![None; caps.len()]);
+    let mut quotas = Vec::new();
+    let mut owners = vec![None; caps.len()];
     let mut counts = Vec::from_iter(model.constraints.iter().enumerate().filter(|(_, each)| {
         each.origin != Origin::Implied
             && each.excluded.is_empty()
@@ -27,7 +28,9 @@ pub(super) fn disjoint(model: &Model) -> (Vec<Quota>, Vec<Option<usize>>) {
     for (constraint, each) in counts {
         let rows = || each.coefficients.iter().map(|term| term.0 as usize);
         if rows().all(|row| owners[row].is_none()) {
-            rows().for_each(|row| owners[row] = Some(quotas.len()));
+            for row in rows() {
+                owners[row] = Some(quotas.len());
+            }
             let room =
                 rows().map(|row| u64::from(caps[row])).sum::<u64>().min(model.sizes.1) as i64;
             let near =

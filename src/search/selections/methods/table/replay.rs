@@ -11,7 +11,8 @@ fn most_items(spare: usize, passes: usize) -> usize {
 /// The most passes over one item.
 fn most_passes(items: usize, spare: usize) -> usize {
     debug_assert!(spare > 0);
-    let (mut passes, mut served) = (0, 1);
+    let mut passes = 0;
+    let mut served = 1;
     while served < items {
         passes += 1;
         served = served * (spare + passes) / passes;

@@ -34,7 +34,8 @@ pub(super) struct Stripe<T> {
 impl<T> Stripe<T> {
     /// Its columns that a shift takes into `others`.
     fn sent_to(&self, others: Range<usize>, along: i64) -> Range<usize> {
-        let (first, end) = (self.columns.start as i64, self.columns.end as i64);
+        let first = self.columns.start as i64;
+        let end = self.columns.end as i64;
         let source = |column: usize| (column as i64 - along).clamp(first, end) as usize;
         source(others.start)..source(others.end)
     }

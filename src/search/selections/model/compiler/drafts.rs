@@ -55,13 +55,17 @@ impl Terms<'_> {
             TooLarge,
             "the tests that are not linear read more than the limit of {MAX_ATOMS} aggregates"
         );
-        let (mut built, mut atoms, mut aggregates, rows) =
-            (Vec::<&Draft>::new(), Vec::new(), Vec::new(), source.rows());
+        let mut built = Vec::<&Draft>::new();
+        let mut atoms = Vec::new();
+        let mut aggregates = Vec::new();
+        let rows = source.rows();
         for ((_, draft), places) in reads {
             stop.check()?;
             let draft = &self.drafts[draft];
             let index = built.iter().position(|other| same(draft, other)).unwrap_or(built.len());
-            places.into_iter().for_each(|place| *place = index);
+            for place in places {
+                *place = index;
+            }
             if index < built.len() {
                 continue;
             }

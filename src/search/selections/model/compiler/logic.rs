@@ -62,7 +62,8 @@ impl Logic {
                 .iter()
                 .try_fold(vec![Vec::new()], |all, part| crossed(&all, &part.cases(are_disjoint)?)),
             Self::Any(parts) => {
-                let (mut cases, mut none_yet) = (Vec::new(), vec![Vec::new()]);
+                let mut cases = Vec::new();
+                let mut none_yet = vec![Vec::new()];
                 for (index, part) in parts.iter().enumerate() {
                     cases.extend(crossed(&none_yet, &part.cases(are_disjoint)?)?);
                     if are_disjoint && index + 1 < parts.len() {

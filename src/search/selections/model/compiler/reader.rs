@@ -80,7 +80,9 @@ impl<'a> Reader<'a> {
 
     /// Moves on to another expression.
     pub fn open(&mut self, text: &'a str) -> Result<()> {
-        (self.rows.text, self.cells, self.fills) = (text, HashMap::new(), HashMap::new());
+        self.rows.text = text;
+        self.cells = HashMap::new();
+        self.fills = HashMap::new();
         self.rows.stop.check().and_then(|()| self.hasher.note_text(text))
     }
 
@@ -248,7 +250,8 @@ impl<'a> Reader<'a> {
 
     /// An infinite or undefined value counts only in a selection that takes its row.
     fn sum(&mut self, cells: Cells) -> Result<Term> {
-        let (mut finite, mut others) = (Vec::new(), Vec::new());
+        let mut finite = Vec::new();
+        let mut others = Vec::new();
         for (row, value) in cells {
             match value.into_decimal() {
                 Value::Exact(n, d) => finite.push((row, BigRational::new(n, d))),
@@ -277,7 +280,8 @@ impl<'a> Reader<'a> {
             self.slots = self.slots.take().or(scope.is_none().then(|| slots.clone()));
             self.fills.insert(at, slots);
         }
-        let (slots, rows) = (self.fills[&at].clone(), scope.unwrap_or(self.kept));
+        let slots = self.fills[&at].clone();
+        let rows = scope.unwrap_or(self.kept);
         let sets = slots.tight_sets(rows).map_err(|error| self.rows.point(at, error))?;
         let limits =
             sets.into_iter().map(|set| (set, set.count_ones() as usize, Comparison::AT_MOST));

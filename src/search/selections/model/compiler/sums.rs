@@ -104,7 +104,8 @@ impl<'a> Sums<'a> {
 
     /// Whether `divisor` is never negative, and is 0 only where `dividend` is 0 too.
     pub fn divides_safely(&mut self, dividend: &Affine, divisor: &Affine) -> Result<bool> {
-        let (dividend, divisor) = (self.linear(dividend)?, self.linear(divisor)?);
+        let dividend = self.linear(dividend)?;
+        let divisor = self.linear(divisor)?;
         let vanishes = || {
             dividend.constant.is_zero()
                 && dividend

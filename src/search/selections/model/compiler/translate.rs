@@ -34,8 +34,8 @@ impl Reader<'_> {
             }
             Kind::If(parts) => {
                 let test = self.logic(&parts[0], scope)?;
-                let (then, otherwise) =
-                    (self.term(&parts[1], scope)?, self.term(&parts[2], scope)?);
+                let then = self.term(&parts[1], scope)?;
+                let otherwise = self.term(&parts[2], scope)?;
                 Ok(self.terms.choose(test, then, otherwise))
             }
             _ => Err(self.rows.misplaced(expr)),
@@ -49,8 +49,9 @@ impl Reader<'_> {
             _ => Binary::Add,
         };
         let (zero, one) = (Term::constant(Value::whole(0)), Term::constant(Value::whole(1)));
-        let (mut fold, mut count, mut are_defined) =
-            ((join == Binary::Add).then(|| zero.clone()), zero.clone(), true);
+        let mut fold = (join == Binary::Add).then(|| zero.clone());
+        let mut count = zero.clone();
+        let mut are_defined = true;
         for mut group in self.groups(column, *at)? {
             group.retain(|row| scope.is_none_or(|scope| scope.binary_search(row).is_ok()));
             if group.is_empty() {

@@ -26,7 +26,9 @@ fn disjoint<'a>(quotas: impl Iterator<Item = &'a Quota>, rows: usize) -> Vec<&'a
     let mut is_taken = vec![false; rows];
     let claim = |quota: &&Quota| {
         let is_free = quota.rows.iter().all(|&row| !is_taken[row as usize]);
-        quota.rows.iter().for_each(|&row| is_taken[row as usize] |= is_free);
+        for &row in quota.rows.iter() {
+            is_taken[row as usize] |= is_free;
+        }
         is_free
     };
     quotas.filter(claim).collect()
@@ -54,7 +56,8 @@ impl Groups {
                         .filter(|row| rows.binary_search(row).is_ok()),
                 )
             };
-            let (rows, taken) = (within(free), capacity(&within(full)));
+            let rows = within(free);
+            let taken = capacity(&within(full));
             let rest = |end: &BigInt| (end - taken).max(BigInt::ZERO).to_u64().unwrap_or(u64::MAX);
             let most = most.as_ref().map_or(u64::MAX, rest).min(capacity(&rows));
             Quota { least: least.as_ref().map_or(0, rest), most, rows }
@@ -70,7 +73,8 @@ impl Groups {
             caps.len(),
         );
 
-        let (taken, total) = (capacity(full), capacity(free));
+        let taken = capacity(full);
+        let total = capacity(free);
         let mut sizes = most
             .checked_sub(taken)
             .map_or((1, 0), |most| (least.saturating_sub(taken), most.min(total)));

@@ -84,7 +84,8 @@ struct Converter<'a> {
 impl Converter<'_> {
     /// Σ units × coefficient × `sign` meets the demand.
     fn inequality(&self, coefficients: &Coefficients, sign: i32, demand: Demand) -> Inequality {
-        let (factor, units) = (coefficients.common_factor(), self.tree.most_units());
+        let factor = coefficients.common_factor();
+        let units = self.tree.most_units();
         let largest =
             coefficients.values().map(BigInt::magnitude).max().cloned().unwrap_or_default();
         let shift = (largest / factor.magnitude() * units.max(1)).bits().saturating_sub(59);
@@ -123,11 +124,12 @@ impl Converter<'_> {
 
     /// Whether the tree has no selection that could fail it.
     fn always_holds(&self, inequality: &Inequality) -> bool {
-        let (tree, after) = (self.tree, |term: &(u32, i64)| self.tree.after(term.0 as usize));
+        let tree = self.tree;
+        let after = |term: &(u32, i64)| self.tree.after(term.0 as usize);
         let takes_all = tree.sizes(tree.top).0 >= tree.capacity[0];
         let least = |group: &[(u32, i64)]| {
-            let (first, word) =
-                (group[0].0 as usize, group.iter().map(|term| term.1).min().unwrap_or(0));
+            let first = group[0].0 as usize;
+            let word = group.iter().map(|term| term.1).min().unwrap_or(0);
             let is_whole = first + group.len() == tree.after(first)
                 && (first == 0 || tree.after(first - 1) == first);
             i128::from(if takes_all && is_whole { word } else { word.min(0) })
@@ -213,7 +215,9 @@ impl Inequalities {
                 |(each, _): &(&Constraint, _)| 16 * each.coefficients.len() >= caps.len();
             scanned = sides.partition_point(is_dense).min(most_scanned);
         }
-        let (mut sparse, mut sparse_are_exact, mut excluded) = (Vec::new(), true, Vec::new());
+        let mut sparse = Vec::new();
+        let mut sparse_are_exact = true;
+        let mut excluded = Vec::new();
         for (index, (constraint, sides)) in sides.into_iter().enumerate() {
             for (side, is_lower) in sides
                 .into_iter()
@@ -249,7 +253,9 @@ impl Inequalities {
         }
         for Inequality { terms, words, .. } in &mut all {
             words.resize(tree.items(), 0);
-            std::mem::take(terms).into_iter().for_each(|(item, word)| words[item as usize] = word);
+            for (item, word) in std::mem::take(terms) {
+                words[item as usize] = word;
+            }
         }
         let words = (0..tree.items())
             .flat_map(|item| all.iter().map(move |each| each.words[item]))

@@ -58,14 +58,15 @@ impl Tree {
         for item in (0..caps.len()).rev() {
             capacity[item] = capacity[successors[item] as usize] + u64::from(caps[item]);
         }
-        let (total, (mut least, mut most)) = (capacity[0], order.sizes.unwrap_or(model.sizes));
+        let total = capacity[0];
+        let (mut least, mut most) = order.sizes.unwrap_or(model.sizes);
         // With a limit on the size, either all items are flipped or none is.
         if order.items.first().is_some_and(|&(_, flipped)| flipped) {
             (least, most) = (total.saturating_sub(most), total.saturating_sub(least));
         }
         let spread = (most < total).then(|| most.saturating_sub(least));
-        let (top, has_groups) =
-            (if spread.is_some() { most } else { least }, !order.groups.is_empty());
+        let top = if spread.is_some() { most } else { least };
+        let has_groups = !order.groups.is_empty();
         Self { caps, successors, capacity, has_groups, top, spread }
     }
 

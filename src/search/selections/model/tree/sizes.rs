@@ -28,10 +28,11 @@ fn ln_binomial(n: u64, k: u64) -> f64 {
 
 impl Sizes {
     pub fn new(tree: &Tree) -> Self {
-        let (mut vectors, mut choices) =
-            (vec![0.0; tree.items() + 1], vec![(0.0, 0); tree.items() + 1]);
+        let mut vectors = vec![0.0; tree.items() + 1];
+        let mut choices = vec![(0.0, 0); tree.items() + 1];
         for (item, &cap) in tree.caps.iter().enumerate().rev() {
-            let (after, (ln, extra)) = (tree.after(item), choices[tree.after(item)]);
+            let after = tree.after(item);
+            let (ln, extra) = choices[tree.after(item)];
             vectors[item] =
                 vectors[after] + if cap == 1 { LN_2 } else { libm::log(f64::from(cap) + 1.0) };
             choices[item] = (ln + libm::log((after - item) as f64), extra + after - item - 1);
@@ -47,8 +48,8 @@ impl Sizes {
     }
 
     fn ln_by_groups(&self, tree: &Tree, level: u64, item: usize) -> f64 {
-        let (capacity, kinds) =
-            (tree.capacity[item], (tree.items() - item - self.choices[item].1) as u64);
+        let capacity = tree.capacity[item];
+        let kinds = (tree.items() - item - self.choices[item].1) as u64;
         let (least, most) = (tree.sizes(level).0, tree.sizes(level).1.min(capacity));
         if least > most {
             return f64::NEG_INFINITY;
@@ -80,7 +81,10 @@ impl Sizes {
     /// The share at or after a place. Each node's share is divided among its children, so the parts
     /// add up whatever the errors of the estimates.
     fn share_from(&self, tree: &Tree, path: &[u64]) -> f64 {
-        let (mut later, mut node, mut level, mut next) = (0.0, 1.0, tree.top, 0);
+        let mut later = 0.0;
+        let mut node = 1.0;
+        let mut level = tree.top;
+        let mut next = 0;
         for (depth, &step) in path.iter().enumerate() {
             let whole = self.ln(tree, level, next);
             let from_item =
@@ -102,7 +106,8 @@ impl Sizes {
             }
             later += node * from(step + 1);
             node *= from(step) - from(step + 1);
-            (level, next) = (level.saturating_sub(units.into()), tree.after(item));
+            level = level.saturating_sub(units.into());
+            next = tree.after(item);
         }
         1.0
     }

@@ -45,7 +45,8 @@ impl Formulas {
     }
 
     pub fn new(model: &Model, order: &Order, tree: &Tree, layout: &Layout) -> Self {
-        let (atoms, units) = (model.atoms_over(order), tree.most_units());
+        let atoms = model.atoms_over(order);
+        let units = tree.most_units();
         let gain = model
             .formula()
             .filter(|_| model.outline.aim.top().is_some())
@@ -90,8 +91,8 @@ impl Formulas {
             // No pick has 0 units, so this keeps the digests apart.
             digests.push((0, 0));
         }
-        let (Truth { surely, possibly }, has_gain) =
-            (single.passes(model, target), model.formula().is_some());
+        let Truth { surely, possibly } = single.passes(model, target);
+        let has_gain = model.formula().is_some();
         match (possibly & 1, surely & 1) {
             (0, _) => None,
             (_, 1) if !has_gain => Some(None),
@@ -154,7 +155,8 @@ impl Formulas {
                 model,
                 #[inline(always)]
                 |limb| {
-                    let (cross, own) = (&crosses[limb], &self.limbs[limb].own[start..][..LANES]);
+                    let cross = &crosses[limb];
+                    let own = &self.limbs[limb].own[start..][..LANES];
                     let mut values = [cross.head; LANES];
                     for ((value, own), sum) in
                         values.iter_mut().zip(own).zip(&cross.sums[start..][..LANES])

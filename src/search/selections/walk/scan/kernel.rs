@@ -91,7 +91,8 @@ pub(crate) fn vector<S: Simd, const COUNT: bool>(
     hits: &mut Hits,
 ) -> u64 {
     let (whole, rest) = table.split_at(len / LANES * thresholds.len());
-    let (mut failures, mut passed) = (i16x32::splat(simd, 0), (len / LANES * LANES) as u64);
+    let mut failures = i16x32::splat(simd, 0);
+    let mut passed = (len / LANES * LANES) as u64;
     for (group, sums) in whole.chunks_exact(thresholds.len()).enumerate() {
         let [a, b] = margins(simd, sums, thresholds);
         if COUNT {
@@ -107,7 +108,8 @@ pub(crate) fn vector<S: Simd, const COUNT: bool>(
         }
     }
     if !len.is_multiple_of(LANES) {
-        let (margins, group) = (margins(simd, &rest[..thresholds.len()], thresholds), len / LANES);
+        let margins = margins(simd, &rest[..thresholds.len()], thresholds);
+        let group = len / LANES;
         let sure = if COUNT { at_least(margins, 1) & within(group, len) } else { 0 };
         passed += u64::from(sure.count_ones());
         let mask = at_least(margins, 0) & within(group, len) & !sure;
@@ -179,7 +181,8 @@ mod tests {
     fn the_sieve_finds_any_tail_that_reaches_every_threshold() {
         let mut rng = StdRng::seed_from_u64(6);
         for _ in 0..2000 {
-            let (sums, groups) = (rng.random_range(1..7), rng.random_range(0..4));
+            let sums = rng.random_range(1..7);
+            let groups = rng.random_range(0..4);
             let table: Vec<_> = (0..4 * sums).map(|_| Bytes(rng.random())).collect();
             let thresholds: Vec<u8> = (0..sums).map(|_| rng.random_range(100..=255)).collect();
             let reaches = |tail: usize| {
@@ -207,8 +210,8 @@ mod tests {
         }
         let mut rng = StdRng::seed_from_u64(5);
         for _ in 0..2000 {
-            let (sums, most) =
-                (rng.random_range(1..7), *[2, 40, i16::MAX].choose(&mut rng).unwrap());
+            let sums = rng.random_range(1..7);
+            let most = *[2, 40, i16::MAX].choose(&mut rng).unwrap();
             let mut value = || rng.random_range(0..=most);
             let table: Vec<_> =
                 (0..5 * sums).map(|_| Lanes(std::array::from_fn(|_| value()))).collect();

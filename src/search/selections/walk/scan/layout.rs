@@ -68,7 +68,8 @@ impl Layout {
                 let free = tree.sizes(level as u64).1 <= 1;
                 let longest =
                     longest.max(if tree.sizes(level as u64).1 == 2 { most_pairs } else { 0 });
-                let (mut at, kept) = (lists[level].lens[j], lists[level].blocks.len());
+                let mut at = lists[level].lens[j];
+                let kept = lists[level].blocks.len();
                 for units in least..=most {
                     let source = level.saturating_sub(units as usize);
                     let blocks = BLOCK_COST * (lists[level].blocks.len() - kept);
@@ -135,10 +136,12 @@ impl Layout {
     /// Appends the picks of the tail at this place in its level's list.
     #[inline]
     pub fn decode(&self, level: u64, place: usize, picks: &mut Vec<Pick>) {
-        let (mut blocks, mut place) = (&self.lists[level as usize].blocks, place as u32);
+        let mut blocks = &self.lists[level as usize].blocks;
+        let mut place = place as u32;
         while let Some(block) = blocks[..blocks.partition_point(|block| block.at <= place)].last() {
             picks.push((block.item, block.units));
-            (blocks, place) = (&self.lists[block.source as usize].blocks, place - block.at);
+            blocks = &self.lists[block.source as usize].blocks;
+            place -= block.at;
         }
     }
 
@@ -163,11 +166,14 @@ impl Layout {
         column.try_reserve_exact(self.entries).ok()?;
         for (block, from, to) in self.blocks() {
             column.resize(to, T::default());
-            let (value, len) = (value(block.item as usize, block.units), block.len as usize);
+            let value = value(block.item as usize, block.units);
+            let len = block.len as usize;
             for done in (0..len).step_by(PIECE) {
                 go_on().then_some(())?;
                 column.extend_from_within(from + done..from + len.min(done + PIECE));
-                column[to + done..].iter_mut().for_each(|sum| *sum = *sum + value);
+                for sum in column[to + done..].iter_mut() {
+                    *sum = *sum + value;
+                }
             }
         }
         column.resize(self.entries, T::default());

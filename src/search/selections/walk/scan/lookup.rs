@@ -42,12 +42,18 @@ fn bits(value: u64) -> u32 {
 /// The index of the first of these sorted entries that is at least `least`, by galloping from a guess.
 #[inline]
 fn first_near(entries: &[i64], guess: usize, least: i64) -> usize {
-    let (mut low, mut high, mut stride) = (guess, guess, 1);
+    let mut low = guess;
+    let mut high = guess;
+    let mut stride = 1;
     while low > 0 && entries[low - 1] >= least {
-        (high, low, stride) = (low - 1, low.saturating_sub(stride), 2 * stride);
+        high = low - 1;
+        low = low.saturating_sub(stride);
+        stride *= 2;
     }
     while high < entries.len() && entries[high] < least {
-        (low, high, stride) = (high + 1, entries.len().min(high + stride), 2 * stride);
+        low = high + 1;
+        high = entries.len().min(high + stride);
+        stride *= 2;
     }
     low + entries[low..high].partition_point(|&entry| entry < least)
 }
@@ -62,7 +68,8 @@ fn sort(entries: &mut [i64], helped: bool, signals: &Signals) -> Option<()> {
     // A step that is no power of two, so that the sample does not fall in step with the blocks.
     let mut sample: Vec<i64> = entries.iter().copied().step_by((entries.len() / 99) | 1).collect();
     let middle = sample.len() / 2;
-    let (pivot, mut lesser) = (*sample.select_nth_unstable(middle).1, 0);
+    let pivot = *sample.select_nth_unstable(middle).1;
+    let mut lesser = 0;
     for start in (0..entries.len()).step_by(PIECE) {
         (!signals.stop_is_due()).then_some(())?;
         for at in start..entries.len().min(start + PIECE) {
@@ -86,13 +93,13 @@ impl Index {
         signals: &Signals,
     ) -> Option<Self> {
         let (least, most) = sums.iter().fold((FAR, -FAR), |(a, b), &sum| (a.min(sum), b.max(sum)));
-        let (range_bits, place_bits) =
-            (bits((most - least).max(0) as u64), bits(sums.len() as u64));
+        let range_bits = bits((most - least).max(0) as u64);
+        let place_bits = bits(sums.len() as u64);
         let dropped = (range_bits + place_bits).saturating_sub(62);
         (!signals.stop_is_due()).then_some(())?;
-        sums.iter_mut()
-            .zip(0..)
-            .for_each(|(sum, place)| *sum = (*sum - least) >> dropped << place_bits | place);
+        for (sum, place) in sums.iter_mut().zip(0..) {
+            *sum = (*sum - least) >> dropped << place_bits | place;
+        }
         sort(sums, helped, signals)?;
         let bucket_shift = (range_bits - dropped).saturating_sub(place_bits.saturating_sub(2));
         let mut buckets = Vec::new();
@@ -140,7 +147,9 @@ impl Lookup {
         let words = &inequalities.all[window.0].words;
         let mut entries =
             layout.column(|item, units| words[item] * i64::from(units), || !signals.stopped())?;
-        let (mut lists, mut rest, mut passed) = (Vec::new(), &mut entries[..], 0);
+        let mut lists = Vec::new();
+        let mut rest = &mut entries[..];
+        let mut passed = 0;
         for list in layout.lists() {
             let sums;
             (sums, rest) = rest[list.start - passed..].split_at_mut(list.len());
@@ -162,8 +171,9 @@ impl Lookup {
     #[inline]
     pub fn find(&self, level: u64, least: i64, most: i64) -> (&[i64], bool) {
         let index = &self.indexes[level as usize];
-        let (entries, least, most) =
-            (&self.entries[index.entries.clone()], least.max(index.least), most.min(index.most));
+        let entries = &self.entries[index.entries.clone()];
+        let least = least.max(index.least);
+        let most = most.min(index.most);
         if least > most {
             return (&[], true);
         }

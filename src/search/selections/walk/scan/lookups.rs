@@ -90,7 +90,9 @@ impl Lookups {
             // If memory runs out, the search goes on with what it has.
             let built = Lookup::new(model, window, size, signals);
             *tried = if signals.stop_is_due() { *tried } else { size };
-            built.into_iter().for_each(|built| *current() = Some(Arc::new(built)));
+            if let Some(built) = built {
+                *current() = Some(Arc::new(built));
+            }
         }
         current().clone()
     }

@@ -55,10 +55,9 @@ where
         self.slopes[batch.item..].fill(0.0);
         for &(item, units) in batch.head {
             let row = poly.row(item)[batch.item..].iter();
-            self.slopes[batch.item..]
-                .iter_mut()
-                .zip(row)
-                .for_each(|(slope, pair)| *slope += pair * f64::from(units));
+            for (slope, pair) in self.slopes[batch.item..].iter_mut().zip(row) {
+                *slope += pair * f64::from(units);
+            }
         }
         layout.for_blocks(
             batch.level,
@@ -78,10 +77,9 @@ where
                         *target = source.map(|sum| sum + value);
                     }
                 } else {
-                    targets
-                        .iter_mut()
-                        .zip(&sources[from..][..block.len as usize])
-                        .for_each(|(t, &s)| *t = s + value);
+                    for (t, &s) in targets.iter_mut().zip(&sources[from..][..block.len as usize]) {
+                        *t = s + value;
+                    }
                 }
             },
         );
@@ -93,9 +91,11 @@ where
     f64: AsPrimitive<T>,
 {
     pub fn new(layout: &Layout, poly: Poly) -> Self {
-        let (mut own, mut cross) = (vec![0.0; layout.entries], Cross::<f64>::new(layout));
+        let mut own = vec![0.0; layout.entries];
+        let mut cross = Cross::<f64>::new(layout);
         for (block, from, to) in layout.blocks() {
-            let (head, item) = ([(block.item, block.units)], block.item as usize + 1);
+            let head = [(block.item, block.units)];
+            let item = block.item as usize + 1;
             cross.spread(
                 layout,
                 &poly,

@@ -46,8 +46,8 @@ impl Screen {
             Some(b) => Some(Column::new(layout, b.scaled(atoms)?)),
             None => None,
         };
-        let (a, margin) =
-            (Column::new(layout, a.scaled(atoms)?), (picks as f32 + 12.0) * f32::EPSILON);
+        let a = Column::new(layout, a.scaled(atoms)?);
+        let margin = (picks as f32 + 12.0) * f32::EPSILON;
         Some(Self { a, b, square_a, square_threshold, scale, margin })
     }
 
@@ -70,13 +70,14 @@ impl Screen {
             (self.scale * threshold * if self.square_threshold { threshold.abs() } else { 1.0 })
                 as f32;
         // The high end of a, and the end of b that makes the right side least.
-        let (a_head, b_slack) =
-            (cross_a.head + self.margin, if factor < 0.0 { self.margin } else { -self.margin });
+        let a_head = cross_a.head + self.margin;
+        let b_slack = if factor < 0.0 { self.margin } else { -self.margin };
         let mut kept = 0;
         for index in 0..hits.len() {
             let (group, mask) = hits[index];
             let start = batch.tails.start + group as usize * LANES;
-            let (highs, mut fails) = (sums(simd, a, cross_a, start, a_head), 0);
+            let highs = sums(simd, a, cross_a, start, a_head);
+            let mut fails = 0;
             if let Some(b) = b {
                 let ends = sums(simd, b, cross_b, start, cross_b.head + b_slack);
                 for (i, (high, end)) in highs.into_iter().zip(ends).enumerate() {
@@ -106,7 +107,8 @@ fn sums<S: Simd>(
     start: usize,
     head: f32,
 ) -> [f32x8<S>; 8] {
-    let (own, cross) = (&column.own[start..][..LANES], &cross.sums[start..][..LANES]);
+    let own = &column.own[start..][..LANES];
+    let cross = &cross.sums[start..][..LANES];
     let mut sums = [f32x8::splat(simd, head); 8];
     for (i, sum) in sums.iter_mut().enumerate() {
         *sum += f32x8::from_slice(simd, &own[8 * i..][..8])

@@ -45,17 +45,21 @@ impl Tails {
             .iter()
             .map(|index| column(&index.words).expect("a small table fits"))
             .collect();
-        let (mut lanes, mut squeezes) =
-            (vec![Lanes([0; LANES]); layout.entries / LANES * width], Vec::new());
+        let mut lanes = vec![Lanes([0; LANES]); layout.entries / LANES * width];
+        let mut squeezes = Vec::new();
         let mut bytes = vec![Bytes([0; LANES]); lanes.len()];
         for list in layout.lists() {
             for (index, words) in words.iter().enumerate() {
                 let squeeze = Squeeze::new(&words[list.clone()]);
                 for (group, sums) in (list.start / LANES..).zip(words[list.clone()].chunks(LANES)) {
                     let lanes = lanes[group * width + index].0.iter_mut();
-                    lanes.zip(sums).for_each(|(lane, &sum)| *lane = squeeze.sum(sum));
+                    for (lane, &sum) in lanes.zip(sums) {
+                        *lane = squeeze.sum(sum);
+                    }
                     let bytes = bytes[group * width + index].0.iter_mut();
-                    bytes.zip(sums).for_each(|(byte, &sum)| *byte = squeeze.byte(sum));
+                    for (byte, &sum) in bytes.zip(sums) {
+                        *byte = squeeze.byte(sum);
+                    }
                 }
                 squeezes.push(squeeze);
             }
