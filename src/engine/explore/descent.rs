@@ -65,7 +65,9 @@ struct Edge {
 
 /// Returns the last part, the spans that are left, and whether the stack ran out.
 pub(super) fn descend<T: Shape, P: Purpose<T::Node, T::Score>>(
-    (tree, purpose, dealer): (&T, &P, &Dealer),
+    tree: &T,
+    purpose: &P,
+    dealer: &Dealer,
     turn: &mut Turn<P::Part>,
     floor: usize,
 ) -> (P::Part, Vec<Span>, bool) {

@@ -180,7 +180,7 @@ impl Setup<'_> {
             };
             let wire = super::remote::Wire { encode, decode, news: &|| None, learn: &|_| {} };
             let remaining =
-                wire.run((cluster, self.engine), &job, job.plan.spans_from(next), &mut saver);
+                wire.run(cluster, self.engine, &job, job.plan.spans_from(next), &mut saver);
             let (complete, total) =
                 cluster.agree(|| Ok((saver.finish(&remaining?)?, saver.encoded_total()?)))?;
             return saver

@@ -73,7 +73,8 @@ impl<Output> Wire<'_, Output> {
     /// As [`Engine::run`], on every rank of a cluster. Only the leader's collector gets anything.
     pub fn run(
         &self,
-        (cluster, engine): (&Cluster, &Engine),
+        cluster: &Cluster,
+        engine: &Engine,
         job: &impl Job<Output = Output>,
         spans: Vec<Span>,
         collector: &mut dyn Collector<Output>,

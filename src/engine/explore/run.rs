@@ -66,8 +66,7 @@ impl<T: Shape, V: Fn() -> T + Sync, P: Purpose<T::Node, T::Score>> Job for Searc
     fn run(&self, (): &mut (), turn: &mut Turn<P::Part>) -> Result<(P::Part, Vec<Span>)> {
         self.stacks.run(|floor| {
             let tree = (self.view)();
-            let (part, rest, has_run_out) =
-                descend((&tree, self.purpose, &self.dealer), turn, floor);
+            let (part, rest, has_run_out) = descend(&tree, self.purpose, &self.dealer, turn, floor);
             (tree.fault().map_or(Ok((part, rest)), Err), has_run_out)
         })?
     }
@@ -263,7 +262,8 @@ impl Setup<'_> {
     pub(super) fn run_tree<T: Shape, P: Purpose<T::Node, T::Score>>(
         &self,
         view: &(impl Fn() -> T + Sync),
-        (name, purpose): (&str, &P),
+        name: &str,
+        purpose: &P,
         codec: Option<Codec<P::Part>>,
         merge: &mut dyn FnMut(P::Part, P::Part) -> P::Part,
     ) -> Result<(Option<P::Part>, bool)> {
@@ -312,7 +312,7 @@ impl Setup<'_> {
             let learn = &|news: &_| purpose.learn(news);
             let wire = super::remote::Wire { encode, decode: &codec.decode, news, learn };
             let spans = cluster.agree(start)?;
-            let remaining = wire.run((cluster, self.engine), &search, spans, &mut merger);
+            let remaining = wire.run(cluster, self.engine, &search, spans, &mut merger);
             let (merged, complete, news) = cluster.agree(|| {
                 let (merged, complete) = merger.finish(&remaining?)?;
                 Ok((

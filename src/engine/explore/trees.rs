@@ -40,7 +40,7 @@ impl Setup<'_> {
         fold: Fold<impl Fn() -> A + Sync, impl Fn(&mut A, &T::Node) + Sync>,
         mut merge: impl FnMut(A, A) -> A,
     ) -> Result<A> {
-        Ok(whole(self.run_tree(&view, ("fold", &fold), Mode::CODEC, &mut merge)?)?
+        Ok(whole(self.run_tree(&view, "fold", &fold, Mode::CODEC, &mut merge)?)?
             .unwrap_or_else(fold.init))
     }
 
@@ -49,7 +49,7 @@ impl Setup<'_> {
         view: impl Fn() -> T + Sync,
         test: impl Fn(&T::Node) -> bool + Sync,
     ) -> Result<Option<Path>> {
-        Ok(whole(self.run_tree(&view, ("first", &First(test)), Mode::CODEC, &mut Option::or)?)?
+        Ok(whole(self.run_tree(&view, "first", &First(test), Mode::CODEC, &mut Option::or)?)?
             .flatten())
     }
 
@@ -69,7 +69,7 @@ impl Setup<'_> {
     ) -> Result<Leaders<T::Score, T::Node>> {
         let complete = k == 0
             || self
-                .run_tree(&view, (&format!("top {k}"), &best), Mode::CODEC, &mut |none, _| none)?
+                .run_tree(&view, &format!("top {k}"), &best, Mode::CODEC, &mut |none, _| none)?
                 .1;
         let best = best
             .entries()

@@ -56,6 +56,11 @@ impl Aim {
         Ok(aim)
     }
 
+    /// Whether its matches are added up, so that each must be taken exactly once.
+    pub fn is_counted(self) -> bool {
+        matches!(self, Self::Count | Self::Tally)
+    }
+
     /// If one walk is for the best few: how many.
     pub fn top(self) -> Option<u64> {
         match self {

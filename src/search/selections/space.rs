@@ -113,8 +113,15 @@ impl Space for Model {
         stop: &Stop,
     ) -> Result<impl Ready + use<'a>> {
         let plan = planner::plan(self, &settings);
-        let bounds = (plan.verdicts, &plan.bounds[..]);
-        let shared = Prepared::new(self, relaxation.as_ref(), course, bounds, settings, stop)?;
+        let shared = Prepared::new(
+            self,
+            relaxation.as_ref(),
+            course,
+            plan.verdicts,
+            &plan.bounds,
+            settings,
+            stop,
+        )?;
         Ok(Planned { shared, relaxation, shortcuts: plan.shortcuts })
     }
 

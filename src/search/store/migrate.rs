@@ -42,7 +42,10 @@ pub(crate) fn load(saved: &Saved) -> Result<State> {
             placed(file.search)
         }
     };
-    let is_ordered = |(value, _): &(v1::Value, _)| !matches!(value, v1::Value::Fraction(_, denominator) if *denominator <= BigInt::ZERO);
+    let is_ordered = |(value, _): &(v1::Value, _)| match value {
+        v1::Value::Fraction(_, denominator) => *denominator > BigInt::ZERO,
+        _ => true,
+    };
     ensure!(
         search.tally.iter().all(is_ordered),
         Checkpoint,
@@ -64,17 +67,16 @@ fn upgrade(old: v1::Search, loose_fingerprint: Hash) -> v2::Search<'static> {
     let dealing = v2::Dealing::Counted;
     let rounded = progress.evaluated > 0;
     let best = best.into_iter().map(|entry| (entry, None)).collect();
-    let (groups, sizes, slots, earlier, tally) = Default::default();
     v2::Search {
         goal,
         rows,
         progress,
-        groups,
-        sizes,
-        slots,
+        groups: Default::default(),
+        sizes: Default::default(),
+        slots: Default::default(),
         best,
-        earlier,
-        tally,
+        earlier: Default::default(),
+        tally: Default::default(),
         journal,
         dealing,
         loose_fingerprint,

@@ -88,7 +88,10 @@ impl State {
     /// Checks what the rest of the code relies on, since a checksum only catches accidents.
     pub(crate) fn check(&self) -> Result<()> {
         let Outline { caps, minimums, totals, slots, .. } = &*self.outline;
-        let positive = |value: &Value| !matches!(value, Value::Exact(_, denominator) if *denominator <= BigInt::ZERO);
+        let positive = |value: &Value| match value {
+            Value::Exact(_, denominator) => *denominator > BigInt::ZERO,
+            _ => true,
+        };
         let sound = minimums.len() == caps.len()
             && minimums.iter().zip(caps).all(|(least, more)| least.checked_add(*more).is_some())
             && totals.iter().all(|(_, sum)| sum.denominator > BigInt::ZERO)

@@ -177,7 +177,8 @@ fn with_hindsight(model: &Model, settings: Settings, last: &Entry, engine: &Engi
         model,
         relaxation.as_ref(),
         course,
-        (plan.verdicts, &plan.bounds),
+        plan.verdicts,
+        &plan.bounds,
         settings,
         &stop,
     )

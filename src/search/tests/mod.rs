@@ -164,7 +164,8 @@ fn a_tree_may_be_cut_anywhere() {
                     &model,
                     relaxation.as_ref(),
                     course,
-                    (plan.verdicts, &plan.bounds),
+                    plan.verdicts,
+                    &plan.bounds,
                     settings,
                     &stop,
                 )

@@ -27,8 +27,11 @@ impl Names {
 impl<S: AsRef<str>> FromIterator<S> for Names {
     fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
         let mut text = String::new();
-        let ends =
-            names.into_iter().map(|name| (text.push_str(name.as_ref()), text.len()).1).collect();
+        let mut ends = Vec::new();
+        for name in names {
+            text.push_str(name.as_ref());
+            ends.push(text.len());
+        }
         Self { text, ends }
     }
 }

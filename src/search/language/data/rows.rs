@@ -131,7 +131,8 @@ impl<'a> Rows<'a> {
     /// Reads a column as text, and keeps the warnings that `work` gives.
     pub fn with_texts<T>(
         &mut self,
-        (name, at): (&str, usize),
+        name: &str,
+        at: usize,
         work: impl FnOnce(&mut Texts) -> Result<T>,
     ) -> Result<T> {
         let mut texts = Texts::new(self.source, name, self.conventions)
@@ -275,7 +276,7 @@ impl<'a> Rows<'a> {
                 let Kind::Column(column) = &subject.kind else {
                     return Err(self.mistake(subject.at, "expected a column before \"contains\""));
                 };
-                self.with_texts((column, subject.at), |cells| {
+                self.with_texts(column, subject.at, |cells| {
                     Ok(keep(rows, cells.contain(text, rows)))
                 })
             }
@@ -299,14 +300,14 @@ impl<'a> Rows<'a> {
             }
             (Kind::Column(column), Kind::Text(text)) => {
                 let verdicts = |cells: &mut Texts| cells.compare(comparison, text, rows);
-                Ok(keep(rows, self.with_texts((column, left.at), verdicts)?))
+                Ok(keep(rows, self.with_texts(column, left.at, verdicts)?))
             }
             (Kind::Column(a), Kind::Column(b))
                 if is_equality && self.holds_text(a) && self.holds_text(b) =>
             {
                 let other = Texts::new(self.source, b, self.conventions)?;
                 let equal =
-                    self.with_texts((a, left.at), |cells| Ok(cells.equal_to(&other, rows)))?;
+                    self.with_texts(a, left.at, |cells| Ok(cells.equal_to(&other, rows)))?;
                 Ok(keep(rows, equal.into_iter().map(|equal| equal == comparison.equal)))
             }
             _ => {

@@ -80,6 +80,8 @@ impl Slots {
             *tried |= 1 << slot;
             is_new && holders[slot].is_none_or(|holder| self.place(holder, holders, tried))
         });
-        found.map(|slot| holders[slot] = Some(row)).is_some()
+        let Some(slot) = found else { return false };
+        holders[slot] = Some(row);
+        true
     }
 }

@@ -353,7 +353,7 @@ impl Side {
                 (places.len(), free.len())
             };
         if let Source::Pairs { flow, far: Some(far) } = &counter.source {
-            self.add_pairs(cursor, free, (flow, far), solver);
+            self.add_pairs(cursor, free, flow, far, solver);
         }
         let cost = solver.solve(tasks, agents);
         self.narrow(cursor, cost, ranges);
@@ -370,7 +370,8 @@ impl Side {
         &self,
         cursor: &Cursor,
         free: &[usize],
-        (flow, far): (&[Interval], &[Interval]),
+        flow: &[Interval],
+        far: &[Interval],
         solver: &mut Hungarian,
     ) {
         let n = cursor.space.rows;

@@ -1,4 +1,7 @@
 //! The range in which each slot can end, from the least and the most that the rows left can add.
+//!
+//! Say a van has 5 kg, and the rows left weigh 2, 3 and 4. Its load will end between 5 and 14. If it can take
+//! only one more row, that is between 5 and 9.
 
 use super::{Bound, Build};
 use crate::search::language::Layout;
@@ -204,11 +207,16 @@ impl Reach {
         let space = &machine.model.space;
         let counters = &machine.counters;
         let may_sort = counters.len() * space.rows * space.rows / 2 <= MOST_SORTED;
-        let is_read = |leaf: usize| {
-            counters.iter().any(|counter| matches!(&counter.source, Source::Program(program, _) if program.inputs.iter().any(|input| input.0 == leaf)))
-        };
+        let mut is_read = vec![false; machine.leaves.len()];
+        for counter in counters {
+            if let Source::Program(program, _) = &counter.source {
+                for &(leaf, _) in &program.inputs {
+                    is_read[leaf] = true;
+                }
+            }
+        }
         let by_row = |(leaf, table): (usize, &Table<Interval>)| {
-            let rows = (0..space.rows).filter(|_| !table.cells.is_empty() && is_read(leaf));
+            let rows = (0..space.rows).filter(|_| !table.cells.is_empty() && is_read[leaf]);
             Vec::from_iter(
                 rows.map(|row| hull(cells(table, machine, row..row + 1, 0..space.places))),
             )
@@ -220,17 +228,10 @@ impl Reach {
     }
 
     pub fn ranges(machine: &Machine) -> Ranges {
-        let registers = |counter: &Counter| {
-            if let Source::Program(program, _) = &counter.source {
-                program.registers()
-            } else {
-                Vec::new()
-            }
-        };
         Ranges {
             slots: machine.starts.clone(),
             free: Vec::new(),
-            registers: machine.counters.iter().map(registers).collect(),
+            registers: machine.counters.iter().map(Counter::registers).collect(),
         }
     }
 

@@ -1,13 +1,19 @@
 //! Every group that a place could hold, with what it adds to the aggregates over all places.
+//!
+//! Under `weight <= 10 per place`, that is every set of rows of at most 10 kg. The sets are listed depth first,
+//! and one whose ranges fail the place's tests is not extended.
 
+use crate::search::language::Layout;
+use crate::search::language::exact::formula::Formula;
 use crate::search::language::exact::interval::{Interval, Intervals};
 use crate::search::language::exact::operators::Binary;
 use crate::search::placed::bounds::ranges::{Ranges, Reach};
 use crate::search::placed::model::cursor::Cursor;
-use crate::search::placed::model::definition::Placed;
+use crate::search::placed::model::definition::{Fold, Placed, Term};
 use crate::search::placed::model::machine::Machine;
 use crate::search::placed::model::program::{Program, Register};
 use crate::search::placed::model::syntax::atom;
+use std::collections::BTreeSet;
 
 /// An atom that is made of one term for each place: a fold, or a slot that is not by place.
 #[derive(Clone, Copy)]
@@ -16,46 +22,55 @@ pub(crate) struct Part {
     pub join: Binary,
 }
 
-/// The parts that the gains and the tests on the whole read, if they read nothing else.
-pub(crate) fn parts(model: &Placed) -> Option<Vec<Part>> {
-    let whole = model.conditions.iter().filter(|each| each.1.is_none()).map(|each| &each.0);
-    let atoms = std::collections::BTreeSet::from_iter(
-        whole.chain(&model.gains).flat_map(|formula| formula.atoms()),
-    );
-    let is_own = |place: usize, atom: usize| {
-        atom < model.slots
-            && matches!(&model.accumulators[model.accumulator_of(atom)], (first, each) if each.is_by_place && first + place == atom)
-    };
-    let places = if model.space.layout == crate::search::language::Layout::Split {
-        1
-    } else {
-        model.space.places
-    };
-    let is_local = |place: usize, formula: &crate::search::language::exact::formula::Formula| {
-        place >= places || formula.atoms().all(|atom| is_own(place, atom))
-    };
-    model
-        .conditions
-        .iter()
-        .all(|(test, place)| place.is_none_or(|place| is_local(place, test)))
-        .then_some(())?;
-    let part = |atom: usize| match atom.checked_sub(model.slots).map(|fold| &model.folds[fold]) {
-        Some(fold) => fold
-            .terms
-            .iter()
-            .enumerate()
-            .all(|(place, term)| is_local(place, term))
-            .then_some(Part { atom, join: fold.join }),
-        None => {
-            let accumulator = &model.accumulators[model.accumulator_of(atom)].1;
-            let is_plain = matches!(
-                accumulator.term,
-                crate::search::placed::model::definition::Term::Table(_)
-            ) && accumulator.join != Binary::Multiply;
-            (is_plain && !accumulator.is_by_place).then_some(Part { atom, join: accumulator.join })
+impl Part {
+    #[inline]
+    pub fn joined(self, machine: &Machine, a: Interval, b: Interval) -> Interval {
+        let ends = |join: fn(f64, f64) -> f64| Interval {
+            low: join(a.low, b.low),
+            high: join(a.high, b.high),
+        };
+        match self.join {
+            Binary::Add if machine.scales[self.atom].is_exact() => ends(|a, b| a + b),
+            Binary::Add => a.plus(b),
+            Binary::Min => ends(f64::min),
+            _ => ends(f64::max),
         }
+    }
+}
+
+/// Whether a formula reads only the slots of this place.
+fn is_local(model: &Placed, place: usize, formula: &Formula) -> bool {
+    let is_own = |slot: usize| {
+        let (first, accumulator) = &model.accumulators[model.accumulator_of(slot)];
+        accumulator.is_by_place && first + place == slot
     };
-    atoms.into_iter().map(part).collect()
+    // The groups of a split are alike, so only the first one's formulas are ever run.
+    let is_unused = model.space.layout == Layout::Split && place > 0;
+    is_unused || formula.atoms().all(|atom| atom < model.slots && is_own(atom))
+}
+
+fn part(model: &Placed, atom: usize) -> Option<Part> {
+    if let Some(fold) = atom.checked_sub(model.slots) {
+        let Fold { join, terms } = &model.folds[fold];
+        let are_local = terms.iter().enumerate().all(|(place, term)| is_local(model, place, term));
+        return are_local.then_some(Part { atom, join: *join });
+    }
+    let (_, accumulator) = &model.accumulators[model.accumulator_of(atom)];
+    let is_plain =
+        matches!(accumulator.term, Term::Table(_)) && accumulator.join != Binary::Multiply;
+    (is_plain && !accumulator.is_by_place).then_some(Part { atom, join: accumulator.join })
+}
+
+/// The parts that the gains and the tests on the whole read, if the places meet in nothing else.
+pub(crate) fn parts(model: &Placed) -> Option<Vec<Part>> {
+    for (test, place) in &model.conditions {
+        if place.is_some_and(|place| !is_local(model, place, test)) {
+            return None;
+        }
+    }
+    let on_the_whole = model.tests_of(None).chain(&model.gains);
+    let atoms: BTreeSet<usize> = on_the_whole.flat_map(Formula::atoms).collect();
+    atoms.into_iter().map(|atom| part(model, atom)).collect()
 }
 
 /// The groups of one place.
@@ -65,6 +80,18 @@ pub(crate) struct Catalog {
     pub masks: Vec<u64>,
     /// By group, then by part.
     pub terms: Vec<Interval>,
+}
+
+impl Catalog {
+    #[inline]
+    pub fn terms_of(&self, group: usize, parts: usize) -> &[Interval] {
+        &self.terms[group * parts..][..parts]
+    }
+
+    /// Each group's mask, with its term in one of the parts.
+    pub fn with_term(&self, part: usize, parts: usize) -> impl Iterator<Item = (u64, Interval)> {
+        self.masks.iter().copied().zip(self.terms.iter().copied().skip(part).step_by(parts))
+    }
 }
 
 /// Lists a catalog, depth first, a little at a time.
@@ -92,8 +119,8 @@ impl<'a> Lister<'a> {
     pub fn new(machine: &'a Machine<'a>, parts: &[Part], place: usize) -> Self {
         let model = machine.model;
         let mut program = Program::default();
-        let own = model.conditions.iter().filter(|each| each.1 == Some(place));
-        let tests = own.map(|each| program.add(&each.0, &machine.scales)).collect();
+        let tests =
+            model.tests_of(Some(place)).map(|test| program.add(test, &machine.scales)).collect();
         let term = |part: &Part| {
             let formula = part
                 .atom
@@ -119,7 +146,7 @@ impl<'a> Lister<'a> {
         }
     }
 
-    /// The least and the most of the tests' truths, on the group as it is or on its ranges.
+    /// Whether the tests surely hold, and whether they possibly do: for the group as it is, or else over its ranges.
     fn run(&mut self, is_final: bool) -> (bool, bool) {
         let atoms = if is_final { &self.cursor.slots } else { &self.ranges.slots };
         for &(atom, register) in self.program.inputs.iter() {
@@ -161,12 +188,12 @@ impl<'a> Lister<'a> {
         for _ in 0..subsets {
             let size = self.cursor.at.placed;
             let left = space.rows - self.cursor.at.depth();
-            let mut may_grow = size < most
-                && size + left >= sizes.last().copied().unwrap_or(0)
-                && self.cursor.faults == 0;
-            if self.cursor.faults == 0
-                && (sizes.contains(&size) || (sizes.is_empty() && (size > 0 || !is_split)))
-            {
+            let is_allowed = self.cursor.faults == 0;
+            let may_be_large_enough = size + left >= sizes.last().copied().unwrap_or(0);
+            let mut may_grow = is_allowed && size < most && may_be_large_enough;
+            let has_right_size =
+                if sizes.is_empty() { size > 0 || !is_split } else { sizes.contains(&size) };
+            if is_allowed && has_right_size {
                 let (surely, possibly) = self.run(true);
                 let terms = self.terms.iter().map(|&term| self.registers[term].get(0));
                 if possibly && !(surely && terms.clone().all(|term| term.low <= term.high)) {
@@ -176,13 +203,12 @@ impl<'a> Lister<'a> {
                     self.catalog.terms.extend(terms);
                 }
             }
-            if may_grow
-                && left > 1
-                && !self.tests.is_empty()
-                && std::mem::replace(&mut self.has_begun, true)
-            {
-                reach.fill_places(&self.cursor, self.place..self.place + 1, &mut self.ranges);
-                may_grow = self.run(false).1;
+            if may_grow && left > 1 && !self.tests.is_empty() {
+                if self.has_begun {
+                    reach.fill_places(&self.cursor, self.place..self.place + 1, &mut self.ranges);
+                    (_, may_grow) = self.run(false);
+                }
+                self.has_begun = true;
             }
             if !self.advance(may_grow) {
                 return Listing::Finished;
@@ -193,6 +219,6 @@ impl<'a> Lister<'a> {
 
     /// Of one subset.
     pub fn effort(&self) -> u64 {
-        2 * self.cursor.machine.efforts().0 + 40 + 6 * self.program.len() as u64
+        2 * self.cursor.machine.efforts().step + 40 + 6 * self.program.len() as u64
     }
 }

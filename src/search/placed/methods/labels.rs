@@ -1,162 +1,15 @@
 //! One layer of a dynamic program: partial objects, merged where their futures are alike.
 //!
-//! Two *labels* with one key have the same ways to finish, and those add the same to each *coordinate*.
-//! For a count they become one. For the best k, a label is dropped once k others dominate it: they are
-//! as good in every coordinate, and either better in the gain or earlier by the tie rule.
+//! A *label* is one partial object, with a key and some coordinates from its [signature](super::signature). Two
+//! with one key have the same ways to finish, and those add the same to each coordinate. For a count they become
+//! one. For the best k, a label is dropped once k others dominate it: they are as good in every coordinate, and
+//! either better in the gain or earlier by the tie rule.
+//!
+//! So if the tours `a b c d` and `a c b d` have gone 10 and 12 km, a search for the shortest keeps the first.
 
+use super::signature::{Key, Signature};
 use crate::search::goals::Aim;
-use crate::search::language::exact::affine::Affine;
-use crate::search::language::exact::formula::Formula;
 use crate::search::language::exact::interval::Interval;
-use crate::search::placed::model::program::Scale;
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive};
-use std::collections::BTreeSet;
-
-/// How an atom changes as an object grows.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Growth {
-    /// By adding finite terms.
-    Additive,
-    /// So that more now is never less in the end.
-    Monotone,
-    Other,
-    /// The rest of the key tells its value.
-    Implied,
-}
-
-/// What tells labels apart.
-pub(crate) struct Signature {
-    /// Atoms, each with its magnitude and the bits that it takes.
-    keys: Vec<(usize, f64, u32)>,
-    /// Whole multiples of atoms, of which more is better; and whether more then surely gives a greater gain.
-    coordinates: Vec<(Vec<(usize, f64)>, bool)>,
-}
-
-impl Signature {
-    /// `None` if something that must be in the key is not exact. `keys` are the atoms that the future reads.
-    pub fn new(
-        (aim, gains, tests): (Aim, &[Formula], &[&Formula]),
-        (scales, growth): (&[Scale], &dyn Fn(usize) -> Growth),
-        expanded: &dyn Fn(usize) -> Option<Affine>,
-        leaves_of: &dyn Fn(&Formula) -> Vec<usize>,
-        mut keys: BTreeSet<usize>,
-    ) -> Option<Self> {
-        /// With more, few labels dominate and each must be compared with many.
-        const MOST_COORDINATES: usize = 2;
-        let coordinate = |sum: Affine| {
-            let terms = Vec::from_iter(
-                sum.multiples.iter().filter(|term| growth(*term.0) != Growth::Implied),
-            );
-            let is_additive = terms.iter().all(|term| growth(*term.0) == Growth::Additive);
-            if let [(&atom, multiple)] = terms[..] {
-                return (growth(atom) != Growth::Other).then(|| {
-                    (vec![(atom, if multiple.is_negative() { -1.0 } else { 1.0 })], is_additive)
-                });
-            }
-            let held = Vec::from_iter(terms.iter().map(|&(&atom, multiple)| {
-                multiple / BigInt::from(scales[atom].denominator() as u64)
-            }));
-            let unit =
-                held.iter().fold(BigInt::from(1), |unit, multiple| unit.lcm(multiple.denom()));
-            let wholes = Vec::from_iter(terms.iter().zip(&held).map(|(term, multiple)| {
-                (*term.0, (multiple * &unit).to_f64().unwrap_or(f64::INFINITY))
-            }));
-            let size: f64 = wholes
-                .iter()
-                .map(|&(atom, multiple)| scales[atom].magnitude() * multiple.abs())
-                .sum();
-            (is_additive && Scale::exact(1.0, size).is_exact()).then_some((wholes, true))
-        };
-        let of_gain = |gain: &Formula| Affine::of(&gain.0, expanded).and_then(coordinate);
-        let of_test = |test: &Formula| {
-            let (sum, comparison) =
-                Affine::of_test(test, expanded).filter(|each| each.1.less != each.1.greater)?;
-            Some((
-                coordinate(if comparison.less { Affine::default().minus(&sum) } else { sum })?.0,
-                false,
-            ))
-        };
-        let is_ranked = !matches!(aim, Aim::Count | Aim::Tally);
-        let mut coordinates = Vec::new();
-        let candidates = gains
-            .iter()
-            .map(|gain| (gain, of_gain(gain)))
-            .chain(tests.iter().map(|&test| (test, of_test(test))));
-        for (formula, candidate) in candidates {
-            let candidate = candidate.filter(|_| is_ranked && coordinates.len() < MOST_COORDINATES);
-            let is_in = |atom: &usize| {
-                candidate.iter().any(|each| each.0.iter().any(|term| term.0 == *atom))
-            };
-            keys.extend(leaves_of(formula).into_iter().filter(|atom| !is_in(atom)));
-            coordinates.extend(candidate.filter(|each| !each.0.is_empty()));
-        }
-        let key = |atom: usize| {
-            let magnitude =
-                Some(scales[atom].magnitude()).filter(|magnitude| magnitude.is_finite())?;
-            Some((atom, magnitude, u64::BITS - (2 * magnitude as u64 + 1).leading_zeros()))
-        };
-        let keys = keys
-            .into_iter()
-            .filter(|&atom| growth(atom) != Growth::Implied)
-            .map(key)
-            .collect::<Option<_>>()?;
-        Some(Self { keys, coordinates })
-    }
-
-    pub fn has_in_key(&self, atom: usize) -> bool {
-        self.keys.iter().any(|key| key.0 == atom)
-    }
-
-    /// Appends the atoms' part of a key, and sets the coordinates. False if an atom of the key is not known.
-    #[inline]
-    pub fn read(&self, atoms: &[Interval], key: &mut Key, coordinates: &mut Vec<Interval>) -> bool {
-        coordinates.clear();
-        for (terms, _) in &self.coordinates {
-            let signed = |&(atom, by): &(usize, f64)| {
-                let Interval { low, high } = atoms[atom];
-                if by < 0.0 {
-                    Interval { low: high * by, high: low * by }
-                } else {
-                    Interval { low: low * by, high: high * by }
-                }
-            };
-            coordinates
-                .push(crate::search::placed::model::cursor::sum(terms.iter().map(signed), true));
-        }
-        self.keys.iter().all(|&(atom, magnitude, bits)| {
-            key.push((atoms[atom].low + magnitude) as i64 as u64, bits);
-            atoms[atom].low == atoms[atom].high
-        })
-    }
-}
-
-/// Fields packed into words.
-#[derive(Default)]
-pub(crate) struct Key {
-    words: Vec<u64>,
-    free: u32,
-}
-
-impl Key {
-    #[inline]
-    pub fn clear(&mut self) {
-        self.words.clear();
-        self.free = 0;
-    }
-
-    #[inline]
-    pub fn push(&mut self, field: u64, bits: u32) {
-        match self.words.last_mut() {
-            Some(word) if bits <= self.free => {
-                *word |= field << (64 - self.free);
-                self.free -= bits;
-            }
-            _ => (_, self.free) = (self.words.push(field), 64 - bits),
-        }
-    }
-}
 
 /// Where a label comes from: one of the layer before, and a choice.
 #[derive(Clone, Copy)]
@@ -175,8 +28,7 @@ pub(crate) struct Layer {
     keys: Vec<u64>,
     counts: Vec<u128>,
     coordinates: Vec<Interval>,
-    /// The next with the same key, and how many dominate it.
-    rivalry: Vec<(u32, u32)>,
+    rivalry: Vec<Rivalry>,
     /// Open addressing: the first label with each key.
     buckets: Vec<u32>,
     pub distinct: usize,
@@ -185,6 +37,22 @@ pub(crate) struct Layer {
     waiting: Waiting,
     /// The labels that have been compared.
     pub comparisons: u64,
+}
+
+/// The living labels with one key form a list.
+#[derive(Clone, Copy)]
+struct Rivalry {
+    next: u32,
+    /// How many dominate this label.
+    defeats: u32,
+}
+
+/// One that is being entered.
+struct Label<'a> {
+    key: &'a [u64],
+    coordinates: &'a [Interval],
+    link: Link,
+    count: u128,
 }
 
 /// Labels that have yet to be entered. Each must wait for memory twice, and in a batch those waits overlap.
@@ -201,6 +69,17 @@ pub(crate) struct Finished {
     pub links: Vec<Link>,
     /// Empty unless they are counted.
     pub counts: Vec<u128>,
+}
+
+impl Finished {
+    /// The first layer, whose one label is the empty object.
+    pub fn root() -> Self {
+        Self { links: vec![Link { parent: 0, choice: 0 }], counts: vec![1] }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.links[..]) + size_of_val(&self.counts[..])
+    }
 }
 
 impl Layer {
@@ -259,7 +138,7 @@ impl Layer {
     #[inline]
     pub fn offer(&mut self, key: &Key, coordinates: &[Interval], link: Link, count: u128) {
         self.waiting.labels.push((link, count));
-        for &word in key.words.iter() {
+        for &word in key.words() {
             self.waiting.keys.push(word);
         }
         for &coordinate in coordinates.iter() {
@@ -281,27 +160,14 @@ impl Layer {
             for (index, first) in batch.clone().zip(&mut firsts) {
                 *first = self.buckets[self.home(key(index))] as usize;
             }
-            let touch = |&label: &usize| {
-                let rest = (
-                    self.counts.get(label),
-                    self.coordinates.get(label * width),
-                    self.rivalry.get(label),
-                );
-                let rest = rest.0.map_or(0, |&count| count as u64)
-                    ^ rest.1.map_or(0, |each| each.low.to_bits())
-                    ^ rest.2.map_or(0, |each| each.0.into());
-                self.keys.get(label * words).unwrap_or(&0) ^ rest
-            };
-            std::hint::black_box(firsts[..batch.len()].iter().map(touch).fold(0, |a, b| a ^ b));
+            let touched =
+                firsts[..batch.len()].iter().map(|&label| self.touch(label, words, width));
+            std::hint::black_box(touched.fold(0, |a, b| a ^ b));
             for index in batch {
                 let (link, count) = waiting.labels[index];
-                self.enter(
-                    signature,
-                    (key(index), &waiting.coordinates[index * width..][..width]),
-                    link,
-                    count,
-                    |other| precedes(other, link),
-                );
+                let coordinates = &waiting.coordinates[index * width..][..width];
+                let label = Label { key: key(index), coordinates, link, count };
+                self.enter(signature, label, |other| precedes(other, link));
             }
         }
         waiting.labels.clear();
@@ -310,92 +176,110 @@ impl Layer {
         self.waiting = waiting;
     }
 
+    /// Reads a word from each list that has this label, so as to bring them into the cache.
+    #[inline(always)]
+    fn touch(&self, label: usize, words: usize, width: usize) -> u64 {
+        let key = self.keys.get(label * words).copied().unwrap_or(0);
+        let count = self.counts.get(label).map_or(0, |&count| count as u64);
+        let coordinate = self.coordinates.get(label * width).map_or(0, |first| first.low.to_bits());
+        let next = self.rivalry.get(label).map_or(0, |rivalry| rivalry.next.into());
+        key ^ count ^ coordinate ^ next
+    }
+
     /// In a count: the label with this key, which is entered at once if it is new.
     pub fn find(&mut self, signature: &Signature, key: &Key, link: Link) -> usize {
-        self.enter(signature, (&key.words, &[]), link, 0, |_| true);
-        self.buckets[self.bucket(&key.words)] as usize
+        let label = Label { key: key.words(), coordinates: &[], link, count: 0 };
+        self.enter(signature, label, |_| true);
+        self.buckets[self.bucket(key.words())] as usize
     }
 
     #[inline(always)]
-    fn enter(
-        &mut self,
-        signature: &Signature,
-        (key, coordinates): (&[u64], &[Interval]),
-        link: Link,
-        count: u128,
-        precedes: impl Fn(Link) -> bool,
-    ) {
-        let bucket = self.bucket(key);
-        let label = self.links.len() as u32;
-        let width = coordinates.len();
+    fn enter(&mut self, signature: &Signature, label: Label, precedes: impl Fn(Link) -> bool) {
         self.offered += 1;
-        let is_new = self.buckets[bucket] == NONE;
-        if self.keep == 0 && !is_new {
-            return self.counts[self.buckets[bucket] as usize] += count;
+        let bucket = self.bucket(label.key);
+        let first = self.buckets[bucket];
+        if self.keep == 0 && first != NONE {
+            self.counts[first as usize] += label.count;
+            return;
         } else if self.keep == 0 {
-            self.counts.push(count);
+            self.counts.push(label.count);
         } else {
-            let mut rival = self.buckets[bucket];
-            let mut beaten = 0;
-            let mut survivors = NONE;
-            let mut last = NONE;
-            let dominates = |a: &[Interval], b: &[Interval], is_first: &dyn Fn() -> bool| {
-                let is_better = |((a, b), coordinate): ((&Interval, &Interval), &(_, bool))| {
-                    coordinate.1 && a.low > b.high
-                };
-                a.iter().zip(b).all(|(a, b)| a.low >= b.high)
-                    && (a.iter().zip(b).zip(&signature.coordinates).any(is_better) || is_first())
+            let Some(rivalry) = self.contest(signature, label.coordinates, first, precedes) else {
+                return;
             };
-            while rival != NONE {
-                self.comparisons += 1;
-                beaten += u32::from(dominates(
-                    &self.coordinates[rival as usize * width..][..width],
-                    coordinates,
-                    &|| precedes(self.links[rival as usize]),
-                ));
-                if beaten >= self.keep {
-                    return;
-                }
-                rival = self.rivalry[rival as usize].0;
-            }
-            rival = self.buckets[bucket];
-            while rival != NONE {
-                let index = rival as usize;
-                let next = self.rivalry[rival as usize].0;
-                self.rivalry[index].1 += u32::from(dominates(
-                    coordinates,
-                    &self.coordinates[index * width..][..width],
-                    &|| !precedes(self.links[index]),
-                ));
-                if self.rivalry[index].1 < self.keep {
-                    *(if last == NONE {
-                        &mut survivors
-                    } else {
-                        &mut self.rivalry[last as usize].0
-                    }) = rival;
-                    last = rival;
-                    self.rivalry[index].0 = NONE;
-                }
-                rival = next;
-            }
-            self.rivalry.push((survivors, beaten));
-            for &coordinate in coordinates.iter() {
+            self.rivalry.push(rivalry);
+            for &coordinate in label.coordinates {
                 self.coordinates.push(coordinate);
             }
         }
-        self.links.push(link);
-        for &word in key.iter() {
+        self.buckets[bucket] = self.links.len() as u32;
+        self.links.push(label.link);
+        // Keys and coordinates are a word or two long, for which a loop is quicker than a copy.
+        for &word in label.key {
             self.keys.push(word);
         }
-        self.buckets[bucket] = label;
-        self.distinct += usize::from(is_new);
+        self.distinct += usize::from(first == NONE);
         if 2 * self.distinct > self.buckets.len() {
-            self.grow(key.len());
+            self.grow(label.key.len());
         }
     }
 
+    /// Compares a new label with its rivals, the list that starts at `first`. Returns `None` if too many
+    /// dominate it. If not, it drops the rivals that too many now dominate, and is put before the others.
+    #[inline(always)]
+    fn contest(
+        &mut self,
+        signature: &Signature,
+        new: &[Interval],
+        first: u32,
+        precedes: impl Fn(Link) -> bool,
+    ) -> Option<Rivalry> {
+        let coordinates_of = |label: usize| &self.coordinates[label * new.len()..][..new.len()];
+        let dominates = |a: &[Interval], b: &[Interval], is_earlier: &dyn Fn() -> bool| {
+            let pairs = || a.iter().zip(b);
+            let is_as_good = pairs().all(|(a, b)| a.low >= b.high);
+            let has_more_gain = || {
+                pairs()
+                    .zip(&signature.coordinates)
+                    .any(|((a, b), kind)| kind.raises_gain && a.low > b.high)
+            };
+            is_as_good && (has_more_gain() || is_earlier())
+        };
+
+        let mut own = Rivalry { next: NONE, defeats: 0 };
+        let mut rival = first;
+        while rival != NONE {
+            let index = rival as usize;
+            self.comparisons += 1;
+            let loses = dominates(coordinates_of(index), new, &|| precedes(self.links[index]));
+            own.defeats += u32::from(loses);
+            if own.defeats >= self.keep {
+                return None;
+            }
+            rival = self.rivalry[index].next;
+        }
+
+        let mut last_survivor = NONE;
+        rival = first;
+        while rival != NONE {
+            let index = rival as usize;
+            let next = std::mem::replace(&mut self.rivalry[index].next, NONE);
+            let wins = dominates(new, coordinates_of(index), &|| !precedes(self.links[index]));
+            self.rivalry[index].defeats += u32::from(wins);
+            if self.rivalry[index].defeats < self.keep {
+                match last_survivor {
+                    NONE => own.next = rival,
+                    last => self.rivalry[last as usize].next = rival,
+                }
+                last_survivor = rival;
+            }
+            rival = next;
+        }
+        Some(own)
+    }
+
     pub fn finish(self) -> Finished {
-        let is_alive = |label: &usize| self.keep == 0 || self.rivalry[*label].1 < self.keep;
+        let is_alive = |label: &usize| self.keep == 0 || self.rivalry[*label].defeats < self.keep;
         let links = (0..self.links.len()).filter(is_alive).map(|label| self.links[label]).collect();
         Finished { links, counts: self.counts }
     }

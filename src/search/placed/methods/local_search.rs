@@ -9,6 +9,7 @@ use crate::search::goals::Answer;
 use crate::search::language::Layout;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::Placed;
+use crate::search::placed::model::machine::Efforts;
 use crate::search::placed::model::screen::Screen;
 use crate::search::placed::walk::prepared::{Context, Start};
 use crate::search::placed::walk::pruner::{Pruner, Subtree};
@@ -23,64 +24,74 @@ pub(crate) const METHOD: Method<Placed, Start> = Method {
         needs(model.space.length() > 1, "there is nothing to move")?;
         Ok("a greedy start, then swaps, moves and reversals, give a good answer early")
     },
-    work: |context| Some(Box::new(Improver::new(context))),
+    work: |context| Some(Box::new(LocalSearch::new(context))),
 };
 
-/// How far from passing, and the negated gain. Less is better.
-type Score = (f64, f64);
-const WORST: Score = (f64::INFINITY, f64::INFINITY);
+/// Less is better, by the first field and then by the second.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Score {
+    /// How far the object is from passing the tests.
+    shortfall: f64,
+    /// The negated gain.
+    cost: f64,
+}
 
-struct Improver<'a> {
+const WORST: Score = Score { shortfall: f64::INFINITY, cost: f64::INFINITY };
+
+/// An object, in a form that is easy to change.
+#[derive(Clone, Default)]
+struct Draft {
+    /// Its path. If rows are picked, all the other rows follow.
+    choices: Vec<u32>,
+    /// That of the path.
+    len: usize,
+}
+
+struct LocalSearch<'a> {
     context: Context<'a>,
     cursor: Cursor<'a>,
     pruner: Pruner<'a>,
-    /// A path; if rows are picked, then all the other rows, and how long the path is.
-    now: (Vec<u32>, usize),
+    now: Draft,
     score: Score,
     history: Vec<Score>,
     /// Rows that take part in a test that fails. Half of the changes move one of them.
     suspects: Vec<usize>,
     /// By test: the slots that it reads.
     read: Vec<Vec<usize>>,
-    /// The best that has not been offered yet, and the score of the best of all.
-    best: (Option<Vec<u32>>, Score),
+    best_score: Score,
+    /// The best object, until it has been offered.
+    unoffered: Option<Vec<u32>>,
     tries: u64,
+    /// The tries since the score last fell.
     idle: u64,
     spent: u64,
     /// What it had spent when it last found something better.
     last_success: u64,
-    efforts: (u64, u64),
+    efforts: Efforts,
     path: Vec<u32>,
 }
 
-impl<'a> Improver<'a> {
+impl<'a> LocalSearch<'a> {
     fn new(context: Context<'a>) -> Self {
         let shared = context.shared;
-        let cursor = Cursor::new(&shared.machine);
-        let pruner = Pruner::new(shared);
-        let efforts = shared.machine.efforts();
-        let (now, tries, idle, spent, last_success, path) = Default::default();
+        let model = shared.model;
         Self {
             context,
-            cursor,
-            pruner,
-            now,
+            cursor: Cursor::new(&shared.machine),
+            pruner: Pruner::new(shared),
+            now: Draft::default(),
             score: WORST,
             history: Vec::new(),
             suspects: Vec::new(),
-            read: shared
-                .model
-                .conditions
-                .iter()
-                .map(|each| shared.model.slots_of(&each.0))
-                .collect(),
-            best: (None, WORST),
-            tries,
-            idle,
-            spent,
-            last_success,
-            efforts,
-            path,
+            read: model.conditions.iter().map(|(test, _)| model.slots_of(test)).collect(),
+            best_score: WORST,
+            unoffered: None,
+            tries: 0,
+            idle: 0,
+            spent: 0,
+            last_success: 0,
+            efforts: shared.machine.efforts(),
+            path: Vec::new(),
         }
     }
 
@@ -89,13 +100,45 @@ impl<'a> Improver<'a> {
         let screen = &mut self.pruner.screen;
         screen.load(0, &self.cursor.slots);
         screen.run(f64::NEG_INFINITY, None);
-        self.spent += self.efforts.1;
+        self.spent += self.efforts.run;
         let shortfall = Screen::<1>::shortfall(screen) + f64::from(self.cursor.faults);
         let gain = self.pruner.gain().high;
-        (
-            if shortfall.is_nan() { 1.0 } else { shortfall },
-            if gain.is_nan() { f64::INFINITY } else { -gain },
-        )
+        Score {
+            shortfall: if shortfall.is_nan() { 1.0 } else { shortfall },
+            cost: if gain.is_nan() { f64::INFINITY } else { -gain },
+        }
+    }
+
+    /// The choice that looks best at the cursor, of at most `breadth`: the first rows, or the last places.
+    fn greedy_choice(&mut self, breadth: usize) -> usize {
+        /// The bounds are asked about no more than this many.
+        const MOST_CHECKED: usize = 64;
+        let cursor = &self.cursor;
+        let allowed =
+            std::iter::successors(cursor.next_choice(0), |last| cursor.next_choice(last + 1));
+        let most = if cursor.space.picks_rows() { breadth } else { usize::MAX };
+        let allowed: Vec<usize> = allowed.take(most).collect();
+        let mut rated = Vec::new();
+        for &choice in &allowed[allowed.len().saturating_sub(breadth)..] {
+            self.cursor.push(choice);
+            rated.push((choice, self.cursor.faults, self.rate().cost));
+            self.cursor.pop();
+        }
+        rated.sort_by(|(_, faults, cost), (_, other_faults, other_cost)| {
+            faults.cmp(other_faults).then(cost.total_cmp(other_cost))
+        });
+        let checked = if self.read.is_empty() { 0 } else { MOST_CHECKED };
+        for &(choice, ..) in rated.iter().take(checked) {
+            self.cursor.push(choice);
+            let is_viable = self.cursor.is_leaf()
+                || self.pruner.classify(&self.cursor, false) != Subtree::Hopeless;
+            self.cursor.pop();
+            if is_viable {
+                return choice;
+            }
+        }
+        let (cheapest, ..) = rated[0];
+        cheapest
     }
 
     fn begin(&mut self) -> Result<()> {
@@ -105,55 +148,38 @@ impl<'a> Improver<'a> {
         // A ring must start with its first row, which a suggestion may not.
         self.cursor
             .move_to(suggestion.filter(|_| space.layout != Layout::Cycle).unwrap_or_default());
-        // On a large space only some choices are tried: the first rows, or the last places.
+        // On a large space only some choices are tried.
         const GREEDY_EFFORT: u64 = 200_000_000;
         let for_each_choice = GREEDY_EFFORT / space.length() as u64;
-        let breadth = (for_each_choice / (self.efforts.0 + self.efforts.1)).max(2) as usize;
+        let breadth = (for_each_choice / (self.efforts.step + self.efforts.run)).max(2) as usize;
         while !self.cursor.is_leaf() {
             self.context.engine.stop.check()?;
-            let allowed = std::iter::successors(self.cursor.next_choice(0), |last| {
-                self.cursor.next_choice(last + 1)
-            });
-            let allowed =
-                Vec::from_iter(allowed.take(if space.picks_rows() { breadth } else { usize::MAX }));
-            let mut choices = Vec::new();
-            for &choice in &allowed[allowed.len().saturating_sub(breadth)..] {
-                self.cursor.push(choice);
-                choices.push(((self.cursor.faults, self.rate().1), choice));
-                self.cursor.pop();
-            }
-            choices.sort_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
-            let is_viable = |&&(_, choice): &&(_, usize)| {
-                self.cursor.push(choice);
-                let is_viable = self.cursor.is_leaf()
-                    || self.pruner.classify(&self.cursor, false) != Subtree::Hopeless;
-                self.cursor.pop();
-                is_viable
-            };
-            let checked = if shared.model.conditions.is_empty() { 0 } else { breadth.min(64) };
-            let choice = choices.iter().take(checked).find(is_viable).unwrap_or(&choices[0]).1;
+            let choice = self.greedy_choice(breadth);
             self.cursor.push(choice);
         }
         let at = &self.cursor.at;
-        self.now = match space.picks_rows() {
-            true => (
-                at.path[..at.placed]
-                    .iter()
-                    .copied()
-                    .chain((0..space.rows as u32).filter(|&row| at.uses[row as usize] == 0))
-                    .collect(),
-                at.placed,
-            ),
-            false => (at.path.clone(), space.rows),
-        };
+        self.now = Draft { choices: at.path.clone(), len: space.rows };
+        if space.picks_rows() {
+            self.now.len = at.placed;
+            self.now.choices.truncate(at.placed);
+            self.now
+                .choices
+                .extend((0..space.rows as u32).filter(|&row| at.uses[row as usize] == 0));
+        }
         self.score = self.rate();
         self.history = vec![self.score];
-        self.best = (Some(self.cursor.at.path.clone()), self.score);
+        self.note_record(self.score);
         Ok(())
     }
 
-    /// A random neighbour.
-    fn changed(&mut self, (list, len): &mut (Vec<u32>, usize)) {
+    /// The object at the cursor is the best so far.
+    fn note_record(&mut self, score: Score) {
+        self.best_score = score;
+        self.unoffered = Some(self.cursor.at.path.clone());
+    }
+
+    /// Makes a random change: to the length, a reversal, a rotation, a move of one row, or a swap.
+    fn change(&mut self, Draft { choices: list, len }: &mut Draft) {
         self.tries += 1;
         let space = self.cursor.space;
         let random = |salt: u64, below: usize| (hash([self.tries, salt]) % below as u64) as usize;
@@ -186,7 +212,7 @@ impl<'a> Improver<'a> {
     }
 
     /// Moves the cursor to an object, in the one way that the space writes it, if it is in the space.
-    fn enter(&mut self, (list, len): &(Vec<u32>, usize)) -> bool {
+    fn enter(&mut self, Draft { choices: list, len }: &Draft) -> bool {
         let space = self.cursor.space;
         let path = &mut self.path;
         path.clear();
@@ -194,13 +220,14 @@ impl<'a> Improver<'a> {
         match space.layout {
             Layout::Cycle => path.rotate_left((0..*len).min_by_key(|&at| list[at]).unwrap_or(0)),
             Layout::Split => {
-                let mut numbers = vec![u32::MAX; space.places];
-                let mut groups = 0..;
+                // The groups are numbered in the order of their first rows.
+                let mut numbers = vec![None; space.places];
+                let mut opened = 0;
                 for group in path.iter_mut() {
                     let number = &mut numbers[*group as usize];
-                    *number =
-                        if *number == u32::MAX { groups.next().unwrap_or(0) } else { *number };
-                    *group = *number;
+                    *group = number.unwrap_or(opened);
+                    opened += u32::from(number.is_none());
+                    *number = Some(*group);
                 }
             }
             _ => {}
@@ -208,11 +235,14 @@ impl<'a> Improver<'a> {
         path.extend((*len < space.length()).then_some(space.nothing() as u32));
         let shared = self.cursor.at.path.iter().zip(&*path).take_while(|(a, b)| a == b).count();
         self.cursor.move_to(&path[..shared]);
-        self.spent += 60 + 2 * list.len() as u64 + self.efforts.0 * (path.len() - shared) as u64;
-        path[shared..].iter().all(|&choice| {
-            let is_allowed = space.allows(&self.cursor.at, choice as usize);
-            is_allowed.then(|| self.cursor.push(choice as usize)).is_some()
-        })
+        self.spent += 60 + 2 * list.len() as u64 + self.efforts.step * (path.len() - shared) as u64;
+        for &choice in &path[shared..] {
+            if !space.allows(&self.cursor.at, choice as usize) {
+                return false;
+            }
+            self.cursor.push(choice as usize);
+        }
+        true
     }
 
     /// For the object that has just been rated, if places are picked for rows.
@@ -225,9 +255,10 @@ impl<'a> Improver<'a> {
         }
         let mut is_failing = vec![false; machine.starts.len()];
         for (slots, &test) in self.read.iter().zip(&machine.conditions) {
-            for &slot in slots.iter().filter(|_| self.pruner.screen.registers[test].high[0] == 0.0)
-            {
-                is_failing[slot] = true;
+            if self.pruner.screen.registers[test].high[0] == 0.0 {
+                for &slot in slots {
+                    is_failing[slot] = true;
+                }
             }
         }
         let is_suspect = |&row: &usize| {
@@ -239,17 +270,19 @@ impl<'a> Improver<'a> {
                     .any(|slot| is_failing[slot])
         };
         self.suspects.extend((0..path.len()).filter(is_suspect));
-        self.spent += self.efforts.1;
+        self.spent += self.efforts.run;
     }
 
     fn offer(&mut self) {
-        if let Some(path) = self.best.0.take().filter(|_| self.best.1.0 == 0.0) {
+        if let Some(path) = self.unoffered.take()
+            && self.best_score.shortfall == 0.0
+        {
             self.context.shared.offer(&path);
         }
     }
 }
 
-impl Shortcut for Improver<'_> {
+impl Shortcut for LocalSearch<'_> {
     fn spent(&self) -> u64 {
         self.spent
     }
@@ -272,31 +305,31 @@ impl Shortcut for Improver<'_> {
             self.begin()?;
         }
         let mut next = self.now.clone();
-        let stall = (self.now.0.len() * self.now.1.max(4)) as u64;
+        let stall = (self.now.choices.len() * self.now.len.max(4)) as u64;
         while self.spent < grant.total {
             if self.tries.is_multiple_of(64) && self.context.engine.stop.is_due() {
                 break;
             }
-            next.0.copy_from_slice(&self.now.0);
-            next.1 = self.now.1;
-            self.changed(&mut next);
+            next.choices.copy_from_slice(&self.now.choices);
+            next.len = self.now.len;
+            self.change(&mut next);
             let score = if self.enter(&next) { self.rate() } else { WORST };
             let slot = self.tries as usize % self.history.len();
             self.idle = if score < self.score { 0 } else { self.idle + 1 };
             if score < WORST && (score <= self.score || score < self.history[slot]) {
-                if score.0 != self.score.0 || self.tries < 64 {
+                if score.shortfall != self.score.shortfall || self.tries < 64 {
                     self.find_suspects();
                 }
                 std::mem::swap(&mut self.now, &mut next);
                 self.score = score;
             }
             self.history[slot] = self.score;
-            if score < self.best.1 {
+            if score < self.best_score {
                 // Where several results are wanted, each record is worth having.
                 if shared.model.outline.aim.top() > Some(1) {
                     self.offer();
                 }
-                self.best = (Some(self.cursor.at.path.clone()), score);
+                self.note_record(score);
                 self.last_success = self.spent;
             }
             if self.idle > 2 * stall + self.history.len() as u64 {

@@ -4,13 +4,17 @@
 //! |---|---|
 //! | [`local_search`] | Moves and swaps, for a good incumbent |
 //! | [`pairs`] | A question about (row, place) pairs is a selection of them |
-//! | [`states`], [`labels`], [`histogram`] | Dynamic programming, one choice at a time |
-//! | [`groups`], [`catalog`] | Dynamic programming, one whole group at a time |
+//! | [`states`], [`histogram`] | Dynamic programming, one choice at a time |
+//! | [`groups`], [`catalog`], [`outlook`] | Dynamic programming, one whole group at a time |
+//! | [`signature`], [`labels`], [`totals`] | What those two tables share |
 
 pub(crate) mod catalog;
 pub(crate) mod groups;
 pub(crate) mod histogram;
 pub(crate) mod labels;
 pub(crate) mod local_search;
+mod outlook;
 pub(crate) mod pairs;
+pub(crate) mod signature;
 pub(crate) mod states;
+mod totals;

@@ -1,23 +1,28 @@
-//! Dynamic programming over the choices, as in Held and Karp's method: prefixes with equal states merge.
+//! Dynamic programming over the choices, as in Held and Karp's method.
 //!
-//! A state is the rows used, the last row if a step needs it, and the slots. Layers are in the order of the
-//! tie rule, and a cursor follows them as it would a tree, so the bounds prune labels as they do nodes.
+//! Layer k holds one *state* for each way to make k choices. The orders `a b c` and `b a c` have used the same
+//! rows and end at `c`, so only the cheaper is kept. A state is the rows used, the last row if a step needs it,
+//! and whatever of the slots its [signature](super::signature) needs.
+//!
+//! A layer's labels are in the order of the tie rule. A cursor visits them as it would the nodes of a tree, so
+//! the bounds of the walk can rule out labels too.
 
 use super::histogram::{Axis, Histogram};
-use super::labels::{Finished, Growth, Key, Layer, Link, Signature};
+use super::labels::{Finished, Layer, Link};
+use super::signature::{Atoms, Growth, Key, Signature};
+use super::totals::Totals;
+use crate::search::goals::Aim;
 use crate::search::goals::Answer;
-use crate::search::goals::tally::Tally;
-use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::interval::Interval;
 use crate::search::language::exact::operators::Binary;
 use crate::search::placed::model::cursor::Cursor;
-use crate::search::placed::model::definition::{Leaf, Placed, Term};
+use crate::search::placed::model::definition::{Accumulator, Leaf, Placed, Term};
 use crate::search::placed::model::machine::{Machine, Source};
-use crate::search::placed::walk::prepared::{Context, Prepared, Start};
+use crate::search::placed::walk::prepared::{Context, Start};
 use crate::search::placed::walk::pruner::{Backoff, Pruner, Subtree};
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
+use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Turn};
 use crate::search::store::course::Shard;
 use crate::search::store::dealing::PathDealer;
 use crate::{BigUint, Result};
@@ -28,14 +33,16 @@ pub(crate) const METHOD: Method<Placed, Start> = Method {
     serves: &[Answer::Best, Answer::Count, Answer::Tally, Answer::Front],
     applies: |model| {
         suits_a_table(model)?;
-        let needs_history = |each: &(
-            usize,
-            crate::search::placed::model::definition::Accumulator,
-        )| matches!(&each.1.term, Term::Pairs { far, .. } if far.is_some() || each.1.is_by_place || !model.space.picks_rows());
-        needs(
-            !model.accumulators.iter().any(needs_history),
-            "a quad depends on where each row is",
-        )?;
+        let space = &model.space;
+        let needs_history = |accumulator: &Accumulator| match &accumulator.term {
+            Term::Pairs { far, .. } => {
+                far.is_some() || accumulator.is_by_place || !space.picks_rows()
+            }
+            _ => false,
+        };
+        let has_history = model.accumulators.iter().any(|(_, each)| needs_history(each));
+        needs(!has_history, "a quad depends on where each row is")?;
+        needs(!space.picks_rows() || space.rows < MOST_ROWS, "there are too many rows")?;
         Ok("prefixes with the same rows and sums have the same future")
     },
     work: |context| Some(Box::new(States::new(context)?)),
@@ -48,51 +55,6 @@ pub(crate) fn suits_a_table(model: &Placed) -> Result<(), &'static str> {
             needs(model.outline.space.bits() < 128, "the counts may pass 2^128")
         }
         aim => needs(aim.top() <= Some(MOST_RESULTS), "too many results are wanted"),
-    }
-}
-
-/// What a table has found among its complete labels.
-#[derive(Default)]
-pub(crate) struct Totals {
-    pub matches: BigUint,
-    tally: Tally,
-}
-
-impl Totals {
-    /// Takes the leaf where the cursor is, which stands for `count` objects.
-    pub fn take(
-        &mut self,
-        shared: &Prepared,
-        pruner: &mut Pruner,
-        cursor: &Cursor,
-        count: u128,
-    ) -> Result<()> {
-        let verdict = pruner.screen_leaf(cursor);
-        let aim = shared.model.outline.aim;
-        if verdict.surely != 0 && aim == Aim::Count {
-            self.matches += count;
-        } else if let Some((gain, second)) =
-            (verdict.possibly != 0).then(|| pruner.judge(cursor)).flatten()
-        {
-            match aim {
-                Aim::Count => self.matches += count,
-                Aim::Tally => self.tally.add(gain, count.into()).check_size()?,
-                _ => shared.keeper.offer(Entry {
-                    gain,
-                    second,
-                    picks: shared.model.picks(&cursor.at.path),
-                }),
-            }
-        }
-        Ok(())
-    }
-
-    pub fn solution(&mut self, aim: Aim) -> Solution {
-        match aim {
-            Aim::Count => Solution::Count(std::mem::take(&mut self.matches)),
-            Aim::Tally => Solution::Tally(std::mem::take(&mut self.tally)),
-            _ => Solution::Kept,
-        }
     }
 }
 
@@ -131,17 +93,21 @@ fn signature(machine: &Machine) -> Option<Signature> {
     let growths = Vec::from_iter(
         model.accumulators.iter().map(|each| growth(machine, each.0, model.space.picks_rows())),
     );
-    Signature::new(
-        (
-            model.outline.aim,
-            &model.gains,
-            &Vec::from_iter(model.conditions.iter().map(|each| &each.0)),
-        ),
-        (&machine.scales, &|slot| growths[model.accumulator_of(slot)]),
-        &|atom| model.expanded(atom),
-        &|formula| model.slots_of(formula),
-        running.collect(),
-    )
+    let atoms = Atoms {
+        scales: &machine.scales,
+        growth: &|slot| growths[model.accumulator_of(slot)],
+        expanded: &|atom| model.expanded(atom),
+        read_by: &|formula| model.slots_of(formula),
+    };
+    let tests: Vec<_> = model.conditions.iter().map(|(test, _)| test).collect();
+    Signature::new(model.outline.aim, &model.gains, &tests, &atoms, running.collect())
+}
+
+/// A histogram for each label of one layer.
+#[derive(Default)]
+struct Histograms {
+    by_label: Vec<Histogram>,
+    bytes: usize,
 }
 
 struct States<'a> {
@@ -159,13 +125,17 @@ struct States<'a> {
     /// A count is of this shard alone, so nothing merges above the depth of the dealing.
     dealer: PathDealer,
     reads_prev: bool,
-    /// In a count, the sum that is not in the key; its counts by label of the last layer and of the next; and
-    /// the bytes of those.
+    /// In a count: the sum that is not in the key, and its histograms for the last layer and the next.
     axis: Option<Axis>,
-    histograms: [(Vec<Histogram>, usize); 2],
+    histograms: Histograms,
+    next_histograms: Histograms,
     totals: Totals,
+    /// By the shape of a node: the objects under it, if they can be counted quickly.
     completions: FxHashMap<Vec<u32>, Option<BigUint>>,
-    scratch: (Key, Vec<Interval>, Vec<u32>),
+    /// These three are scratch space.
+    key: Key,
+    coordinates: Vec<Interval>,
+    shape: Vec<u32>,
     spent: u64,
     step_effort: u64,
 }
@@ -174,32 +144,35 @@ impl<'a> States<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
         let shared = context.shared;
         let model = context.shared.model;
-        let is_counted = matches!(model.outline.aim, Aim::Count | Aim::Tally);
-        let (backoff, done, visited, totals, completions, scratch, spent) = Default::default();
+        let is_counted = model.outline.aim.is_counted();
         let shard = if is_counted { shared.shard } else { Shard::WHOLE };
         let signature = signature(&shared.machine)?;
         let is_free = |slot: usize| {
             is_counted && signature.has_in_key(slot) && !model.leaves.contains(&Leaf::Running(slot))
         };
+        let at_root = Histogram { least: 0, counts: vec![1] };
         Some(Self {
             context,
             axis: Axis::new(&shared.machine, is_free),
-            histograms: [(vec![Histogram { least: 0, counts: vec![1] }], 0), Default::default()],
             signature,
             cursor: Cursor::new(&shared.machine),
             pruner: Pruner::new(shared),
-            layers: vec![Finished { links: vec![Link { parent: 0, choice: 0 }], counts: vec![1] }],
+            backoff: Backoff::default(),
+            layers: vec![Finished::root()],
+            done: 0,
             next: Layer::new(model.outline.aim, 0),
+            visited: Vec::new(),
             dealer: model.space.dealer(shard, shared.settings.parcels),
             reads_prev: model.reads_prev(),
-            step_effort: shared.machine.efforts().0,
-            backoff,
-            done,
-            visited,
-            totals,
-            completions,
-            scratch,
-            spent,
+            histograms: Histograms { by_label: vec![at_root], bytes: 0 },
+            next_histograms: Histograms::default(),
+            totals: Totals::default(),
+            completions: FxHashMap::default(),
+            key: Key::default(),
+            coordinates: Vec::new(),
+            shape: Vec::new(),
+            spent: 0,
+            step_effort: shared.machine.efforts().step,
         })
     }
 
@@ -222,144 +195,167 @@ impl<'a> States<'a> {
         }
     }
 
-    /// False if some state is not known exactly.
+    /// Settles a label of the last layer, or offers its children to the next. Returns false if one of
+    /// their states is not known exactly.
     fn expand(&mut self, label: usize) -> Result<bool> {
         self.visit(label as u32);
-        let shared = self.context.shared;
-        let space = self.cursor.space;
-        let depth = self.cursor.at.depth();
-        let histogram =
-            self.axis.map(|axis| (axis, std::mem::take(&mut self.histograms[0].0[label])));
-        let count = match &histogram {
+        let histogram = self.axis.map(|_| std::mem::take(&mut self.histograms.by_label[label]));
+        let histogram = self.axis.zip(histogram.as_ref());
+        let count = match histogram {
             Some((_, histogram)) => histogram.counts.iter().sum::<u64>().into(),
-            None => self.layers[depth].counts.get(label).copied().unwrap_or(1),
+            None => self.layers[self.cursor.at.depth()].counts.get(label).copied().unwrap_or(1),
         };
         let is_leaf = self.cursor.is_leaf();
         if self.dealer.is_foreign(&self.cursor.at.path, is_leaf) {
             return Ok(true);
         }
         self.pruner.refresh();
-        if let Some((axis, histogram)) = histogram.as_ref().filter(|_| is_leaf) {
-            for (value, &count) in
-                (histogram.least..).zip(&histogram.counts).filter(|each| *each.1 > 0)
-            {
-                let old = axis.shift(&mut self.cursor.slots, value as f64, value as f64);
-                self.totals.take(shared, &mut self.pruner, &self.cursor, count.into())?;
-                axis.restore(&mut self.cursor.slots, old);
-            }
+        if is_leaf {
+            self.take_leaf(histogram, count)?;
             return Ok(true);
-        } else if is_leaf {
-            return self.totals.take(shared, &mut self.pruner, &self.cursor, count).map(|()| true);
         }
-        let (key, coordinates, shape) = &mut self.scratch;
-        if self.backoff.is_due() {
-            let widen = |(axis, Histogram { least, counts }): &(Axis, Histogram)| {
-                (
-                    *axis,
-                    axis.shift(
-                        &mut self.cursor.slots,
-                        *least as f64,
-                        (least + counts.len() as i64 - 1) as f64,
-                    ),
-                )
-            };
-            let old = histogram.as_ref().map(widen);
-            let prospect = self.pruner.classify(&self.cursor, false);
-            if let Some((axis, old)) = old {
+        let is_settled = self.backoff.is_due() && self.settle_by_bounds(histogram, count);
+        Ok(is_settled || self.offer_children(label, histogram, count))
+    }
+
+    fn take_leaf(&mut self, histogram: Option<(Axis, &Histogram)>, count: u128) -> Result<()> {
+        let Self { context, pruner, cursor, totals, .. } = self;
+        let Some((axis, histogram)) = histogram else {
+            return totals.take(context.shared, pruner, cursor, count);
+        };
+        for (value, &count) in (histogram.least..).zip(&histogram.counts) {
+            if count > 0 {
+                let old = axis.shift(&mut cursor.slots, value as f64, value as f64);
+                totals.take(context.shared, pruner, cursor, count.into())?;
+                axis.restore(&mut cursor.slots, old);
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether the bounds have ruled the label out, or have counted all the ways to finish it.
+    fn settle_by_bounds(&mut self, histogram: Option<(Axis, &Histogram)>, count: u128) -> bool {
+        let subtree = match histogram {
+            Some((axis, Histogram { least, counts })) => {
+                let most = least + counts.len() as i64 - 1;
+                let old = axis.shift(&mut self.cursor.slots, *least as f64, most as f64);
+                let subtree = self.pruner.classify(&self.cursor, false);
                 axis.restore(&mut self.cursor.slots, old);
+                subtree
             }
-            self.backoff.note(prospect != Subtree::Open, 16);
-            if prospect == Subtree::Hopeless {
-                return Ok(true);
-            } else if prospect == Subtree::AllMatch && depth >= self.dealer.depth {
-                shape.clear();
-                space.shape(&self.cursor.at, shape);
-                let known = self.completions.entry(shape.clone());
-                if let Some(completions) =
-                    known.or_insert_with(|| space.completions(&self.cursor.at))
-                {
-                    self.totals.matches += &*completions * count;
-                    return Ok(true);
-                }
-            }
+            None => self.pruner.classify(&self.cursor, false),
+        };
+        self.backoff.note(subtree != Subtree::Open, 16);
+        let Cursor { space, at, .. } = &self.cursor;
+        if subtree != Subtree::AllMatch || at.depth() < self.dealer.depth {
+            return subtree == Subtree::Hopeless;
         }
+        self.shape.clear();
+        space.shape(at, &mut self.shape);
+        let known = self.completions.entry(self.shape.clone());
+        let Some(completions) = known.or_insert_with(|| space.completions(at)) else {
+            return false;
+        };
+        self.totals.matches += &*completions * count;
+        true
+    }
+
+    /// Returns false if a child's state is not known exactly.
+    fn offer_children(
+        &mut self,
+        label: usize,
+        histogram: Option<(Axis, &Histogram)>,
+        count: u128,
+    ) -> bool {
         let mut used = [0u64; MOST_ROWS / 64];
-        for &row in self.cursor.at.path.iter().filter(|_| space.picks_rows()) {
-            used[row as usize / 64] |= 1 << (row % 64);
+        if self.cursor.space.picks_rows() {
+            for &row in &self.cursor.at.path {
+                used[row as usize / 64] |= 1 << (row % 64);
+            }
         }
+        let sum_before = self.axis.map_or(0.0, |axis| self.cursor.slots[axis.slot].low);
         let mut from = 0;
-        let before = self.axis.map_or(0.0, |axis| self.cursor.slots[axis.slot].low);
         while let Some(choice) = self.cursor.next_choice(from) {
             from = choice + 1;
-            self.cursor.push(choice);
-            key.clear();
-            if depth < self.dealer.depth {
-                key.push(label as u64, 32);
-                key.push(choice as u64, 16);
-            } else if space.picks_rows() {
-                for (index, word) in used[..space.rows / 64 + 1].iter().enumerate() {
-                    key.push(
-                        word | u64::from(choice / 64 == index) << (choice % 64),
-                        (space.rows + 1 - 64 * index).min(64) as u32,
-                    );
-                }
-                key.push(if self.reads_prev { choice as u64 } else { 0 }, 10);
-            } else {
-                shape.clear();
-                space.shape(&self.cursor.at, shape);
-                let fields = space.group_sizes.len().max(1);
-                let bits = usize::BITS - space.rows.leading_zeros();
-                for field in 1..=fields {
-                    key.push(shape.get(field).map_or(0, |&field| field.into()), bits)
-                }
-            }
-            let old = self.axis.map(|axis| (axis, axis.shift(&mut self.cursor.slots, 0.0, 0.0)));
-            let is_known = self.signature.read(&self.cursor.slots, key, coordinates);
             let link = Link { parent: label as u32, choice: choice as u32 };
-            if let Some((axis, old)) = old {
-                axis.restore(&mut self.cursor.slots, old);
+            self.cursor.push(choice);
+            self.begin_key(link, &used);
+            if !self.finish_key() {
+                return false;
             }
-            match &histogram {
-                _ if !is_known => return Ok(false),
+            match histogram {
                 _ if self.cursor.faults > 0 => {}
                 Some((axis, histogram)) => {
-                    let label = self.next.find(&self.signature, key, link);
-                    let (histograms, bytes) = &mut self.histograms[1];
-                    histograms.resize_with(histograms.len().max(label + 1), Histogram::default);
-                    *bytes += histograms[label]
-                        .add(histogram, (self.cursor.slots[axis.slot].low - before) as i64);
+                    let child = self.next.find(&self.signature, &self.key, link);
+                    let Histograms { by_label, bytes } = &mut self.next_histograms;
+                    by_label.resize_with(by_label.len().max(child + 1), Histogram::default);
+                    let added = self.cursor.slots[axis.slot].low - sum_before;
+                    *bytes += by_label[child].add(histogram, added as i64);
                     self.spent += 60 + histogram.counts.len() as u64 / 2;
                 }
-                None => self.next.offer(key, coordinates, link, count),
+                None => self.next.offer(&self.key, &self.coordinates, link, count),
             }
             self.cursor.pop();
             self.spent += self.step_effort + 40;
         }
-        Ok(true)
+        true
+    }
+
+    /// Writes the part of the key that says how the cursor's node can go on. `used` has a bit for each row
+    /// that its parent has picked.
+    #[inline]
+    fn begin_key(&mut self, link: Link, used: &[u64]) {
+        let Self { key, shape, cursor: Cursor { space, at, .. }, .. } = self;
+        let choice = link.choice as usize;
+        key.clear();
+        if at.depth() <= self.dealer.depth {
+            key.push(link.parent.into(), 32);
+            key.push(choice as u64, 16);
+        } else if space.picks_rows() {
+            for (index, word) in used[..space.rows / 64 + 1].iter().enumerate() {
+                let new_row = u64::from(choice / 64 == index) << (choice % 64);
+                key.push(word | new_row, (space.rows + 1 - 64 * index).min(64) as u32);
+            }
+            key.push(if self.reads_prev { choice as u64 } else { 0 }, MOST_ROWS.ilog2());
+        } else {
+            shape.clear();
+            space.shape(at, shape);
+            let bits = usize::BITS - space.rows.leading_zeros();
+            // The first field of a shape is the depth, which the whole layer shares.
+            for field in 1..=space.group_sizes.len().max(1) {
+                key.push(shape.get(field).map_or(0, |&field| field.into()), bits);
+            }
+        }
+    }
+
+    /// Adds the slots to the key, but for the sum of the histograms. Returns whether they are known exactly.
+    #[inline]
+    fn finish_key(&mut self) -> bool {
+        let slots = &mut self.cursor.slots;
+        let old = self.axis.map(|axis| axis.shift(slots, 0.0, 0.0));
+        let is_known = self.signature.read(slots, &mut self.key, &mut self.coordinates);
+        if let Some((axis, old)) = self.axis.zip(old) {
+            axis.restore(slots, old);
+        }
+        is_known
     }
 
     /// Whether the table has outgrown its memory, or is on its way to.
     fn is_too_large(&self) -> bool {
         /// Smaller layers say little of those to come.
         const TELLING: usize = 100_000;
+        let space = self.cursor.space;
         let memory = self.context.memory as f64;
-        let last = &self.layers[self.layers.len() - 1];
-        let bytes = self.histograms[0].1
-            + self.histograms[1].1
-            + self.next.bytes()
-            + self
-                .layers
-                .iter()
-                .map(|layer| 8 * layer.links.len() + 16 * layer.counts.len())
-                .sum::<usize>();
+        let finished: usize = self.layers.iter().map(Finished::bytes).sum();
+        let histograms = self.histograms.bytes + self.next_histograms.bytes;
+        let bytes = (finished + histograms + self.next.bytes()) as f64;
         // Layers grow until about the middle, ever more slowly.
+        let last = &self.layers[self.layers.len() - 1];
         let growth = self.next.distinct as f64 / last.links.len() as f64;
-        let to_middle = (self.cursor.space.length() / 2).saturating_sub(self.layers.len());
-        let projected = bytes as f64 * growth.max(1.0).powf(to_middle as f64 / 3.0);
-        bytes as f64 > memory
-            || (self.next.distinct > TELLING
-                && self.cursor.space.picks_rows()
-                && projected > 16.0 * memory)
+        let to_middle = (space.length() / 2).saturating_sub(self.layers.len());
+        let projected = bytes * growth.max(1.0).powf(to_middle as f64 / 3.0);
+        let may_project = self.next.distinct > TELLING && space.picks_rows();
+        bytes > memory || (may_project && projected > 16.0 * memory)
     }
 }
 
@@ -377,9 +373,6 @@ impl Shortcut for States<'_> {
 
     fn advance(&mut self, grant: Grant, heartbeat: Heartbeat) -> Result<Turn> {
         let Context { shared, engine, .. } = self.context;
-        if self.cursor.space.picks_rows() && self.cursor.space.rows >= MOST_ROWS {
-            return Ok(Turn::Spent);
-        }
         while self.spent < grant.total {
             let depth = self.layers.len() - 1;
             let labels = self.done..self.layers[depth].links.len().min(self.done + 256);
@@ -388,7 +381,7 @@ impl Shortcut for States<'_> {
             } else if labels.is_empty() {
                 let empty = Layer::new(shared.model.outline.aim, self.next.distinct);
                 self.layers[depth].counts = Vec::new();
-                self.histograms[0] = std::mem::take(&mut self.histograms[1]);
+                self.histograms = std::mem::take(&mut self.next_histograms);
                 self.layers.push(std::mem::replace(&mut self.next, empty).finish());
                 self.done = 0;
                 self.backoff = Backoff::default();

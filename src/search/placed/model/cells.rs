@@ -201,7 +201,7 @@ impl<'a> Cells<'a> {
     fn keys(&mut self, subject: u8, name: &str, at: usize) -> Result<Vec<String>> {
         let reader = self.reader_of(subject);
         let rows = reader.kept.clone();
-        reader.with_texts((name, at), |cells| Ok(rows.iter().map(|&row| cells.key(row)).collect()))
+        reader.with_texts(name, at, |cells| Ok(rows.iter().map(|&row| cells.key(row)).collect()))
     }
 
     /// A number for each of these texts.
@@ -237,13 +237,13 @@ impl<'a> Cells<'a> {
             if subject == PLACE { (other_name, right.at, &keys) } else { (name, left.at, &others) };
         if subject == PLACE || other_subject == PLACE {
             let kept = self.rows.kept.clone();
-            self.rows.with_texts((&column, at), |cells| {
+            self.rows.with_texts(&column, at, |cells| {
                 cells.check_spellings(&kept, wanted);
                 Ok(())
             })?;
         } else {
             let kept = self.rows.kept.clone();
-            self.rows.with_texts((&column, at), |cells| Ok(cells.groups(&kept)))?;
+            self.rows.with_texts(&column, at, |cells| Ok(cells.groups(&kept)))?;
         }
         let left = self.text_leaf(subject, keys)?;
         Ok(Some(compare(left, comparison, self.text_leaf(other_subject, others)?)))
@@ -329,7 +329,7 @@ impl<'a> Cells<'a> {
         let mut verdicts = Vec::new();
         for name in self.place_names {
             let equal = |cells: &mut Texts| cells.equal_to_text(text, &kept);
-            verdicts.push(self.rows.with_texts((name, at), equal)?);
+            verdicts.push(self.rows.with_texts(name, at, equal)?);
         }
         if !text.is_empty() && !verdicts.iter().flatten().any(|&is_equal| is_equal) {
             self.rows.warn(format!("no row has {} in the column of any place", quoted(text)));

@@ -335,7 +335,7 @@ impl<'a> Compiler<'a> {
             false => {
                 let rows = group.clone().unwrap_or(self.cells.rows.kept.clone());
                 let groups =
-                    self.cells.rows.with_texts((column, at), |cells| Ok(cells.groups(&rows)))?;
+                    self.cells.rows.with_texts(column, at, |cells| Ok(cells.groups(&rows)))?;
                 self.cells.hasher.note_structure(&groups)?;
                 groups.into_iter().map(|group| (Some(group), place)).collect()
             }
@@ -430,7 +430,10 @@ impl<'a> Compiler<'a> {
                 }
             }
             let least = table.cells.iter().filter(|cell| cell.is_finite()).min().cloned();
-            let has_no_infinity = matches!(cells.term(or_else(&Value::whole(0)), join)?, Term::Table(own) if own.cells.iter().all(Value::is_finite));
+            let has_no_infinity = match cells.term(or_else(&Value::whole(0)), join)? {
+                Term::Table(own) => own.cells.iter().all(Value::is_finite),
+                _ => false,
+            };
             if let Some(least) = least.filter(|_| has_no_infinity) {
                 for cell in table.cells.iter_mut().filter(|cell| !cell.is_finite()) {
                     cell.clone_from(&least);
@@ -713,7 +716,7 @@ impl<'a> Compiler<'a> {
         let kept = self.cells.rows.kept.clone();
         let group = self.group.clone();
         let slots =
-            self.cells.rows.with_texts((column, at), |cells| Slots::new(list, cells, &kept))?;
+            self.cells.rows.with_texts(column, at, |cells| Slots::new(list, cells, &kept))?;
         self.cells.hasher.note_structure(&slots.fits)?;
         let rows = group.clone().unwrap_or(kept);
         let mut tests =

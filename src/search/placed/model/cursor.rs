@@ -1,4 +1,7 @@
 //! A node and its slots, which moves down and up the tree.
+//!
+//! A choice adds its terms to the slots, and notes their old values on a *trail*. Going back up restores them
+//! from there, so it is exact even where the sums are rounded.
 
 use super::definition::{Leaf, Step};
 use super::machine::{Counter, Machine, Source};
@@ -39,28 +42,17 @@ pub(crate) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn new(machine: &'a Machine<'a>) -> Self {
         let space = &machine.model.space;
-        let slots = machine.starts.clone();
-        let registers = |counter: &Counter| {
-            if let Source::Program(program, _) = &counter.source {
-                program.registers()
-            } else {
-                Vec::new()
-            }
-        };
-        let registers = machine.counters.iter().map(registers).collect();
-        let latest = vec![NONE; space.places + 1];
-        let (trail, marks, opening) = Default::default();
         Self {
             machine,
             space,
             at: space.root(),
-            slots,
+            slots: machine.starts.clone(),
             faults: 0,
-            trail,
-            marks,
-            latest,
-            opening,
-            registers,
+            trail: Vec::new(),
+            marks: Vec::new(),
+            latest: vec![NONE; space.places + 1],
+            opening: Vec::new(),
+            registers: machine.counters.iter().map(Counter::registers).collect(),
         }
     }
 

@@ -148,6 +148,11 @@ impl Placed {
         }
     }
 
+    /// The tests of one place, or those on the whole object.
+    pub fn tests_of(&self, place: Option<usize>) -> impl Iterator<Item = &Formula> {
+        self.conditions.iter().filter(move |(_, own)| *own == place).map(|(test, _)| test)
+    }
+
     pub fn accumulator_of(&self, slot: usize) -> usize {
         self.accumulators.partition_point(|each| each.0 <= slot) - 1
     }

@@ -1,9 +1,13 @@
-//! A model in `f64`.
+//! A placed model in `f64`, which is what the walk and the tables run.
+//!
+//! Each accumulator becomes a [`Counter`], and all the formulas become one [`Program`]. Cells are scaled to
+//! whole numbers where that is exact: 1.5 and 2.25 are held as 6 and 9 quarters, so that their sums can prove
+//! an equality. Any other cell is held as an interval around its value.
 
 use super::definition::{Leaf, Placed, Step, Table, Term};
 use super::program::{Program, Register, Scale};
 use crate::number::Value;
-use crate::search::language::exact::interval::Interval;
+use crate::search::language::exact::interval::{Interval, Intervals};
 use crate::search::language::exact::operators::Binary;
 
 pub(crate) enum Source {
@@ -33,6 +37,14 @@ impl Counter {
         self.first + if self.is_by_place { place } else { 0 }
     }
 
+    /// Room to run its program, if it has one.
+    pub fn registers(&self) -> Vec<Intervals<1>> {
+        match &self.source {
+            Source::Program(program, _) => program.registers(),
+            _ => Vec::new(),
+        }
+    }
+
     /// Its cells, if it adds those up and no more.
     pub fn summed_table(&self) -> Option<&Table<Interval>> {
         if let (Source::Table(table), Binary::Add) = (&self.source, self.join) {
@@ -55,6 +67,13 @@ impl Counter {
             _ => a.times(b),
         }
     }
+}
+
+/// About the nanoseconds of one choice, and of one run of the program.
+#[derive(Clone, Copy)]
+pub(crate) struct Efforts {
+    pub step: u64,
+    pub run: u64,
 }
 
 pub(crate) struct Machine<'a> {
@@ -191,14 +210,16 @@ impl<'a> Machine<'a> {
         &self.counters[self.model.accumulator_of(slot)]
     }
 
-    /// About the nanoseconds of one choice, and of one run of the program.
-    pub fn efforts(&self) -> (u64, u64) {
+    pub fn efforts(&self) -> Efforts {
         let effort = |&index: &u32| match &self.counters[index as usize].source {
             Source::Table(_) => 4,
             Source::Program(program, _) => 10 + 3 * program.len(),
             Source::Pairs { .. } => 5 + self.model.space.rows / 2,
         };
         let total: usize = self.touched.iter().flatten().map(effort).sum();
-        (10 + (total / self.touched.len().max(1)) as u64, 10 + 3 * self.program.len() as u64)
+        Efforts {
+            step: 10 + (total / self.touched.len().max(1)) as u64,
+            run: 10 + 3 * self.program.len() as u64,
+        }
     }
 }

@@ -11,6 +11,7 @@ use crate::family::hot::hot;
 use crate::number::Value;
 use crate::search::goals::{Aim, Entry, Findings};
 use crate::search::placed::model::cursor::Cursor;
+use crate::search::placed::model::machine::Efforts;
 use crate::search::plan::explanation::WALK;
 use crate::search::plan::meter::Meter;
 use crate::search::plan::walking::Walking;
@@ -53,7 +54,7 @@ pub(crate) struct Walker<'a> {
     by_gain: FxHashMap<i64, u64>,
     effort: u64,
     allowed: u64,
-    efforts: (u64, u64),
+    efforts: Efforts,
 }
 
 impl Walker<'_> {
@@ -126,7 +127,7 @@ impl Walker<'_> {
                     continue;
                 }
                 tails.enter(first + lane, &mut self.cursor, depth, &scanner.free);
-                self.effort += 4 * self.efforts.0;
+                self.effort += 4 * self.efforts.step;
                 // The target may have risen, and only now is it known whether a tie would lose.
                 if gain.partial_cmp(&self.pruner.target.floor(&self.cursor.at.path))
                     != Some(std::cmp::Ordering::Less)
@@ -140,7 +141,8 @@ impl Walker<'_> {
         }
         self.findings.evaluated += tails.len() as u64;
         self.effort += tails.len() as u64
-            * (3 + self.efforts.1 / 8 + if tails.is_stepped() { 2 * self.efforts.0 } else { 0 });
+            * (3 + self.efforts.run / 8
+                + if tails.is_stepped() { 2 * self.efforts.step } else { 0 });
     }
 
     /// Counts every object under the node as a match. Returns false if they cannot be counted quickly.
@@ -195,7 +197,7 @@ impl Walker<'_> {
 
 impl subtrees::Walker for Walker<'_> {
     fn step(&mut self, from: u64, to: u64, _: &Signals) -> Step {
-        self.effort += 20 + self.efforts.0;
+        self.effort += 20 + self.efforts.step;
         // A span may start among a node's later children, so its owner is checked at every step.
         let is_leaf = self.cursor.is_leaf();
         let is_foreign = self.dealer.is_foreign(&self.cursor.at.path, is_leaf);
@@ -345,7 +347,10 @@ impl Walking for Walk<'_> {
             .top()
             .filter(|_| shared.reach.is_some() && shared.model.space.length() > 1)?;
         while let Some(choice) = cursor.next_choice(from) {
-            (pruner.spent() < 2 * MOST_EFFORT).then(|| cursor.push(choice))?;
+            if pruner.spent() >= 2 * MOST_EFFORT {
+                return None;
+            }
+            cursor.push(choice);
             let may_match = match cursor.is_leaf() {
                 true => pruner.screen_leaf(&cursor).possibly != 0,
                 false => {

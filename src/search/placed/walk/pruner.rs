@@ -99,7 +99,7 @@ impl<'a> Pruner<'a> {
             key: Vec::new(),
             effort: 0,
             bounding_effort: 0,
-            run_effort: machine.efforts().1,
+            run_effort: machine.efforts().run,
         }
     }
 

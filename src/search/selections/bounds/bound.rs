@@ -28,7 +28,9 @@ pub(crate) struct Ground<'a, 'b> {
 impl<'a, 'b> Ground<'a, 'b> {
     pub fn new(
         model: &'a Model,
-        (order, tree, inequalities): (&'b Order, &'b Tree, &'b Inequalities),
+        order: &'b Order,
+        tree: &'b Tree,
+        inequalities: &'b Inequalities,
         settings: &'b Settings,
         stop: &'b Stop,
     ) -> Self {

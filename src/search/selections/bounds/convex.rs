@@ -70,16 +70,15 @@ impl Cost {
         let mut diagonal = poly.pairs.iter().step_by(poly.linear.len() + 1);
         let may_be_convex =
             diagonal.clone().all(|&cell| cell >= 0.0) && diagonal.any(|&cell| cell > 0.0);
-        let (questions, relaxation) = Default::default();
         let stop = ground.stop.clone();
         may_be_convex.then_some(Self {
             poly,
             size: sum.size,
             is_rooted,
             threshold,
-            questions,
+            questions: Default::default(),
             stop,
-            relaxation,
+            relaxation: Default::default(),
         })
     }
 }

@@ -78,7 +78,8 @@ impl<'a> Ranges<'a> {
     pub fn new(
         model: &'a Model,
         atoms: &[Atom],
-        (order, tree): (&Order, &Tree),
+        order: &Order,
+        tree: &Tree,
         stop: &Stop,
     ) -> Result<Self> {
         let mut columns = Vec::<Vec<i64>>::new();
@@ -146,16 +147,15 @@ impl Table for Ranges<'_> {
             .flat_map(planes)
             .map(|planes| Plane::new(planes.clone(), tree))
             .collect();
-        let (enclosure, reach, rows, digest, scratch) = Default::default();
         Box::new(Follower {
             ranges: self,
             tree,
             planes,
-            enclosure,
-            reach,
-            rows,
-            digest,
-            scratch,
+            enclosure: Default::default(),
+            reach: Default::default(),
+            rows: Default::default(),
+            digest: Default::default(),
+            scratch: Default::default(),
             effort: 0,
         })
     }
@@ -266,6 +266,6 @@ pub(crate) const METHOD: Method<Model, Build> = Method {
     },
     work: |ground| {
         let Ground { model, order, tree, stop, .. } = *ground;
-        boxed([Ranges::new(model, ground.atoms(), (order, tree), stop)?])
+        boxed([Ranges::new(model, ground.atoms(), order, tree, stop)?])
     },
 };

@@ -61,22 +61,20 @@ impl Model {
         constraints: Vec<Constraint>,
         gain: Gain,
     ) -> Self {
-        let (conditions, ceilings, second, linear_gains, atoms, aggregates, earlier, spellings) =
-            Default::default();
         Self {
             outline: outline.into(),
             fingerprint,
             sizes,
             constraints,
-            conditions,
+            conditions: Vec::new(),
             gain,
-            ceilings,
-            second,
-            linear_gains,
-            atoms,
-            aggregates,
-            earlier,
-            spellings,
+            ceilings: Vec::new(),
+            second: None,
+            linear_gains: [None, None],
+            atoms: Vec::new(),
+            aggregates: Vec::new(),
+            earlier: Vec::new(),
+            spellings: Spellings::default(),
         }
     }
 
@@ -127,15 +125,14 @@ impl Model {
             ..(*self.outline).clone()
         }
         .into();
-        let (second, linear_gains, ceilings) = Default::default();
         let spellings = Spellings { cases: self.spellings.cases.clone(), ..Spellings::default() };
         // The constraints hold what is linear of differing from earlier results.
         Self {
             outline,
             gain,
-            second,
-            linear_gains,
-            ceilings,
+            second: Default::default(),
+            linear_gains: Default::default(),
+            ceilings: Default::default(),
             spellings,
             earlier: Vec::new(),
             ..self.clone()

@@ -86,18 +86,17 @@ impl<'a> Trial<'a> {
             ));
         }
         let violation = sums.iter().map(Sum::violation).sum();
-        let (picks, atoms, stacks) = Default::default();
         Self {
             model,
-            picks,
+            picks: Default::default(),
             units: vec![0; rows],
             size: 0,
             polys,
             sums,
             columns,
             violation,
-            atoms,
-            stacks,
+            atoms: Default::default(),
+            stacks: Default::default(),
             effort: 0,
         }
     }

@@ -75,7 +75,7 @@ impl Walker<'_> {
                 && lookup.layout.tails(level, beyond).is_some()
         };
         let Some(lookup) = self.lookup.as_deref().filter(is_near) else { return false };
-        if !self.conventions.batches.is_due() {
+        if !self.hints.batches.is_due() {
             return false;
         }
         let mut heads = std::mem::take(&mut self.scratch.heads);
@@ -89,7 +89,7 @@ impl Walker<'_> {
         self.found.effort += effort + EFFORT * heads.len() as u64;
         self.found.tails += matches.unwrap_or(0);
         self.scratch.heads = heads;
-        self.conventions.batches.note(matches.is_some());
+        self.hints.batches.note(matches.is_some());
         matches.is_some()
     }
 

@@ -76,12 +76,13 @@ pub(crate) struct Prepared<'a> {
 
 fn stage(
     model: &Model,
-    (order, tree): (&Order, &Tree),
+    order: &Order,
+    tree: &Tree,
     inequalities: &Inequalities,
     space: f64,
     bytes: usize,
 ) -> Stage {
-    let tails = Tails::new(tree, inequalities, space, (Formulas::bytes_per_tail(model), bytes));
+    let tails = Tails::new(tree, inequalities, space, Formulas::bytes_per_tail(model), bytes);
     let formulas = (!model.is_linear()).then(|| Formulas::new(model, order, tree, &tails.layout));
     Stage { tails, formulas }
 }
@@ -92,7 +93,8 @@ impl<'a> Prepared<'a> {
         model: &'a Model,
         relaxation: Option<&Relaxation>,
         course: Course,
-        (mut verdicts, builds): (Verdicts, &[(&'static str, Build)]),
+        mut verdicts: Verdicts,
+        builds: &[(&'static str, Build)],
         settings: Settings,
         stop: &Stop,
     ) -> Result<Self> {
@@ -112,7 +114,7 @@ impl<'a> Prepared<'a> {
             .filter(|_| verdicts.has(&aids::PRICES))
             .map_or(Ok(&[][..]), |relaxation| relaxation.surrogates(stop))?;
         let inequalities =
-            Inequalities::new(model, (order, &tree), surrogates, settings.most_scanned, stop)?;
+            Inequalities::new(model, order, &tree, surrogates, settings.most_scanned, stop)?;
         // Where tails are judged one by one, the bounds should get to see nearly every node.
         let scanned = if model.aggregates.is_empty() && inequalities.sparse.is_empty() {
             space
@@ -124,7 +126,7 @@ impl<'a> Prepared<'a> {
             settings.prune && scanned >= (1u64 << settings.most_plain_bits.min(63)) as f64;
         let first_bytes = if is_staged { settings.first_tail_bytes } else { usize::MAX };
         let stages = Stages::new((first_bytes, settings.tail_bytes), |bytes| {
-            stage(model, (order, &tree), &inequalities, scanned, bytes)
+            stage(model, order, &tree, &inequalities, scanned, bytes)
         });
         stop.check()?;
         let cutoff = Arc::default();
@@ -133,7 +135,7 @@ impl<'a> Prepared<'a> {
         let counts_linearly =
             keeper.only_counts() && model.is_linear() && inequalities.sparse.is_empty();
         let wants_drops = counts_linearly && (settings.prune || course.shard != Shard::WHOLE);
-        let ground = Ground::new(model, (order, &tree, &inequalities), &settings, stop);
+        let ground = Ground::new(model, order, &tree, &inequalities, &settings, stop);
         let mut bounds = Vec::new();
         for &(name, build) in builds {
             let tables = build(&ground)?;
@@ -187,9 +189,8 @@ impl<'a> Prepared<'a> {
     /// Builds the scan's next tables, if `effort` has earned them.
     pub fn grow(&self, effort: u64) {
         let Self { model, course, tree, inequalities, scanned, .. } = self;
-        self.stages.grow(effort, |bytes| {
-            stage(model, (&course.order, tree), inequalities, *scanned, bytes)
-        });
+        self.stages
+            .grow(effort, |bytes| stage(model, &course.order, tree, inequalities, *scanned, bytes));
     }
 
     /// Turns picks of items into picks of rows.
@@ -206,7 +207,8 @@ impl<'a> Prepared<'a> {
 
     pub fn dealer(&self, shard: Shard) -> Dealer<'_> {
         Dealer::new(
-            (shard, self.course.dealing),
+            shard,
+            self.course.dealing,
             &self.tree,
             &self.sizes,
             &self.model.outline.space,

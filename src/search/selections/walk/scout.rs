@@ -57,7 +57,7 @@ impl Scout {
         let effort = effort.checked_sub(self.delay)?;
         let mut progress = self.progress();
         let is_due = progress.effort <= effort.min(EQUAL_EFFORT).max(effort / SHARE);
-        (is_due && progress.horizon.is_none()).then(|| progress.pending.pop_first())?
+        if is_due && progress.horizon.is_none() { progress.pending.pop_first() } else { None }
     }
 
     pub fn report(&self, span: Span, (findings, effort): (Findings, u64), rest: Vec<Span>) {

@@ -78,7 +78,10 @@ impl Walker<'_> {
         });
         let (gain, second) = match (judged, &shared.model.gain) {
             (Some(None), _) => return,
-            (Some(Some(Some(gains))), _) => (self.found.effort += EXACT_EFFORT, gains).1,
+            (Some(Some(Some(gains))), _) => {
+                self.found.effort += EXACT_EFFORT;
+                gains
+            }
             (_, Gain::Linear(gain)) => (gain.value(&shared.rows(picks)), None),
             _ => return self.keeper.take(picks, &mut self.found.findings),
         };
@@ -95,7 +98,7 @@ impl Walker<'_> {
         // The incumbent itself is offered too: a scout may have found it, and this list must have it.
         match &self.incumbent.entry {
             Some(incumbent) if entry > *incumbent => {
-                self.conventions.tying |= entry.gain == incumbent.gain
+                self.hints.tying |= entry.gain == incumbent.gain
             }
             _ => self.keeper.offer(entry),
         }
@@ -129,7 +132,7 @@ impl Walker<'_> {
             self.count_around_exclusions(&tails);
             return true;
         }
-        let must_beat = self.conventions.tying && self.loses_ties(item);
+        let must_beat = self.hints.tying && self.loses_ties(item);
         self.find_residuals(must_beat);
         let residuals = &self.scratch.residuals;
         let scratch = &mut self.scratch.tails;
@@ -147,7 +150,7 @@ impl Walker<'_> {
             table.scan::<false>(shared.isa, (level, &tails), residuals, scratch);
         }
         if !scratch.hits.is_empty() {
-            self.conventions.tying = must_beat;
+            self.hints.tying = must_beat;
             self.follow_up(item, tails, must_beat);
         }
         true

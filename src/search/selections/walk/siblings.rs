@@ -44,7 +44,7 @@ impl Walker<'_> {
             return None;
         }
         // Where most heads have a tail to follow up, sweeps only repeat the work.
-        if !self.conventions.sweeps.is_due() {
+        if !self.hints.sweeps.is_due() {
             return None;
         }
         self.find_residuals(false);
@@ -70,7 +70,7 @@ impl Walker<'_> {
         self.found.findings.evaluated += evaluated;
         self.found.tails += u128::from(matches);
         let moved = reached > keys.start;
-        self.conventions.sweeps.note(moved);
+        self.hints.sweeps.note(moved);
         moved.then_some(reached)
     }
 

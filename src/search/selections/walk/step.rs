@@ -31,14 +31,14 @@ impl Walker<'_> {
             Potential::Open
         });
         if potential != Potential::Nothing && !others.is_empty() {
-            let is_trusting = self.conventions.trusts_bounds();
+            let is_trusting = self.hints.trusts_bounds();
             for (bound, account) in
                 others.iter_mut().filter(|(bound, _)| is_trusting || !bound.is_dear())
             {
                 potential = potential.min(bound.potential(&self.node, item, &self.incumbent));
                 let effort = bound.take_effort();
-                (self.found.effort, self.conventions.credit) =
-                    (self.found.effort + effort, self.conventions.credit - effort as i64);
+                self.found.effort += effort;
+                self.hints.credit -= effort as i64;
                 account.effort += effort;
                 if potential == Potential::Nothing {
                     account.settled += 1;
@@ -50,7 +50,7 @@ impl Walker<'_> {
                         .tails
                         .tails(self.node.level(), item)
                         .filter(|_| !self.shared.judges_singly());
-                    self.conventions
+                    self.hints
                         .reward(tails.map_or(1_000_000, |tails| tails.len() as i64 / 2 + 100));
                     break;
                 }
@@ -93,7 +93,7 @@ impl subtrees::Walker for Walker<'_> {
         if !owned {
             let passes_whole =
                 || whole::passes(self.shared, &self.node, item, &self.incumbent.to_reach);
-            match self.dealer.owns((&self.node.picks, level), item, passes_whole) {
+            match self.dealer.owns(&self.node.picks, level, item, passes_whole) {
                 Some(false) => return Step::Reached(to),
                 verdict => owned = verdict.is_some(),
             }

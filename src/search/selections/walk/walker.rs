@@ -31,7 +31,7 @@ pub(crate) struct Walker<'a> {
     pub(super) dealer: Dealer<'a>,
     /// The depth from which the nodes on the path are wholly in this shard.
     pub(super) owned_from: usize,
-    pub(super) conventions: Conventions,
+    pub(super) hints: Hints,
     pub(super) found: Found,
     pub(super) scratch: Scratch,
     /// The effort after which it hands in.
@@ -40,7 +40,7 @@ pub(crate) struct Walker<'a> {
 
 /// What recent steps suggest about the next. None of it changes a result.
 #[derive(Default)]
-pub(super) struct Conventions {
+pub(super) struct Hints {
     /// The last scan met selections that only tied with the incumbent, and lost.
     pub tying: bool,
     pub sweeps: Backoff,
@@ -72,7 +72,7 @@ impl Backoff {
     }
 }
 
-impl Conventions {
+impl Hints {
     const MOST_CREDIT: i64 = 20_000_000;
 
     /// Whether to ask the dearer bounds. Those that do not pay are only tried now and then.
@@ -129,7 +129,7 @@ impl<'a> Walker<'a> {
             },
             dealer: shared.dealer(shard),
             owned_from: if shard == Shard::WHOLE { 0 } else { usize::MAX },
-            conventions: Conventions::default(),
+            hints: Hints::default(),
             found: Found::default(),
             scratch: Scratch::default(),
             allowed: u64::MAX,
@@ -159,7 +159,7 @@ impl<'a> Walker<'a> {
     pub fn hand_in(&mut self) -> (Findings, u64) {
         debug_assert_eq!(self.node.depth(), 0);
         let effort = self.effort();
-        self.render_accounts(effort);
+        self.settle_accounts(effort);
         self.found.steps = 0;
         self.found.effort = 0;
         self.lookup = None;
@@ -175,7 +175,7 @@ impl<'a> Walker<'a> {
         (findings, effort)
     }
 
-    fn render_accounts(&mut self, mut effort: u64) {
+    fn settle_accounts(&mut self, mut effort: u64) {
         let Prepared { bounds, accounts, .. } = self.shared;
         for ((name, _), (_, account)) in bounds.iter().zip(&mut self.bounds) {
             effort -= account.effort;

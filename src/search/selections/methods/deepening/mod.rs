@@ -108,12 +108,12 @@ impl<'a> Deepening<'a> {
     fn start(&mut self, method: usize) -> Result<Option<Pass<'a>>> {
         let Context { shared, engine, .. } = self.context;
         let kind = self.methods[method];
-        let mut pass = Pass::new(self.context, (&self.fixer, self.target()), kind, self.spent)?;
+        let mut pass = Pass::new(self.context, &self.fixer, self.target(), kind, self.spent)?;
         self.charge(method, self.preparing);
         let Method::Lists(constraint) = kind else { return Ok(Some(pass)) };
         let affordable = effort_within(shared.settings.shares(shared.model).pass);
         let allowed = self.for_lists.min(affordable);
-        let is_listed = pass.list((&self.fixer.relaxation, constraint), allowed, &engine.stop)?;
+        let is_listed = pass.list(&self.fixer.relaxation, constraint, allowed, &engine.stop)?;
         self.charge(method, pass.effort);
         // The next floor's will be longer.
         self.for_lists = if is_listed { allowed.max(8 * pass.effort) } else { 4 * allowed };

@@ -48,7 +48,8 @@ impl<'a> Pass<'a> {
     /// For the matches that reach `target`. It gets larger tables as more effort is `spent`.
     pub fn new(
         context: Context<'a>,
-        (fixer, target): (&Fixer, Option<Value>),
+        fixer: &Fixer,
+        target: Option<Value>,
         method: Method,
         spent: u64,
     ) -> Result<Self> {
@@ -86,9 +87,16 @@ impl<'a> Pass<'a> {
             memory: if let Method::Lists(_) = method { 0 } else { settings.memory / 2 },
             ..*settings
         };
-        let plan = (context.shared.verdicts.clone(), &context.shared.builds[..]);
-        let shared =
-            Prepared::new(model, Some(relaxation), course, plan, settings, &context.engine.stop)?;
+        let Prepared { verdicts, builds, .. } = context.shared;
+        let shared = Prepared::new(
+            model,
+            Some(relaxation),
+            course,
+            verdicts.clone(),
+            builds,
+            settings,
+            &context.engine.stop,
+        )?;
         if let Some(gain) = target {
             shared.cutoff.tighten(&Entry::last_with(gain));
         }
@@ -103,7 +111,8 @@ impl<'a> Pass<'a> {
     /// Gives it lists of undominated tails, and says whether the `allowed` effort was enough.
     pub fn list(
         &mut self,
-        (relaxation, constraint): (&Relaxation, usize),
+        relaxation: &Relaxation,
+        constraint: usize,
         allowed: u64,
         stop: &Stop,
     ) -> Result<bool> {

@@ -111,8 +111,7 @@ pub(super) struct FourLists<'a> {
 impl<'a> FourLists<'a> {
     pub fn new(context: Context<'a>) -> Option<Self> {
         let Prepared { model, inequalities, tree, .. } = context.shared;
-        let is_wanted =
-            context.may_count() || !matches!(model.outline.aim, Aim::Count | Aim::Tally);
+        let is_wanted = context.may_count() || !model.outline.aim.is_counted();
         let may_fit = tree.items() as f64 <= 2.0 * MOST_EFFORT.log2();
         (is_wanted && may_fit && !inequalities.opposites.is_empty()).then_some(Self {
             context,

@@ -28,7 +28,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
     },
     work: |context| {
         let shared = context.shared;
-        let is_counted = matches!(context.shared.model.outline.aim, Aim::Count | Aim::Tally);
+        let is_counted = context.shared.model.outline.aim.is_counted();
         (context.may_count() || !is_counted).then_some(())?;
         let cases = Cases {
             shared,

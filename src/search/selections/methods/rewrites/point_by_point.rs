@@ -26,10 +26,10 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
         )?;
         Ok("each point of the front is the best under one more linear test")
     },
-    work: |context| series::start(Steps::new(context.shared)?, context.means()),
+    work: |context| series::start(PointByPoint::new(context.shared)?, context.means()),
 };
 
-struct Steps<'a> {
+struct PointByPoint<'a> {
     shared: &'a Prepared<'a>,
     /// The search for the next point. Its last constraint is on the linear gain.
     next: Model,
@@ -37,7 +37,7 @@ struct Steps<'a> {
     rises: bool,
 }
 
-impl<'a> Steps<'a> {
+impl<'a> PointByPoint<'a> {
     fn new(shared: &'a Prepared<'a>) -> Option<Self> {
         let model = shared.model;
         let (stepped, gain): (&Linear, _) = match &model.linear_gains {
@@ -47,19 +47,18 @@ impl<'a> Steps<'a> {
         };
         let mut next = model.with_goal(Aim::Best { top: 1, maximize: true }, gain);
         let (factor, coefficients) = stepped.coefficients.clone().primitive();
-        let (least, most, excluded) = Default::default();
         next.constraints.push(Constraint {
             coefficients,
-            least,
-            most,
-            excluded,
+            least: None,
+            most: None,
+            excluded: Vec::new(),
             origin: Origin::Rewritten,
         });
         Some(Self { shared, next, rises: factor.is_positive() })
     }
 }
 
-impl Series for Steps<'_> {
+impl Series for PointByPoint<'_> {
     fn question(&self) -> &Model {
         &self.next
     }

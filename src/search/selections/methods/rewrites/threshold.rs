@@ -37,19 +37,15 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
 
 /// The aggregate, and whether the gain rises with it.
 fn extreme(model: &Model) -> Option<(&Aggregate, bool)> {
-    let gain = Model::affine(&model.formula().filter(|_| model.outline.aim.top().is_some())?.0)?;
-    let (atom, multiple) = gain.multiples.first_key_value().filter(|_| {
-        gain.multiples.len() == 1 && model.formula().is_some_and(|gain| gain.atoms().count() == 1)
-    })?;
+    let formula = model.formula().filter(|formula| formula.atoms().count() == 1)?;
+    let gain = Model::affine(&formula.0)?;
+    let (atom, multiple) = gain.multiples.first_key_value()?;
     let aggregate = &model.aggregates[atom.checked_sub(model.atoms.len())?];
+    let Aggregate { kind, values, always, .. } = aggregate;
     // Rounding could make two values one gain.
-    let is_plain =
-        aggregate.values.iter().all(|value| value.0.is_finite() && !value.0.is_rounded());
-    (aggregate.kind == Kind::Greatest
-        && is_plain
-        && aggregate.always.is_empty()
-        && !aggregate.values.is_empty())
-    .then_some((aggregate, multiple.is_positive()))
+    let are_exact = values.iter().all(|(value, _)| value.is_finite() && !value.is_rounded());
+    let is_plain = *kind == Kind::Greatest && always.is_empty() && !values.is_empty();
+    (is_plain && are_exact).then_some((aggregate, multiple.is_positive()))
 }
 
 fn middle(open: &Range<usize>) -> usize {
@@ -104,7 +100,8 @@ impl Series for Threshold<'_> {
         if self.open.is_empty() {
             return Ok(Turn::Solved(Solution::Kept));
         }
-        Ok(question(model, middle(&self.open))
-            .map_or(Turn::Spent, |next| (self.next = next, Turn::Unfinished).1))
+        let Some(next) = question(model, middle(&self.open)) else { return Ok(Turn::Spent) };
+        self.next = next;
+        Ok(Turn::Unfinished)
     }
 }

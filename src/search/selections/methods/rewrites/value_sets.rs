@@ -6,10 +6,10 @@
 use super::series::{self, Series};
 use crate::family::Combinations;
 use crate::family::counting::binomial;
+use crate::search::goals::Answer;
 use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::affine::Affine;
 use crate::search::language::exact::formula::Formula;
-use crate::search::plan::method::FIVE_GOALS;
 use crate::search::plan::method::Method;
 use crate::search::plan::shortcut::{Found, Solution, Turn};
 use crate::search::selections::methods::Start;
@@ -27,7 +27,7 @@ const MOST_SETS: u32 = 1000;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
     name: "value sets",
-    serves: FIVE_GOALS,
+    serves: &[Answer::Best, Answer::Count],
     applies: |model| {
         Test::find(model).ok_or("no test on distinct comes down to a few sets of values")?;
         Ok("within one set of values, the test on distinct needs no checking")
@@ -48,7 +48,7 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
     },
 };
 
-pub(super) struct Test {
+struct Test {
     condition: usize,
     aggregate: usize,
     /// The sizes of the sets to search, each with the factor on its counts.
@@ -138,7 +138,8 @@ impl Series for Sets<'_> {
 
     fn learn(&mut self, answer: Found) -> Result<Turn> {
         series::offer(self.shared, &answer);
-        self.matches += self.sets.pop().unwrap_or_default().1 * BigInt::from(answer.matches);
+        let (_, weight) = self.sets.pop().unwrap_or_default();
+        self.matches += weight * BigInt::from(answer.matches);
         let solution = match (self.sets.last(), self.shared.model.outline.aim) {
             (Some((set, _)), _) => {
                 self.next = self.test.within(self.shared.model, set);

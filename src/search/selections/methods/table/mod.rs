@@ -91,8 +91,7 @@ impl<'a> Plan<'a> {
 /// Whether a table with an axis for each test would count this model's matches, whatever the machine.
 /// Frozen: the dealing of shards depends on it.
 pub(crate) fn counts_quickly(model: &Model) -> bool {
-    matches!(model.outline.aim, Aim::Count | Aim::Tally)
-        && Plan::counts(model, &Settings::default(), Grid::new).is_some()
+    model.outline.aim.is_counted() && Plan::counts(model, &Settings::default(), Grid::new).is_some()
 }
 
 pub(super) struct Tabulation<'a> {

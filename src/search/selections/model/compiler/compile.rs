@@ -60,7 +60,7 @@ impl Model {
         let mut compiler = Compiler {
             reader: Reader::new(rows, Terms::new(&minimums), hasher, &kept, fixed_size),
             gains: Vec::new(),
-            tests: Tests::new(matches!(aim, Aim::Count | Aim::Tally)),
+            tests: Tests::new(aim.is_counted()),
         };
         check::read(question, goal, &mut compiler)?;
 

@@ -62,7 +62,6 @@ impl<'a> Reader<'a> {
         kept: &'a [u32],
         size: Option<u64>,
     ) -> Self {
-        let (spellings, known, cells, fills) = Default::default();
         Self {
             rows,
             terms,
@@ -71,10 +70,10 @@ impl<'a> Reader<'a> {
             size,
             columns: Vec::new(),
             slots: None,
-            spellings,
-            known,
-            cells,
-            fills,
+            spellings: Default::default(),
+            known: Default::default(),
+            cells: Default::default(),
+            fills: Default::default(),
         }
     }
 
@@ -122,7 +121,7 @@ impl<'a> Reader<'a> {
 
     /// Each kept row that has something in the column, by that something.
     pub fn groups(&mut self, column: &str, at: usize) -> Result<Vec<Vec<u32>>> {
-        let groups = self.rows.with_texts((column, at), |cells| Ok(cells.groups(self.kept)))?;
+        let groups = self.rows.with_texts(column, at, |cells| Ok(cells.groups(self.kept)))?;
         self.hasher.note(&groups).map(|()| groups)
     }
 
@@ -275,7 +274,7 @@ impl<'a> Reader<'a> {
     pub fn fills(&mut self, column: &str, list: &str, at: usize, scope: Scope) -> Result<Logic> {
         if !self.fills.contains_key(&at) {
             let slots = |cells: &mut Texts| Slots::new(list, cells, self.kept);
-            let slots = Rc::new(self.rows.with_texts((column, at), slots)?);
+            let slots = Rc::new(self.rows.with_texts(column, at, slots)?);
             self.hasher.note(&slots.fits)?;
             self.slots = self.slots.take().or(scope.is_none().then(|| slots.clone()));
             self.fills.insert(at, slots);

@@ -29,7 +29,8 @@ pub(crate) struct Dealer<'a> {
 
 impl<'a> Dealer<'a> {
     pub fn new(
-        (shard, dealing): (Shard, Dealing),
+        shard: Shard,
+        dealing: Dealing,
         tree: &'a Tree,
         sizes: &'a Sizes,
         space: &BigUint,
@@ -48,7 +49,7 @@ impl<'a> Dealer<'a> {
             let (item, units) = picks
                 .get(depth)
                 .map_or((self.tree.items(), 0), |&(item, units)| (item as usize, units));
-            let verdict = self.owns((&picks[..depth], level), item, || false);
+            let verdict = self.owns(&picks[..depth], level, item, || false);
             level = level.saturating_sub(units.into());
             verdict
         });
@@ -58,7 +59,8 @@ impl<'a> Dealer<'a> {
     /// Whether the children of this node from `item` on are ours; `None` if they are not one parcel.
     pub fn owns(
         &mut self,
-        (picks, level): (&[Pick], u64),
+        picks: &[Pick],
+        level: u64,
         item: usize,
         passes_whole: impl Fn() -> bool,
     ) -> Option<bool> {

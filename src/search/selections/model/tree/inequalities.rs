@@ -179,7 +179,8 @@ impl Inequalities {
     /// If there are more than `most_scanned` constraints, only those with the most rows are scanned.
     pub fn new(
         model: &Model,
-        (order, tree): (&Order, &Tree),
+        order: &Order,
+        tree: &Tree,
         surrogates: &[Surrogate],
         most_scanned: usize,
         stop: &Stop,

@@ -28,7 +28,8 @@ impl Tails {
         tree: &Tree,
         inequalities: &Inequalities,
         space: f64,
-        (bytes_per_tail, bytes): (usize, usize),
+        bytes_per_tail: usize,
+        bytes: usize,
     ) -> Self {
         let width = inequalities.tests.end;
         let longest = (space.sqrt() as usize).clamp(LANES, 1 << 15);
