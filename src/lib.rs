@@ -1,17 +1,13 @@
 //! Visits every object of a combinatorial space exactly once, on every core.
 //!
-//! A [`Family`] is a space with a count, ranks and a generator; [`family`] has the built-in ones. An
-//! [`Engine`] cuts one into chunks, runs them on pinned workers and merges the results. It also runs a
-//! [`Backtrack`]ing search of your own, or one that [`Branch`]es in place. [`search`]
-//! finds the best selections from a table of items, and [`pram`] models a parallel machine.
-//!
-//! | Cargo feature | Adds |
+//! | You have | Start with |
 //! |---|---|
-//! | `table` | The module that reads tables as people save them |
-//! | `listing` | The module that writes objects as text, arrays and pictures |
-//! | `cluster` | `Cluster`, for work on several machines by MPI |
-//! | `cli`, the default | The command, with `table` and `listing` |
-//! | `mpi` | The command, with `cluster` |
+//! | A space that can be counted, such as the combinations or the partitions | A [`family`], and [`Engine::over`] |
+//! | A recursion of your own | The trait [`Backtrack`], and [`Engine::backtrack`] |
+//! | A table of items, and a question about it | [`search::Search`] |
+//!
+//! [`Engine::over`] and [`Engine::backtrack`] both give an [`Exploration`], which has `fold`, `count`,
+//! `find_first` and `top_k`, and takes shards, a checkpoint and a cluster.
 //!
 //! ```
 //! use enumerant::{Engine, Family, family::Multiset};
@@ -23,10 +19,22 @@
 //!
 //! let prices = [9, 4, 7, 1, 3];
 //! let worth = |counts: &[u32]| counts.iter().zip(prices).map(|(n, p)| n * p).sum::<u32>();
-//! let best = Engine::new()?.top_k(&space, 1, worth)?;
+//! let best = Engine::new()?.over(&space).top_k(1, worth)?.best;
 //! assert_eq!((best[0].score, &best[0].object[..]), (27, &[1, 1, 2, 0, 0][..]));
 //! # Ok::<(), enumerant::Error>(())
 //! ```
+//!
+//! Turn from [`Backtrack`] to [`Branch`] only if a node is too large to copy. To prune a built-in family,
+//! [`carrying`](family::Prefixes::carrying) writes the `Backtrack` for you. [`Tree`] is a slower way that
+//! new code does not need. [`pram`] models a parallel machine.
+//!
+//! | Cargo feature | Adds |
+//! |---|---|
+//! | `table` | The module that reads tables as people save them |
+//! | `listing` | The module that writes objects as text, arrays and pictures |
+//! | `cluster` | `Cluster`, for work on several machines by MPI |
+//! | `cli`, the default | The command, with `table` and `listing` |
+//! | `mpi` | The command, with `cluster` |
 
 mod cores;
 mod engine;
@@ -47,7 +55,7 @@ mod text;
 #[cfg(feature = "cluster")]
 pub use engine::Cluster;
 pub use engine::{
-    ByRank, ByValue, Durable, Exploration, InPlace, Leaders, Ranking, Reached, Volatile,
+    ByRank, ByValue, Durable, Exploration, Holds, InPlace, Leaders, Ranking, Reached, Volatile,
 };
 pub use engine::{
     CancelToken, Checkpoint, Engine, EngineBuilder, Evaluator, Found, Progress, Scored,

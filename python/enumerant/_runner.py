@@ -1,6 +1,8 @@
 """Hands out ranges of a family's objects, and gathers their parts until none is left or time is up.
 
-The ranges that are left, and the total of the others, are a complete checkpoint at any moment.
+A run over a million objects starts with `range(1_000_000)` left. It cuts a task off the front, and
+sizes the next by how long that took. The ranges that are left or in flight, and the total of the
+others, are a complete checkpoint at any moment.
 """
 
 from __future__ import annotations
@@ -22,7 +24,7 @@ from ._tasks import Done, Job
 # A task is meant to take this long: enough to repay sending it, and short enough for a stop.
 _TASK_SECONDS = 0.1
 _SAVE_SECONDS = 10
-_NAP_SECONDS = 0.05
+_POLL_SECONDS = 0.05
 # A cluster may gain or lose workers, so it is asked this often.
 _RECOUNT_SECONDS = 1
 
@@ -31,7 +33,7 @@ def _length(indices: range) -> int:
     return max(indices.stop - indices.start, 0)
 
 
-def _places(executor: Any) -> int:
+def _task_limit(executor: Any) -> int:
     """The tasks to keep in flight: two for each worker that the executor has now."""
     workers = getattr(executor, "_max_workers", None)
     # Dask's `get_executor()` wraps a client.
@@ -44,43 +46,59 @@ def _places(executor: Any) -> int:
 
 
 class Run:
+    """One call's work on a family, here or on an executor."""
+
     def __init__(self, job: Job, checkpoint: Checkpoint | None, time_limit: float | None) -> None:
-        self.job, self.checkpoint, self.time_limit = job, checkpoint, time_limit
-        saved = checkpoint and checkpoint.load()
-        self.total, self.left = saved or (job.goal.empty(), [range(job.family.count)])
-        self.left = [indices for indices in self.left if indices]
-        self.flying: dict[Any, range] = {}
+        self.job = job
+        self.checkpoint = checkpoint
+        self.time_limit = time_limit
+        saved = checkpoint.load() if checkpoint else None
+        self.total, left = saved or (job.goal.empty(), [range(job.family.count)])
+        # These ranges are in order, and none is empty.
+        self.left = [indices for indices in left if indices]
+        self.in_flight: dict[Any, range] = {}
+        # In a search that may end early: the start of the first task that raised, and its error.
         self.failure: tuple[int, BaseException] | None = None
-        self.size = 8 if job.goal.may_end_early and not job.each else 1
-        self.deadline = self.saved_at = time.monotonic()
+        self.task_size = 8 if job.goal.may_end_early and not job.each else 1
+        self.deadline = time.monotonic()
+        self.saved_at = time.monotonic()
         self.show: Callable[[], None] = lambda: None
 
     @property
     def is_complete(self) -> bool:
-        return not self.left and not self.flying
+        return not self.left and not self.in_flight
 
     def _time_left(self) -> float | None:
         return None if self.time_limit is None else max(self.deadline - time.monotonic(), 0)
 
     def _take(self, most: int) -> range:
-        indices, rest = self.left[0][:most], self.left[0][most:]
-        self.left[:1] = [rest] if rest else []
-        return indices
+        """Cuts a task off the front of the first range that is left."""
+        first = self.left.pop(0)
+        if rest := first[most:]:
+            self.left.insert(0, rest)
+        return first[:most]
 
     def _accept(self, indices: range, done: Done) -> None:
         self.total = self.job.goal.merged(self.total, done.part)
         if done.left:
             bisect.insort(self.left, done.left, key=lambda each: each.start)
+        # A goal's horizon is the index from which nothing can change its answer.
         if (horizon := self.job.goal.horizon(self.total)) is not None:
             self._drop_from(horizon)
-        did = _length(indices) - _length(done.left)
-        growth = min(_TASK_SECONDS / max(done.seconds, 1e-9), 2 if self._is_wary else 16)
-        size = max(did * int(1024 * growth) // 1024, 1)
-        # The end of a range says nothing against a larger size.
-        self.size = max(size, self.size) if growth > 1 and not done.left else size
+        self._resize_tasks(_length(indices) - _length(done.left), done)
+
+    def _resize_tasks(self, visited: int, done: Done) -> None:
+        most_growth = 2 if self._grows_slowly else 16
+        growth = min(_TASK_SECONDS / max(done.seconds, 1e-9), most_growth)
+        # The count may be too large for a float, so it is scaled in integers.
+        size = max(visited * int(1024 * growth) // 1024, 1)
+        if growth > 1 and not done.left:
+            # A task that was short because its range ended says nothing against a larger size.
+            size = max(size, self.task_size)
+        self.task_size = size
 
     @property
-    def _is_wary(self) -> bool:
+    def _grows_slowly(self) -> bool:
         """A slow function should not be run far past the first match."""
         job = self.job
         return job.goal.may_end_early and not job.is_compiled and job.keep_prefix is None
@@ -88,12 +106,12 @@ class Run:
     def _drop_from(self, horizon: int) -> None:
         cut = (range(each.start, min(each.stop, horizon)) for each in self.left)
         self.left = [each for each in cut if each]
-        for future in [future for future, each in self.flying.items() if each.start >= horizon]:
-            del self.flying[future]
+        for future in [future for future, each in self.in_flight.items() if each.start >= horizon]:
+            del self.in_flight[future]
             future.cancel()
 
     def _unfinished(self) -> list[range]:
-        return sorted([*self.left, *self.flying.values()], key=lambda each: each.start)
+        return sorted([*self.left, *self.in_flight.values()], key=lambda each: each.start)
 
     def _save(self) -> None:
         if self.checkpoint:
@@ -105,33 +123,39 @@ class Run:
         if time.monotonic() > self.saved_at + _SAVE_SECONDS:
             self._save()
 
-    def _here(self, is_watched: bool) -> None:
+    def _run_here(self, is_watched: bool) -> None:
         is_whole = not is_watched and not self.job.goal.may_end_early
         while self.left and self._time_left() != 0:
-            indices = self.left[0] if is_whole else self.left[0][: self.size]
+            indices = self.left[0] if is_whole else self.left[0][: self.task_size]
             done = self.job(indices, None if is_whole else _TASK_SECONDS, self._time_left())
             self._accept(self._take(_length(indices)), done)
             self._tick()
 
-    def _elsewhere(self, executor: Any) -> None:
+    def _run_on(self, executor: Any) -> None:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        places, counted_at = _places(executor), time.monotonic()
+        limit = _task_limit(executor)
+        counted_at = time.monotonic()
         while not self.is_complete and self._time_left() != 0:
             if time.monotonic() > counted_at + _RECOUNT_SECONDS:
-                places, counted_at = _places(executor), time.monotonic()
-            while self.left and len(self.flying) < places:
-                # Near the end, the last objects are shared out.
-                most = min(self.size, sum(map(_length, self.left[:places])) // places + 1)
-                # Dask names a task by its arguments, and would take it for one that was cancelled.
-                ticket = uuid.uuid4().hex
-                task = (self.left[0][:most], 2 * _TASK_SECONDS, None, ticket)
-                future = executor.submit(self.job, *task)
-                self.flying[future] = self._take(most)
+                limit = _task_limit(executor)
+                counted_at = time.monotonic()
+            while self.left and len(self.in_flight) < limit:
+                future = self._submit(executor, limit)
                 future.add_done_callback(lambda _, future=future: finished.put(future))
             with contextlib.suppress(queue.Empty):
-                if (future := finished.get(timeout=_NAP_SECONDS)) in self.flying:
+                if (future := finished.get(timeout=_POLL_SECONDS)) in self.in_flight:
                     self._receive(future)
             self._tick()
+
+    def _submit(self, executor: Any, limit: int) -> Any:
+        # Near the end, the last objects are shared out evenly.
+        even_share = sum(map(_length, self.left[:limit])) // limit + 1
+        most = min(self.task_size, even_share)
+        # Dask names a task by its arguments, and would take it for one that was cancelled.
+        ticket = uuid.uuid4().hex
+        future = executor.submit(self.job, self.left[0][:most], 2 * _TASK_SECONDS, None, ticket)
+        self.in_flight[future] = self._take(most)
+        return future
 
     def _receive(self, future: Any) -> None:
         try:
@@ -146,11 +170,11 @@ class Run:
             if not self.job.goal.may_end_early:
                 raise
             # It only counts if nothing before it matches.
-            start = self.flying[future].start
+            start = self.in_flight[future].start
             self.failure = (start, error)
             self._drop_from(start)
         else:
-            self._accept(self.flying.pop(future), done)
+            self._accept(self.in_flight.pop(future), done)
 
     def _check_pickling(self, error: Exception) -> None:
         if "pickl" in repr(error).lower() or "local object" in str(error):
@@ -180,12 +204,30 @@ class Run:
             self.show = lambda: bar.update(done() - bar.n)
             yield
 
-    def go(self, executor: Any, progress: bool) -> None:
+    def _wind_up(self) -> None:
+        for future in self.in_flight:
+            future.cancel()
+        if self.failure:
+            failed_at, _ = self.failure
+            horizon = self.job.goal.horizon(self.total)
+            if horizon is not None and horizon <= failed_at:
+                # The answer was found before the object that raised.
+                self.failure = None
+            else:
+                self.left.append(range(failed_at, self.job.family.count))
+        self._save()
+        if self.checkpoint:
+            self.checkpoint.note_end()
+            self._save()
+
+    def finish(self, executor: Any, progress: bool) -> None:
+        """Runs until nothing is left or time is up, and saves where it has got to."""
         job = self.job
         # Compiling `parallel=True` starts numba's threads, which a forked worker would not survive.
-        is_forking = executor is not None and not isinstance(executor, ThreadPoolExecutor)
-        is_solitary = not (is_forking and job.has_own_threads) and job.compile()
-        threads = 1 if is_solitary else job.threads or cores()
+        may_fork = executor is not None and not isinstance(executor, ThreadPoolExecutor)
+        may_compile_here = not (may_fork and job.has_own_threads)
+        needs_one_thread = may_compile_here and job.compile()
+        threads = 1 if needs_one_thread else job.threads or cores()
         # Compiling is not on the clock, or a short limit might never get anywhere.
         self.deadline = time.monotonic() + (self.time_limit or 0)
         self._save()
@@ -195,20 +237,12 @@ class Run:
                 executor = stack.enter_context(ThreadPoolExecutor(threads))
             try:
                 if executor is None:
-                    self._here(progress or bool(self.checkpoint) or self.time_limit is not None)
+                    self._run_here(progress or bool(self.checkpoint) or self.time_limit is not None)
                 else:
-                    self._elsewhere(executor)
+                    self._run_on(executor)
             finally:
-                for future in self.flying:
-                    future.cancel()
-                horizon = job.goal.horizon(self.total)
-                if self.failure and (horizon is None or horizon > self.failure[0]):
-                    self.left.append(range(self.failure[0], job.family.count))
-                else:
-                    self.failure = None
-                self._save()
-                if self.checkpoint:
-                    self.checkpoint.note_end()
-                    self._save()
+                self._wind_up()
+        # An error counts only once all before it has been visited.
         if self.failure and len(self._unfinished()) == 1:
-            raise self.failure[1]
+            _, error = self.failure
+            raise error

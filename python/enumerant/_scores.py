@@ -224,7 +224,7 @@ def _run(family: Family, function: Callable[..., Any], goal: Goal, options: Opti
     path, limit = options.get("checkpoint"), options.get("time_limit")
     checkpoint = None if path is None else Checkpoint(path, job)
     run = Run(job, checkpoint, None if limit is None else min(float(limit), 1e10))
-    run.go(executor, bool(options.get("progress")))
+    run.finish(executor, bool(options.get("progress")))
     return run
 
 

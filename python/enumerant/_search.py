@@ -117,7 +117,8 @@ def search(
 
     One goal:
         maximize, minimize: an expression; with `top`, that many of the best, and with
-            `max_shared`, each sharing at most so many rows with each one before it.
+            `max_shared`, each sharing at most so many rows with each one before it. A placed
+            row is shared only if it has the same place in both.
         pareto: with two objectives, the whole trade-off, best first by the one given first.
         count: the number of matches. tally: their number at each value of an expression.
         all: every match, or the first `limit`.

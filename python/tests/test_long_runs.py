@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import enumerant as en
-from enumerant._runner import _places
+from enumerant._runner import _task_limit
 
 WEIGHTS = np.random.default_rng(1).normal(size=20) * 10.0 ** np.arange(-10, 10)
 
@@ -217,7 +217,7 @@ def test_dask_never_takes_a_task_for_a_cancelled_one():
         for _ in range(3):
             assert en.find_first(en.product(99), sum, each=True, executor=Recording()).rank == 1
         assert len(set(keys)) == len(keys)
-        assert _places(client) == _places(client.get_executor()) == 6
+        assert _task_limit(client) == _task_limit(client.get_executor()) == 6
 
 
 def test_an_integer_in_args_keeps_its_value_whatever_came_before():

@@ -10,6 +10,9 @@ use std::time::{Duration, Instant};
 
 /// A set of worker threads that visits spaces. Clones share the workers.
 ///
+/// Start with [`over`](Self::over) for a family, or [`backtrack`](Self::backtrack) for a tree. The methods
+/// that take a family themselves, such as [`count`](Self::count), are short forms of `over`.
+///
 /// Every operation visits each object exactly once, and its result does not depend on the number
 /// of threads. A panic in one of your closures stops the other workers and reaches the caller. A
 /// call made while the workers are busy with another, as from inside a closure, runs on the
@@ -24,7 +27,7 @@ use std::time::{Duration, Instant};
 /// let engine = Engine::new()?;
 /// let hands = Combinations::new(52, 5)?;
 /// let one_suit = |hand: &[u32]| hand[0] / 13 == hand[4] / 13;
-/// assert_eq!(engine.count(&hands, one_suit)?, 5148);
+/// assert_eq!(engine.over(&hands).count(one_suit)?, 5148);
 /// # Ok::<(), enumerant::Error>(())
 /// ```
 #[derive(Clone)]

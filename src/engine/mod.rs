@@ -34,8 +34,8 @@ pub(crate) mod top;
 
 pub use checkpoint::Checkpoint;
 pub use explore::{
-    ByRank, ByValue, Durable, Evaluator, Exploration, Found, InPlace, Leaders, Ranking, Reached,
-    Scored, Volatile,
+    ByRank, ByValue, Durable, Evaluator, Exploration, Found, Holds, InPlace, Leaders, Ranking,
+    Reached, Scored, Volatile,
 };
 pub use handle::{Engine, EngineBuilder, Progress};
 #[cfg(feature = "cluster")]

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 
 /// A backtracking search that changes one state and undoes the change. [`Engine::branch`] runs it on
-/// every core, each with a state of its own.
+/// every core, each with a state of its own. If a node is cheap to copy, [`Backtrack`](crate::Backtrack) is simpler.
 ///
 /// ```
 /// use enumerant::{Branch, Engine, Incumbent};

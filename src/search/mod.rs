@@ -29,20 +29,17 @@
 //!
 //! Every value is exact, unless `sqrt`, `ln`, `exp` or a power that is not whole makes it an `f64`.
 
-// How it works. To see what will happen to a given question, read this and `plan/planner.rs`.
+// How it works. Each part imports only those above it in this list, and `tests/layers.rs` checks that.
+// docs/architecture.md follows a selection and a tour through them.
 //
-//   question -> compiler -> model -> plan -> run -> outcome
-//
-//   expression   text -> formulas, and their exact values. This defines every answer.
-//   compiler     the question and the table -> a model: linear constraints, other tests, and a gain
-//   tree         the order of the rows, and so the tree of selections; frozen, as checkpoints depend on it
-//   plan         chooses the methods, and hands out effort and memory
-//   walk         depth-first branch and bound, as a job for the engine; it asks the `bounds`, and
-//                leaves the last levels to the `scan`
-//   shortcuts    other ways to the answer, which take turns with the walk; `rewrites` are those that
-//                ask easier questions
-//   placed       the compiler, walk, bounds and shortcuts for orderings, places and splits
-//   goals        what is kept of the matches; `gather` takes them, and `store` saves them
+//   language     the texts and tables, their exact values, and the one pass that checks a question
+//   goals        what is kept of the matches
+//   store        checkpoints, and the formats, fingerprints and dealing that they depend on
+//   plan         what a method is, and the ledger that hands out effort
+//   run          question -> model -> plan -> search -> outcome, for any `Space`
+//   selections   one space: its planner, model, walk, bounds and methods
+//   placed       the same rooms for orderings, places and splits
+//   builder      the public `Search`, which picks the space
 //
 // The words that are ours:
 //
@@ -57,6 +54,7 @@
 //   cutoff       the last of the best k so far; a worker's copy is its incumbent
 //   floor        a guess at the best gain; the core is the rows that it leaves open
 //   span         a stretch of the tree in depth-first order: what is shared out and saved
+//   slot         in a placed search, the value so far of one aggregate, or of one place's
 mod builder;
 #[cfg(feature = "cluster")]
 mod cluster;
@@ -78,6 +76,7 @@ pub use goals::{Answer, Outline};
 pub use language::Layout;
 pub use language::data::items::Items;
 pub use language::question::{Goal, Objective};
+pub use language::sizes::Sizes;
 pub use language::syntax::mentions::columns_in;
 pub use run::merge::merge;
 pub use run::observer::{Observer, Status};

@@ -69,3 +69,21 @@ fn tallies_fronts_and_varied_results_resume_and_merge() {
     }
     desk.refuses(&format!("{varied} --shard 0/2"), "cannot be sharded");
 }
+
+#[test]
+fn a_placed_search_shows_its_slots_and_varies_its_results() {
+    let desk = Desk::new();
+    desk.write("t.csv", "name,v,role\na,1,x\nb,2,y\nc,4,x/y\n");
+    let line = "search t.csv --arrange line --choose 2 --maximize 'sum(v * place)'";
+    let filled = format!("{line} --where 'fills(role, \"x, y\")'");
+    assert!(desk.ok(&filled).ends_with("b → c  (x: c, y: b)\n"));
+    assert_eq!(
+        desk.ok(&format!("{filled} --format csv")),
+        "result,objective,items,rows,places,complete,slots\n1,10,\"b; c\",2 3,\"1; 2\",true,\"x: c; y: b\"\n"
+    );
+    let varied = desk.ok(&format!("{line} --top 9 --max-shared 0"));
+    let orders: Vec<_> =
+        varied.lines().skip(1).filter_map(|line| line.rsplit("  ").next()).collect();
+    assert_eq!(orders, ["b → c", "c → b"]);
+    desk.refuses("search t.csv --split 2 --maximize v --max-shared 1", "no fixed one");
+}

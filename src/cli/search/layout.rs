@@ -10,7 +10,7 @@ const ARRANGEMENTS: &[(&str, bool, &str)] =
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Orderings, places and splits")]
-#[group(multiple = false, conflicts_with_all = ["min_each", "max_each", "max_shared"])]
+#[group(multiple = false, conflicts_with_all = ["min_each", "max_each"])]
 pub struct Placing {
     /// Search the orders of the rows, or of as many as --choose says
     #[arg(long, value_name = "HOW", value_parser = one_of(ARRANGEMENTS))]

@@ -160,6 +160,19 @@ impl Report {
         (!slots.is_empty()).then(|| slots.join(separator))
     }
 
+    /// Those of the last cells of a line of CSV that this search has, in their order. Scripts may count on
+    /// where a placed search has the others, so its slots come after them.
+    fn last_columns<T>(&self, slots: T, places: T, complete: T) -> impl Iterator<Item = T> {
+        let slots = self.outline.has_slots().then_some(slots);
+        let complete = self.ranks().then_some(complete);
+        let cells = if self.is_placed() {
+            [Some(places), complete, slots]
+        } else {
+            [slots, complete, None]
+        };
+        cells.into_iter().flatten()
+    }
+
     fn table_row(&self, numbers: impl Iterator<Item = String>, items: &str) -> String {
         let padded = numbers
             .zip(&self.widths)
@@ -175,13 +188,8 @@ impl Report {
             Format::Table => self.table_row(self.headers().map(printable), "items"),
             Format::Csv => {
                 let before = [&["result"], self.objectives()].concat();
-                let after = Vec::from_iter(
-                    ["items", "rows"]
-                        .into_iter()
-                        .chain(self.outline.has_slots().then_some("slots"))
-                        .chain(self.is_placed().then_some("places"))
-                        .chain(self.ranks().then_some("complete")),
-                );
+                let mut after = vec!["items", "rows"];
+                after.extend(self.last_columns("slots", "places", "complete"));
                 let columns =
                     distinct_headers(self.outline.columns(), &[&before[..], &after].concat());
                 let columns: String = columns.iter().map(|column| csv_text(column) + ",").collect();
@@ -200,7 +208,9 @@ impl Report {
         let text = match self.format.unwrap_or(Format::Table) {
             Format::Table if selection.items.is_empty() => self.table_row(numbers, "(nothing)"),
             Format::Table if self.is_placed() => {
-                self.table_row(numbers, &printable(&self.placed(selection)))
+                let mut text = self.placed(selection);
+                text.extend(self.slots(selection, ", ").map(|slots| format!("  ({slots})")));
+                self.table_row(numbers, &printable(&text))
             }
             Format::Table => {
                 let items = self.slots(selection, ", ").unwrap_or_else(|| {
@@ -211,23 +221,16 @@ impl Report {
             Format::Csv => {
                 let names = csv_text(&self.items(selection, "; ", |row| self.name(row).to_owned()));
                 let rows = self.items(selection, " ", |row| (row + 1).to_string());
-                let cells = numbers
-                    .chain([names, rows])
-                    .chain(
-                        self.outline
-                            .has_slots()
-                            .then(|| csv_text(&self.slots(selection, "; ").unwrap_or_default())),
-                    )
-                    .chain(self.is_placed().then(|| {
-                        let place = |&place: &usize| {
-                            self.outline
-                                .place_name(place)
-                                .map_or_else(|| (place + 1).to_string(), str::to_owned)
-                        };
-                        csv_text(&Vec::from_iter(selection.places.iter().map(place)).join("; "))
-                    }))
-                    .chain(self.ranks().then(|| complete.to_string()));
-                cells.collect::<Vec<_>>().join(",") + "\n"
+                let slots = csv_text(&self.slots(selection, "; ").unwrap_or_default());
+                let place = |&place: &usize| {
+                    self.outline
+                        .place_name(place)
+                        .map_or_else(|| (place + 1).to_string(), str::to_owned)
+                };
+                let places =
+                    csv_text(&Vec::from_iter(selection.places.iter().map(place)).join("; "));
+                let last = self.last_columns(slots, places, complete.to_string());
+                numbers.chain([names, rows]).chain(last).collect::<Vec<_>>().join(",") + "\n"
             }
             Format::Json => {
                 let item = |(index, &(row, count)): (usize, &(usize, u32))| {

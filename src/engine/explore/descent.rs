@@ -1,9 +1,9 @@
 //! One worker's recursion through one span.
 //!
 //! Nearly every node is wholly inside the span. There the recursion is the user's own, plus a count of
-//! *fuel* and a [`Frame`] on the stack. When the fuel runs out, about every 100 µs, the worker looks at the
-//! scheduler. If it is called, it reads its path off the frames, and reports or gives work away without
-//! leaving its place. The few nodes on the *edge* of the span take a slower way.
+//! *fuel* and a [`Frame`] on the stack. When the fuel runs out, about every 100 µs, the worker checks in with the
+//! scheduler. If that wants a report or some work, it reads its path off the frames, and obliges
+//! without leaving its place. The few nodes on the *edge* of the span take a slower way.
 
 use super::dealer::Dealer;
 use super::frame::{Frame, Place};
@@ -20,7 +20,7 @@ use crate::family::hot::{Baseline, Cpu, Modern};
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::{Duration, Instant};
 
-const LOOK_EVERY: Duration = Duration::from_micros(50);
+const CHECK_IN_EVERY: Duration = Duration::from_micros(50);
 /// So that a stop is noticed when nodes turn dear.
 const MOST_FUEL: i64 = 1 << 12;
 /// A span is cut in many pieces only where its paths are no longer than this.
@@ -32,27 +32,28 @@ pub(super) struct Descent<'a, 't, T: Shape, P: Purpose<T::Node, T::Score>> {
     best: &'a Incumbent<T::Score>,
     /// What has been found since the last report.
     part: P::Part,
-    /// The nodes that may be visited before the next look. It stays negative once the worker has halted.
+    /// The nodes that may be visited before the next check-in. It stays negative once the worker has halted.
     fuel: i64,
     /// The lowest address for a frame.
     floor: usize,
-    errands: &'a mut Errands<'a, 't, P::Part>,
+    context: &'a mut Context<'a, 't, P::Part>,
 }
 
-/// What only the slow ways need.
-pub(super) struct Errands<'a, 't, Part> {
+/// What is needed only at a check-in, and on the edge of the span.
+pub(super) struct Context<'a, 't, Part> {
     turn: &'a mut Turn<'t, Part>,
     dealer: &'a Dealer,
     listener: Listener<'t>,
-    /// The fuel last given, and when.
-    tank: (i64, Instant),
-    /// There is none during the replay.
+    /// The fuel that was last given, and when.
+    last_fuel: i64,
+    refuelled_at: Instant,
+    /// There is none while the worker is on its way down to the start of its span.
     sharing: Option<Sharing>,
     /// The version of the best so far that the worker has caught up with.
     version: u64,
     /// Once it has halted: the spans that are left.
     rest: Option<Vec<Span>>,
-    has_run_out: bool,
+    is_out_of_stack: bool,
 }
 
 /// Whether a node is on the path to the start of the span, and on that to its end.
@@ -75,16 +76,22 @@ pub(super) fn descend<T: Shape, P: Purpose<T::Node, T::Score>>(
     let best = purpose.incumbent();
     let listener = turn.signals().listen();
     let version = purpose.catch_up(&best, &|| span.from.clone(), 0);
-    let tank = (1, Instant::now());
-    let sharing = None;
-    let rest = None;
-    let errands =
-        &mut Errands { turn, dealer, listener, tank, sharing, version, rest, has_run_out: false };
+    let context = &mut Context {
+        turn,
+        dealer,
+        listener,
+        last_fuel: 1,
+        refuelled_at: Instant::now(),
+        sharing: None,
+        version,
+        rest: None,
+        is_out_of_stack: false,
+    };
     let mut descent =
-        Descent { tree, purpose, best: &best, part: purpose.begin(), fuel: 0, floor, errands };
+        Descent { tree, purpose, best: &best, part: purpose.begin(), fuel: 0, floor, context };
     let edge = Edge { depth: 0, is_on_from: true, is_on_to: true };
     _ = descent.along_edge(&span, &mut tree.root(), Place::ROOT, edge);
-    (descent.part, descent.errands.rest.take().unwrap_or_default(), descent.errands.has_run_out)
+    (descent.part, descent.context.rest.take().unwrap_or_default(), descent.context.is_out_of_stack)
 }
 
 impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
@@ -96,7 +103,7 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
             #[inline(always)]
             move |this, node, frame| {
                 if address(frame) < this.floor {
-                    return this.run_out(frame.child(0));
+                    return this.halt_for_stack(frame.child(0));
                 }
                 this.children(
                     node,
@@ -125,7 +132,7 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
             |key, child| {
                 self.fuel -= 1;
                 if self.fuel < 0 || key >= frame.limit.get() {
-                    self.look(Some(frame), key)?;
+                    self.check_in(Some(frame), key)?;
                 }
                 if self.visit(child, frame.child(key))? && !tree.is_leaf(child) {
                     match tree.most_leaves(child).map(i64::from) {
@@ -174,22 +181,22 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
     /// Lets every loop run out without going down again.
     #[cold]
     fn halt(&mut self, rest: Vec<Span>) -> ControlFlow<()> {
-        self.errands.rest.get_or_insert(rest);
+        self.context.rest.get_or_insert(rest);
         self.fuel = -1;
         Break(())
     }
 
     /// Halts before a node, unless that is still on the way to the span.
     fn halt_at(&mut self, place: Place) -> ControlFlow<()> {
-        let Span { from, to } = self.errands.turn.span().clone();
+        let Span { from, to } = self.context.turn.span().clone();
         let from = place.path().max(from);
         self.halt(Vec::from_iter((from < to).then_some(Span { from, to })))
     }
 
     #[cold]
     #[inline(never)]
-    fn run_out(&mut self, place: Place) {
-        self.errands.has_run_out = true;
+    fn halt_for_stack(&mut self, place: Place) {
+        self.context.is_out_of_stack = true;
         _ = self.halt_at(place);
     }
 
@@ -197,36 +204,39 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
     /// place apart, so as to get it in registers.
     #[cold]
     #[inline(never)]
-    fn look(&mut self, parent: Option<&Frame>, key: u64) -> ControlFlow<()> {
+    fn check_in(&mut self, parent: Option<&Frame>, key: u64) -> ControlFlow<()> {
         let is_over =
             parent.is_some_and(|frame| key >= frame.limit.get()) || self.tree.fault().is_some();
-        if is_over || self.errands.rest.is_some() {
+        if is_over || self.context.rest.is_some() {
             return self.halt(Vec::new());
         }
         let place = Place { parent, key };
         let now = Instant::now();
-        let (given, then) = self.errands.tank;
-        if self.errands.turn.signals().stopped() {
+        let given = self.context.last_fuel;
+        let then = self.context.refuelled_at;
+        if self.context.turn.signals().stopped() {
             return self.halt_at(place);
         }
-        match &self.errands.sharing {
-            None => self.errands.sharing = Some(Sharing::new(then, place.path())),
-            Some(sharing) if self.errands.listener.is_called() && sharing.may_report(now) => {
-                self.answer(place, now)?
+        match &self.context.sharing {
+            None => self.context.sharing = Some(Sharing::new(then, place.path())),
+            Some(sharing) if self.context.listener.is_called() && sharing.may_report(now) => {
+                self.report(place, now)?
             }
             Some(_) => {}
         }
-        self.errands.version =
-            self.purpose.catch_up(self.best, &|| place.path(), self.errands.version);
-        self.fuel = if now - then < LOOK_EVERY { MOST_FUEL.min(2 * given) } else { given / 4 + 1 };
-        self.errands.tank = (self.fuel, now);
+        self.context.version =
+            self.purpose.catch_up(self.best, &|| place.path(), self.context.version);
+        self.fuel =
+            if now - then < CHECK_IN_EVERY { MOST_FUEL.min(2 * given) } else { given / 4 + 1 };
+        self.context.last_fuel = self.fuel;
+        self.context.refuelled_at = now;
         self.fuel -= 1;
         Continue(())
     }
 
     /// Hands in what has been found before this place, and perhaps some of the work after it.
-    fn answer(&mut self, place: Place, now: Instant) -> ControlFlow<()> {
-        let Errands { turn, listener, sharing: Some(sharing), .. } = &mut *self.errands else {
+    fn report(&mut self, place: Place, now: Instant) -> ControlFlow<()> {
+        let Context { turn, listener, sharing: Some(sharing), .. } = &mut *self.context else {
             return Continue(());
         };
         let mut left = Span { from: place.path(), to: turn.span().to.clone() };
@@ -258,21 +268,23 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
         edge: Edge,
     ) -> ControlFlow<()> {
         let Edge { depth, is_on_from, is_on_to } = edge;
-        let dealer = self.errands.dealer;
+        let dealer = self.context.dealer;
+        // An ancestor of the span's first node is before the span, so it has been visited already.
         let is_early = is_on_from && depth < span.from.len();
         if !is_early {
             self.fuel -= 1;
             if self.fuel < 0 || place.parent.is_some_and(|frame| place.key >= frame.limit.get()) {
-                self.look(place.parent, place.key)?;
+                self.check_in(place.parent, place.key)?;
             }
-        } else if self.errands.turn.signals().stopped() {
+        } else if self.context.turn.signals().stopped() {
             return self.halt_at(place);
         }
-        let descends = match depth > dealer.depth || dealer.owns(&place.path()) {
-            true if !is_early => self.visit(node, place)?,
-            is_ours => {
-                (is_ours || depth < dealer.depth) && self.purpose.may_matter(node, self.best)
-            }
+        let is_ours = depth > dealer.depth || dealer.owns(&place.path());
+        let may_have_ours_below = is_ours || depth < dealer.depth;
+        let descends = if is_ours && !is_early {
+            self.visit(node, place)?
+        } else {
+            may_have_ours_below && self.purpose.may_matter(node, self.best)
         };
         let frame = Frame::new(place);
         let tree = self.tree;
@@ -285,7 +297,7 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
             }
             return Continue(());
         } else if address(&frame) < self.floor {
-            self.run_out(frame.child(0));
+            self.halt_for_stack(frame.child(0));
             return Break(());
         }
         let (first, last) = (is_early.then(|| span.from[depth]), is_on_to.then(|| span.to[depth]));
@@ -298,7 +310,7 @@ impl<T: Shape, P: Purpose<T::Node, T::Score>> Descent<'_, '_, T, P> {
             let is_past = last.is_some_and(|last| key > last)
                 || (edge.is_on_to && edge.depth == span.to.len());
             match first {
-                _ if is_past || self.errands.rest.is_some() => self.halt(Vec::new()),
+                _ if is_past || self.context.rest.is_some() => self.halt(Vec::new()),
                 Some(first) if key < first => Continue(()),
                 _ => self.along_edge(span, child, frame.child(key), edge),
             }

@@ -34,8 +34,10 @@ impl<T> Clone for Codec<T> {
 
 impl<T> Copy for Codec<T> {}
 
-/// A mode that can deal with results of this type.
+/// A mode that can deal with results of type `T`: [`Volatile`] with any, and [`Durable`] with those that
+/// can be saved. It is only for use in bounds.
 pub trait Holds<T> {
+    #[doc(hidden)]
     const CODEC: Option<Codec<T>>;
 }
 

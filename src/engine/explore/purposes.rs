@@ -135,22 +135,32 @@ pub(super) struct Best<S, F, B> {
     score: F,
     /// Gives a node's bound, if the tree does not prune for itself.
     bound: B,
-    /// The list, and the score that its entries must reach.
-    top: Mutex<(Top<Entry<S>>, Option<S>)>,
+    list: Mutex<List<S>>,
     cutoff: Cutoff<Entry<S>>,
+}
+
+struct List<S> {
+    top: Top<Entry<S>>,
+    /// A score that the user knows to be reachable, and that entries must reach.
+    least: Option<S>,
 }
 
 impl<S: PartialOrd + Clone, F, B> Best<S, F, B> {
     pub fn new(k: usize, least: Option<S>, score: F, bound: B) -> Self {
-        Self { score, bound, top: Mutex::new((Top::new(k), least)), cutoff: Cutoff::default() }
+        Self {
+            score,
+            bound,
+            list: Mutex::new(List { top: Top::new(k), least }),
+            cutoff: Cutoff::default(),
+        }
     }
 
-    fn top(&self) -> MutexGuard<'_, (Top<Entry<S>>, Option<S>)> {
-        self.top.lock().unwrap_or_else(PoisonError::into_inner)
+    fn list(&self) -> MutexGuard<'_, List<S>> {
+        self.list.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn offer(&self, (score, place): (S, Path)) {
-        let (top, _) = &mut *self.top();
+    fn offer(&self, score: S, place: Path) {
+        let top = &mut self.list().top;
         top.offer(Ranked { score, place, item: () });
         if let Some(last) = top.cutoff() {
             self.cutoff.tighten(last);
@@ -158,7 +168,7 @@ impl<S: PartialOrd + Clone, F, B> Best<S, F, B> {
     }
 
     pub fn entries(&self) -> Vec<(S, Path)> {
-        self.top().0.entries().map(|entry| (entry.score.clone(), entry.place.clone())).collect()
+        self.list().top.entries().map(|entry| (entry.score.clone(), entry.place.clone())).collect()
     }
 
     /// Returns whether the cutoff is before this path, so that it will stay so.
@@ -173,7 +183,7 @@ impl<S: PartialOrd + Clone, F, B> Best<S, F, B> {
     #[inline(never)]
     fn take(&self, score: S, place: Place, best: &Incumbent<S>) {
         let path = place.path();
-        self.offer((score, path.clone()));
+        self.offer(score, path.clone());
         self.copy_cutoff(best, &path);
     }
 }
@@ -211,11 +221,11 @@ where
     }
 
     fn incumbent(&self) -> Incumbent<S> {
-        Incumbent::new(self.top().1.clone())
+        Incumbent::new(self.list().least.clone())
     }
 
     fn known(&self) -> Option<Self::Part> {
-        self.top().1.clone().map(|score| vec![(score, Path::new())])
+        self.list().least.clone().map(|score| vec![(score, Path::new())])
     }
 
     fn incumbent_from(known: Option<Self::Part>) -> Incumbent<S> {
@@ -232,8 +242,8 @@ where
     }
 
     fn learn(&self, entries: &Self::Part) {
-        for entry in entries.iter().cloned() {
-            self.offer(entry);
+        for (score, path) in entries.iter().cloned() {
+            self.offer(score, path);
         }
     }
 }

@@ -3,35 +3,24 @@
 use super::dealer::Dealer;
 use super::descent::descend;
 use super::exploration::Setup;
+use super::formats::{self, Format3, Likeness};
 use super::mode::Codec;
+use super::progress;
 use super::purposes::Purpose;
 use super::shape::Shape;
 use super::stack::Stacks;
-use super::survey::{Pass, Survey};
-use crate::engine::checkpoint::{self, Hash, Saved, Store};
+use super::survey::Survey;
+use crate::Checkpoint;
+use crate::engine::checkpoint::{self, Hash, Store};
 use crate::engine::job::{Collector, Job, Policy, Turn};
 use crate::engine::pool::MAX_THREADS;
-use crate::engine::span::{END, Path, Span};
+use crate::engine::span::{Path, Span};
 use crate::error::{Result, ensure};
 use crate::family::slice::check_shard;
-use crate::{Checkpoint, Incumbent, Progress};
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-/// What progress is counted in.
-const MILLION: u32 = 1_000_000;
 const BACKLOG: usize = 256;
-
-/// Checkpoint format 2: the spans that are left, the merged part before them, and the news. **Frozen.**
-type Format2 = (Vec<(Path, Path)>, Option<Vec<u8>>, Option<Vec<u8>>);
-/// Format 3 has a part for each stretch that is done, with its ends. **Frozen.**
-type Format3 = (Vec<(Path, Path)>, Vec<(Path, Path, Vec<u8>)>, Option<Vec<u8>>);
-
-/// Format 4 adds what the tree looked like. **Frozen.** A run that was started without that stays in format 3.
-type Format4 = (Format3, Likeness);
-/// The known score that the tree was surveyed under, which a later run may not have, and the survey.
-type Likeness = (Option<Vec<u8>>, Vec<Pass>);
 
 const UNSURE: &str = "an older release started this checkpoint, and did not note which tree it is for. \
     If the tree may have changed since then, remove the checkpoint and start again";
@@ -66,8 +55,9 @@ impl<T: Shape, V: Fn() -> T + Sync, P: Purpose<T::Node, T::Score>> Job for Searc
     fn run(&self, (): &mut (), turn: &mut Turn<P::Part>) -> Result<(P::Part, Vec<Span>)> {
         self.stacks.run(|floor| {
             let tree = (self.view)();
-            let (part, rest, has_run_out) = descend(&tree, self.purpose, &self.dealer, turn, floor);
-            (tree.fault().map_or(Ok((part, rest)), Err), has_run_out)
+            let (part, rest, is_out_of_stack) =
+                descend(&tree, self.purpose, &self.dealer, turn, floor);
+            (tree.fault().map_or(Ok((part, rest)), Err), is_out_of_stack)
         })?
     }
 }
@@ -105,22 +95,6 @@ struct File<Part> {
     codec: Codec<Part>,
 }
 
-/// Reads any version.
-fn load(saved: &Saved) -> Result<(Format3, Option<Likeness>)> {
-    match saved.version {
-        4 => checkpoint::decode(&saved.state)
-            .map(|(state, likeness): Format4| (state, Some(likeness))),
-        3 => Ok((checkpoint::decode(&saved.state)?, None)),
-        _ => Ok((upgrade(saved)?, None)),
-    }
-}
-
-fn upgrade(saved: &Saved) -> Result<Format3> {
-    let (remaining, merged, news): Format2 = checkpoint::decode(&saved.state)?;
-    let end = remaining.first().map_or(Span::whole_tree().remove(0).to, |span| span.0.clone());
-    Ok((remaining, Vec::from_iter(merged.map(|part| (Path::new(), end, part))), news))
-}
-
 impl<Part> Merger<'_, Part> {
     /// Returns the spans that are left, and the news.
     fn resume<T: Shape, V: Fn() -> T + Sync, P: Purpose<T::Node, T::Score, Part = Part>>(
@@ -137,7 +111,7 @@ impl<Part> Merger<'_, Part> {
             return self.save(&Span::whole_tree()).map(|()| (Span::whole_tree(), None));
         };
         saved.check_problem(&problem)?;
-        let ((remaining, stretches, news), likeness) = load(&saved)?;
+        let ((remaining, stretches, news), likeness) = formats::load(&saved)?;
         match &likeness {
             Some(likeness) => ensure!(
                 search.is_like(likeness, codec)?,
@@ -189,14 +163,9 @@ impl<Part> Collector<Part> for Merger<'_, Part> {
         mut part: Part,
     ) -> Result<ControlFlow<()>> {
         let flow = if (self.is_final)(&part) { Break(()) } else { Continue(()) };
-        let before = self
-            .stretches
-            .range::<Path, _>(..&from)
-            .next_back()
-            .filter(|(_, (end, _))| *end == from);
-        if let Some((start, (_, earlier))) = before
-            .map(|found| found.0.clone())
-            .and_then(|start| self.stretches.remove_entry(&start))
+        if let Some((start, (end, _))) = self.stretches.range::<Path, _>(..&from).next_back()
+            && *end == from
+            && let Some((start, (_, earlier))) = self.stretches.remove_entry(&start.clone())
         {
             from = start;
             part = (self.merge)(earlier, part);
@@ -219,44 +188,6 @@ impl<Part> Collector<Part> for Merger<'_, Part> {
     }
 }
 
-/// The share of a node's subtree that is before `path`, if its children are alike.
-fn share_before<T: Shape>(
-    tree: &T,
-    node: &mut T::Node,
-    path: &[u64],
-    best: &Incumbent<T::Score>,
-) -> ControlFlow<f64, f64> {
-    /// Deeper levels hardly count, and each costs a node's children.
-    const LEVELS: usize = 16;
-    /// A loop that only an incumbent would end is left after so many children past the path.
-    const MOST_LATER: u32 = 1 << 16;
-    let Some((&next, deeper)) = path[..path.len().min(LEVELS)].split_first() else {
-        return Continue(0.0);
-    };
-    let mut before = 0.0;
-    let mut children = 0u64;
-    let mut later = 0;
-    let mut is_left = false;
-    tree.children(node, best, |key, child| {
-        children += 1;
-        match key.cmp(&next) {
-            Ordering::Less => before += 1.0,
-            Ordering::Equal => {
-                let within = share_before(tree, child, deeper, best);
-                let (Break(share) | Continue(share)) = within;
-                before += share;
-                is_left |= within.is_break();
-            }
-            Ordering::Greater => later += 1,
-        }
-        is_left |= later > MOST_LATER;
-        if is_left { Break(()) } else { Continue(()) }
-    });
-    // Once a loop has been left, the state is of no use to the loops above it.
-    let share = before / children.max(1) as f64;
-    if is_left { Break(share) } else { Continue(share) }
-}
-
 impl Setup<'_> {
     /// Returns the merged parts, and whether they are all. `name` tells the purposes apart.
     pub(super) fn run_tree<T: Shape, P: Purpose<T::Node, T::Score>>(
@@ -273,21 +204,9 @@ impl Setup<'_> {
         let dealer = stacks.retry(|_| Some(Dealer::new(&view(), shard)))?;
         let search = Search { view, purpose, dealer, stacks };
         let report = |remaining: &[Span]| {
-            let Some(report) = &self.engine.progress else { return };
-            let share = |path: &Path| {
-                if *path == [END] {
-                    return 1.0;
-                }
-                let tree = view();
-                let (Break(share) | Continue(share)) =
-                    share_before(&tree, &mut tree.root(), path, &purpose.incumbent());
-                share
-            };
-            let left: f64 = remaining.iter().map(|span| share(&span.to) - share(&span.from)).sum();
-            report(&Progress {
-                done: (((1.0 - left) * f64::from(MILLION)) as u32).into(),
-                total: MILLION.into(),
-            });
+            if let Some(report) = &self.engine.progress {
+                report(&progress::estimate(view, &|| purpose.incumbent(), remaining));
+            }
         };
         let stretches = BTreeMap::new();
         let news = &|| purpose.news();

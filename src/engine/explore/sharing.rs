@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 /// Subtrees that take less than this are kept several at a time, and a gift that does was too small.
 const BRIEF: Duration = Duration::from_millis(2);
 /// A worker spends at most one part in so many on reports, and on coming back to the scheduler.
-const THRIFT: u32 = 16;
+const OVERHEAD: u32 = 16;
 
 pub(super) struct Sharing {
     /// When the replay ended, and how long it took.
@@ -38,12 +38,12 @@ impl Sharing {
 
     /// Notes a report that began at this time.
     pub fn reported(&mut self, start: Instant) {
-        self.quiet_until = start + THRIFT * start.elapsed();
+        self.quiet_until = start + OVERHEAD * start.elapsed();
     }
 
     /// Whether the turn has repaid its replay, so that it may end.
     pub fn may_leave(&self, now: Instant) -> bool {
-        now >= self.arrival + THRIFT * self.replay
+        now >= self.arrival + OVERHEAD * self.replay
     }
 
     /// Where to cut a span whose worker is at `from`, if it has any sibling left on that path.

@@ -22,6 +22,22 @@ pub(super) fn address<T>(local: &T) -> usize {
     std::ptr::from_ref(local).addr()
 }
 
+/// Runs `work` on a thread that has room for a recursion of so many bytes.
+fn on_new_stack<R: Send>(bytes: usize, work: impl FnOnce() -> R + Send) -> Result<R> {
+    let headroom = (bytes / 8).max(16 << 20);
+    let builder = std::thread::Builder::new().stack_size(bytes + headroom);
+    std::thread::scope(|scope| {
+        let thread = builder.spawn_scoped(scope, work).map_err(|cause| {
+            let size = bytes >> 20;
+            error!(
+                TooLarge,
+                "the tree is too deep: there is no room for a stack of {size} MiB ({cause})"
+            )
+        })?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
 impl Stacks {
     pub fn new(node_bytes: usize, workers: usize) -> Self {
         Self { bytes: OWN_BYTES.max(node_bytes.saturating_mul(64)).into(), workers }
@@ -31,20 +47,9 @@ impl Stacks {
     pub fn run<R: Send>(&self, work: impl FnOnce(usize) -> (R, bool) + Send) -> Result<R> {
         let bytes = self.bytes.load(Relaxed);
         let work = move || work(address(&bytes).saturating_sub(bytes));
-        let (result, has_run_out) = match bytes {
-            OWN_BYTES => work(),
-            _ => {
-                std::thread::scope(|scope| {
-                    let thread =
-                        std::thread::Builder::new().stack_size(bytes + (bytes / 8).max(16 << 20));
-                    let thread = thread.spawn_scoped(scope, work).map_err(|cause| {
-                    error!(TooLarge, "the tree is too deep: there is no room for a stack of {} MiB ({cause})", bytes >> 20)
-                })?;
-                    Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                })?
-            }
-        };
-        if has_run_out && self.bytes.load(Relaxed) == bytes {
+        let (result, is_out_of_stack) =
+            if bytes == OWN_BYTES { work() } else { on_new_stack(bytes, work)? };
+        if is_out_of_stack && self.bytes.load(Relaxed) == bytes {
             // Half is left for the paths, and for the user's own.
             let share = crate::memory::free().unwrap_or(4 << 30) / 2 / self.workers as u64;
             let most = usize::try_from(share.min(4 << 30)).unwrap_or(usize::MAX);

@@ -57,20 +57,20 @@ impl Setup<'_> {
     fn best<T: Shape<Score: Send>, Mode: Holds<Vec<(T::Score, Path)>>>(
         &self,
         view: impl Fn() -> T + Sync,
-        (k, best): (
-            usize,
-            Best<
-                T::Score,
-                impl Fn(&T::Node) -> Option<T::Score> + Sync,
-                impl Fn(&T::Node) -> Option<T::Score> + Sync,
-            >,
-        ),
+        k: usize,
+        best: Best<
+            T::Score,
+            impl Fn(&T::Node) -> Option<T::Score> + Sync,
+            impl Fn(&T::Node) -> Option<T::Score> + Sync,
+        >,
         reach: impl Fn(&T::Score, Path) -> Result<Reached<T::Node>>,
     ) -> Result<Leaders<T::Score, T::Node>> {
-        let complete = k == 0
-            || self
-                .run_tree(&view, &format!("top {k}"), &best, Mode::CODEC, &mut |none, _| none)?
-                .1;
+        let mut complete = true;
+        if k > 0 {
+            // Its parts are empty, since the workers share one list.
+            let merge = &mut |empty, _| empty;
+            (_, complete) = self.run_tree(&view, &format!("top {k}"), &best, Mode::CODEC, merge)?;
+        }
         let best = best
             .entries()
             .into_iter()
@@ -88,7 +88,7 @@ fn lost(path: &[u64]) -> Error {
 
 /// The node at `path`, from inside its ancestors' loops. It leaves them by unwinding, so that nothing
 /// that they share with it is undone.
-fn snatch<T: Backtrack>(tree: &T, path: &[u64]) -> Option<T::Node> {
+fn remake_by_unwinding<T: Backtrack>(tree: &T, path: &[u64]) -> Option<T::Node> {
     struct Arrived;
     fn go<T: Backtrack>(tree: &T, node: T::Node, path: &[u64], found: &mut Option<T::Node>) {
         let Some((&next, deeper)) = path.split_first() else {
@@ -172,13 +172,13 @@ impl<T: Backtrack, Mode> Exploration<'_, T, Mode, ByValue> {
         let best = Best::new(k, None, &score, move |node: &T::Node| Some(bound(node)));
         let reach =
             |wanted: &S, path| self.reach(path, |node| score(node).as_ref() == Some(wanted));
-        self.setup.best::<_, Mode>(|| Values::new(tree), (k, best), reach)
+        self.setup.best::<_, Mode>(|| Values::new(tree), k, best, reach)
     }
 
     /// The node that was found. It fails `is_it` if it shares state that its ancestors have restored.
     fn reach(&self, path: Path, is_it: impl Fn(&T::Node) -> bool) -> Result<Reached<T::Node>> {
         let node = follow(self.space, &path, |_| {}).filter(&is_it);
-        let node = node.or_else(|| snatch(self.space, &path).filter(is_it));
+        let node = node.or_else(|| remake_by_unwinding(self.space, &path).filter(is_it));
         Ok(Reached { node: node.ok_or_else(|| lost(&path))?, path })
     }
 }
@@ -242,7 +242,8 @@ impl<T: Branch, Mode> Exploration<'_, T, Mode, InPlace> {
         let best = Best::new(k, self.space.known(), score, |_: &T::State| None);
         self.setup.best::<_, Mode>(
             || Changes(tree, Default::default()),
-            (k, best),
+            k,
+            best,
             |_, path| copy_of(tree, path),
         )
     }

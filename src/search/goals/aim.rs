@@ -1,4 +1,7 @@
 //! What a search is for.
+//!
+//! A goal says `minimize km, top 3`. Its aim is `Best { top: 3, maximize: false }`, and the model has `-km`
+//! as its *gain*, so that more is better in every method.
 
 use crate::error::{Result, ensure};
 use crate::search::language::question::Goal;

@@ -1,4 +1,6 @@
 //! The best k matches.
+//!
+//! Once it has k, the last of them is the *cutoff*, which every worker prunes by.
 
 use super::Entry;
 use super::keeper::Keeper;

@@ -1,4 +1,6 @@
 //! A match and what it is worth.
+//!
+//! Entries are ordered by gain and then by the tie rule, so the best k are the same on any number of threads.
 
 use crate::number::Value;
 use crate::search::language::exact::pick::{Pick, pick_order};

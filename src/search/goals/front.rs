@@ -1,4 +1,6 @@
 //! The trade-off between two gains: for each pair that no match dominates, the first match with it.
+//!
+//! Of (9, 1), (7, 4) and (6, 3) it keeps the first two, since (7, 4) is at least as good as (6, 3) in both.
 
 use super::Entry;
 use super::keeper::Keeper;

@@ -2,6 +2,8 @@
 
 use std::ops::{Bound, RangeBounds};
 
+/// A number of things, or a range of numbers: `12`, `3..=5` or `..5`.
+///
 /// `Kind` only keeps the two sets of implementations apart, and is always inferred.
 pub trait Sizes<Kind> {
     /// The least and the most. The first is the greater if there are none.

@@ -1,4 +1,7 @@
 //! Takes a search's findings as they come.
+//!
+//! Counts and tallies are added up here, exactly once for each span. Listed matches go to the observer and to
+//! the checkpoint in the tree's order.
 
 use super::observer::{Observer, Status};
 use super::outcome::Presenter;

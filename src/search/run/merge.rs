@@ -1,4 +1,6 @@
 //! Joins the finished checkpoints of a search's shards.
+//!
+//! Counts are added, the best are ranked again, and listed matches are interleaved into the order of one run.
 
 use super::observer::Observer;
 use super::outcome::{Outcome, Presenter};

@@ -1,7 +1,9 @@
-//! Chooses the tree that a search walks, from the model alone, so that all its shards agree.
+//! Chooses the tree that a fresh search walks, from the model alone, so that all its shards agree.
 //!
-//! **Frozen**, with all that it calls: shards of format 2 must merge with new ones. The release tests
-//! hold a shard of each kind of dealing.
+//! A checkpoint holds its own [`Course`], so a resumed search never comes here. But a fresh shard must merge
+//! with those that an older release has finished. So the result is **frozen** for shards, and for `--all`,
+//! whose order users see; the release tests hold a shard of each kind of dealing. For any other search it may
+//! be improved freely.
 
 use super::bounds::ordering::{Keys, arrange};
 use super::bounds::prices::Relaxation;

@@ -1,8 +1,13 @@
-//! What a search saves, and how saved shards are joined.
+//! What a search saves. All but [`state`] and [`file`](mod@file) is **frozen** with some format.
 //!
-//! The live [`state`] is free to change. Each file format is a set of frozen structs, [`v1`] to
-//! [`v4`], which [`migrate`] converts. A [`file`](mod@file) is one run's checkpoint with its [`journal`] of
-//! matches, and [`merge`] reads many.
+//! | Part | Job |
+//! |---|---|
+//! | [`file`](mod@file), [`journal`] | One run's checkpoint, and its listed matches |
+//! | [`state`] | Where a search stands |
+//! | [`v1`] to [`v4`], [`migrate`] | The formats, and the way from each to a state and back |
+//! | [`fingerprint`] | Tells one problem's files from another's |
+//! | [`course`], [`order`], [`dealing`] | The tree that a file's paths are in, and a shard's part of it |
+//! | [`records`](super::goals::records) | A listed match as bytes |
 
 pub(crate) mod course;
 pub(crate) mod dealing;

@@ -1,4 +1,7 @@
 //! Columns of text and of dates: comparing their cells, and grouping rows by them.
+//!
+//! `Ajax` and `AJAX` are one value or two, as the user says. If the user has not said, they are two, and there
+//! is a warning wherever that could change the answer.
 
 use super::dates::{self, Date, First, Readings};
 use super::source::Source;

@@ -1,4 +1,6 @@
 //! A constant plus multiples of some numbered quantities, in fractions.
+//!
+//! `(a - 3) / 2 + b` is −3/2 + a/2 + b. A formula that has this form can be given to the linear methods.
 
 use super::formula::{Formula, Op};
 use super::operators::{Binary, Comparison};

@@ -1,4 +1,7 @@
 //! An expression or a test over *atoms*: the aggregates that it reads.
+//!
+//! `price / count() <= 4` is the operations `Atom(0) Atom(1) Divide Constant(4) Compare`. They can be run on
+//! exact values, or on intervals for many selections at once.
 
 use super::functions::Function;
 use super::interval::{Interval, Intervals, Truth};

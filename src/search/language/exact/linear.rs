@@ -1,4 +1,6 @@
 //! Linear sums and the constraints on them, in whole numbers.
+//!
+//! With prices of 1.5 and 2, the test `price <= 7` is the constraint 3 x₀ + 4 x₁ ≤ 14.
 
 use super::affine::Affine;
 use super::operators::Comparison;

@@ -1,4 +1,7 @@
 //! Turns a question and its tables into a [`Placed`] model.
+//!
+//! Each aggregate of the texts becomes an accumulator, and a test `per place` becomes a condition for each
+//! place. So `hours <= 8 per place` with two places gives one accumulator and the conditions S0 ≤ 8 and S1 ≤ 8.
 
 use super::cells::{Cells, PLACE, ROW};
 use super::definition::{Accumulator, Fold, Placed, Term};

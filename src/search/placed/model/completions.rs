@@ -1,4 +1,7 @@
 //! The number of objects under a node.
+//!
+//! A line of 5 rows that has 2 of them can go on in 3! ways. A count adds these up for each subtree in which
+//! every object is a match.
 
 use super::paths::{Paths, Position};
 use crate::search::language::Layout;

@@ -1,4 +1,7 @@
 //! What is linear in a model's formulas.
+//!
+//! `sum(cost per place)` is a fold, but it is also the sum of the places' slots. The bounds and the tables need
+//! to know which way the gain moves with each slot.
 
 use super::definition::{Placed, Table, Term};
 use crate::number::Value;

@@ -1,4 +1,7 @@
 //! The tree of paths. Saved spans are paths in it, so the numbering of the choices is **frozen**.
+//!
+//! For a line, a choice is a row: `2 0 1` puts the third row first. For a split, it is a group: `0 1 0` is
+//! {a c} {b}. A group's number is at most one more than any before it, so each split has one path.
 
 use crate::search::language::Layout;
 use crate::search::store::course::Shard;

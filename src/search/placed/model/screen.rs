@@ -1,4 +1,7 @@
 //! Whether objects, or whole subtrees, may matter: from a program's registers and the best so far.
+//!
+//! The program gives an interval for each test and for the gain. If the best so far is 50 and a subtree's gain
+//! is in [30, 48], nothing in it can matter.
 
 use super::definition::Placed;
 use super::program::{Program, Register, Scale};

@@ -1,4 +1,7 @@
 //! Depth-first branch and bound over the paths, as a job for the engine.
+//!
+//! At a node, a worker first asks whether it is its shard's, and then asks the bounds. If the node is still
+//! open and has few objects under it, they are scanned. If it has many, the worker enters its first child.
 
 use super::prepared::Prepared;
 use super::pruner::{Backoff, Pruner, Subtree};

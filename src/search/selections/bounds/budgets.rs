@@ -2,6 +2,8 @@
 //!
 //! A *budget* is an inequality that no item adds to. Once one is nearly spent, most of a long row of
 //! children are too dear for it.
+//!
+//! With 3 kg left and rows of 9, 7, 4 and 2 kg to come, the walk goes straight to the last.
 
 use crate::search::selections::model::tree::inequalities::Inequalities;
 use crate::search::selections::model::tree::node::Node;

@@ -3,6 +3,8 @@
 //! An inequality's *deadline* is the last item from which the remaining ones can still make up what
 //! it lacks. A pick moves the deadlines of the inequalities that it is in, and a tournament keeps the
 //! earliest.
+//!
+//! If a test needs one of items 3 and 8, and the head has neither, no child after item 8 can pass.
 
 use crate::search::language::exact::pick::Pick;
 use crate::search::selections::model::tree::inequalities::{FAR, Inequality};

@@ -1,4 +1,7 @@
 //! Whether selections may matter, from intervals around their atoms.
+//!
+//! Most selections fail a test, or fall short of the incumbent, by far more than any rounding. Only the others
+//! need exact arithmetic.
 
 use crate::number::Value;
 use crate::search::goals::staircase::Staircase;

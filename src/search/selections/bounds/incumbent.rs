@@ -1,4 +1,7 @@
 //! What a match must beat to matter, as one worker knows it.
+//!
+//! A subtree that can only tie with the incumbent still matters if it is earlier by the tie rule. So each
+//! threshold comes in two forms: to reach the incumbent's gain, and to beat it.
 
 use super::enclosure::Target;
 use crate::engine::top::Cutoff;

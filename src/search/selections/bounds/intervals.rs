@@ -1,4 +1,7 @@
 //! Bounds any formula: finds each atom's range over a subtree, and pushes the intervals through it.
+//!
+//! If a is in [2, 5] and b in [1, 4] under a node, then a / b is at most 5 there. This is loose, since one
+//! selection need not have both ends, but it serves every formula.
 
 use super::bound::{Bound, Build, Ground, Potential, Table, boxed};
 use super::enclosure::Enclosure;

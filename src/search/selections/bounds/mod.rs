@@ -1,6 +1,7 @@
 //! Ways to rule a subtree out without looking inside it.
 //!
-//! Each is a [`Bound`], which a worker asks about the children of its node. The planner lists them.
+//! Each is a [`Bound`], which a worker asks about the children of its node. It says whether they could
+//! hold a match that reaches the [`incumbent`]. The planner lists the bounds.
 //! Floating point may steer a bound, but only exact arithmetic or a
 //! proved margin may rule anything out.
 //!
@@ -12,11 +13,11 @@
 //! | [`program`], [`simplex`], [`choices`] | The linear relaxation |
 //! | [`prices`] | Its prices at the root, which give more inequalities |
 //! | [`relaxed`] | Its prices at every node |
-//! | [`exchanges`], [`undominated`] | Dominance among rows, and among the tails under one budget |
-//! | [`planes`], [`forms`] | Quadratics and ratios |
-//! | [`knapsack`] | A quadratic under a budget |
+//! | [`dominance`], [`undominated`] | Dominance among rows, and among the tails under one budget |
+//! | [`planes`], [`row_bound`] | Quadratics and ratios |
+//! | [`upper_planes`] | A quadratic under a budget |
 //! | [`convex`] | The continuous relaxation of a variance |
-//! | [`ranges`] | Any other formula |
+//! | [`intervals`], [`enclosure`] | Any other formula |
 //! | [`ordering`] | An order of the rows in which bounds bite early |
 
 mod bound;

@@ -1,4 +1,7 @@
 //! Puts first the rows that decide the most, so that the doubtful ones are left for the tails.
+//!
+//! In a knapsack, a row that is worth far more or far less than its weight at the relaxation's price comes
+//! first. The wrong choice for it is then ruled out near the root.
 
 use super::program::Scale;
 use crate::search::language::exact::linear::Origin;

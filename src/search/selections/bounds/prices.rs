@@ -2,6 +2,8 @@
 //!
 //! For any prices p, a match's gain is at most its gain plus Σ p × (the slack of each test). That
 //! is one more linear sum, and its maximum is a bound that knows how much room the tests have left.
+//!
+//! In a knapsack of 10 kg at a price of 3 for each, the gain is at most 30 plus the sum of value − 3 × weight.
 
 use super::choices;
 use super::program::{Priced, Program};

@@ -3,6 +3,8 @@
 //! At the relaxation's prices, each unit by which a selection departs from the relaxation's best
 //! costs it that row's reduced gain. A row whose one unit costs more than there is to spare is fixed.
 //! So is one of which a single unit breaks a test. The others are the *core*.
+//!
+//! If the relaxation is worth 100 and the floor is 97, no row whose reduced gain is below −3 can be taken.
 
 use crate::Result;
 use crate::engine::signals::Stop;

@@ -5,8 +5,10 @@
 //! | [`swaps`] | A greedy start and swaps, for a good incumbent |
 //! | [`deepening`], [`core`] | Guess the best gain, and search the few rows that the guess leaves open |
 //! | [`four_lists`] | Every selection whose sum is in a narrow window, in √space steps and little memory |
-//! | [`front_lists`] | The undominated points of two sums, row by row |
+//! | [`point_lists`] | The undominated points of two sums, row by row |
+//! | [`sorted_halves`] | A count under one sum, from the sorted sums of each half of the rows |
 //! | [`table`] | Many heads have the same sums, so work sum by sum |
+//! | [`rewrites`] | Answer by a series of easier searches |
 
 mod context;
 mod core;

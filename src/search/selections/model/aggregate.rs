@@ -1,4 +1,7 @@
 //! The aggregates that are not sums. They are computed from a selection's rows, one selection at a time.
+//!
+//! These are `max`, `min`, `distinct` and `product`. Each row holds the index of its value in a sorted list, so
+//! that a selection's greatest is found by comparing small integers.
 
 use crate::number::Value;
 use crate::search::language::exact::formula::Precision;

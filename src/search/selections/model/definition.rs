@@ -1,4 +1,7 @@
 //! The question as mathematics: what counts as a match, and what each selection is worth.
+//!
+//! `weight <= 5` is a linear *constraint*, `a * b <= 9` is a *condition* over two atoms, and the objective is
+//! the *gain*. [`Model::entry`] is the definition of a match, which every faster path must agree with.
 
 use super::aggregate::Aggregate;
 use super::atom::Atom;

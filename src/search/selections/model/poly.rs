@@ -1,4 +1,6 @@
 //! Polynomials of degree one or two in the units of each item.
+//!
+//! A sum such as `price` is of degree one, and `quad(cov)` is of degree two.
 
 use crate::search::language::exact::pick::Pick;
 use serde::{Deserialize, Serialize};

@@ -1,5 +1,7 @@
 //! Linear readings of a model's formulas, which the compiler has seen. Only the rewrites use them: the tree
 //! and the fingerprint do not depend on them.
+//!
+//! For the gain `max(a, b)` they are the two *floors* a and b. For `a / b` they are the dividend and the divisor.
 
 use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::operators::Comparison;

@@ -1,4 +1,7 @@
 //! A search as the engine sees it.
+//!
+//! A worker takes a span of the tree, walks it until its turn is over, and hands in what it has found with
+//! the spans that are left.
 
 use super::prepared::Prepared;
 use super::scout::Scout;

@@ -1,4 +1,6 @@
 //! Everything that a search's workers share.
+//!
+//! That is the tree, its inequalities, the tables of the bounds and of the scan, and the keeper of the results.
 
 use super::aids;
 use super::scan::formulas::Formulas;

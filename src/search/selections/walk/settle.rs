@@ -1,4 +1,7 @@
 //! Settles all the tails of a node at once, and decides on those that come through.
+//!
+//! The scan compares words, which may be rounded. A tail that comes through is judged exactly here before it
+//! becomes a match.
 
 use super::scan::kernel::places;
 use super::scan::layout::Layout;

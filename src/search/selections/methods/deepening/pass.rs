@@ -1,4 +1,7 @@
 //! One walk of the core at one floor.
+//!
+//! A pass is a search of its own, over the rows that the floor leaves open. It starts as if its incumbent were
+//! at the floor, and it shares what it finds with the main walk.
 
 use super::method::Method;
 use crate::Result;

@@ -2,6 +2,8 @@
 //!
 //! A count is the sum over disjoint cases. Each of the best k is among the best k of a case that holds it,
 //! by the piece that is its greatest; and a front is made of points of its cases' fronts.
+//!
+//! So `a <= 3 or b >= 5` is counted as `a <= 3`, plus `a > 3 and b >= 5`.
 
 use super::series::{self, Series};
 use crate::search::goals::Answer;

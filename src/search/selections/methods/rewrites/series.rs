@@ -1,4 +1,7 @@
 //! Runs a series of searches as a shortcut.
+//!
+//! A rewrite only says what to ask next, and what it learns from the answer. This file gives each search its
+//! effort, and tries it again with more if that was not enough.
 
 use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::linear::Linear;

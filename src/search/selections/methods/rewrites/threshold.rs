@@ -2,6 +2,9 @@
 //!
 //! To reach a value is to leave out some rows, or to take one of some. With no gain, a search gives the first
 //! k matches by the tie rule. Those for the best value that has k, and for the next, are the best k.
+//!
+//! For the greatest `min(skill)`, it asks whether any match has only rows with a skill of 6 or more; then of 8
+//! or of 3, and so on.
 
 use super::series::{self, Series};
 use crate::Result;

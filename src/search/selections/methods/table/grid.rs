@@ -2,6 +2,8 @@
 //!
 //! Each different sum is an *axis*. It spans only the values from which its tests can still be met.
 //! The longest axis runs along a *line* of cells, and the others number the lines.
+//!
+//! For `weight <= 50` and 3 rows to choose, there are 4 lines of 51 cells.
 
 use super::quotas::{self, Quota};
 use crate::number::Value;

@@ -1,4 +1,7 @@
 //! Compiled tests. As much of each as possible is a conjunction of linear comparisons.
+//!
+//! `abs(a - b) <= 2` becomes a − b ≤ 2 and b − a ≤ 2. `abs(a - b) >= 2` needs an `or`, so it stays a formula,
+//! and its two linear cases are kept for a rewrite.
 
 use super::pieces::Pieces;
 use super::term::{Draft, Term, Terms};

@@ -1,4 +1,7 @@
 //! From syntax to terms and logic.
+//!
+//! A number becomes a [`Term`], and a condition becomes a [`Logic`]. Under `per`, the same expression is
+//! translated once for each group of rows.
 
 use super::logic::Logic;
 use super::reader::{Reader, Scope};

@@ -1,5 +1,8 @@
 //! What the tests on counts say about the shape of the tree: which rows exclude each other, and how
 //! many units a match can have.
+//!
+//! `count() <= 1 per team` makes each team a *group*, whose other rows a pick passes over. With 5 teams it also
+//! says that a match has at most 5 units.
 
 use crate::search::language::exact::linear::{Constraint, Origin};
 use crate::search::selections::model::definition::Model;

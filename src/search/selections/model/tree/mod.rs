@@ -2,8 +2,8 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | [`course`] | Chooses the tree, and how its shards are dealt. **Frozen**, with [`dealer`]. |
-//! | [`order`], [`groups`], [`shape`] | The order of the rows, and the children that it gives each node |
+//! | [`dealer`] | Which parts of it are a shard's. **Frozen**, with the sizes that it reads. |
+//! | [`groups`], [`shape`] | The children that an order of the rows gives each node |
 //! | [`sizes`] | About how many selections are under a node |
 //! | [`inequalities`], [`node`] | The model's linear part in machine words, and its sums along a path |
 
