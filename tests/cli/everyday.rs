@@ -85,5 +85,5 @@ fn a_placed_search_shows_its_slots_and_varies_its_results() {
     let orders: Vec<_> =
         varied.lines().skip(1).filter_map(|line| line.rsplit("  ").next()).collect();
     assert_eq!(orders, ["b → c", "c → b"]);
-    desk.refuses("search t.csv --split 2 --maximize v --max-shared 1", "no fixed one");
+    desk.refuses("search t.csv --split 2 --maximize v --top 2 --max-shared 1", "no fixed one");
 }

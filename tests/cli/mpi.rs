@@ -29,7 +29,7 @@ fn tallies_fronts_and_varied_results_are_shared_too() {
         "--tally electors",
         "--pareto --maximize electors --minimize population",
         "--maximize electors --top 3 --max-shared 2",
-        "--into in --maximize electors --top 3 --max-shared 2",
+        "--into in, --maximize electors --top 3 --max-shared 2",
     ] {
         let search =
             format!("search examples/us-states.csv --choose 5 {goal} --no-prune --no-simd");

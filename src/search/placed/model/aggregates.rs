@@ -9,7 +9,7 @@ use super::syntax::{Level, atom, binary, choose, joined, number, positive, whole
 use crate::error::Result;
 use crate::number::{Decimal, Value};
 use crate::search::language::Layout;
-use crate::search::language::data::source::{Column, Source};
+use crate::search::language::data::source::Column;
 use crate::search::language::exact::formula::{Formula, Op};
 use crate::search::language::exact::linear::Linear;
 use crate::search::language::exact::operators::Binary;
