@@ -122,10 +122,12 @@ impl<'a> Parts<'a> {
 pub(super) fn plain(cell: &str) -> Option<Decimal> {
     let digits = cell.strip_prefix('-').unwrap_or(cell);
     let (mut size, mut point) = (0i64, None);
-    (1..=18).contains(&digits.len()).then_some(())?;
+    // A fraction may start with many zeros, as a covariance does.
+    let longest = if digits.starts_with("0.") { 36 } else { 18 };
+    (1..=longest).contains(&digits.len()).then_some(())?;
     for (place, byte) in digits.bytes().enumerate() {
         match byte {
-            b'0'..=b'9' => size = 10 * size + i64::from(byte - b'0'),
+            b'0'..=b'9' => size = size.checked_mul(10)?.checked_add(i64::from(byte - b'0'))?,
             b'.' if point.is_none() && place > 0 => point = Some(place),
             _ => return None,
         }
