@@ -7,6 +7,7 @@ use super::Engine;
 use super::pool::Pool;
 use crate::error::{Result, ensure};
 use crate::pram::barrier::Barrier;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -50,6 +51,32 @@ impl Engine {
     }
 }
 
+impl Engine {
+    /// Does `task` for each index below `tasks`, on as many workers as there are tasks for, and returns the
+    /// results in order. A task is also told which member of the team runs it. A stop is heeded between tasks.
+    pub(crate) fn map_tasks<T: Send>(
+        &self,
+        tasks: usize,
+        task: impl Fn(usize, usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let next = AtomicUsize::new(0);
+        let results = Mutex::new(Vec::with_capacity(tasks));
+        self.team(tasks).run(&|member| {
+            let claimed = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            for index in claimed.take_while(|&index| index < tasks) {
+                let result = self.stop.check().and_then(|()| task(index, member.index));
+                // After an error, no more tasks are begun.
+                let result = result.inspect_err(|_| next.store(tasks, Relaxed))?;
+                results.lock().unwrap_or_else(PoisonError::into_inner).push((index, result));
+            }
+            Ok(())
+        })?;
+        let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
+        results.sort_unstable_by_key(|(index, _)| *index);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
+    }
+}
+
 impl Team<'_> {
     pub fn size(&self) -> usize {
         self.size
@@ -82,6 +109,15 @@ impl Team<'_> {
 mod tests {
     use super::*;
     use crate::error::{ErrorKind, error};
+
+    #[test]
+    fn tasks_give_their_results_in_order_or_the_error_of_one() {
+        let engine = Engine::builder().threads(3).build().unwrap();
+        let squares = engine.map_tasks(100, |index, _| Ok(index * index)).unwrap();
+        assert!(squares.into_iter().eq((0..100).map(|index| index * index)));
+        let failing = |index, _| if index == 7 { Err(error!(Io, "failed")) } else { Ok(()) };
+        assert_eq!(engine.map_tasks(100, failing).unwrap_err().kind(), ErrorKind::Io);
+    }
 
     #[test]
     fn a_member_that_fails_releases_the_others_and_gives_its_error() {

@@ -63,6 +63,8 @@ pub(crate) struct Settings {
     pub sizing_gain: f64,
     /// The fewest cells of a table that repay a worker's wait at the barrier.
     pub smallest_stripe: usize,
+    /// The effort of one of the tasks into which a table is cut: enough to repay handing it to a worker.
+    pub task_effort: u64,
 
     // Frozen: saved shards depend on these five.
     /// The most constraints that the kernel scans. It pays for each at every tail, so others are followed sparsely.
@@ -119,6 +121,7 @@ impl Default for Settings {
             sizing_patience: 16,
             sizing_gain: 2.0,
             smallest_stripe: 1 << 16,
+            task_effort: 300_000,
             parcels: 4096,
             ordering_effort: 2e7,
             most_plain_bits: 30,

@@ -35,7 +35,7 @@ pub(crate) trait Table: Sync {
 
 /// A worker's own part. It is asked about nodes that are no leaves, in any order. A range that it narrows
 /// must still hold the slot of every match under the node.
-pub(crate) trait Bound {
+pub(crate) trait Bound: Send {
     /// The quick step. Returns false if there can be no match under the node.
     fn narrow(&mut self, cursor: &Cursor, ranges: &mut Ranges) -> bool;
 

@@ -6,7 +6,8 @@
 //! same rows, so only the better is kept. In a split, each group holds the first row that is left.
 
 use super::catalog::{self, Catalog, Lister, Listing, Part};
-use super::labels::{Finished, Layer, Link};
+use super::labels::{Finished, Link};
+use super::layers::{Layers, Outbox, Recurrence};
 use super::outlook::{Left, Outlook};
 use super::signature::{Atoms, Growth, Key, Signature};
 use super::states;
@@ -45,7 +46,11 @@ pub(crate) const METHOD: Method<Placed, Start> = Method {
         )?;
         Ok("each place's groups are listed once, and joined subset by subset")
     },
-    work: |context| Some(Box::new(Groups::new(context)?)),
+    work: |context| {
+        let groups = Groups::new(context)?;
+        let lister = Lister::new(groups.machine(), &groups.parts, 0);
+        Some(Box::new(Table { listing: Some((groups, lister)), layers: None, listing_effort: 0 }))
+    },
 };
 
 /// A partial object.
@@ -60,20 +65,19 @@ struct Partial {
 /// The tests on the whole object and its gain, as a program over the parts.
 struct Whole {
     program: Program,
-    registers: Vec<Intervals<1>>,
     tests: Vec<Register>,
     gain: Option<Register>,
-    target: Target,
 }
 
 impl Whole {
-    fn may_matter(&mut self, atoms: &[Interval]) -> bool {
+    fn may_matter(&self, atoms: &[Interval], worker: &mut Worker) -> bool {
+        let Worker { registers, target, .. } = worker;
         for &(atom, register) in &self.program.inputs {
-            self.registers[register] = atoms[atom].into();
+            registers[register] = atoms[atom].into();
         }
-        self.program.run(&mut self.registers);
-        let highest = |register: Register| self.registers[register].high[0];
-        let is_short = self.gain.is_some_and(|gain| highest(gain) < self.target.floor(&[]));
+        self.program.run(registers);
+        let highest = |register: Register| registers[register].high[0];
+        let is_short = self.gain.is_some_and(|gain| highest(gain) < target.floor(&[]));
         !is_short && self.tests.iter().all(|&test| highest(test) > 0.0)
     }
 }
@@ -84,22 +88,23 @@ struct Groups<'a> {
     signature: Signature,
     whole: Whole,
     reach: Reach,
-    /// It is there until every catalog has been listed.
-    lister: Option<Lister<'a>>,
     /// By place; a split has one for all. Each is in order of its groups' first rows.
     catalogs: Vec<Catalog>,
     /// For each catalog: where each mask is in it.
     indices: Vec<FxHashMap<u64, u32>>,
     /// By part.
     outlooks: Vec<Outlook>,
-    /// By the places that are filled. The last is being expanded, as far as `done`.
-    layers: Vec<Finished>,
-    done: usize,
-    next: Layer,
-    /// These three take the complete objects.
+}
+
+/// One worker's part.
+struct Worker<'a> {
+    /// These two are for the program of the [`Whole`].
+    registers: Vec<Intervals<1>>,
+    target: Target,
+    /// These two take the complete objects.
     cursor: Cursor<'a>,
     pruner: Pruner<'a>,
-    totals: Totals,
+    /// The effort on this task so far.
     spent: u64,
 }
 
@@ -131,24 +136,15 @@ impl<'a> Groups<'a> {
         let mut program = Program::default();
         let tests = tests.iter().map(|test| program.add(test, &machine.scales)).collect();
         let gain = aim.top().map(|_| program.add(&model.gains[0], &machine.scales));
-        let target = gain.map_or(shared.target(), |gain| Target::new(program.scale(gain)));
         Some(Self {
             context,
             signature,
-            whole: Whole { registers: program.registers(), program, tests, gain, target },
+            whole: Whole { program, tests, gain },
             reach: Reach::new(machine),
-            lister: Some(Lister::new(machine, &parts, 0)),
             parts,
             catalogs: Vec::new(),
             indices: Vec::new(),
             outlooks: Vec::new(),
-            layers: vec![Finished::root()],
-            done: 0,
-            next: Layer::new(aim, 0),
-            cursor: Cursor::new(machine),
-            pruner: Pruner::new(shared),
-            totals: Totals::default(),
-            spent: 0,
         })
     }
 
@@ -189,7 +185,12 @@ impl<'a> Groups<'a> {
     }
 
     /// Whether a partial object may yet matter. `open` are the places that it has not filled.
-    fn may_matter(&mut self, partial: &Partial, open: impl Iterator<Item = usize>) -> bool {
+    fn may_matter(
+        &self,
+        worker: &mut Worker,
+        partial: &Partial,
+        open: impl Iterator<Item = usize>,
+    ) -> bool {
         let rows = self.all_rows() & !partial.used;
         let mut places: Vec<usize> = open.collect();
         let mut sure_places = places.len();
@@ -207,48 +208,68 @@ impl<'a> Groups<'a> {
             }
         }
         let outlook_effort = self.parts.len() * (4 * places.len() + self.space().rows);
-        self.spent += (60 + 3 * self.whole.program.len() + outlook_effort) as u64;
-        self.whole.may_matter(&atoms)
+        worker.spent += (60 + 3 * self.whole.program.len() + outlook_effort) as u64;
+        self.whole.may_matter(&atoms, worker)
     }
 
-    /// Drops the groups that are hopeless whatever the others are, and indexes the rest.
-    fn sift(&mut self) -> Result<()> {
-        let shared = self.context.shared;
-        self.whole.target.refresh(&shared.cutoff, shared.model);
-        self.outlooks = Outlook::all(self.machine(), &self.parts, &self.catalogs);
-        let empty = self.empty_object();
-        let mut alone = Partial { masks: vec![0], ..self.empty_object() };
+    /// Drops the groups that are hopeless whatever the others are, and indexes the rest. Returns the effort.
+    fn sift(&mut self) -> Result<u64> {
+        let Context { shared, engine, .. } = self.context;
+        let groups_for_a_task = (shared.settings.task_effort / 128).max(1) as usize;
+        self.outlooks = Outlook::all(self.context, &self.parts, &self.catalogs)?;
+        let mut effort = 0;
         for place in 0..self.catalogs.len() {
             let all = std::mem::take(&mut self.catalogs[place]);
-            let mut kept = Catalog::default();
-            for (group, &mask) in all.masks.iter().enumerate() {
-                let terms = all.terms_of(group, self.parts.len());
-                self.extend(&empty, terms, &mut alone.atoms);
-                alone.used = mask;
-                let others = (0..self.space().places).filter(|&other| other != place);
-                if self.may_matter(&alone, others) {
-                    kept.masks.push(mask);
-                    kept.terms.extend(terms);
-                }
-                if group % 4096 == 0 {
-                    self.context.engine.stop.check()?;
-                }
+            let pieces =
+                engine.map_tasks(all.masks.len().div_ceil(groups_for_a_task), |task, _| {
+                    let first = task * groups_for_a_task;
+                    Ok(self.sifted(
+                        place,
+                        &all,
+                        first..all.masks.len().min(first + groups_for_a_task),
+                    ))
+                })?;
+            let kept = &mut self.catalogs[place];
+            for (piece, spent) in pieces {
+                kept.masks.extend(piece.masks);
+                kept.terms.extend(piece.terms);
+                effort += spent;
             }
             self.indices.push(kept.masks.iter().copied().zip(0..).collect());
-            self.catalogs[place] = kept;
         }
-        self.outlooks = Outlook::all(self.machine(), &self.parts, &self.catalogs);
-        Ok(())
+        self.outlooks = Outlook::all(self.context, &self.parts, &self.catalogs)?;
+        Ok(effort)
+    }
+
+    /// Those of some groups of a place that may matter, and the effort.
+    fn sifted(&self, place: usize, all: &Catalog, groups: Range<usize>) -> (Catalog, u64) {
+        let shared = self.context.shared;
+        let mut worker = self.worker();
+        worker.target.refresh(&shared.cutoff, shared.model);
+        let empty = self.empty_object();
+        let mut alone = Partial { masks: vec![0], ..self.empty_object() };
+        let mut kept = Catalog::default();
+        for group in groups {
+            let terms = all.terms_of(group, self.parts.len());
+            self.extend(&empty, terms, &mut alone.atoms);
+            alone.used = all.masks[group];
+            let others = (0..self.space().places).filter(|&other| other != place);
+            if self.may_matter(&mut worker, &alone, others) {
+                kept.masks.push(alone.used);
+                kept.terms.extend(terms);
+            }
+        }
+        (kept, worker.spent)
     }
 
     /// The partial object of a label in the last layer.
-    fn object_of(&self, label: usize) -> Partial {
-        let filled = self.layers.len() - 1;
+    fn object_of(&self, layers: &[Finished], label: usize) -> Partial {
+        let filled = layers.len() - 1;
         let mut groups = vec![0; filled];
-        let mut link = self.layers[filled].links[label];
+        let mut link = layers[filled].links[label];
         for place in (0..filled).rev() {
             groups[place] = link.choice as usize;
-            link = self.layers[place].links[link.parent as usize];
+            link = layers[place].links[link.parent as usize];
         }
         let mut partial = self.empty_object();
         let mut atoms = partial.atoms.clone();
@@ -262,27 +283,14 @@ impl<'a> Groups<'a> {
         partial
     }
 
-    /// Whether the first of two labels of the next layer, with the same rows, is earlier by the tie rule. It
-    /// is if it has the earlier place for the first row that they place differently.
-    fn precedes(&self, mut a: Link, mut b: Link) -> bool {
-        let mut first_row = u64::BITS;
-        let mut is_earlier = false;
-        for place in (0..self.layers.len()).rev() {
-            let masks = &self.catalog(place).masks;
-            let (ours, theirs) = (masks[a.choice as usize], masks[b.choice as usize]);
-            let row = (ours ^ theirs).trailing_zeros();
-            if ours != theirs && row <= first_row {
-                first_row = row;
-                is_earlier = ours >> row & 1 == 1;
-            }
-            a = self.layers[place].links[a.parent as usize];
-            b = self.layers[place].links[b.parent as usize];
-        }
-        is_earlier
-    }
-
     /// Takes an object that has no more groups to come, if it is in the space.
-    fn take(&mut self, object: &Partial, count: u128) -> Result<()> {
+    fn take(
+        &self,
+        worker: &mut Worker,
+        object: &Partial,
+        count: u128,
+        totals: &mut Totals,
+    ) -> Result<()> {
         let space = self.space();
         let size = object.used.count_ones() as usize;
         if size < space.sizes.0 || size > space.sizes.1 || object.masks.len() < space.sure_places()
@@ -294,11 +302,10 @@ impl<'a> Groups<'a> {
             place.unwrap_or(space.nothing()) as u32
         };
         let path: Vec<u32> = (0..space.rows).map(place_of).collect();
-        self.spent += 30 * self.cursor.move_to(&path) as u64;
-        self.pruner.refresh();
-        self.totals.take(self.context.shared, &mut self.pruner, &self.cursor, count)?;
-        self.spent += self.pruner.settle_accounts();
-        Ok(())
+        let Worker { cursor, pruner, spent, .. } = worker;
+        *spent += 30 * cursor.move_to(&path) as u64;
+        pruner.refresh();
+        totals.take(self.context.shared, pruner, cursor, count)
     }
 
     /// The stretch of its catalog in which the next group of a partial object must be.
@@ -319,27 +326,14 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Settles a label of the last layer, or offers its children to the next. Returns false if one of
-    /// their states is not known exactly.
-    fn expand(&mut self, label: usize) -> Result<bool> {
-        let shared = self.context.shared;
-        let places = self.space().places;
-        let partial = self.object_of(label);
-        let place = partial.masks.len();
-        let count = self.layers[place].counts.get(label).copied().unwrap_or(1);
-        self.spent += 150 + 30 * place as u64;
-        self.whole.target.refresh(&shared.cutoff, shared.model);
-        if place > 0 && !self.may_matter(&partial, place..places) {
-            return Ok(true);
-        }
-        if place == places || (self.is_split() && partial.used == self.all_rows()) {
-            self.take(&partial, count)?;
-            return Ok(true);
-        }
-        Ok(self.offer_children(label, &partial, count))
-    }
-
-    fn offer_children(&mut self, label: usize, partial: &Partial, count: u128) -> bool {
+    /// Returns the effort, or `None` if a child's state is not known exactly.
+    fn post_children(
+        &self,
+        label: usize,
+        partial: &Partial,
+        count: u128,
+        outbox: &mut Outbox,
+    ) -> Option<u64> {
         let space = self.space();
         // If the groups' sizes are given, each is taken once. One that is taken becomes 0 here.
         let mut sizes: Vec<u32> = space.group_sizes.iter().map(|&size| size as u32).collect();
@@ -351,7 +345,6 @@ impl<'a> Groups<'a> {
             }
         }
 
-        let mut next = std::mem::take(&mut self.next);
         let catalog = self.catalog(partial.masks.len());
         let candidates = self.candidates(partial);
         let mut effort = candidates.len() as u64;
@@ -373,54 +366,134 @@ impl<'a> Groups<'a> {
             key.push(used, space.rows as u32);
             key.push(taken_sizes | size.map_or(0, |index| 1 << index), sizes.len().max(1) as u32);
             if !self.signature.read(&atoms, &mut key, &mut coordinates) {
-                return false;
+                return None;
             }
             let link = Link { parent: label as u32, choice: group as u32 };
-            next.offer(&key, &coordinates, link, count);
+            outbox.for_key(&key).push(&key, &coordinates, link, count);
             effort += 30 + 4 * self.parts.len() as u64;
         }
-        next.settle(&self.signature, |old, new| self.precedes(old, new));
-        self.spent += effort + 4 * std::mem::take(&mut next.comparisons);
-        self.next = next;
-        true
+        Some(effort)
     }
 
-    /// Lists some more groups. Returns false if the catalogs cannot be finished.
-    fn list(&mut self, mut lister: Lister<'a>) -> Result<bool> {
-        const SUBSETS: usize = 1024;
-        /// No table over more groups than this would finish.
-        const MOST_GROUPS: usize = 1 << 22;
-        self.spent += SUBSETS as u64 * lister.effort();
-        match lister.list(&self.reach, SUBSETS) {
-            Listing::Unfinished if lister.catalog.masks.len() < MOST_GROUPS => {
-                self.lister = Some(lister)
-            }
-            Listing::Finished => {
-                self.catalogs.push(lister.catalog);
-                let place = self.catalogs.len();
-                if place < self.space().places && !self.is_split() {
-                    self.lister = Some(Lister::new(self.machine(), &self.parts, place));
-                } else {
-                    self.sift()?;
-                }
-            }
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-
-    fn bytes(&self) -> usize {
-        let being_listed = self.lister.as_ref().map(|lister| &lister.catalog);
-        let groups: usize =
-            self.catalogs.iter().chain(being_listed).map(|each| each.masks.len()).sum();
-        let finished: usize = self.layers.iter().map(Finished::bytes).sum();
-        groups * (64 + 32 * self.parts.len()) + finished + self.next.bytes()
+    fn bytes(&self, being_listed: usize) -> usize {
+        let listed: usize = self.catalogs.iter().map(|catalog| catalog.masks.len()).sum();
+        (listed + being_listed) * (64 + 32 * self.parts.len())
     }
 }
 
-impl Shortcut for Groups<'_> {
+impl<'a> Recurrence for Groups<'a> {
+    type Worker = Worker<'a>;
+
+    fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    fn worker(&self) -> Worker<'a> {
+        let shared = self.context.shared;
+        let Whole { program, gain, .. } = &self.whole;
+        Worker {
+            registers: program.registers(),
+            target: gain.map_or(shared.target(), |gain| Target::new(program.scale(gain))),
+            cursor: Cursor::new(&shared.machine),
+            pruner: Pruner::new(shared),
+            spent: 0,
+        }
+    }
+
+    fn expand(
+        &self,
+        worker: &mut Worker<'a>,
+        layers: &[Finished],
+        label: usize,
+        outbox: &mut Outbox,
+    ) -> Result<bool> {
+        let shared = self.context.shared;
+        let places = self.space().places;
+        let place = layers.len() - 1;
+        let partial = self.object_of(layers, label);
+        let count = layers[place].count(label);
+        worker.spent += 150 + 30 * place as u64;
+        worker.target.refresh(&shared.cutoff, shared.model);
+        if place > 0 && !self.may_matter(worker, &partial, place..places) {
+            return Ok(true);
+        }
+        if place == places || (self.is_split() && partial.used == self.all_rows()) {
+            self.take(worker, &partial, count, &mut outbox.totals)?;
+            return Ok(true);
+        }
+        // One label may have millions of groups to look through.
+        self.context.engine.stop.check()?;
+        let effort = self.post_children(label, &partial, count, outbox);
+        worker.spent += effort.unwrap_or(0);
+        Ok(effort.is_some())
+    }
+
+    fn take_effort(&self, worker: &mut Worker<'a>) -> u64 {
+        std::mem::take(&mut worker.spent) + worker.pruner.settle_accounts()
+    }
+
+    /// Whether the first of two labels of the next layer, with the same rows, is earlier by the tie rule. It
+    /// is if it has the earlier place for the first row that they place differently.
+    fn precedes(&self, layers: &[Finished], mut a: Link, mut b: Link) -> bool {
+        let mut first_row = u64::BITS;
+        let mut is_earlier = false;
+        for place in (0..layers.len()).rev() {
+            let masks = &self.catalog(place).masks;
+            let (ours, theirs) = (masks[a.choice as usize], masks[b.choice as usize]);
+            let row = (ours ^ theirs).trailing_zeros();
+            if ours != theirs && row <= first_row {
+                first_row = row;
+                is_earlier = ours >> row & 1 == 1;
+            }
+            a = layers[place].links[a.parent as usize];
+            b = layers[place].links[b.parent as usize];
+        }
+        is_earlier
+    }
+}
+
+/// First the catalogs are listed, and then the layers are built.
+struct Table<'a> {
+    listing: Option<(Groups<'a>, Lister<'a>)>,
+    listing_effort: u64,
+    layers: Option<Layers<'a, Groups<'a>>>,
+}
+
+impl<'a> Table<'a> {
+    /// Lists some more groups. If the catalogs cannot be finished, it leaves nothing to go on with.
+    fn list(&mut self, mut groups: Groups<'a>, mut lister: Lister<'a>) -> Result<()> {
+        const SUBSETS: usize = 1024;
+        /// No table over more groups than this would finish.
+        const MOST_GROUPS: usize = 1 << 22;
+        let context = groups.context;
+        context.engine.stop.check()?;
+        self.listing_effort += SUBSETS as u64 * lister.effort();
+        let listing = lister.list(&groups.reach, SUBSETS);
+        let listed = lister.catalog.masks.len();
+        match listing {
+            _ if listed >= MOST_GROUPS || groups.bytes(listed) as u64 > context.memory => {}
+            Listing::Doubtful => {}
+            Listing::Unfinished => self.listing = Some((groups, lister)),
+            Listing::Finished => {
+                groups.catalogs.push(lister.catalog);
+                let place = groups.catalogs.len();
+                if place < groups.space().places && !groups.is_split() {
+                    let lister = Lister::new(groups.machine(), &groups.parts, place);
+                    self.listing = Some((groups, lister));
+                } else {
+                    self.listing_effort += groups.sift()?;
+                    let bytes = groups.bytes(0);
+                    self.layers = Some(Layers::new(context, groups, bytes));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Shortcut for Table<'_> {
     fn spent(&self) -> u64 {
-        self.spent
+        self.listing_effort + self.layers.as_ref().map_or(0, Layers::spent)
     }
 
     fn pace(&self) -> f64 {
@@ -428,35 +501,16 @@ impl Shortcut for Groups<'_> {
     }
 
     fn advance(&mut self, grant: Grant, heartbeat: Heartbeat) -> Result<Turn> {
-        /// The labels between two looks at the stop and the memory.
-        const BATCH: usize = 16;
-        let aim = self.context.shared.model.outline.aim;
-        while self.spent < grant.total {
-            self.context.engine.stop.check()?;
-            let labels = self.layers[self.layers.len() - 1].links.len();
-            if self.bytes() as u64 > self.context.memory {
-                return Ok(Turn::Spent);
-            } else if let Some(lister) = self.lister.take() {
-                if !self.list(lister)? {
-                    return Ok(Turn::Spent);
-                }
-            } else if labels == 0 {
-                return Ok(Turn::Solved(self.totals.solution(aim)));
-            } else if self.done == labels {
-                let full = std::mem::replace(&mut self.next, Layer::new(aim, 0));
-                self.layers.push(full.finish());
-                self.done = 0;
-                heartbeat()?;
-            } else {
-                let batch = self.done..labels.min(self.done + BATCH);
-                self.done = batch.end;
-                for label in batch {
-                    if !self.expand(label)? {
-                        return Ok(Turn::Spent);
-                    }
-                }
-            }
+        while self.listing_effort < grant.total
+            && let Some((groups, lister)) = self.listing.take()
+        {
+            self.list(groups, lister)?;
         }
-        Ok(Turn::Unfinished)
+        let total = grant.total.saturating_sub(self.listing_effort);
+        match &mut self.layers {
+            Some(layers) => layers.advance(Grant { total, ..grant }, heartbeat),
+            None if self.listing.is_some() => Ok(Turn::Unfinished),
+            None => Ok(Turn::Spent),
+        }
     }
 }

@@ -7,12 +7,13 @@
 //!
 //! So if the tours `a b c d` and `a c b d` have gone 10 and 12 km, a search for the shortest keeps the first.
 
+use super::histogram::Histogram;
 use super::signature::{Key, Signature};
 use crate::search::goals::Aim;
 use crate::search::language::exact::interval::Interval;
 
 /// Where a label comes from: one of the layer before, and a choice.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Link {
     pub parent: u32,
     pub choice: u32,
@@ -34,7 +35,9 @@ pub(crate) struct Layer {
     pub distinct: usize,
     /// The labels that have been offered.
     pub offered: usize,
-    waiting: Waiting,
+    /// By label, if counts are kept by the value of a sum; and their bytes.
+    histograms: Vec<Histogram>,
+    histogram_bytes: usize,
     /// The labels that have been compared.
     pub comparisons: u64,
 }
@@ -57,29 +60,81 @@ struct Label<'a> {
 
 /// Labels that have yet to be entered. Each must wait for memory twice, and in a batch those waits overlap.
 #[derive(Default)]
-struct Waiting {
+pub(crate) struct Waiting {
     labels: Vec<(Link, u128)>,
     keys: Vec<u64>,
     coordinates: Vec<Interval>,
+    /// If there are histograms: what each label's choice adds to the values in its parent's.
+    shifts: Vec<i64>,
 }
 
-/// The labels of a finished layer, in the order in which they came.
+impl Waiting {
+    /// Adds a label that stands for `count` partial objects. All keys of a layer must be of one length.
+    #[inline]
+    pub fn push(&mut self, key: &Key, coordinates: &[Interval], link: Link, count: u128) {
+        self.labels.push((link, count));
+        // Keys and coordinates are a word or two long, for which a loop is quicker than a copy.
+        for &word in key.words() {
+            self.keys.push(word);
+        }
+        for &coordinate in coordinates {
+            self.coordinates.push(coordinate);
+        }
+    }
+
+    /// Adds a label whose histogram is its parent's, shifted.
+    #[inline]
+    pub fn push_shifted(&mut self, key: &Key, link: Link, shift: i64) {
+        self.push(key, &[], link, 0);
+        self.shifts.push(shift);
+    }
+
+    pub fn clear(&mut self) {
+        self.labels.clear();
+        self.keys.clear();
+        self.coordinates.clear();
+        self.shifts.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        32 * self.labels.capacity()
+            + 8 * (self.keys.capacity() + self.shifts.capacity())
+            + 16 * self.coordinates.capacity()
+    }
+}
+
+/// The labels of a finished layer, in the order of their links.
 #[derive(Default)]
 pub(crate) struct Finished {
     pub links: Vec<Link>,
-    /// Empty unless they are counted.
+    /// Each is empty unless the labels are counted in its way.
     pub counts: Vec<u128>,
+    pub histograms: Vec<Histogram>,
 }
 
 impl Finished {
     /// The first layer, whose one label is the empty object.
     pub fn root() -> Self {
-        Self { links: vec![Link { parent: 0, choice: 0 }], counts: vec![1] }
+        Self {
+            links: vec![Link { parent: 0, choice: 0 }],
+            counts: vec![1],
+            histograms: vec![Histogram { least: 0, counts: vec![1] }],
+        }
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.links[..]) + size_of_val(&self.counts[..])
+    /// The partial objects that a label stands for, unless it has a histogram.
+    pub fn count(&self, label: usize) -> u128 {
+        self.counts.get(label).copied().unwrap_or(1)
     }
+}
+
+/// A layer takes its buckets from the high bits, which leaves the others free to choose among layers.
+#[inline]
+pub(crate) fn hash(key: &[u64]) -> u64 {
+    let mix =
+        |hash: u64, word: &u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let hash = key.iter().fold(0, mix);
+    (hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
 }
 
 impl Layer {
@@ -93,22 +148,22 @@ impl Layer {
         }
     }
 
+    pub fn histogram_bytes(&self) -> usize {
+        self.histogram_bytes
+    }
+
     pub fn bytes(&self) -> usize {
         let words = self.links.capacity()
             + self.keys.capacity()
             + 2 * self.counts.capacity()
             + 2 * self.coordinates.capacity()
             + self.rivalry.capacity();
-        8 * words + 4 * self.buckets.len()
+        8 * words + 4 * self.buckets.len() + self.histogram_bytes
     }
 
     #[inline]
     fn home(&self, key: &[u64]) -> usize {
-        let hash = key.iter().fold(0u64, |hash, word| {
-            (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-        });
-        ((hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
-            >> (64 - self.buckets.len().trailing_zeros())) as usize
+        (hash(key) >> (64 - self.buckets.len().trailing_zeros())) as usize
     }
 
     #[inline(always)]
@@ -134,23 +189,16 @@ impl Layer {
         }
     }
 
-    /// Offers a label that stands for `count` partial objects. All keys of a layer must be of one length.
-    #[inline]
-    pub fn offer(&mut self, key: &Key, coordinates: &[Interval], link: Link, count: u128) {
-        self.waiting.labels.push((link, count));
-        for &word in key.words() {
-            self.waiting.keys.push(word);
-        }
-        for &coordinate in coordinates.iter() {
-            self.waiting.coordinates.push(coordinate);
-        }
-    }
-
-    /// Enters the labels that have been offered. `precedes` says whether one that has been entered is
+    /// Enters some children of the layer `parents`. `precedes` says whether a label that has been entered is
     /// earlier by the tie rule than a new one.
-    pub fn settle(&mut self, signature: &Signature, precedes: impl Fn(Link, Link) -> bool) {
+    pub fn settle(
+        &mut self,
+        waiting: &Waiting,
+        parents: &Finished,
+        signature: &Signature,
+        precedes: impl Fn(Link, Link) -> bool,
+    ) {
         const BATCH: usize = 128;
-        let mut waiting = std::mem::take(&mut self.waiting);
         let words = waiting.keys.len() / waiting.labels.len().max(1);
         let width = signature.coordinates.len();
         let key = |index: usize| &waiting.keys[index * words..][..words];
@@ -168,12 +216,21 @@ impl Layer {
                 let coordinates = &waiting.coordinates[index * width..][..width];
                 let label = Label { key: key(index), coordinates, link, count };
                 self.enter(signature, label, |other| precedes(other, link));
+                if let Some(&shift) = waiting.shifts.get(index) {
+                    self.add_histogram(
+                        key(index),
+                        &parents.histograms[link.parent as usize],
+                        shift,
+                    );
+                }
             }
         }
-        waiting.labels.clear();
-        waiting.keys.clear();
-        waiting.coordinates.clear();
-        self.waiting = waiting;
+    }
+
+    fn add_histogram(&mut self, key: &[u64], added: &Histogram, shift: i64) {
+        let label = self.buckets[self.bucket(key)] as usize;
+        self.histograms.resize_with(self.links.len(), Histogram::default);
+        self.histogram_bytes += self.histograms[label].add(added, shift);
     }
 
     /// Reads a word from each list that has this label, so as to bring them into the cache.
@@ -184,13 +241,6 @@ impl Layer {
         let coordinate = self.coordinates.get(label * width).map_or(0, |first| first.low.to_bits());
         let next = self.rivalry.get(label).map_or(0, |rivalry| rivalry.next.into());
         key ^ count ^ coordinate ^ next
-    }
-
-    /// In a count: the label with this key, which is entered at once if it is new.
-    pub fn find(&mut self, signature: &Signature, key: &Key, link: Link) -> usize {
-        let label = Label { key: key.words(), coordinates: &[], link, count: 0 };
-        self.enter(signature, label, |_| true);
-        self.buckets[self.bucket(key.words())] as usize
     }
 
     #[inline(always)]
@@ -214,7 +264,6 @@ impl Layer {
         }
         self.buckets[bucket] = self.links.len() as u32;
         self.links.push(label.link);
-        // Keys and coordinates are a word or two long, for which a loop is quicker than a copy.
         for &word in label.key {
             self.keys.push(word);
         }
@@ -281,6 +330,6 @@ impl Layer {
     pub fn finish(self) -> Finished {
         let is_alive = |label: &usize| self.keep == 0 || self.rivalry[*label].defeats < self.keep;
         let links = (0..self.links.len()).filter(is_alive).map(|label| self.links[label]).collect();
-        Finished { links, counts: self.counts }
+        Finished { links, counts: self.counts, histograms: self.histograms }
     }
 }

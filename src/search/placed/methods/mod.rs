@@ -6,12 +6,13 @@
 //! | [`pairs`] | A question about (row, place) pairs is a selection of them |
 //! | [`states`], [`histogram`] | Dynamic programming, one choice at a time |
 //! | [`groups`], [`catalog`], [`outlook`] | Dynamic programming, one whole group at a time |
-//! | [`signature`], [`labels`], [`totals`] | What those two tables share |
+//! | [`layers`], [`signature`], [`labels`], [`totals`] | What those two tables share |
 
 pub(crate) mod catalog;
 pub(crate) mod groups;
 pub(crate) mod histogram;
 pub(crate) mod labels;
+mod layers;
 pub(crate) mod local_search;
 mod outlook;
 pub(crate) mod pairs;

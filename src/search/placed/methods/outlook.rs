@@ -5,11 +5,13 @@
 //! that are left cost at least 60, however they are grouped.
 
 use super::catalog::{Catalog, Part};
+use crate::Result;
 use crate::search::language::Layout;
 use crate::search::language::exact::interval::Interval;
 use crate::search::language::exact::operators::Binary;
 use crate::search::placed::bounds::ranges::hull;
 use crate::search::placed::model::machine::Machine;
+use crate::search::placed::walk::prepared::Context;
 
 /// The places and the rows that a partial object has left.
 pub(super) struct Left<'a> {
@@ -48,42 +50,67 @@ fn weightings(machine: &Machine) -> Vec<Vec<f64>> {
     weightings
 }
 
+const EMPTY: Interval = Interval { low: f64::INFINITY, high: f64::NEG_INFINITY };
+
 /// By row: its weight, times the least and the greatest term for each unit of weight of any group that has it.
-fn prices(groups: impl Iterator<Item = (u64, Interval)>, weights: &[f64]) -> Vec<Interval> {
-    let mut rates = vec![Interval { low: f64::INFINITY, high: f64::NEG_INFINITY }; weights.len()];
-    for (mask, term) in groups {
-        let weight: f64 = members(mask).map(|row| weights[row]).sum();
-        for row in members(mask) {
-            rates[row].low = rates[row].low.min(term.low / weight);
-            rates[row].high = rates[row].high.max(term.high / weight);
+fn prices(
+    context: Context,
+    catalogs: &[Catalog],
+    part: usize,
+    parts: usize,
+    weights: &[f64],
+) -> Result<Vec<Interval>> {
+    let groups_for_a_task = (context.shared.settings.task_effort / 32).max(1) as usize;
+    let mut prices = vec![EMPTY; weights.len()];
+    for catalog in catalogs {
+        let tasks = catalog.masks.len().div_ceil(groups_for_a_task);
+        let rates_in = |task: usize, _| {
+            let mut rates = vec![EMPTY; weights.len()];
+            let first = task * groups_for_a_task;
+            for group in first..catalog.masks.len().min(first + groups_for_a_task) {
+                let mask = catalog.masks[group];
+                let term = catalog.terms_of(group, parts)[part];
+                let weight: f64 = members(mask).map(|row| weights[row]).sum();
+                for row in members(mask) {
+                    rates[row].low = rates[row].low.min(term.low / weight);
+                    rates[row].high = rates[row].high.max(term.high / weight);
+                }
+            }
+            Ok(rates)
+        };
+        for rates in context.engine.map_tasks(tasks, rates_in)? {
+            for ((price, rate), weight) in prices.iter_mut().zip(rates).zip(weights) {
+                price.low = price.low.min(rate.low * weight);
+                price.high = price.high.max(rate.high * weight);
+            }
         }
     }
-    for (rate, weight) in rates.iter_mut().zip(weights) {
-        rate.low *= weight;
-        rate.high *= weight;
-    }
-    rates
+    Ok(prices)
 }
 
 impl Outlook {
     /// One for each part.
-    pub fn all(machine: &Machine, parts: &[Part], catalogs: &[Catalog]) -> Vec<Self> {
+    pub fn all(context: Context, parts: &[Part], catalogs: &[Catalog]) -> Result<Vec<Self>> {
+        let machine = &context.shared.machine;
         let weightings = weightings(machine);
         let of_part = |(index, &part): (usize, &Part)| {
-            let groups =
-                || catalogs.iter().flat_map(|catalog| catalog.with_term(index, parts.len()));
+            let mut groups =
+                catalogs.iter().flat_map(|catalog| catalog.with_term(index, parts.len()));
             let range = |catalog: &Catalog| {
                 hull(catalog.with_term(index, parts.len()).map(|(_, term)| term))
             };
             // An empty place has no rows to charge, and a row that is left out is charged nothing.
             let is_priced = machine.model.space.places_every_row()
-                && groups().all(|(mask, term)| mask != 0 || term.is_zero());
+                && groups.all(|(mask, term)| mask != 0 || term.is_zero());
             let weightings = if is_priced { &weightings[..] } else { &[] };
-            Self {
+            let prices = weightings
+                .iter()
+                .map(|weights| prices(context, catalogs, index, parts.len(), weights));
+            Ok(Self {
                 part,
                 terms: catalogs.iter().map(range).collect(),
-                prices: weightings.iter().map(|weights| prices(groups(), weights)).collect(),
-            }
+                prices: prices.collect::<Result<_>>()?,
+            })
         };
         parts.iter().enumerate().map(of_part).collect()
     }

@@ -8,7 +8,8 @@
 //! the bounds of the walk can rule out labels too.
 
 use super::histogram::{Axis, Histogram};
-use super::labels::{Finished, Layer, Link};
+use super::labels::{Finished, Link};
+use super::layers::{Census, Layers, Outbox, Recurrence};
 use super::signature::{Atoms, Growth, Key, Signature};
 use super::totals::Totals;
 use crate::search::goals::Aim;
@@ -18,15 +19,15 @@ use crate::search::language::exact::operators::Binary;
 use crate::search::placed::model::cursor::Cursor;
 use crate::search::placed::model::definition::{Accumulator, Leaf, Placed, Term};
 use crate::search::placed::model::machine::{Machine, Source};
+use crate::search::placed::walk::prepared::Prepared;
 use crate::search::placed::walk::prepared::{Context, Start};
 use crate::search::placed::walk::pruner::{Backoff, Pruner, Subtree};
 use crate::search::plan::method::{Method, needs};
-use crate::search::plan::pace;
-use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Turn};
 use crate::search::store::course::Shard;
 use crate::search::store::dealing::PathDealer;
 use crate::{BigUint, Result};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 pub(crate) const METHOD: Method<Placed, Start> = Method {
     name: "table over states",
@@ -45,7 +46,7 @@ pub(crate) const METHOD: Method<Placed, Start> = Method {
         needs(!space.picks_rows() || space.rows < MOST_ROWS, "there are too many rows")?;
         Ok("prefixes with the same rows and sums have the same future")
     },
-    work: |context| Some(Box::new(States::new(context)?)),
+    work: |context| Some(Box::new(Layers::new(context, States::new(context)?, 0))),
 };
 
 pub(crate) fn suits_a_table(model: &Placed) -> Result<(), &'static str> {
@@ -103,107 +104,156 @@ fn signature(machine: &Machine) -> Option<Signature> {
     Signature::new(model.outline.aim, &model.gains, &tests, &atoms, running.collect())
 }
 
-/// A histogram for each label of one layer.
-#[derive(Default)]
-struct Histograms {
-    by_label: Vec<Histogram>,
-    bytes: usize,
-}
+/// If rows are picked: the most, and one more.
+const MOST_ROWS: usize = 1024;
 
 struct States<'a> {
     context: Context<'a>,
-    signature: Signature,
-    cursor: Cursor<'a>,
-    pruner: Pruner<'a>,
-    backoff: Backoff,
-    /// By depth; the last is being expanded, as far as `done`.
-    layers: Vec<Finished>,
-    done: usize,
-    next: Layer,
-    /// By depth: the label that the cursor passes through.
-    visited: Vec<u32>,
+    signature: Arc<Signature>,
+    /// In a count: the sum that is not in the key, by whose values each label has a histogram.
+    axis: Option<Axis>,
     /// A count is of this shard alone, so nothing merges above the depth of the dealing.
     dealer: PathDealer,
-    reads_prev: bool,
-    /// In a count: the sum that is not in the key, and its histograms for the last layer and the next.
-    axis: Option<Axis>,
-    histograms: Histograms,
-    next_histograms: Histograms,
-    totals: Totals,
-    /// By the shape of a node: the objects under it, if they can be counted quickly.
-    completions: FxHashMap<Vec<u32>, Option<BigUint>>,
-    /// These three are scratch space.
-    key: Key,
-    coordinates: Vec<Interval>,
-    shape: Vec<u32>,
-    spent: u64,
-    step_effort: u64,
 }
 
 impl<'a> States<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
-        let shared = context.shared;
-        let model = context.shared.model;
+        let Prepared { model, machine, shard, settings, .. } = context.shared;
         let is_counted = model.outline.aim.is_counted();
-        let shard = if is_counted { shared.shard } else { Shard::WHOLE };
-        let signature = signature(&shared.machine)?;
+        let shard = if is_counted { *shard } else { Shard::WHOLE };
+        let signature = signature(machine)?;
         let is_free = |slot: usize| {
             is_counted && signature.has_in_key(slot) && !model.leaves.contains(&Leaf::Running(slot))
         };
-        let at_root = Histogram { least: 0, counts: vec![1] };
         Some(Self {
             context,
-            axis: Axis::new(&shared.machine, is_free),
-            signature,
+            axis: Axis::new(machine, is_free),
+            signature: signature.into(),
+            dealer: model.space.dealer(shard, settings.parcels),
+        })
+    }
+}
+
+impl<'a> Recurrence for States<'a> {
+    type Worker = Expander<'a>;
+
+    fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    fn worker(&self) -> Expander<'a> {
+        let shared = self.context.shared;
+        Expander {
+            shared,
+            signature: self.signature.clone(),
+            axis: self.axis,
+            dealer: self.dealer,
+            reads_prev: shared.model.reads_prev(),
             cursor: Cursor::new(&shared.machine),
             pruner: Pruner::new(shared),
             backoff: Backoff::default(),
-            layers: vec![Finished::root()],
-            done: 0,
-            next: Layer::new(model.outline.aim, 0),
             visited: Vec::new(),
-            dealer: model.space.dealer(shard, shared.settings.parcels),
-            reads_prev: model.reads_prev(),
-            histograms: Histograms { by_label: vec![at_root], bytes: 0 },
-            next_histograms: Histograms::default(),
-            totals: Totals::default(),
             completions: FxHashMap::default(),
             key: Key::default(),
             coordinates: Vec::new(),
             shape: Vec::new(),
             spent: 0,
             step_effort: shared.machine.efforts().step,
-        })
+        }
     }
 
+    fn expand(
+        &self,
+        expander: &mut Expander<'a>,
+        layers: &[Finished],
+        label: usize,
+        outbox: &mut Outbox,
+    ) -> Result<bool> {
+        // The bounds may pay in a new layer, even if they did not in the last.
+        if expander.visited.len() < layers.len() {
+            expander.backoff = Backoff::default();
+        }
+        expander.expand(layers, label, outbox)
+    }
+
+    fn take_effort(&self, expander: &mut Expander<'a>) -> u64 {
+        std::mem::take(&mut expander.spent) + expander.pruner.settle_accounts()
+    }
+
+    /// The links of a layer are in the order of the tie rule.
+    fn precedes(&self, _: &[Finished], _: Link, _: Link) -> bool {
+        true
+    }
+
+    fn is_futile(&self, census: &Census) -> bool {
+        /// Smaller layers say little of those to come.
+        const TELLING: usize = 100_000;
+        let space = &self.context.shared.model.space;
+        // Where nothing merges, the walk does the same for less.
+        let is_late = census.depth >= self.dealer.depth + 2 && census.depth + 2 >= space.length();
+        let merges_nothing = census.offered > 50_000 && census.distinct > census.offered / 20 * 19;
+
+        // Layers grow until about the middle, ever more slowly.
+        let growth = census.distinct as f64 / census.parents as f64;
+        let to_middle = (space.length() / 2).saturating_sub(census.depth + 1);
+        let projected = census.bytes as f64 * growth.max(1.0).powf(to_middle as f64 / 3.0);
+        let may_project = census.distinct > TELLING && space.picks_rows();
+        let will_not_fit = may_project && projected > 16.0 * self.context.memory as f64;
+        (is_late && merges_nothing) || will_not_fit
+    }
+}
+
+/// One worker's part.
+struct Expander<'a> {
+    shared: &'a Prepared<'a>,
+    signature: Arc<Signature>,
+    axis: Option<Axis>,
+    dealer: PathDealer,
+    reads_prev: bool,
+    cursor: Cursor<'a>,
+    pruner: Pruner<'a>,
+    backoff: Backoff,
+    /// By depth: the label that the cursor passes through.
+    visited: Vec<u32>,
+    /// By the shape of a node: the objects under it, if they can be counted quickly.
+    completions: FxHashMap<Vec<u32>, Option<BigUint>>,
+    /// These three are scratch space.
+    key: Key,
+    coordinates: Vec<Interval>,
+    shape: Vec<u32>,
+    /// The effort on this stretch so far, and that of one choice.
+    spent: u64,
+    step_effort: u64,
+}
+
+impl Expander<'_> {
     /// Moves the cursor to a label of the last layer.
-    fn visit(&mut self, mut label: u32) {
-        let mut depth = self.layers.len() - 1;
+    fn visit(&mut self, layers: &[Finished], mut label: u32) {
+        let mut depth = layers.len() - 1;
         self.visited.resize(depth + 1, u32::MAX);
         while depth > 0 && self.visited[depth] != label {
             self.visited[depth] = label;
-            label = self.layers[depth].links[label as usize].parent;
+            label = layers[depth].links[label as usize].parent;
             depth -= 1;
         }
         for _ in depth..self.cursor.at.depth() {
             self.cursor.pop();
         }
-        for depth in depth + 1..self.layers.len() {
-            self.cursor
-                .push(self.layers[depth].links[self.visited[depth] as usize].choice as usize);
+        for depth in depth + 1..layers.len() {
+            self.cursor.push(layers[depth].links[self.visited[depth] as usize].choice as usize);
             self.spent += self.step_effort;
         }
     }
 
-    /// Settles a label of the last layer, or offers its children to the next. Returns false if one of
+    /// Settles a label of the last layer, or posts its children. Returns false if one of
     /// their states is not known exactly.
-    fn expand(&mut self, label: usize) -> Result<bool> {
-        self.visit(label as u32);
-        let histogram = self.axis.map(|_| std::mem::take(&mut self.histograms.by_label[label]));
-        let histogram = self.axis.zip(histogram.as_ref());
+    fn expand(&mut self, layers: &[Finished], label: usize, outbox: &mut Outbox) -> Result<bool> {
+        self.visit(layers, label as u32);
+        let layer = &layers[layers.len() - 1];
+        let histogram = self.axis.map(|axis| (axis, &layer.histograms[label]));
         let count = match histogram {
             Some((_, histogram)) => histogram.counts.iter().sum::<u64>().into(),
-            None => self.layers[self.cursor.at.depth()].counts.get(label).copied().unwrap_or(1),
+            None => layer.count(label),
         };
         let is_leaf = self.cursor.is_leaf();
         if self.dealer.is_foreign(&self.cursor.at.path, is_leaf) {
@@ -211,22 +261,28 @@ impl<'a> States<'a> {
         }
         self.pruner.refresh();
         if is_leaf {
-            self.take_leaf(histogram, count)?;
+            self.take_leaf(histogram, count, &mut outbox.totals)?;
             return Ok(true);
         }
-        let is_settled = self.backoff.is_due() && self.settle_by_bounds(histogram, count);
-        Ok(is_settled || self.offer_children(label, histogram, count))
+        let is_settled =
+            self.backoff.is_due() && self.settle_by_bounds(histogram, count, &mut outbox.totals);
+        Ok(is_settled || self.offer_children(label, histogram, count, outbox))
     }
 
-    fn take_leaf(&mut self, histogram: Option<(Axis, &Histogram)>, count: u128) -> Result<()> {
-        let Self { context, pruner, cursor, totals, .. } = self;
+    fn take_leaf(
+        &mut self,
+        histogram: Option<(Axis, &Histogram)>,
+        count: u128,
+        totals: &mut Totals,
+    ) -> Result<()> {
+        let Self { shared, pruner, cursor, .. } = self;
         let Some((axis, histogram)) = histogram else {
-            return totals.take(context.shared, pruner, cursor, count);
+            return totals.take(shared, pruner, cursor, count);
         };
         for (value, &count) in (histogram.least..).zip(&histogram.counts) {
             if count > 0 {
                 let old = axis.shift(&mut cursor.slots, value as f64, value as f64);
-                totals.take(context.shared, pruner, cursor, count.into())?;
+                totals.take(shared, pruner, cursor, count.into())?;
                 axis.restore(&mut cursor.slots, old);
             }
         }
@@ -234,7 +290,12 @@ impl<'a> States<'a> {
     }
 
     /// Returns whether the bounds have ruled the label out, or have counted all the ways to finish it.
-    fn settle_by_bounds(&mut self, histogram: Option<(Axis, &Histogram)>, count: u128) -> bool {
+    fn settle_by_bounds(
+        &mut self,
+        histogram: Option<(Axis, &Histogram)>,
+        count: u128,
+        totals: &mut Totals,
+    ) -> bool {
         let subtree = match histogram {
             Some((axis, Histogram { least, counts })) => {
                 let most = least + counts.len() as i64 - 1;
@@ -256,7 +317,7 @@ impl<'a> States<'a> {
         let Some(completions) = known.or_insert_with(|| space.completions(at)) else {
             return false;
         };
-        self.totals.matches += &*completions * count;
+        totals.matches += &*completions * count;
         true
     }
 
@@ -266,6 +327,7 @@ impl<'a> States<'a> {
         label: usize,
         histogram: Option<(Axis, &Histogram)>,
         count: u128,
+        outbox: &mut Outbox,
     ) -> bool {
         let mut used = [0u64; MOST_ROWS / 64];
         if self.cursor.space.picks_rows() {
@@ -286,14 +348,11 @@ impl<'a> States<'a> {
             match histogram {
                 _ if self.cursor.faults > 0 => {}
                 Some((axis, histogram)) => {
-                    let child = self.next.find(&self.signature, &self.key, link);
-                    let Histograms { by_label, bytes } = &mut self.next_histograms;
-                    by_label.resize_with(by_label.len().max(child + 1), Histogram::default);
                     let added = self.cursor.slots[axis.slot].low - sum_before;
-                    *bytes += by_label[child].add(histogram, added as i64);
+                    outbox.for_key(&self.key).push_shifted(&self.key, link, added as i64);
                     self.spent += 60 + histogram.counts.len() as u64 / 2;
                 }
-                None => self.next.offer(&self.key, &self.coordinates, link, count),
+                None => outbox.for_key(&self.key).push(&self.key, &self.coordinates, link, count),
             }
             self.cursor.pop();
             self.spent += self.step_effort + 40;
@@ -338,75 +397,5 @@ impl<'a> States<'a> {
             axis.restore(slots, old);
         }
         is_known
-    }
-
-    /// Whether the table has outgrown its memory, or is on its way to.
-    fn is_too_large(&self) -> bool {
-        /// Smaller layers say little of those to come.
-        const TELLING: usize = 100_000;
-        let space = self.cursor.space;
-        let memory = self.context.memory as f64;
-        let finished: usize = self.layers.iter().map(Finished::bytes).sum();
-        let histograms = self.histograms.bytes + self.next_histograms.bytes;
-        let bytes = (finished + histograms + self.next.bytes()) as f64;
-        // Layers grow until about the middle, ever more slowly.
-        let last = &self.layers[self.layers.len() - 1];
-        let growth = self.next.distinct as f64 / last.links.len() as f64;
-        let to_middle = (space.length() / 2).saturating_sub(self.layers.len());
-        let projected = bytes * growth.max(1.0).powf(to_middle as f64 / 3.0);
-        let may_project = self.next.distinct > TELLING && space.picks_rows();
-        bytes > memory || (may_project && projected > 16.0 * memory)
-    }
-}
-
-/// If rows are picked: the most, and one more.
-const MOST_ROWS: usize = 1024;
-
-impl Shortcut for States<'_> {
-    fn spent(&self) -> u64 {
-        self.spent
-    }
-
-    fn pace(&self) -> f64 {
-        pace::STATES
-    }
-
-    fn advance(&mut self, grant: Grant, heartbeat: Heartbeat) -> Result<Turn> {
-        let Context { shared, engine, .. } = self.context;
-        while self.spent < grant.total {
-            let depth = self.layers.len() - 1;
-            let labels = self.done..self.layers[depth].links.len().min(self.done + 256);
-            if self.layers[depth].links.is_empty() {
-                return Ok(Turn::Solved(self.totals.solution(shared.model.outline.aim)));
-            } else if labels.is_empty() {
-                let empty = Layer::new(shared.model.outline.aim, self.next.distinct);
-                self.layers[depth].counts = Vec::new();
-                self.histograms = std::mem::take(&mut self.next_histograms);
-                self.layers.push(std::mem::replace(&mut self.next, empty).finish());
-                self.done = 0;
-                self.backoff = Backoff::default();
-                heartbeat()?;
-                continue;
-            }
-            self.done = labels.end;
-            for label in labels {
-                if !self.expand(label)? {
-                    return Ok(Turn::Spent);
-                }
-            }
-            self.next.settle(&self.signature, |_, _| true);
-            self.spent +=
-                self.pruner.settle_accounts() + 4 * std::mem::take(&mut self.next.comparisons);
-            engine.stop.check()?;
-            // Where nothing merges, the walk does the same for less.
-            let is_futile = depth >= self.dealer.depth + 2
-                && self.next.offered > 50_000
-                && self.next.distinct > self.next.offered / 20 * 19
-                && depth + 2 >= self.cursor.space.length();
-            if is_futile || self.is_too_large() {
-                return Ok(Turn::Spent);
-            }
-        }
-        Ok(Turn::Unfinished)
     }
 }

@@ -43,6 +43,11 @@ impl Totals {
         Ok(())
     }
 
+    pub fn absorb(&mut self, other: Self) -> Result<()> {
+        self.matches += other.matches;
+        self.tally.absorb(other.tally)
+    }
+
     pub fn solution(&mut self, aim: Aim) -> Solution {
         match aim {
             Aim::Count => Solution::Count(std::mem::take(&mut self.matches)),
