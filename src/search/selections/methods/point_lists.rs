@@ -2,18 +2,20 @@
 //!
 //! For the rows from each on, and for each value of the tests' sums, only the undominated pairs of gains
 //! matter. The rows are taken last to first, so of two equal points the one with more of the new row is earlier.
+//!
+//! Each new list is a merge of a few old ones, so the workers make different lists side by side.
 
 use super::context::{Context, Start};
 use crate::Result;
 use crate::search::goals::Answer;
-use crate::search::language::exact::linear::Coefficients;
-use crate::search::language::exact::pick::Pick;
+use crate::search::language::exact::linear::{Coefficients, Linear};
+use crate::search::language::exact::pick::{Pick, pick_order};
 use crate::search::plan::method::{Method, needs};
 use crate::search::plan::pace;
 use crate::search::plan::shortcut::{Grant, Heartbeat, Shortcut, Solution, Turn};
 use crate::search::selections::model::Model;
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
+use num_traits::{Signed, ToPrimitive};
 use std::collections::BTreeMap;
 
 pub(crate) const METHOD: Method<Model, Start> = Method {
@@ -34,22 +36,85 @@ pub(crate) const METHOD: Method<Model, Start> = Method {
     work: |context| Some(Box::new(Lists::new(context)?)),
 };
 
-/// A sum that must end in a range.
+/// Stands for a limit that no sum reaches.
+const FAR: i64 = 1 << 61;
+/// Stands for a sum that is sure to pass, and so need not tell lists apart.
+const PASSES: i64 = i64::MIN;
+/// About those of a point or a link, with the room to sort it in.
+const POINT_BYTES: u64 = 32;
+
+/// A sum that must end between two limits.
 struct Tested {
     words: Vec<i64>,
-    range: (i64, i64),
+    least: i64,
+    most: i64,
     /// The least and the most that the rows not yet taken can add.
-    rest: (i64, i64),
+    least_to_come: i64,
+    most_to_come: i64,
     /// The gain that it falls with, if it has only an upper limit: a dominating point then passes too.
     follows: Option<usize>,
+}
+
+impl Tested {
+    fn new(words: Vec<i64>, least: i64, most: i64, caps: &[u32], gains: &[Vec<i64>; 2]) -> Self {
+        let extremes = || words.iter().zip(caps).map(|(word, &cap)| word * i64::from(cap));
+        let is_opposite =
+            |gain: &Vec<i64>| gain.iter().zip(&words).all(|(gain, word)| *gain == -word);
+        Self {
+            least,
+            most,
+            least_to_come: extremes().map(|extreme| extreme.min(0)).sum(),
+            most_to_come: extremes().map(|extreme| extreme.max(0)).sum(),
+            follows: gains.iter().position(|gain| least == -FAR && is_opposite(gain)),
+            words,
+        }
+    }
+
+    /// A sum after some units of a row; `None` if it can no longer pass.
+    fn after(&self, sum: i64, row: usize, units: u32) -> Option<i64> {
+        if sum == PASSES || self.follows.is_some() {
+            return Some(PASSES);
+        }
+        let sum = sum + self.words[row] * i64::from(units);
+        let (low, high) = (sum + self.least_to_come, sum + self.most_to_come);
+        if high < self.least || low > self.most {
+            None
+        } else if low >= self.least && high <= self.most {
+            Some(PASSES)
+        } else {
+            Some(sum)
+        }
+    }
+
+    /// Whether a point may yet pass, if this sum follows one of its gains.
+    fn allows(&self, point: &Point) -> bool {
+        self.follows.is_none_or(|gain| self.least_to_come - point.gains[gain] <= self.most)
+    }
+}
+
+/// Where a [`Link`] is.
+#[derive(Clone, Copy)]
+struct Address {
+    block: u32,
+    index: u32,
+}
+
+const NO_PICKS: Address = Address { block: u32::MAX, index: 0 };
+
+/// A pick, and those that come after it.
+struct Link {
+    pick: Pick,
+    rest: Address,
 }
 
 #[derive(Clone, Copy)]
 struct Point {
     gains: [i64; 2],
-    /// Its first pick in `links`, or past the end.
-    link: u32,
+    picks: Address,
 }
+
+/// An old list, and the units of the new row that bring it into a new one.
+type Feeder<'a> = (&'a [Point], u32);
 
 struct Lists<'a> {
     context: Context<'a>,
@@ -57,152 +122,185 @@ struct Lists<'a> {
     tested: Vec<Tested>,
     /// The rows that are left.
     rows: Vec<u32>,
-    /// By the tests' sums; the first gain falls along each, and the second rises.
+    /// By the tests' sums. The first gain falls along each, and the second rises.
     lists: BTreeMap<Vec<i64>, Vec<Point>>,
-    links: Vec<(Pick, u32)>,
+    /// Each task makes a block of its own, so that workers share nothing.
+    blocks: Vec<Vec<Link>>,
+    links: usize,
     spent: u64,
+}
+
+/// By row: its coefficient, if no sum of them could overflow.
+fn words(coefficients: &Coefficients, caps: &[u32]) -> Option<Vec<i64>> {
+    let size: BigInt =
+        coefficients.iter().map(|(row, value)| value.abs() * caps[*row as usize].max(1)).sum();
+    let word = |row| coefficients.get(row).and_then(BigInt::to_i64).unwrap_or(0);
+    (size.bits() < 60).then(|| (0..caps.len() as u32).map(word).collect())
+}
+
+fn limit(limit: &Option<BigInt>, far: i64) -> i64 {
+    let Some(limit) = limit else { return far };
+    limit.clamp(&(-FAR).into(), &FAR.into()).to_i64().unwrap_or(far)
 }
 
 impl<'a> Lists<'a> {
     fn new(context: Context<'a>) -> Option<Self> {
-        const FAR: i64 = 1 << 61;
+        const MOST_WORDS: usize = 1 << 22;
         let model = context.shared.model;
-        let caps = &context.shared.model.outline.caps;
-        (caps.len() * (model.constraints.len() + 3) <= 1 << 22).then_some(())?;
-        let words = |coefficients: &Coefficients| {
-            let size: BigInt = coefficients
-                .iter()
-                .map(|(row, value)| {
-                    BigInt::from(value.magnitude().clone()) * caps[*row as usize].max(1)
-                })
-                .sum();
-            (size.bits() < 60).then(|| {
-                Vec::from_iter(
-                    (0..caps.len() as u32)
-                        .map(|row| coefficients.get(row).and_then(BigInt::to_i64).unwrap_or(0)),
-                )
-            })
+        let caps = &model.outline.caps;
+        if caps.len() * (model.constraints.len() + 3) > MOST_WORDS {
+            return None;
+        }
+        let in_lowest_terms = |gain: &Option<Linear>| {
+            let coefficients = &gain.as_ref()?.coefficients;
+            let unit = coefficients.common_factor();
+            words(&coefficients.iter().map(|(row, value)| (*row, value / &unit)).collect(), caps)
         };
-        let [first, second] = model.linear_gains.each_ref().map(|gain| {
-            let (coefficients, unit) = gain
-                .as_ref()
-                .map(|gain| (&gain.coefficients, gain.coefficients.common_factor()))?;
-            words(&coefficients.iter().map(|(row, value)| (*row, value / &unit)).collect())
-        });
-        let gains = [first?, second?];
-        let end = |end: &Option<BigInt>, far: i64| {
-            end.as_ref()
-                .map_or(far, |end| end.clamp(&(-FAR).into(), &FAR.into()).to_i64().unwrap_or(far))
-        };
-        let stated = model.constraints.iter().map(|each| {
-            Some((words(&each.coefficients)?, (end(&each.least, -FAR), end(&each.most, FAR))))
-        });
-        let sizes = (vec![1; caps.len()], (model.sizes.0 as i64, model.sizes.1 as i64));
-        let tested = |(words, (least, most)): (Vec<i64>, (i64, i64))| {
-            let extremes = words.iter().zip(caps).map(|(word, &cap)| word * i64::from(cap));
-            let rest = extremes
-                .fold((0, 0), |(low, high), extreme| (low + extreme.min(0), high + extreme.max(0)));
-            let follows = gains.iter().position(|gain| {
-                least == -FAR && gain.iter().zip(&words).all(|(gain, word)| *gain == -word)
-            });
-            Tested { words, range: (least, most), rest, follows }
-        };
-        let tested = Vec::from_iter(
-            stated.collect::<Option<Vec<_>>>()?.into_iter().chain([sizes]).map(tested),
-        );
-        let lists = [(vec![0; tested.len()], vec![Point { gains: [0; 2], link: u32::MAX }])].into();
+        let [first, second] = &model.linear_gains;
+        let gains = [in_lowest_terms(first)?, in_lowest_terms(second)?];
+
+        let mut tested = Vec::new();
+        for constraint in &model.constraints {
+            let (least, most) = (limit(&constraint.least, -FAR), limit(&constraint.most, FAR));
+            tested.push(Tested::new(
+                words(&constraint.coefficients, caps)?,
+                least,
+                most,
+                caps,
+                &gains,
+            ));
+        }
+        let (least, most) = model.sizes;
+        tested.push(Tested::new(vec![1; caps.len()], least as i64, most as i64, caps, &gains));
+        let nothing = Point { gains: [0; 2], picks: NO_PICKS };
         Some(Self {
             context,
             gains,
+            lists: [(vec![0; tested.len()], vec![nothing])].into(),
             tested,
             rows: model.outline.free_rows(),
-            lists,
-            links: Vec::new(),
+            blocks: Vec::new(),
+            links: 0,
             spent: 0,
         })
     }
 
-    /// False if that takes too much memory.
+    /// Makes the lists that may have this row too. Returns false if that would take too much memory.
     fn take(&mut self, row: usize) -> Result<bool> {
-        let shared = self.context.shared;
-        let mut next = BTreeMap::<Vec<i64>, Vec<(Point, u32)>>::new();
+        let Context { shared, engine, .. } = self.context;
         let cap = shared.model.outline.caps[row];
-        let mut room = (shared.settings.shares(shared.model).point_lists / 32)
-            .saturating_sub(self.links.len() as u64);
-        for Tested { words, rest, .. } in &mut self.tested {
-            let extreme = words[row] * i64::from(cap);
-            *rest = (rest.0 - extreme.min(0), rest.1 - extreme.max(0));
+        for tested in &mut self.tested {
+            let extreme = tested.words[row] * i64::from(cap);
+            tested.least_to_come -= extreme.min(0);
+            tested.most_to_come -= extreme.max(0);
         }
-        for ((sums, points), units) in
-            self.lists.iter().flat_map(|list| (0..=cap).map(move |units| (list, units)))
-        {
-            let Some(left) = room.checked_sub((points.len() + sums.len() + 4) as u64) else {
-                return Ok(false);
-            };
-            room = left;
-            self.spent = self.spent + 100 + 10 * sums.len() as u64 + 15 * points.len() as u64;
-            self.context.engine.stop.check()?;
-            // A sum that is sure to pass is forgotten.
-            let sum = |(&sum, Tested { words, range, rest, follows }): (&i64, &Tested)| match sum
-                .saturating_add(words[row] * i64::from(units))
-            {
-                _ if sum == i64::MIN || follows.is_some() => Some(i64::MIN),
-                sum if sum + rest.1 < range.0 || sum + rest.0 > range.1 => None,
-                sum => Some(if sum + rest.0 >= range.0 && sum + rest.1 <= range.1 {
-                    i64::MIN
-                } else {
-                    sum
-                }),
-            };
-            let Some(sums) = sums.iter().zip(&self.tested).map(sum).collect() else { continue };
-            let moved = |point: &Point| Point {
-                gains: [0, 1]
-                    .map(|gain| point.gains[gain] + self.gains[gain][row] * i64::from(units)),
-                ..*point
-            };
-            let may_pass = |point: &Point| {
-                self.tested.iter().all(|each| {
-                    each.follows.is_none_or(|gain| each.rest.0 - point.gains[gain] <= each.range.1)
-                })
-            };
-            next.entry(sums)
-                .or_default()
-                .extend(points.iter().map(moved).filter(may_pass).map(|point| (point, units)));
-        }
-        self.lists.clear();
-        for (sums, mut points) in next {
-            let order = |a: &(Point, u32), b: &(Point, u32)| {
-                (b.0.gains, b.1).cmp(&(a.0.gains, a.1)).then_with(|| {
-                    crate::search::language::exact::pick::pick_order(
-                        &self.picks(a.0),
-                        &self.picks(b.0),
-                    )
-                })
-            };
-            points.sort_by(order);
-            points.dedup_by(|later, kept| later.0.gains[1] <= kept.0.gains[1]);
-            let link = |(point, units): (Point, u32)| match units {
-                0 => point,
-                _ => {
-                    (
-                        self.links.push(((row as u32, units), point.link)),
-                        Point { link: self.links.len() as u32 - 1, ..point },
-                    )
-                        .1
+
+        let room = shared.settings.shares(shared.model).point_lists / POINT_BYTES;
+        let mut needed = self.links;
+        let mut effort = 0;
+        let mut feeders = BTreeMap::<Vec<i64>, Vec<Feeder>>::new();
+        for (sums, points) in &self.lists {
+            for units in 0..=cap {
+                engine.stop.check()?;
+                needed += points.len() + sums.len() + 4;
+                effort += 100 + 10 * sums.len() as u64 + 15 * points.len() as u64;
+                if needed as u64 > room {
+                    return Ok(false);
                 }
-            };
-            self.lists.insert(sums, points.into_iter().map(link).collect());
+                let after = self
+                    .tested
+                    .iter()
+                    .zip(sums)
+                    .map(|(tested, &sum)| tested.after(sum, row, units));
+                if let Some(sums) = after.collect() {
+                    feeders.entry(sums).or_default().push((points, units));
+                }
+            }
         }
+
+        // The new lists are dealt to the tasks in turn, since neighbours are of about one length.
+        let (sums, feeders): (Vec<_>, Vec<_>) = feeders.into_iter().unzip();
+        let tasks =
+            ((4 * effort / shared.settings.task_effort) as usize).clamp(1, feeders.len().max(1));
+        let made = engine.map_tasks(tasks, |task, _| {
+            let mut block = Vec::new();
+            let mut lists = Vec::new();
+            for list in (task..feeders.len()).step_by(tasks) {
+                engine.stop.check()?;
+                let points = self.undominated(row, &feeders[list]);
+                lists.push((list, link(points, row, &mut block, self.blocks.len() + task)));
+            }
+            Ok((lists, block))
+        })?;
+        self.lists.clear();
+        for (lists, block) in made {
+            self.lists.extend(lists.into_iter().map(|(list, points)| (sums[list].clone(), points)));
+            self.links += block.len();
+            self.blocks.push(block);
+        }
+        self.spent += effort;
         Ok(true)
     }
 
-    fn picks(&self, point: Point) -> Vec<Pick> {
-        std::iter::successors(self.links.get(point.link as usize), |link| {
-            self.links.get(link.1 as usize)
-        })
-        .map(|link| link.0)
-        .collect()
+    /// The points of one new list, each with its units of the row, which its picks do not have yet.
+    fn undominated(&self, row: usize, feeders: &[Feeder]) -> Vec<(Point, u32)> {
+        let mut points = Vec::with_capacity(feeders.iter().map(|(old, _)| old.len()).sum());
+        for &(old, units) in feeders {
+            let added = [0, 1].map(|gain| self.gains[gain][row] * i64::from(units));
+            for point in old {
+                let point =
+                    Point { gains: [0, 1].map(|gain| point.gains[gain] + added[gain]), ..*point };
+                if self.tested.iter().all(|tested| tested.allows(&point)) {
+                    points.push((point, units));
+                }
+            }
+        }
+        points.sort_by(|(a, a_units), (b, b_units)| {
+            let by_gains = (b.gains, b_units).cmp(&(a.gains, a_units));
+            by_gains.then_with(|| pick_order(&self.picks(a), &self.picks(b)))
+        });
+        points.dedup_by(|(later, _), (kept, _)| later.gains[1] <= kept.gains[1]);
+        points
     }
+
+    fn picks(&self, point: &Point) -> Vec<Pick> {
+        let mut picks = Vec::new();
+        let mut address = point.picks;
+        while let Some(block) = self.blocks.get(address.block as usize) {
+            let link = &block[address.index as usize];
+            picks.push(link.pick);
+            address = link.rest;
+        }
+        picks
+    }
+
+    /// Has every point judged exactly, and gives the keeper those that are matches.
+    fn offer_all(&self) -> Result<()> {
+        const POINTS_FOR_A_TASK: usize = 64;
+        let Context { shared, engine, .. } = self.context;
+        let tasks: Vec<&[Point]> =
+            self.lists.values().flat_map(|list| list.chunks(POINTS_FOR_A_TASK)).collect();
+        engine.map_tasks(tasks.len(), |task, _| {
+            for point in tasks[task] {
+                shared.offer(self.picks(point));
+            }
+            Ok(())
+        })?;
+        Ok(())
+    }
+}
+
+/// Adds each point's units of the row to its picks, by links in the block with this number.
+fn link(points: Vec<(Point, u32)>, row: usize, block: &mut Vec<Link>, number: usize) -> Vec<Point> {
+    let mut linked = Vec::with_capacity(points.len());
+    for (mut point, units) in points {
+        if units > 0 {
+            block.push(Link { pick: (row as u32, units), rest: point.picks });
+            point.picks = Address { block: number as u32, index: block.len() as u32 - 1 };
+        }
+        linked.push(point);
+    }
+    linked
 }
 
 impl Shortcut for Lists<'_> {
@@ -217,10 +315,7 @@ impl Shortcut for Lists<'_> {
     fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {
         while self.spent < grant.total {
             let Some(row) = self.rows.pop() else {
-                for &point in self.lists.values().flatten() {
-                    self.context.engine.stop.check()?;
-                    self.context.shared.offer(self.picks(point));
-                }
+                self.offer_all()?;
                 return Ok(Turn::Solved(Solution::Kept));
             };
             if !self.take(row as usize)? {
