@@ -78,8 +78,16 @@ fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Command, clap:
     let matches =
         objects::focus_help(Cli::command(), &arguments).try_get_matches_from(arguments)?;
     let mut command = <Cli as clap::FromArgMatches>::from_arg_matches(&matches)?.command;
-    if let (Command::Search(args), Some((_, matches))) = (&mut command, matches.subcommand()) {
-        args.note_order(matches);
+    let innermost =
+        std::iter::successors(Some(&matches), |outer| Some(outer.subcommand()?.1)).last();
+    match (&mut command, innermost) {
+        (Command::Search(args), Some(matches)) => args.note_order(matches),
+        (Command::Scaling(experiment), Some(matches)) => {
+            if let scaling::Experiment::Search(args) = &mut **experiment {
+                args.search.note_order(matches);
+            }
+        }
+        _ => {}
     }
     Ok(command)
 }

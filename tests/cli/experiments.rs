@@ -63,3 +63,17 @@ fn too_little_memory_is_a_failure_with_a_message() {
         assert!(crate::text(&output.stderr).contains(cause), "{line}");
     }
 }
+
+#[test]
+fn scaling_measures_a_search_of_the_users() {
+    let desk = Desk::new();
+    let search = "scaling search examples/us-states.csv --choose 4 --tally electors --out o";
+    let summary = desk.ok(&format!("{search} --threads 3 --repeats 2"));
+    assert_eq!(summary, text(&desk.read("o/search.md")));
+    let table = desk.read("o/search.csv");
+    let rows: Vec<Vec<&str>> = text(&table).lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(Vec::from_iter(rows.iter().map(|row| row[0])), ["threads", "1", "2", "3"]);
+    assert_eq!((rows[0][4], rows[1][4], rows[1][7]), ("speedup", "1.00", ""));
+    assert!(text(&desk.read("o/search.svg")).contains("measured"));
+    desk.refuses(&format!("{search} --checkpoint c"), "starts afresh");
+}

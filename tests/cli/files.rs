@@ -40,7 +40,7 @@ fn a_long_table_needs_no_size() {
 fn every_example_in_the_help_can_be_pasted() {
     let desk = Desk::new();
     for command in
-        "|search|merge|count|list|rank|unrank|sample|draw|pram|scaling engine|scaling pram"
+        "|search|merge|count|list|rank|unrank|sample|draw|pram|scaling engine|scaling pram|scaling search"
             .split('|')
     {
         let help = |columns| {

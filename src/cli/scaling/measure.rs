@@ -22,3 +22,20 @@ pub fn spread(values: &[f64]) -> [f64; 3] {
     sorted.sort_by(f64::total_cmp);
     [0, sorted.len() / 2, sorted.len() - 1].map(|i| sorted[i])
 }
+
+/// The processor time of all this process's threads so far, where the system tells it.
+pub fn processor_seconds() -> Option<f64> {
+    #[cfg(unix)]
+    {
+        let time = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
+        Some(time.tv_sec as f64 + time.tv_nsec as f64 / 1e9)
+    }
+    #[cfg(not(unix))]
+    None
+}
+
+/// Karp and Flatt's measure: the serial share with which Amdahl's law gives this speed-up on so many cores.
+pub fn serial_share(speedup: f64, cores: usize) -> Option<f64> {
+    let p = cores as f64;
+    (cores > 1).then(|| ((p / speedup - 1.0) / (p - 1.0)).max(0.0))
+}

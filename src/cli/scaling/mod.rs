@@ -6,6 +6,7 @@ mod measure;
 mod model;
 mod plot;
 mod pram;
+mod search;
 mod uneven;
 
 use enumerant::Result;
@@ -20,11 +21,17 @@ pub(super) enum Experiment {
     /// Count the steps of the CREW and EREW algorithms, and time them on real threads
     #[command(after_help = "Example:\n  enumerant scaling pram --nodes 64,256,1024 --out results")]
     Pram(pram::PramArgs),
+    /// Measure a search of your own by threads: its speed-up, its work and its serial share
+    #[command(
+        after_help = "Example:\n  enumerant scaling search items.csv --choose 9 --maximize gain --out results"
+    )]
+    Search(Box<search::ScalingArgs>),
 }
 
 pub(super) fn run(experiment: &Experiment) -> Result<()> {
     match experiment {
         Experiment::Engine(args) => args.family.run(&**args),
         Experiment::Pram(args) => pram::run(args),
+        Experiment::Search(args) => search::run(args),
     }
 }

@@ -5,7 +5,7 @@
 //! the board, taken as M/M/1. Memory bandwidth, NUMA and clock speed are not modelled.
 
 use super::folder::Folder;
-use super::measure::doublings;
+use super::measure::{doublings, serial_share};
 use super::plot::{Chart, Line};
 use enumerant::Result;
 
@@ -24,10 +24,8 @@ pub struct Costs {
 }
 
 impl Costs {
-    /// Karp and Flatt's: the serial fraction with which Amdahl's law gives the measured speed-up.
     fn serial_fraction(&self) -> Option<f64> {
-        let threads = self.threads as f64;
-        (self.threads > 1).then(|| ((threads / self.speedup - 1.0) / (threads - 1.0)).max(0.0))
+        serial_share(self.speedup, self.threads)
     }
 
     fn predicted_speedup(&self, workers: usize) -> f64 {

@@ -1,7 +1,7 @@
 //! The `search` and `merge` commands.
 
 mod args;
-mod files;
+pub(super) mod files;
 mod layout;
 mod plot;
 mod report;
