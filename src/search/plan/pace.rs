@@ -25,10 +25,19 @@ pub(crate) const SWAPS_BESIDE_DEEPENING: f64 = 0.125;
 /// On a space that nothing will finish, its incumbent is all the answer that there will be.
 pub(crate) const LAST_HOPE: f64 = 4.0;
 
+/// The factor on the pace of a method that has `spent` this effort on one worker, while the others wait. It
+/// keeps the method's share of the time as it would be on two.
+pub(crate) fn crowding(spent: u64, workers: usize) -> f64 {
+    /// The effort for which it keeps its pace, however many wait: every method needs a first incumbent.
+    const HEAD_START: u64 = 2_000_000;
+    if spent > HEAD_START { (2.0 / workers as f64).min(1.0) } else { 1.0 }
+}
+
 /// The factor on the pace of a local search that has `spent` this effort, and last beat the incumbent at
-/// `last_success`. The workers wait for it, so it slows down once it has long found nothing.
+/// `last_success`. It slows down once it has long found nothing.
 pub(crate) fn freshness(spent: u64, last_success: u64, workers: usize) -> f64 {
-    /// The effort for which it keeps its pace, whatever it finds.
+    /// The effort for which it is given the benefit of the doubt.
     const PATIENCE: u64 = 15_000_000;
-    if spent > PATIENCE.max(4 * last_success) { 0.125 / workers as f64 } else { 1.0 }
+    let is_stale = spent > PATIENCE.max(4 * last_success);
+    if is_stale { 0.125 / workers as f64 } else { crowding(spent, workers) }
 }

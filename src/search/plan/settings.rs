@@ -63,6 +63,8 @@ pub(crate) struct Settings {
     pub sizing_gain: f64,
     /// The fewest cells of a table that repay a worker's wait at the barrier.
     pub smallest_stripe: usize,
+    /// Whether more workers than there are cores may meet at a barrier. They would sleep at every meeting.
+    pub oversubscribes: bool,
     /// The effort of one of the tasks into which a table is cut: enough to repay handing it to a worker.
     pub task_effort: u64,
 
@@ -121,6 +123,7 @@ impl Default for Settings {
             sizing_patience: 16,
             sizing_gain: 2.0,
             smallest_stripe: 1 << 16,
+            oversubscribes: false,
             task_effort: 300_000,
             parcels: 4096,
             ordering_effort: 2e7,

@@ -29,7 +29,7 @@ pub(crate) trait Walking: Sync {
         effort: u64,
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
-        self.meter().allow(effort);
+        self.meter().allow(effort, engine.threads());
         self.walk(engine, spans, collector)
     }
 

@@ -46,6 +46,7 @@ fn eager() -> Settings {
         most_recent: 100,
         most_plain_bits: 0,
         smallest_stripe: 1,
+        oversubscribes: true,
         task_effort: 300,
         ..Settings::default()
     }

@@ -152,13 +152,16 @@ impl Layer {
         self.histogram_bytes
     }
 
+    /// Those that are in use. The spare room of a list has not been touched, and so costs no memory.
     pub fn bytes(&self) -> usize {
-        let words = self.links.capacity()
-            + self.keys.capacity()
-            + 2 * self.counts.capacity()
-            + 2 * self.coordinates.capacity()
-            + self.rivalry.capacity();
-        8 * words + 4 * self.buckets.len() + self.histogram_bytes
+        size_of_val(&self.links[..])
+            + size_of_val(&self.keys[..])
+            + size_of_val(&self.counts[..])
+            + size_of_val(&self.coordinates[..])
+            + size_of_val(&self.rivalry[..])
+            + size_of_val(&self.buckets[..])
+            + size_of_val(&self.histograms[..])
+            + self.histogram_bytes
     }
 
     #[inline]

@@ -148,10 +148,10 @@ impl<'a, R: Recurrence> Layers<'a, R> {
 
     /// The labels for the next step, and the length of its stretches.
     fn plan_step(&self) -> (Range<usize>, usize) {
-        let Context { shared, engine, memory, .. } = self.context;
+        let Context { shared, engine, .. } = self.context;
         let stretch = (shared.settings.task_effort / self.label_effort).clamp(1, LONGEST_STRETCH);
         // A label posts about a byte for each unit of its effort.
-        let affordable = (memory / 8 / (stretch * self.label_effort)).max(1);
+        let affordable = (self.memory_for_outboxes() / (stretch * self.label_effort)).max(1);
         let wanted = if engine.threads() == 1 { 1 } else { STRETCHES_EACH * engine.threads() };
         let labels = (stretch * affordable.min(wanted as u64)) as usize;
         let end = self.last().links.len().min(self.done + labels.min(self.most_labels));
@@ -251,8 +251,7 @@ impl<'a, R: Recurrence> Layers<'a, R> {
 
         // A label takes some microseconds, so a part for fewer than these would be less than a task.
         let labels_for_a_part = (shared.settings.task_effort / 4096).max(1) as usize;
-        let most_parts = if engine.threads() == 1 { 1 } else { 2 * engine.threads() };
-        let parts = (layer.links.len() / labels_for_a_part).clamp(1, most_parts);
+        let parts = (layer.links.len() / labels_for_a_part).clamp(1, engine.threads());
         let part = |_, _| Ok(Layer::new(shared.model.outline.aim, distinct / parts).into());
         self.parts = engine.map_tasks(parts, part)?;
         self.finished.push(layer);
@@ -308,6 +307,21 @@ impl<'a, R: Recurrence> Layers<'a, R> {
         Ok(layer)
     }
 
+    /// It is set aside on any number of threads, so that a table that fits on one fits on all.
+    fn memory_for_outboxes(&self) -> u64 {
+        self.context.memory / 16
+    }
+
+    /// Frees the boxes if they have outgrown their memory, since each keeps the most room that it has needed.
+    fn trim_outboxes(&mut self) {
+        let boxes = self.outboxes.iter_mut().flat_map(|outbox| &alone(outbox).boxes);
+        if boxes.map(Waiting::bytes).sum::<usize>() as u64 > self.memory_for_outboxes() {
+            for outbox in &mut self.outboxes {
+                alone(outbox).boxes.clear();
+            }
+        }
+    }
+
     fn census(&mut self) -> Census {
         let mut census = Census {
             depth: self.finished.len() - 1,
@@ -320,9 +334,6 @@ impl<'a, R: Recurrence> Layers<'a, R> {
             census.offered += part.offered;
             census.distinct += part.distinct;
             census.bytes += part.bytes();
-        }
-        for outbox in self.outboxes.iter_mut().map(alone) {
-            census.bytes += outbox.boxes.iter().map(Waiting::bytes).sum::<usize>();
         }
         census
     }
@@ -356,8 +367,10 @@ impl<R: Recurrence> Shortcut for Layers<'_, R> {
                 continue;
             }
             let may_go_on = self.step()?;
+            self.trim_outboxes();
             let census = self.census();
-            let is_too_large = census.bytes as u64 > self.context.memory;
+            let is_too_large =
+                census.bytes as u64 > self.context.memory - self.memory_for_outboxes();
             if !may_go_on || is_too_large || self.recurrence.is_futile(&census) {
                 return Ok(Turn::Spent);
             }

@@ -290,12 +290,13 @@ impl Shortcut for LocalSearch<'_> {
     fn pace(&self) -> f64 {
         /// The allowance on a space that nothing else will finish.
         const HOPELESS: u64 = u64::MAX / 2;
-        match self.context.allowance > HOPELESS {
-            true => {
-                pace::EVEN.max(pace::LAST_HOPE * pace::freshness(self.spent, self.last_success, 1))
-            }
-            false => pace::freshness(self.spent, self.last_success, self.context.engine.threads()),
+        let workers = self.context.engine.threads();
+        if self.context.allowance <= HOPELESS {
+            return pace::freshness(self.spent, self.last_success, workers);
         }
+        let alone =
+            pace::EVEN.max(pace::LAST_HOPE * pace::freshness(self.spent, self.last_success, 1));
+        alone * pace::crowding(self.spent, workers)
     }
 
     fn advance(&mut self, grant: Grant, _: Heartbeat) -> Result<Turn> {

@@ -10,7 +10,7 @@
 use super::beam::Beam;
 use super::grid::Grid;
 use super::replay;
-use super::stripes::{POSTS, Seat, Stripes, most_stripes, read, write};
+use super::stripes::{POSTS, Seat, Stripes, most_members, read, write};
 use crate::engine::signals::Stop;
 use crate::search::language::exact::pick::Pick;
 use crate::search::plan::settings::Settings;
@@ -85,7 +85,7 @@ impl<'a> Best<'a> {
             (0..items).map(|item| self.unbounded_step(item).map_or(lots(item), |_| 1.0)).sum();
         // An unbounded item's one pass cannot be shared.
         let together: f64 = (0..items).map(lots).sum();
-        let members = Some(threads.min(most_stripes(&self.grid, settings)))
+        let members = Some(threads.min(most_members(&self.grid, settings)))
             .filter(|&members| together < alone * members as f64)
             .unwrap_or(1);
         let heads = if self.is_exhaustive { 1.0 } else { self.k as f64 };

@@ -5,7 +5,7 @@
 
 use super::grid::Grid;
 use super::layer::Layer;
-use super::stripes::{POSTS, Seat, Stripe, Stripes, most_stripes, read, write};
+use super::stripes::{POSTS, Seat, Stripe, Stripes, most_members, read, write};
 use crate::engine::signals::Stop;
 use crate::search::plan::settings::Settings;
 use crate::search::selections::walk::scan::isa::vectorized;
@@ -94,7 +94,7 @@ impl<'a> Counter<'a> {
     pub fn count(&self, bytes: f64, engine: &Engine, settings: &Settings) -> Result<Counts> {
         let grid = &self.grid;
         let team =
-            engine.team(if self.fits(POSTS, bytes) { most_stripes(grid, settings) } else { 1 });
+            engine.team(if self.fits(POSTS, bytes) { most_members(grid, settings) } else { 1 });
         let stripes = Stripes::new(grid, (self.layers(), 0), team.size(), settings);
         let (line, column) = grid.root();
         for mut lowest in stripes.0.iter().map(|stripe| write(&stripe.layers[0])) {

@@ -42,10 +42,20 @@ impl<T> Stripe<T> {
 }
 
 /// The most stripes that are each worth a meeting. A table that is soon done is not worth waking a team.
-pub(super) fn most_stripes(grid: &Grid, settings: &Settings) -> usize {
+fn most_stripes(grid: &Grid, settings: &Settings) -> usize {
     let least = settings.smallest_stripe;
     let is_long = grid.cells().saturating_mul(grid.caps.len()) >= least.saturating_mul(least / 16);
     if is_long { (grid.cells() / least).min(grid.width / least.div_ceil(32)).max(1) } else { 1 }
+}
+
+/// The most workers that are worth having in lockstep.
+pub(super) fn most_members(grid: &Grid, settings: &Settings) -> usize {
+    let stripes = most_stripes(grid, settings);
+    if stripes == 1 || settings.oversubscribes {
+        stripes
+    } else {
+        stripes.min(crate::cores::available())
+    }
 }
 
 pub(super) struct Stripes<T>(pub Vec<Stripe<T>>);
