@@ -86,4 +86,6 @@ fn a_placed_search_shows_its_slots_and_varies_its_results() {
         varied.lines().skip(1).filter_map(|line| line.rsplit("  ").next()).collect();
     assert_eq!(orders, ["b → c", "c → b"]);
     desk.refuses("search t.csv --split 2 --maximize v --top 2 --max-shared 1", "no fixed one");
+    let vast = "--arrange line --maximize 'sum(electors * place)' --top 9000 --max-shared 1";
+    desk.refuses(&format!("search examples/us-states.csv {vast}"), "ask for fewer");
 }

@@ -41,6 +41,7 @@ impl Placed {
         rows.is_placed = true;
         let space = space(question, kept.len())?;
         let aim = Aim::of(goal, question.max_shared)?;
+        super::varied::check_size(aim, &space)?;
         let (place_names, table) = places(question, &space)?;
         let names = source.names();
 

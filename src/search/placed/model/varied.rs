@@ -3,11 +3,27 @@
 //! That is a test on a sum over (row, place), so the bounds and the tables heed it like any other.
 
 use super::definition::{Accumulator, Placed, Step, Table, Term};
+use super::paths::Paths;
 use super::syntax::{atom, compare, whole};
+use crate::error::{Result, ensure};
 use crate::number::Value;
 use crate::search::goals::{Aim, Entry};
 use crate::search::language::exact::operators::{Binary, Comparison};
 use crate::search::language::exact::pick::Pick;
+
+/// The most cells in the tables of all the earlier results.
+const MAX_CELLS: u64 = 4_000_000;
+
+pub(super) fn check_size(aim: Aim, space: &Paths) -> Result<()> {
+    let Aim::Varied { top, .. } = aim else { return Ok(()) };
+    let Paths { rows, places, .. } = *space;
+    ensure!(
+        top.saturating_sub(1) * (rows * places) as u64 <= MAX_CELLS,
+        TooLarge,
+        "under max-shared, {top} results of {rows} rows in {places} places are past the limit of {MAX_CELLS} pairs in all; ask for fewer"
+    );
+    Ok(())
+}
 
 impl Placed {
     fn most_shared(&self) -> u64 {
