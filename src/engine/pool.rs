@@ -84,6 +84,25 @@ impl Pool {
         })
     }
 
+    /// Calls `work` with each index below `count`, and wakes no more workers than that. The calls may come one
+    /// after another, so none may wait for another.
+    pub fn run_some(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Result<()> {
+        if rayon::current_thread_index().is_some() {
+            let on_some = |index| {
+                if index < count {
+                    work(index);
+                }
+            };
+            return self.run(&on_some, || Ok(()));
+        }
+        self.threads.in_place_scope(|scope| {
+            for index in 0..count {
+                scope.spawn(move |_| work(index));
+            }
+        });
+        Ok(())
+    }
+
     pub fn add_busy_time(&self, worker: usize, time: Duration) {
         self.busy_nanos[worker].fetch_add(time.as_nanos() as u64, Ordering::Relaxed);
     }

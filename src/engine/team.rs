@@ -53,27 +53,35 @@ impl Engine {
 
 impl Engine {
     /// Does `task` for each index below `tasks`, on as many workers as there are tasks for, and returns the
-    /// results in order. A task is also told which member of the team runs it. A stop is heeded between tasks.
+    /// results in order. A task is also told which member of the team runs it. After an error or a stop,
+    /// no more tasks are begun.
     pub(crate) fn map_tasks<T: Send>(
         &self,
         tasks: usize,
         task: impl Fn(usize, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
+        let team = self.team(tasks);
         let next = AtomicUsize::new(0);
         let results = Mutex::new(Vec::with_capacity(tasks));
-        self.team(tasks).run(&|member| {
+        let work = |member: usize| {
+            let start = Instant::now();
             let claimed = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
             for index in claimed.take_while(|&index| index < tasks) {
-                let result = self.stop.check().and_then(|()| task(index, member.index));
-                // After an error, no more tasks are begun.
-                let result = result.inspect_err(|_| next.store(tasks, Relaxed))?;
+                let result = self.stop.check().and_then(|()| task(index, member));
+                if result.is_err() {
+                    next.store(tasks, Relaxed);
+                }
                 results.lock().unwrap_or_else(PoisonError::into_inner).push((index, result));
             }
-            Ok(())
-        })?;
+            self.pool.add_busy_time(member, start.elapsed());
+        };
+        match team.reservation {
+            Some(_) => self.pool.run_some(team.size, &work)?,
+            None => work(0),
+        }
         let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
         results.sort_unstable_by_key(|(index, _)| *index);
-        Ok(results.into_iter().map(|(_, result)| result).collect())
+        results.into_iter().map(|(_, result)| result).collect()
     }
 }
 

@@ -249,8 +249,8 @@ impl<'a, R: Recurrence> Layers<'a, R> {
         self.lasting_bytes += size_of_val(&layer.links[..]);
         self.count_bytes = size_of_val(&layer.counts[..]) + histogram_bytes;
 
-        // A label takes some microseconds, so a part for fewer than these would be less than a task.
-        let labels_for_a_part = (shared.settings.task_effort / 4096).max(1) as usize;
+        // A label takes about a microsecond, so a part for fewer than these would be less than a task.
+        let labels_for_a_part = (shared.settings.task_effort / 1024).max(1) as usize;
         let parts = (layer.links.len() / labels_for_a_part).clamp(1, engine.threads());
         let part = |_, _| Ok(Layer::new(shared.model.outline.aim, distinct / parts).into());
         self.parts = engine.map_tasks(parts, part)?;

@@ -239,8 +239,8 @@ impl Expander<'_> {
         for _ in depth..self.cursor.at.depth() {
             self.cursor.pop();
         }
-        for depth in depth + 1..layers.len() {
-            self.cursor.push(layers[depth].links[self.visited[depth] as usize].choice as usize);
+        for (layer, &label) in layers.iter().zip(&self.visited).skip(depth + 1) {
+            self.cursor.push(layer.links[label as usize].choice as usize);
             self.spent += self.step_effort;
         }
     }
