@@ -214,18 +214,11 @@ impl<'a> Cursor<'a> {
         far: Option<&[Interval]>,
         step: Step,
     ) -> Interval {
-        let Paths { rows, places, .. } = self.space;
         let is_exact = counter.scale.is_exact();
-        let pair =
-            |(a, from): (usize, usize), (b, to): (usize, usize)| match (flow[a * rows + b], far) {
-                (flow, None) => flow,
-                (flow, Some(far)) if is_exact => {
-                    Interval::point(flow.low * far[from * places + to].low)
-                }
-                (flow, Some(far)) => flow.times(far[from * places + to]),
-            };
+        let cells =
+            PairCells { flow, far, rows: self.space.rows, places: self.space.places, is_exact };
         let own = (step.row, step.place);
-        let mut total = pair((step.row, step.place), (step.row, step.place));
+        let mut total = cells.between(own, own);
         let before = |depth: u32| {
             if counter.is_by_place {
                 self.marks[depth as usize].neighbour
@@ -238,11 +231,34 @@ impl<'a> Cursor<'a> {
             if let Some(other) =
                 self.space.joins(depth as usize, self.at.path[depth as usize] as usize)
             {
-                total = sum([total, pair(own, other), pair(other, own)].into_iter(), is_exact);
+                let terms = [total, cells.between(own, other), cells.between(other, own)];
+                total = sum(terms.into_iter(), is_exact);
             }
             depth = before(depth);
         }
         total
+    }
+}
+
+/// The matrices of a `quad`: `flow` between the rows, and perhaps `far` between the places.
+struct PairCells<'a> {
+    flow: &'a [Interval],
+    far: Option<&'a [Interval]>,
+    rows: usize,
+    places: usize,
+    is_exact: bool,
+}
+
+impl PairCells<'_> {
+    /// The term from one row in its place to another in its place.
+    #[inline(always)]
+    fn between(&self, (a, from): (usize, usize), (b, to): (usize, usize)) -> Interval {
+        let flow = self.flow[a * self.rows + b];
+        match self.far.map(|far| far[from * self.places + to]) {
+            None => flow,
+            Some(far) if self.is_exact => Interval::point(flow.low * far.low),
+            Some(far) => flow.times(far),
+        }
     }
 }
 
