@@ -108,3 +108,10 @@ fn a_placed_result_shows_the_slots_that_it_fills() {
     assert_eq!(best(&search)[0].slots, [("a".to_owned(), 2), ("b".to_owned(), 1)]);
     assert_eq!(best(&as_placed(&search)), best(&search));
 }
+
+#[test]
+fn a_selection_refuses_a_divisor_whose_columns_cancel() {
+    let items = Items::new(2).with_numbers("v", [1, 2]).unwrap();
+    let error = Search::new(&items).maximize(&engine(1), "v / (v - v)", 1).unwrap_err();
+    assert!(error.to_string().starts_with("division by zero"), "{error}");
+}

@@ -12,6 +12,14 @@ use crate::search::language::exact::formula::Op;
 use crate::search::language::exact::operators::{Binary, Comparison};
 use crate::search::language::syntax::{Expr, Kind, Per, Reducer};
 
+/// Whether an expression of columns is 0 whatever their cells, as `w - w` is. Only linear terms show that.
+fn cancels_out(expr: &Expr, term: &Term) -> bool {
+    let mut reads_cells = false;
+    expr.visit(&mut |kind| reads_cells |= matches!(kind, Kind::Aggregate(_) | Kind::Per(_)));
+    let is_zero = matches!(term, Term::Affine(_)) && term.as_constant() == Some(Value::whole(0));
+    is_zero && !reads_cells
+}
+
 impl Reader<'_> {
     pub fn term(&mut self, expr: &Expr, scope: Scope) -> Result<Term> {
         match &expr.kind {
@@ -29,6 +37,9 @@ impl Reader<'_> {
             Kind::Chain(first, rest) => {
                 rest.iter().try_fold(self.term(first, scope)?, |left, (operator, at, operand)| {
                     let right = self.term(operand, scope)?;
+                    if *operator == Binary::Divide && cancels_out(operand, &right) {
+                        return Err(self.rows.mistake(*at, "division by zero"));
+                    }
                     self.rows.stop.check()?;
                     self.terms
                         .binary(*operator, left, right)
