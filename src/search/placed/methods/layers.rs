@@ -24,7 +24,7 @@ const STRETCHES_EACH: usize = 6;
 const LONGEST_STRETCH: u64 = 1024;
 /// The labels in a layer's first step. Each later one may have this many times those of the last.
 const FIRST_STEP: usize = 16;
-/// About those of a label in an outbox.
+/// About the bytes of a label in an outbox.
 const POSTED_BYTES: usize = 64;
 
 /// One kind of table: what a label's children are.
@@ -102,15 +102,17 @@ pub(super) struct Layers<'a, R: Recurrence> {
     /// The last is being expanded, as far as `done`.
     finished: Vec<Finished>,
     done: usize,
-    /// Those of the recurrence itself and of the finished layers' links; and of the last layer's counts.
+    /// The bytes that are kept to the end: the recurrence's own, and the links of the finished layers.
     lasting_bytes: usize,
+    /// The bytes of the last layer's counts or histograms, which are freed once it has been expanded.
     count_bytes: usize,
     /// Each of these is taken by one worker at a time, so no lock is waited for.
     parts: Vec<Mutex<Layer>>,
     outboxes: Vec<Mutex<Outbox>>,
     workers: Vec<Mutex<Option<R::Worker>>>,
-    /// The effort of a label in the last step, and the most labels for the next.
+    /// The mean effort of a label in the last step.
     label_effort: u64,
+    /// The most labels for the next step. It grows from step to step, as that mean can be trusted more.
     most_labels: usize,
     spent: u64,
 }
@@ -119,7 +121,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn alone<T>(mutex: &mut Mutex<T>) -> &mut T {
+/// What is in a lock that no worker can be holding.
+fn unshared<T>(mutex: &mut Mutex<T>) -> &mut T {
     mutex.get_mut().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -214,14 +217,14 @@ impl<'a, R: Recurrence> Layers<'a, R> {
     fn deliver(&mut self, stretches: usize) -> Result<u64> {
         let Self { context, recurrence, finished, parts, outboxes, .. } = self;
         let outboxes: Vec<&Outbox> =
-            outboxes[..stretches].iter_mut().map(|each| &*alone(each)).collect();
+            outboxes[..stretches].iter_mut().map(|each| &*unshared(each)).collect();
         let (finished, recurrence) = (&*finished, &*recurrence);
         let parents = &finished[finished.len() - 1];
-        // Little mail is not worth waking the whole team for.
-        let couriers = stretches.saturating_mul(2).min(parts.len());
-        let comparisons = context.engine.map_tasks(couriers, |courier, _| {
+        // A short step has few labels to enter, so each of a few tasks then takes several parts.
+        let tasks = stretches.saturating_mul(2).min(parts.len());
+        let comparisons = context.engine.map_tasks(tasks, |task, _| {
             let mut comparisons = 0;
-            for index in (courier..parts.len()).step_by(couriers) {
+            for index in (task..parts.len()).step_by(tasks) {
                 let part = &mut *lock(&parts[index]);
                 for outbox in &outboxes {
                     let precedes = |a, b| recurrence.precedes(finished, a, b);
@@ -238,7 +241,7 @@ impl<'a, R: Recurrence> Layers<'a, R> {
         let Context { shared, engine, .. } = self.context;
         let Census { parents, distinct, .. } = self.census();
         let histogram_bytes: usize =
-            self.parts.iter_mut().map(|part| alone(part).histogram_bytes()).sum();
+            self.parts.iter_mut().map(|part| unshared(part).histogram_bytes()).sum();
         let depth = self.finished.len() - 1;
         let expanded = &mut self.finished[depth];
         expanded.counts = Vec::new();
@@ -314,10 +317,10 @@ impl<'a, R: Recurrence> Layers<'a, R> {
 
     /// Frees the boxes if they have outgrown their memory, since each keeps the most room that it has needed.
     fn trim_outboxes(&mut self) {
-        let boxes = self.outboxes.iter_mut().flat_map(|outbox| &alone(outbox).boxes);
+        let boxes = self.outboxes.iter_mut().flat_map(|outbox| &unshared(outbox).boxes);
         if boxes.map(Waiting::bytes).sum::<usize>() as u64 > self.memory_for_outboxes() {
             for outbox in &mut self.outboxes {
-                alone(outbox).boxes.clear();
+                unshared(outbox).boxes.clear();
             }
         }
     }
@@ -330,7 +333,7 @@ impl<'a, R: Recurrence> Layers<'a, R> {
             distinct: 0,
             bytes: self.lasting_bytes + self.count_bytes,
         };
-        for part in self.parts.iter_mut().map(alone) {
+        for part in self.parts.iter_mut().map(unshared) {
             census.offered += part.offered;
             census.distinct += part.distinct;
             census.bytes += part.bytes();
@@ -340,7 +343,7 @@ impl<'a, R: Recurrence> Layers<'a, R> {
 
     fn solution(&mut self) -> Result<Turn> {
         let mut totals = Totals::default();
-        for outbox in self.outboxes.iter_mut().map(alone) {
+        for outbox in self.outboxes.iter_mut().map(unshared) {
             totals.absorb(std::mem::take(&mut outbox.totals))?;
         }
         Ok(Turn::Solved(totals.solution(self.context.shared.model.outline.aim)))
