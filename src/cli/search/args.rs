@@ -204,8 +204,9 @@ impl SearchArgs {
             .shard(index, of)
             .prune(!self.no_prune)
             .explain(self.explain)
-            .simd(!self.no_simd)
-            .without_method(self.without_method.as_deref().unwrap_or_default());
+            .simd(!self.no_simd);
+        let search =
+            self.without_method.iter().fold(search, |search, name| search.without_method(name));
         let search = match &self.min_each {
             Units::Each(units) => search.min_each(*units),
             Units::Column(name) => search.min_from(name),

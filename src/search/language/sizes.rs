@@ -7,6 +7,7 @@ use std::ops::{Bound, RangeBounds};
 /// `Kind` only keeps the two sets of implementations apart, and is always inferred.
 pub trait Sizes<Kind> {
     /// The least and the most. The first is the greater if there are none.
+    #[doc(hidden)]
     fn ends(self) -> (u64, u64);
 }
 

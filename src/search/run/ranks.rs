@@ -27,6 +27,8 @@ pub(crate) fn lead(
     // The layout tells the others which kind of model comes next.
     ranks.broadcast(&model.outline().layout)?;
     ranks.broadcast(&(model, &gatherer.state.course, settings))?;
+    // No shortcut is left to take turns with, so the walk's turn has no end.
+    gatherer.walk.meter().allow(u64::MAX, engine.threads());
     gatherer.walk.lead(ranks, engine, spans, gatherer)
 }
 

@@ -321,7 +321,6 @@ impl Walking for Walk<'_> {
         spans: Vec<Span>,
         collector: &mut dyn Collector<Findings>,
     ) -> Result<Vec<Span>> {
-        self.meter.allow(u64::MAX, engine.threads());
         cluster.lead(engine, &self, spans, collector)
     }
 

@@ -261,10 +261,7 @@ pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "intervals",
     serves: FIVE_GOALS,
     applies: |model| {
-        needs(
-            model.unbounded_formula().is_some() || !model.conditions.is_empty(),
-            "no formula needs it",
-        )?;
+        needs(model.has_formula_to_bound(), "no formula needs it")?;
         Ok("the range of each aggregate is pushed through the formulas")
     },
     work: |ground| {

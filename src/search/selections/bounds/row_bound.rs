@@ -197,10 +197,7 @@ pub(crate) const METHOD: Method<Model, Build> = Method {
     name: "row bound",
     serves: FIVE_GOALS,
     applies: |model| {
-        needs(
-            model.unbounded_formula().is_some() || !model.conditions.is_empty(),
-            "no formula needs it",
-        )?;
+        needs(model.has_formula_to_bound(), "no formula needs it")?;
         Ok("in a quadratic or a ratio, each row is credited with its best partners")
     },
     work: build,

@@ -119,6 +119,11 @@ impl Model {
         self.formula().filter(|_| self.outline.aim != Aim::Tally && self.ceilings.is_empty())
     }
 
+    /// Whether the gain or some test is beyond the linear bounds.
+    pub fn has_formula_to_bound(&self) -> bool {
+        self.unbounded_formula().is_some() || !self.conditions.is_empty()
+    }
+
     /// The same selections and tests, for another aim and a gain that is not a front's.
     pub fn with_goal(&self, aim: Aim, gain: Gain) -> Self {
         let outline = Outline {
